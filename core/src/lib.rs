@@ -1,0 +1,1 @@
+//! The OpenGL state machine: objects, validation, errors and display lists.

@@ -1,0 +1,1 @@
+//! GLSL and ARB assembly programs, as front ends to the shader IR.

@@ -1,0 +1,1 @@
+//! SIMD lanes with the same results on every instruction set.

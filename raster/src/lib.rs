@@ -1,0 +1,1 @@
+//! A draw in, pixels out: vertices, clipping, binning, tiles and worker threads.

@@ -1,0 +1,1 @@
+//! Texel formats, storage, wrapping, filtering and mipmap generation.

@@ -1,0 +1,1 @@
+//! The shader IR, its optimiser, its interpreter and its x86-64 JIT.
