@@ -1,0 +1,29 @@
+//! Generates the exported GL functions and the C headers, and sets how the library is linked.
+
+#[path = "build/entry_points.rs"]
+mod entry_points;
+#[path = "build/handlers.rs"]
+mod handlers;
+#[path = "build/headers.rs"]
+mod headers;
+#[path = "build/registry.rs"]
+mod registry;
+#[path = "build/rules.rs"]
+mod rules;
+
+use std::path::Path;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Result<()> {
+    println!("cargo::rerun-if-changed=gl-abi");
+    // Loaders close the library right after reading its addresses, and a preloaded twin must not capture our calls.
+    for flag in ["-soname,libGL.so.1", "-z,nodelete", "-Bsymbolic-functions"] {
+        println!("cargo::rustc-cdylib-link-arg=-Wl,{flag}");
+    }
+    let out = std::env::var("OUT_DIR")?;
+    let registry = registry::Registry::load()?;
+    let handlers = handlers::find(Path::new("gl-abi"))?;
+    entry_points::write(&registry, &handlers, Path::new(&out))?;
+    headers::write(&registry, Path::new(&out))
+}

@@ -1,0 +1,122 @@
+//! Finds the functions of `gl-abi` whose first doc line binds them to GL names.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::rc::Rc;
+
+use syn::{Expr, FnArg, GenericParam, Item, ItemFn, Lit, Meta, Type};
+
+use crate::Result;
+
+pub enum Generic {
+    Type,
+    Const(String),
+}
+
+pub enum Shape {
+    Single,
+    /// An array, with its length as written: a number or the name of a const parameter.
+    Array(String),
+}
+
+pub struct Handler {
+    pub path: String,
+    pub generics: Vec<Generic>,
+    /// The parameters after the context.
+    pub parameters: Vec<Shape>,
+}
+
+pub type Handlers = BTreeMap<String, Rc<Handler>>;
+
+pub fn find(root: &Path) -> Result<Handlers> {
+    let mut handlers = Handlers::new();
+    scan(root, "crate", &mut handlers)?;
+    Ok(handlers)
+}
+
+fn scan(directory: &Path, module: &str, handlers: &mut Handlers) -> Result<()> {
+    for entry in std::fs::read_dir(directory)? {
+        let path = entry?.path();
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let module = if stem == "mod" || stem == "lib" { module.to_owned() } else { format!("{module}::{stem}") };
+        if path.is_dir() {
+            scan(&path, &module, handlers)?;
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
+            let source = std::fs::read_to_string(&path)?;
+            // A file that does not parse is left to rustc, whose message is better.
+            let Some(Ok(file)) = source.contains("/// `gl").then(|| syn::parse_file(&source)) else { continue };
+            for item in &file.items {
+                if let Item::Fn(function) = item {
+                    add(function, &module, handlers)?;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn add(function: &ItemFn, module: &str, handlers: &mut Handlers) -> Result<()> {
+    let generics = function.sig.generics.params.iter().filter_map(|generic| match generic {
+        GenericParam::Type(_) => Some(Generic::Type),
+        GenericParam::Const(constant) => Some(Generic::Const(constant.ident.to_string())),
+        GenericParam::Lifetime(_) => None,
+    });
+    let handler = Rc::new(Handler {
+        path: format!("{module}::{}", function.sig.ident),
+        generics: generics.collect(),
+        parameters: function.sig.inputs.iter().skip(1).map(shape).collect(),
+    });
+    for name in bound_names(function) {
+        if let Some(other) = handlers.insert(name.clone(), Rc::clone(&handler)) {
+            return Err(format!("{name} is bound to both {} and {}", other.path, handler.path).into());
+        }
+    }
+    Ok(())
+}
+
+/// The names in the leading doc lines that hold nothing but GL names in backticks.
+fn bound_names(function: &ItemFn) -> Vec<String> {
+    let lines = function.attrs.iter().filter_map(|attribute| match &attribute.meta {
+        Meta::NameValue(doc) => literal(&doc.value),
+        _ => None,
+    });
+    let mut names = Vec::new();
+    for line in lines {
+        let patterns: Vec<&str> = line.split('`').skip(1).step_by(2).collect();
+        let only_names = line.split('`').step_by(2).all(|gap| gap.trim_matches([' ', ',']).is_empty())
+            && patterns.iter().all(|pattern| pattern.starts_with("gl") && !pattern.starts_with("glX"));
+        if patterns.is_empty() || !only_names {
+            break;
+        }
+        names.extend(patterns.into_iter().flat_map(expand_braces));
+    }
+    names
+}
+
+pub fn expand_braces(pattern: &str) -> Vec<String> {
+    let Some((before, (choices, after))) =
+        pattern.split_once('{').and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+    else {
+        return vec![pattern.to_owned()];
+    };
+    choices.split(',').flat_map(|choice| expand_braces(&format!("{before}{choice}{after}"))).collect()
+}
+
+fn shape(argument: &FnArg) -> Shape {
+    let FnArg::Typed(typed) = argument else { return Shape::Single };
+    let Type::Array(array) = &*typed.ty else { return Shape::Single };
+    let length = match &array.len {
+        Expr::Path(path) => path.path.get_ident().map(ToString::to_string),
+        other => literal(other),
+    };
+    Shape::Array(length.unwrap_or_default())
+}
+
+fn literal(expression: &Expr) -> Option<String> {
+    let Expr::Lit(literal) = expression else { return None };
+    match &literal.lit {
+        Lit::Str(text) => Some(text.value()),
+        Lit::Int(number) => Some(number.base10_digits().to_owned()),
+        _ => None,
+    }
+}

@@ -1,0 +1,110 @@
+//! `glGet`, `glEnable` and `glIsEnabled`, from one table. Each subject keeps its own rows, as `STATE_ROWS`.
+
+mod value;
+
+use once_cell::sync::Lazy;
+use rustc_hash::FxHashMap;
+
+pub use value::Value;
+
+use crate::error::{Result, below};
+use crate::{Apis, Context, framebuffer, gl, invalid_enum, pixel, program, texture};
+
+#[derive(Clone, Copy)]
+enum Access {
+    Plain(fn(&Context) -> Value),
+    Fallible(fn(&Context) -> Result<Value>),
+    Capability(fn(&Context) -> bool, fn(&mut Context, bool) -> Result<()>),
+    Indexed(usize, fn(&Context, usize) -> Value),
+}
+
+#[derive(Clone, Copy)]
+pub struct Row {
+    name: u32,
+    apis: Apis,
+    access: Access,
+}
+
+impl Row {
+    pub const fn new(name: u32, apis: Apis, read: fn(&Context) -> Value) -> Self {
+        Self { name, apis, access: Access::Plain(read) }
+    }
+
+    pub const fn fallible(name: u32, apis: Apis, read: fn(&Context) -> Result<Value>) -> Self {
+        Self { name, apis, access: Access::Fallible(read) }
+    }
+
+    /// A name that `glEnable`, `glDisable` and `glIsEnabled` take too.
+    pub const fn capability(
+        name: u32,
+        apis: Apis,
+        read: fn(&Context) -> bool,
+        write: fn(&mut Context, bool) -> Result<()>,
+    ) -> Self {
+        Self { name, apis, access: Access::Capability(read, write) }
+    }
+
+    /// A name for `glGet*i_v`, with `count` indices. If `glGet` takes it too, that is another row.
+    pub const fn indexed(name: u32, apis: Apis, count: usize, read: fn(&Context, usize) -> Value) -> Self {
+        Self { name, apis, access: Access::Indexed(count, read) }
+    }
+}
+
+const SUBJECTS: &[&[Row]] = &[texture::STATE_ROWS, pixel::STATE_ROWS, framebuffer::STATE_ROWS, program::STATE_ROWS];
+
+/// Rows by name and by whether they are indexed.
+static TABLE: Lazy<FxHashMap<(u32, bool), &'static Row>> = Lazy::new(|| {
+    let rows = SUBJECTS.iter().copied().flatten();
+    rows.map(|row| ((row.name, matches!(row.access, Access::Indexed(..))), row)).collect()
+});
+
+impl Context {
+    fn access(&self, name: u32, indexed: bool) -> Option<Access> {
+        TABLE.get(&(name, indexed)).filter(|row| row.apis.contains(self.api)).map(|row| row.access)
+    }
+
+    pub fn get(&self, name: u32) -> Result<Value> {
+        match self.access(name, false) {
+            Some(Access::Plain(read)) => Ok(read(self)),
+            Some(Access::Fallible(read)) => read(self),
+            Some(Access::Capability(read, _)) => Ok(read(self).into()),
+            _ => Err(invalid_enum!("pname is {}, which names no state of this kind of context", gl::name(name))),
+        }
+    }
+
+    pub fn get_indexed(&self, name: u32, index: u32) -> Result<Value> {
+        match self.access(name, true) {
+            Some(Access::Indexed(count, read)) => Ok(read(self, below("index", index, count)?)),
+            _ => Err(invalid_enum!("target is {}, which names no indexed state", gl::name(name))),
+        }
+    }
+
+    pub fn is_enabled(&self, name: u32) -> Result<bool> {
+        match self.access(name, false) {
+            Some(Access::Capability(read, _)) => Ok(read(self)),
+            _ => Err(no_capability(name)),
+        }
+    }
+
+    pub fn set_enabled(&mut self, name: u32, enabled: bool) -> Result<()> {
+        match self.access(name, false) {
+            Some(Access::Capability(_, write)) => write(self, enabled),
+            _ => Err(no_capability(name)),
+        }
+    }
+}
+
+fn no_capability(name: u32) -> crate::error::GlError {
+    invalid_enum!("cap is {}, which is no capability of this kind of context", gl::name(name))
+}
+
+/// How many values a vector call such as `glLightfv`, `glTexParameteriv` or `glClearBufferfv` reads for this name.
+pub fn parameter_count(name: u32) -> usize {
+    match name {
+        gl::AMBIENT | gl::DIFFUSE | gl::SPECULAR | gl::EMISSION | gl::AMBIENT_AND_DIFFUSE | gl::POSITION => 4,
+        gl::LIGHT_MODEL_AMBIENT | gl::FOG_COLOR | gl::OBJECT_PLANE | gl::EYE_PLANE | gl::COLOR => 4,
+        gl::TEXTURE_ENV_COLOR | gl::TEXTURE_BORDER_COLOR | gl::TEXTURE_SWIZZLE_RGBA => 4,
+        gl::SPOT_DIRECTION | gl::COLOR_INDEXES | gl::POINT_DISTANCE_ATTENUATION => 3,
+        _ => 1,
+    }
+}

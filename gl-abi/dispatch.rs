@@ -1,0 +1,138 @@
+//! The one path from an exported function to its entry point.
+//!
+//! Arguments travel as a slice of words, so that this code exists once rather than once for each of a thousand calls,
+//! and so that a display list can keep any call as its words.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use tepui_core::error::{GlError, Result};
+use tepui_core::get::parameter_count;
+use tepui_core::{Context, invalid_operation, out_of_memory};
+
+use crate::client::In;
+use crate::current;
+
+pub type Word = u64;
+
+pub struct Entry {
+    pub name: &'static str,
+    pub kind: Kind,
+    /// Whether only the compatibility profile has the call.
+    pub legacy: bool,
+    /// What the call returns after an error.
+    pub failure: u32,
+    pub body: unsafe fn(&mut Context, &[Word]) -> Result<Word>,
+}
+
+pub enum Kind {
+    /// Allowed between `glBegin` and `glEnd`; records itself.
+    InsideBegin,
+    SelfRecording,
+    NeverListed,
+    Listed(&'static [Capture]),
+}
+
+/// A pointer argument whose elements a display list must copy.
+pub struct Capture {
+    pub argument: usize,
+    pub element_size: usize,
+    pub length: Length,
+}
+
+pub enum Length {
+    Fixed(usize),
+    /// The argument that holds a count, and the elements for each.
+    Counted(usize, usize),
+    /// The argument that holds a parameter's name.
+    ByName(usize),
+}
+
+/// # Safety
+/// `words` must be the arguments of the call that `entry` describes, valid as the specification demands.
+#[inline(never)]
+pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Word {
+    guarded(entry, |context| {
+        match entry.kind {
+            Kind::InsideBegin => {}
+            Kind::SelfRecording if context.is_recording() => {}
+            // SAFETY: the caller's promise.
+            Kind::Listed(captures) if context.is_recording() => {
+                return unsafe { record(context, entry, captures, words) };
+            }
+            _ => context.leave_immediate_mode()?,
+        }
+        // SAFETY: the caller's promise.
+        unsafe { (entry.body)(context, words) }
+    })
+}
+
+/// As `dispatch`, but inlined with the entry point, for the calls that programs make for every vertex.
+///
+/// # Safety
+/// As for `dispatch`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub unsafe fn dispatch_vertex(entry: &'static Entry, words: &[Word]) -> Word {
+    // SAFETY: the caller's promise.
+    guarded(entry, |context| unsafe { (entry.body)(context, words) })
+}
+
+#[inline(always)]
+fn guarded(entry: &'static Entry, call: impl FnOnce(&mut Context) -> Result<Word>) -> Word {
+    let Some(mut context) = current::get() else { return entry.failure.into() };
+    // SAFETY: a current context is alive and this thread's alone, and GL calls do not nest.
+    let context = unsafe { context.as_mut() };
+    if entry.legacy && !context.api.is_compatibility() {
+        return fail(context, entry, invalid_operation!("only the compatibility profile has this call"));
+    }
+    match catch_unwind(AssertUnwindSafe(|| call(context))) {
+        Ok(Ok(result)) => result,
+        Ok(Err(error)) => fail(context, entry, error),
+        // After this error the specification leaves the state undefined, which is the truth here.
+        Err(_) => fail(context, entry, out_of_memory!("Tepui met an internal fault; please report it")),
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn fail(context: &mut Context, entry: &Entry, error: GlError) -> Word {
+    context.raise(entry.name, &error);
+    entry.failure.into()
+}
+
+/// The body of every exported function that has no entry point.
+#[inline(never)]
+pub fn missing(name: &str) -> Word {
+    current::with(|context| context.raise(name, &invalid_operation!("Tepui does not offer this call")));
+    0
+}
+
+/// # Safety
+/// As for `dispatch`.
+#[inline(never)]
+unsafe fn record(context: &mut Context, entry: &'static Entry, captures: &[Capture], words: &[Word]) -> Result<Word> {
+    let mut words: Box<[Word]> = words.into();
+    let mut copies = Vec::new();
+    for capture in captures {
+        let count = match capture.length {
+            Length::Fixed(count) => count,
+            Length::Counted(argument, factor) => usize::try_from(words[argument] as i32).unwrap_or(0) * factor,
+            Length::ByName(argument) => parameter_count(words[argument] as u32),
+        };
+        // SAFETY: the pointer is good for the elements that the call reads, which `count` is.
+        let source = unsafe { In::<u8>::new(words[capture.argument] as usize) };
+        if !source.is_null() {
+            let copy = source.bytes(count * capture.element_size)?.to_vec();
+            words[capture.argument] = copy.as_ptr().expose_provenance() as Word;
+            copies.push(copy);
+        }
+    }
+    context.record(move |context| {
+        let _keep_alive = &copies;
+        // SAFETY: the words are the call's own, with each pointer turned to a copy that this closure owns.
+        if let Err(error) = unsafe { (entry.body)(context, &words) } {
+            fail(context, entry, error);
+        }
+        Ok(())
+    })?;
+    Ok(0)
+}
