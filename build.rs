@@ -17,13 +17,14 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=gl-abi");
+    println!("cargo::rerun-if-changed=core/src");
     // Loaders close the library right after reading its addresses, and a preloaded twin must not capture our calls.
     for flag in ["-soname,libGL.so.1", "-z,nodelete", "-Bsymbolic-functions"] {
         println!("cargo::rustc-cdylib-link-arg=-Wl,{flag}");
     }
     let out = std::env::var("OUT_DIR")?;
     let registry = registry::Registry::load()?;
-    let handlers = handlers::find(Path::new("gl-abi"))?;
+    let handlers = handlers::find(Path::new("gl-abi"), Path::new("core/src"))?;
     entry_points::write(&registry, &handlers, Path::new(&out))?;
     headers::write(&registry, Path::new(&out))
 }

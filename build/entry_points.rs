@@ -8,6 +8,8 @@
 //! pub fn vertex<T: Scalar, const N: usize>(context: &mut Context, position: [T; N]) -> Result<()>
 //! ```
 //!
+//! A call that needs no pointer can be bound in the same way straight to a method in an `impl Context` block of `core`.
+//!
 //! | C | Rust |
 //! |---|---|
 //! | `GLenum`, `GLuint`, `GLbitfield`, `GLhandleARB` | `u32` |
@@ -21,7 +23,7 @@
 //!
 //! Type parameters are inferred. Const parameters take the digits of the GL name in order, and the last digit again
 //! when those run out: `glTexImage2D` gives 2, `glUniformMatrix2x3fv` 2 and 3, `glUniformMatrix4fv` 4 and 4. The
-//! result is `Result<T>`, where `T` is `()`, `bool`, `u32`, `i32` or a pointer as `usize`. After an error the caller
+//! result is `T` or `Result<T>`, where `T` is `()`, `bool`, `u32`, `i32` or a pointer as `usize`. After an error the caller
 //! gets 0, or -1 if it expects a `GLint`.
 //!
 //! The glue packs the arguments into words and hands them to `gl-abi/dispatch.rs`, which finds the context, refuses
@@ -155,8 +157,9 @@ fn write_body(code: &mut String, command: &Command, handler: &Handler, class: Cl
         return Err(mismatch().into());
     }
     let inline = if class == Class::PerVertex { "#[inline(always)] " } else { "" };
-    let call = format!("{}::<{}>(c{arguments})", handler.path, generics.join(", "));
-    let result = if returns(command) { format!("Ok({call}? as Word)") } else { format!("let () = {call}?; Ok(0)") };
+    let call =
+        format!("{}::<{}>(c{arguments}){}", handler.path, generics.join(", "), if handler.can_fail { "?" } else { "" });
+    let result = if returns(command) { format!("Ok({call} as Word)") } else { format!("let () = {call}; Ok(0)") };
     Ok(writeln!(code, "{inline}unsafe fn run_{name}(c: &mut Context, w: &[Word]) -> Result<Word> {{ {result} }}")?)
 }
 

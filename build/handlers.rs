@@ -1,10 +1,10 @@
-//! Finds the functions of `gl-abi` whose first doc line binds them to GL names.
+//! Finds the functions of `gl-abi`, and the methods of `Context`, whose first doc line binds them to GL names.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::rc::Rc;
 
-use syn::{Expr, FnArg, GenericParam, Item, ItemFn, Lit, Meta, Type};
+use syn::{Attribute, Expr, FnArg, GenericParam, ImplItem, Item, Lit, Meta, ReturnType, Signature, Type};
 
 use crate::Result;
 
@@ -24,49 +24,62 @@ pub struct Handler {
     pub generics: Vec<Generic>,
     /// The parameters after the context.
     pub parameters: Vec<Shape>,
+    pub can_fail: bool,
 }
 
 pub type Handlers = BTreeMap<String, Rc<Handler>>;
 
-pub fn find(root: &Path) -> Result<Handlers> {
-    let mut handlers = Handlers::new();
-    scan(root, "crate", &mut handlers)?;
-    Ok(handlers)
+pub fn find(boundary: &Path, core: &Path) -> Result<Handlers> {
+    let (mut functions, mut methods) = (Handlers::new(), Handlers::new());
+    scan(boundary, "crate", &mut |item, module| match item {
+        Item::Fn(function) => add(&function.attrs, &function.sig, module, &mut functions),
+        _ => Ok(()),
+    })?;
+    scan(core, "tepui_core", &mut |item, _| match item {
+        Item::Impl(block) if matches!(&*block.self_ty, Type::Path(path) if path.path.is_ident("Context")) => {
+            block.items.iter().try_for_each(|member| match member {
+                ImplItem::Fn(method) => add(&method.attrs, &method.sig, "Context", &mut methods),
+                _ => Ok(()),
+            })
+        }
+        _ => Ok(()),
+    })?;
+    methods.extend(functions);
+    Ok(methods)
 }
 
-fn scan(directory: &Path, module: &str, handlers: &mut Handlers) -> Result<()> {
+fn scan(directory: &Path, module: &str, visit: &mut dyn FnMut(&Item, &str) -> Result<()>) -> Result<()> {
     for entry in std::fs::read_dir(directory)? {
         let path = entry?.path();
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let module = if stem == "mod" || stem == "lib" { module.to_owned() } else { format!("{module}::{stem}") };
         if path.is_dir() {
-            scan(&path, &module, handlers)?;
+            scan(&path, &module, visit)?;
         } else if path.extension().is_some_and(|extension| extension == "rs") {
             let source = std::fs::read_to_string(&path)?;
             // A file that does not parse is left to rustc, whose message is better.
-            let Some(Ok(file)) = source.contains("/// `gl").then(|| syn::parse_file(&source)) else { continue };
-            for item in &file.items {
-                if let Item::Fn(function) = item {
-                    add(function, &module, handlers)?;
-                }
+            if let Some(Ok(file)) = source.contains("/// `gl").then(|| syn::parse_file(&source)) {
+                file.items.iter().try_for_each(|item| visit(item, &module))?;
             }
         }
     }
     Ok(())
 }
 
-fn add(function: &ItemFn, module: &str, handlers: &mut Handlers) -> Result<()> {
-    let generics = function.sig.generics.params.iter().filter_map(|generic| match generic {
+fn add(attributes: &[Attribute], signature: &Signature, owner: &str, handlers: &mut Handlers) -> Result<()> {
+    let generics = signature.generics.params.iter().filter_map(|generic| match generic {
         GenericParam::Type(_) => Some(Generic::Type),
         GenericParam::Const(constant) => Some(Generic::Const(constant.ident.to_string())),
         GenericParam::Lifetime(_) => None,
     });
+    let is_result = |result: &Type| matches!(result, Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "Result"));
     let handler = Rc::new(Handler {
-        path: format!("{module}::{}", function.sig.ident),
+        path: format!("{owner}::{}", signature.ident),
         generics: generics.collect(),
-        parameters: function.sig.inputs.iter().skip(1).map(shape).collect(),
+        parameters: signature.inputs.iter().skip(1).map(shape).collect(),
+        can_fail: matches!(&signature.output, ReturnType::Type(_, result) if is_result(result)),
     });
-    for name in bound_names(function) {
+    for name in bound_names(attributes) {
         if let Some(other) = handlers.insert(name.clone(), Rc::clone(&handler)) {
             return Err(format!("{name} is bound to both {} and {}", other.path, handler.path).into());
         }
@@ -75,8 +88,8 @@ fn add(function: &ItemFn, module: &str, handlers: &mut Handlers) -> Result<()> {
 }
 
 /// The names in the leading doc lines that hold nothing but GL names in backticks.
-fn bound_names(function: &ItemFn) -> Vec<String> {
-    let lines = function.attrs.iter().filter_map(|attribute| match &attribute.meta {
+fn bound_names(attributes: &[Attribute]) -> Vec<String> {
+    let lines = attributes.iter().filter_map(|attribute| match &attribute.meta {
         Meta::NameValue(doc) => literal(&doc.value),
         _ => None,
     });

@@ -8,12 +8,11 @@ const PER_VERTEX: &[&str] = &[
     "glVertexAttribI{1,2,3,4}*",
     "gl{FogCoord,Index}{d,f,i,s,ub}{,v}",
     "glEdgeFlag{,v}",
-    "gl{Begin,End}",
 ];
 
 /// The other calls that are allowed between `glBegin` and `glEnd`. These too record themselves.
 const ALSO_INSIDE_BEGIN: &[&str] =
-    &["gl{ArrayElement,CallList,CallLists,PrimitiveRestartNV}", "gl{Material,EvalCoord,EvalPoint}*"];
+    &["gl{Begin,End,ArrayElement,CallList,CallLists,PrimitiveRestartNV}", "gl{Material,EvalCoord,EvalPoint}*"];
 
 /// Calls that go into display lists, but capture pixels, arrays or control points by rules of their own.
 const SELF_RECORDING: &[&str] = &[

@@ -30,6 +30,15 @@ impl Dirty {
         self.0 |= changed.0;
     }
 
+    /// Stores `value`, and notes `changed` only if that is a change.
+    #[inline]
+    pub fn assign<T: PartialEq>(&mut self, field: &mut T, value: T, changed: Self) {
+        if *field != value {
+            *field = value;
+            self.set(changed);
+        }
+    }
+
     #[inline]
     pub fn any(self, of: Self) -> bool {
         self.0 & of.0 != 0

@@ -55,6 +55,11 @@ impl<T> Names<T> {
         self.slots.insert(name, Some(object));
     }
 
+    /// Takes the object out, and leaves the name reserved.
+    pub fn take(&mut self, name: u32) -> Option<T> {
+        self.slots.get_mut(&name)?.take()
+    }
+
     /// Frees the name, and returns its object if it had one.
     pub fn remove(&mut self, name: u32) -> Option<T> {
         self.slots.remove(&name)?
