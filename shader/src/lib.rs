@@ -1,3 +1,12 @@
 //! The shader IR, its optimiser, its interpreter and its x86-64 JIT.
 
 pub mod fixed;
+mod build;
+mod ir;
+mod run;
+
+pub use build::{Builder, Label, Linkage, Variable};
+pub use ir::{
+    Array, Block, GeometryLayout, Input, Interpolation, Op, Output, Primitive, Shader, Slot, Stage, Value, attribute,
+};
+pub use run::{BufferRange, Resources};

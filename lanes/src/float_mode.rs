@@ -1,0 +1,54 @@
+//! The floating-point mode under which everything is computed.
+
+/// While it lives: round to nearest, denormals kept, no traps. Dropping it gives the caller's mode back, with the
+/// caller's exception flags.
+pub struct FloatMode {
+    #[cfg(target_arch = "x86_64")]
+    callers: u32,
+}
+
+#[cfg(target_arch = "x86_64")]
+impl FloatMode {
+    const STANDARD: u32 = 0x1f80;
+    const EXCEPTION_FLAGS: u32 = 0x3f;
+
+    #[inline]
+    pub fn standard() -> Self {
+        let callers = Self::read();
+        if callers & !Self::EXCEPTION_FLAGS != Self::STANDARD {
+            Self::write(Self::STANDARD);
+        }
+        Self { callers }
+    }
+
+    #[inline]
+    fn read() -> u32 {
+        let mut mode = 0_u32;
+        // SAFETY: stores four bytes into a local.
+        unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &raw mut mode, options(nostack)) };
+        mode
+    }
+
+    #[inline]
+    fn write(mode: u32) {
+        // SAFETY: `mode` is the default or was read from the register, so no reserved bit is set.
+        unsafe { std::arch::asm!("ldmxcsr [{}]", in(reg) &raw const mode, options(nostack)) };
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Drop for FloatMode {
+    #[inline]
+    fn drop(&mut self) {
+        if Self::read() != self.callers {
+            Self::write(self.callers);
+        }
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+impl FloatMode {
+    pub fn standard() -> Self {
+        Self {}
+    }
+}

@@ -1,0 +1,112 @@
+//! One value for each lane of a batch.
+
+use crate::{F32, I32, Simd};
+use std::cell::Cell;
+
+/// Lanes in a batch: enough that each stage's set-up is spread thin, few enough that a shader's values stay in L1.
+pub const BATCH: usize = 128;
+
+/// One 32-bit value for each lane of a batch. Stages hand these to each other by shared reference.
+#[derive(Clone, Debug)]
+#[repr(C, align(64))]
+pub struct Plane([Cell<u32>; BATCH]);
+
+impl Default for Plane {
+    fn default() -> Self {
+        Self([const { Cell::new(0) }; BATCH])
+    }
+}
+
+impl Plane {
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> u32 {
+        self.0[lane % BATCH].get()
+    }
+
+    #[inline(always)]
+    pub fn set_lane(&self, lane: usize, value: u32) {
+        self.0[lane % BATCH].set(value);
+    }
+
+    #[inline(always)]
+    pub fn as_ptr(&self) -> *mut u32 {
+        self.0.as_ptr().cast_mut().cast()
+    }
+
+    #[inline(always)]
+    pub fn ints<S: Simd>(&self, vector: usize) -> I32<S> {
+        // SAFETY: the offset is a whole number of vectors below `BATCH`.
+        unsafe { I32::read(self.as_ptr().add(vector * S::LANES % BATCH).cast()) }
+    }
+
+    #[inline(always)]
+    pub fn floats<S: Simd>(&self, vector: usize) -> F32<S> {
+        self.ints(vector).as_floats()
+    }
+
+    #[inline(always)]
+    pub fn set_ints<S: Simd>(&self, vector: usize, value: I32<S>) {
+        // SAFETY: the offset is a whole number of vectors below `BATCH`, and the lanes are cells.
+        unsafe { value.write(self.as_ptr().add(vector * S::LANES % BATCH).cast()) }
+    }
+
+    #[inline(always)]
+    pub fn set_floats<S: Simd>(&self, vector: usize, value: F32<S>) {
+        self.set_ints(vector, value.bits());
+    }
+
+    #[inline(always)]
+    pub fn fill<S: Simd>(&self, vectors: Vectors, value: u32) {
+        for vector in vectors {
+            self.set_ints(vector, I32::<S>::splat(value as i32));
+        }
+    }
+
+    #[inline(always)]
+    pub fn copy_from<S: Simd>(&self, vectors: Vectors, source: &Self) {
+        for vector in vectors {
+            self.set_ints(vector, source.ints::<S>(vector));
+        }
+    }
+}
+
+/// The vectors of a batch that have work to do, one bit each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Vectors(pub u32);
+
+impl Vectors {
+    /// Those that hold the first `lanes` lanes.
+    #[inline(always)]
+    pub fn covering<S: Simd>(lanes: usize) -> Self {
+        Self(((1_u64 << lanes.min(BATCH).div_ceil(S::LANES)) - 1) as u32)
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    #[inline(always)]
+    pub fn insert_if(&mut self, vector: usize, wanted: bool) {
+        self.0 |= u32::from(wanted) << vector;
+    }
+
+    #[inline(always)]
+    pub fn lanes<S: Simd>(self) -> impl Iterator<Item = usize> {
+        self.flat_map(|vector| vector * S::LANES..(vector + 1) * S::LANES)
+    }
+}
+
+impl Iterator for Vectors {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        if self.0 == 0 {
+            return None;
+        }
+        let vector = self.0.trailing_zeros() as usize;
+        self.0 &= self.0 - 1;
+        Some(vector)
+    }
+}

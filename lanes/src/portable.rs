@@ -1,0 +1,151 @@
+//! One quad of lanes in plain Rust, for any CPU.
+
+use crate::{Simd, scalar};
+use std::array::from_fn;
+
+#[derive(Clone, Copy)]
+pub struct Portable;
+
+type Raw = [u32; 4];
+
+macro_rules! lane_by_lane {
+    ($(fn $name:ident($($argument:ident),*) = $body:expr;)*) => {$(
+        #[inline]
+        fn $name($($argument: Raw),*) -> Raw {
+            let lane = |$($argument: u32),*| $body;
+            [lane($($argument[0]),*), lane($($argument[1]),*), lane($($argument[2]),*), lane($($argument[3]),*)]
+        }
+    )*};
+}
+
+impl Simd for Portable {
+    const LANES: usize = 4;
+    type Raw = Raw;
+    type Flags = Raw;
+
+    #[inline(never)]
+    fn enter<R>(kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
+
+    lane_by_lane! {
+        fn add_f32(a, b) = (float(a) + float(b)).to_bits();
+        fn sub_f32(a, b) = (float(a) - float(b)).to_bits();
+        fn mul_f32(a, b) = (float(a) * float(b)).to_bits();
+        fn div_f32(a, b) = (float(a) / float(b)).to_bits();
+        fn min_f32(a, b) = scalar::min(float(a), float(b)).to_bits();
+        fn max_f32(a, b) = scalar::max(float(a), float(b)).to_bits();
+        fn add(a, b) = a.wrapping_add(b);
+        fn sub(a, b) = a.wrapping_sub(b);
+        fn mul(a, b) = a.wrapping_mul(b);
+        fn min(a, b) = (a as i32).min(b as i32) as u32;
+        fn max(a, b) = (a as i32).max(b as i32) as u32;
+        fn min_unsigned(a, b) = a.min(b);
+        fn max_unsigned(a, b) = a.max(b);
+        fn and(a, b) = a & b;
+        fn or(a, b) = a | b;
+        fn xor(a, b) = a ^ b;
+        fn shift_left(a, b) = a.checked_shl(b).unwrap_or(0);
+        fn shift_right(a, b) = a.checked_shr(b).unwrap_or(0);
+        fn shift_right_signed(a, b) = (a as i32 >> b.min(31)) as u32;
+        fn add_u16(a, b) = halves(a, b, |a, b| a + b);
+        fn sub_u16(a, b) = halves(a, b, u32::wrapping_sub);
+        fn mul_u16(a, b) = halves(a, b, |a, b| a * b);
+        fn mul_high_u16(a, b) = halves(a, b, |a, b| (a * b) >> 16);
+        fn min_u16(a, b) = halves(a, b, u32::min);
+        fn add_saturating_u16(a, b) = halves(a, b, |a, b| (a + b).min(0xffff));
+        fn sub_saturating_u16(a, b) = halves(a, b, u32::saturating_sub);
+        fn sqrt(a) = float(a).sqrt().to_bits();
+        fn floor(a) = scalar::floor(float(a)).to_bits();
+        fn round_even(a) = scalar::round_even(float(a)).to_bits();
+        fn truncate_to_int(a) = scalar::truncate_to_int(float(a)) as u32;
+        fn round_to_int(a) = scalar::truncate_to_int(scalar::round_even(float(a))) as u32;
+        fn to_float(a) = (a as i32 as f32).to_bits();
+        fn from_half(a) = scalar::from_half(a).to_bits();
+        fn to_half(a) = scalar::to_half(float(a));
+        fn high_bytes(a) = a >> 8 & 0x00ff_00ff;
+        fn less_f32(a, b) = flag(float(a) < float(b));
+        fn less_equal_f32(a, b) = flag(float(a) <= float(b));
+        fn equal_f32(a, b) = flag(float(a) == float(b));
+        fn less(a, b) = flag((a as i32) < b as i32);
+        fn equal(a, b) = flag(a == b);
+        fn fma(a, b, c) = scalar::fma(float(a), float(b), float(c)).to_bits();
+        fn select(flags, a, b) = flags & a | !flags & b;
+        fn flags_and(a, b) = a & b;
+        fn flags_or(a, b) = a | b;
+        fn flags_not(a) = !a;
+    }
+
+    #[inline]
+    fn splat(a: i32) -> Raw {
+        [a as u32; 4]
+    }
+
+    #[inline]
+    fn shuffle_quads<const ORDER: i32>(a: Raw) -> Raw {
+        from_fn(|lane| a[(ORDER >> (2 * lane) & 3) as usize])
+    }
+
+    #[inline]
+    fn shuffle_bytes(a: Raw, order: Raw) -> Raw {
+        let byte = |index: u8| if index < 0x80 { (a[usize::from(index >> 2 & 3)] >> (index % 4 * 8)) as u8 } else { 0 };
+        order.map(|order| u32::from_le_bytes(order.to_le_bytes().map(byte)))
+    }
+
+    #[inline]
+    fn permute(a: Raw, order: Raw) -> Raw {
+        order.map(|lane| a[lane as usize % 4])
+    }
+
+    #[inline]
+    fn transpose_quads(a: [Raw; 4]) -> [Raw; 4] {
+        from_fn(|row| from_fn(|column| a[column][row]))
+    }
+
+    #[inline]
+    fn blocks_to_rows(a: [Raw; 4]) -> [Raw; 4] {
+        from_fn(|y| from_fn(|x| a[(y & 2) + x / 2][y % 2 * 2 + x % 2]))
+    }
+
+    #[inline]
+    fn rows_to_blocks(a: [Raw; 4]) -> [Raw; 4] {
+        // With four lanes the rearrangement is its own inverse.
+        Self::blocks_to_rows(a)
+    }
+
+    #[inline]
+    fn deinterleave(a: Raw, b: Raw) -> [Raw; 2] {
+        [[a[0], a[2], b[0], b[2]], [a[1], a[3], b[1], b[3]]]
+    }
+
+    #[inline]
+    fn flags_to_bits(a: Raw) -> u32 {
+        a[0] & 1 | a[1] & 2 | a[2] & 4 | a[3] & 8
+    }
+
+    #[inline]
+    fn flags_from_bits(bits: u32) -> Raw {
+        from_fn(|lane| flag(bits >> lane & 1 != 0))
+    }
+
+    #[inline]
+    unsafe fn gather(base: *const u8, offsets: Raw) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        offsets.map(|offset| unsafe { base.offset(offset as i32 as isize).cast::<u32>().read_unaligned() })
+    }
+}
+
+#[inline(always)]
+fn float(bits: u32) -> f32 {
+    f32::from_bits(bits)
+}
+
+#[inline(always)]
+fn flag(set: bool) -> u32 {
+    u32::from(set).wrapping_neg()
+}
+
+#[inline(always)]
+fn halves(a: u32, b: u32, operation: impl Fn(u32, u32) -> u32) -> u32 {
+    operation(a & 0xffff, b & 0xffff) & 0xffff | operation(a >> 16, b >> 16) << 16
+}

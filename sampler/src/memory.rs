@@ -1,0 +1,180 @@
+//! The bytes of an image or a buffer, shared between the caller and the workers.
+
+use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::alloc::{Layout, alloc_zeroed, dealloc};
+use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory;
+
+/// Bytes that someone else allocated, such as a segment shared with the X server.
+///
+/// # Safety
+/// `bytes` must give the same readable and writable range for as long as the value lives.
+pub unsafe trait ExternalMemory: Send + Sync {
+    fn bytes(&self) -> NonNull<[u8]>;
+}
+
+enum Owner {
+    Heap(NonNull<u8>, Layout),
+    External { _keep_alive: Box<dyn ExternalMemory> },
+}
+
+/// Bytes that start as zeros and never move.
+///
+/// The guards exclude each other. Queued draws go through [`Memory::as_ptr`] instead, so wait for them before
+/// taking one (`Renderer::before_read` and `before_write`). A program that races two contexts on one object gets
+/// undefined contents, as OpenGL says; no address depends on them unchecked.
+pub struct Memory {
+    start: NonNull<u8>,
+    len: usize,
+    owner: Owner,
+    lock: RwLock<()>,
+    pub pending: Pending,
+}
+
+// SAFETY: the bytes belong to this value, and access to them is ordered as the type's comment describes.
+unsafe impl Send for Memory {}
+// SAFETY: as above.
+unsafe impl Sync for Memory {}
+
+impl Memory {
+    /// Readable bytes past the end of our own allocations, so that kernels may load more than a texel or a vertex.
+    pub const SLACK: usize = 64;
+    const ALIGNMENT: usize = 64;
+
+    pub fn zeroed(len: usize) -> Result<Self, OutOfMemory> {
+        // Aligned by hand: with a small alignment the allocator hands out fresh pages without touching them.
+        let size = len.checked_add(Self::SLACK + Self::ALIGNMENT).ok_or(OutOfMemory)?;
+        let layout = Layout::from_size_align(size, 1).map_err(|_| OutOfMemory)?;
+        // SAFETY: the size is not zero.
+        let block = NonNull::new(unsafe { alloc_zeroed(layout) }).ok_or(OutOfMemory)?;
+        // SAFETY: the block has `ALIGNMENT` bytes to spare.
+        let start = unsafe { block.add(block.addr().get().wrapping_neg() % Self::ALIGNMENT) };
+        Ok(Self { start, len, owner: Owner::Heap(block, layout), lock: RwLock::new(()), pending: Pending::default() })
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, OutOfMemory> {
+        let mut memory = Self::zeroed(bytes.len())?;
+        memory.get_mut().copy_from_slice(bytes);
+        Ok(memory)
+    }
+
+    /// Such memory has no slack: it can be drawn to and read, but never sampled or fetched as vertices.
+    pub fn external(external: Box<dyn ExternalMemory>) -> Self {
+        let bytes = external.bytes();
+        let owner = Owner::External { _keep_alive: external };
+        Self { start: bytes.cast(), len: bytes.len(), owner, lock: RwLock::new(()), pending: Pending::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    pub fn has_slack(&self) -> bool {
+        matches!(self.owner, Owner::Heap(..))
+    }
+
+    /// For kernels, and for mapping a buffer.
+    pub fn as_ptr(&self) -> *mut u8 {
+        self.start.as_ptr()
+    }
+
+    pub fn read(&self) -> Bytes<'_> {
+        Bytes { memory: self, _guard: self.lock.read_recursive() }
+    }
+
+    pub fn write(&self) -> BytesMut<'_> {
+        BytesMut { memory: self, _guard: self.lock.write() }
+    }
+
+    pub fn get_mut(&mut self) -> &mut [u8] {
+        // SAFETY: the range is ours, and `&mut self` excludes every other user.
+        unsafe { std::slice::from_raw_parts_mut(self.as_ptr(), self.len) }
+    }
+
+    /// The 32 bits at `offset`, or zero if they are not all inside. Takes no lock.
+    #[inline]
+    pub fn word(&self, offset: usize) -> u32 {
+        if offset >= self.len.saturating_sub(3) {
+            return 0;
+        }
+        // SAFETY: checked above.
+        unsafe { self.as_ptr().add(offset).cast::<u32>().read_unaligned() }
+    }
+}
+
+impl Drop for Memory {
+    fn drop(&mut self) {
+        if let Owner::Heap(block, layout) = self.owner {
+            // SAFETY: allocated in `zeroed` with this layout.
+            unsafe { dealloc(block.as_ptr(), layout) };
+        }
+    }
+}
+
+impl std::fmt::Debug for Memory {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Memory({} bytes)", self.len)
+    }
+}
+
+pub struct Bytes<'a> {
+    memory: &'a Memory,
+    _guard: RwLockReadGuard<'a, ()>,
+}
+
+impl Deref for Bytes<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        // SAFETY: the range is the memory's own, and the guard keeps writers out.
+        unsafe { std::slice::from_raw_parts(self.memory.as_ptr(), self.memory.len) }
+    }
+}
+
+pub struct BytesMut<'a> {
+    memory: &'a Memory,
+    _guard: RwLockWriteGuard<'a, ()>,
+}
+
+impl Deref for BytesMut<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        // SAFETY: the range is the memory's own, and the guard is exclusive.
+        unsafe { std::slice::from_raw_parts(self.memory.as_ptr(), self.memory.len) }
+    }
+}
+
+impl DerefMut for BytesMut<'_> {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        // SAFETY: the range is the memory's own, and the guard is exclusive.
+        unsafe { std::slice::from_raw_parts_mut(self.memory.as_ptr(), self.memory.len) }
+    }
+}
+
+/// How many queued scenes read or write a [`Memory`]. The renderer keeps the counts.
+#[derive(Debug, Default)]
+pub struct Pending {
+    pub readers: AtomicU32,
+    pub writers: AtomicU32,
+    /// The last scene that was counted as a reader, so that its other draws need not be.
+    pub last_reader: AtomicU64,
+}
+
+impl Pending {
+    pub fn is_written(&self) -> bool {
+        self.writers.load(Ordering::Acquire) != 0
+    }
+
+    pub fn is_used(&self) -> bool {
+        self.is_written() || self.readers.load(Ordering::Acquire) != 0
+    }
+}

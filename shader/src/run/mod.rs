@@ -1,0 +1,3 @@
+//! Running shaders.
+mod uniforms;
+pub use uniforms::{BufferRange, Resources};
