@@ -1,7 +1,7 @@
 //! The shader IR, its optimiser, its interpreter and its x86-64 JIT.
 
-pub mod fixed;
 mod build;
+pub mod fixed;
 mod ir;
 mod run;
 

@@ -1,0 +1,1 @@
+//! ARB programs.

@@ -1,0 +1,177 @@
+//! Versions, profiles and extensions: which dialect of GLSL a shader is written in.
+
+use std::fmt;
+
+/// The kind of a shader object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Stage {
+    Vertex,
+    Geometry,
+    Fragment,
+}
+
+impl Stage {
+    pub const ALL: [Stage; 3] = [Stage::Vertex, Stage::Geometry, Stage::Fragment];
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(["vertex", "geometry", "fragment"][*self as usize])
+    }
+}
+
+/// The kind of context that a shader is compiled for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Api {
+    Compatibility,
+    Core,
+    Es2,
+    Es3,
+}
+
+impl Api {
+    pub(crate) fn is_es(self) -> bool {
+        matches!(self, Api::Es2 | Api::Es3)
+    }
+}
+
+bitflags::bitflags! {
+    /// The extensions that change the language. A flag's name is the extension's, without `GL_`.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(crate) struct Extensions: u32 {
+        const ARB_compatibility = 1 << 0;
+        const ARB_draw_buffers = 1 << 1;
+        const ARB_draw_instanced = 1 << 2;
+        const ARB_explicit_attrib_location = 1 << 3;
+        const ARB_explicit_uniform_location = 1 << 4;
+        const ARB_fragment_coord_conventions = 1 << 5;
+        const ARB_shader_bit_encoding = 1 << 6;
+        const ARB_shader_texture_lod = 1 << 7;
+        const ARB_shading_language_420pack = 1 << 8;
+        const ARB_shading_language_packing = 1 << 9;
+        const ARB_texture_cube_map_array = 1 << 10;
+        const ARB_texture_gather = 1 << 11;
+        const ARB_texture_multisample = 1 << 12;
+        const ARB_texture_query_levels = 1 << 13;
+        const ARB_texture_query_lod = 1 << 14;
+        const ARB_texture_rectangle = 1 << 15;
+        const ARB_uniform_buffer_object = 1 << 16;
+        const EXT_texture_array = 1 << 17;
+        const EXT_blend_func_extended = 1 << 24;
+        const EXT_draw_buffers = 1 << 25;
+        const EXT_frag_depth = 1 << 26;
+        const EXT_shader_texture_lod = 1 << 27;
+        const EXT_shadow_samplers = 1 << 28;
+        const OES_standard_derivatives = 1 << 29;
+        const OES_texture_3D = 1 << 30;
+    }
+}
+
+impl Extensions {
+    const ES: Self = Self::from_bits_truncate(0xff << 24);
+}
+
+/// Stands for the version of something that a family of GLSL never has.
+pub(crate) const NEVER: u16 = u16::MAX;
+
+/// Where a feature exists: in a range of desktop versions, in a range of ES versions, or through an extension.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Since {
+    desktop: u16,
+    es: u16,
+    extensions: Extensions,
+    /// Absent from the core profile.
+    compatibility: bool,
+    /// Absent from GLSL ES 3.00.
+    dropped_by_es3: bool,
+}
+
+pub(crate) const fn since(desktop: u16, es: u16) -> Since {
+    Since { desktop, es, extensions: Extensions::empty(), compatibility: false, dropped_by_es3: false }
+}
+
+pub(crate) const fn with(extensions: Extensions) -> Since {
+    since(NEVER, NEVER).or(extensions)
+}
+
+impl Since {
+    pub const ALWAYS: Since = since(110, 100);
+    pub const DESKTOP: Since = since(110, NEVER);
+    pub const V120: Since = since(120, 300);
+    pub const V130: Since = since(130, 300);
+    pub const COMPATIBILITY: Since = Since::DESKTOP.compatibility_only();
+    pub const PACK_420: Since = with(Extensions::ARB_shading_language_420pack);
+    pub const UNIFORM_BLOCKS: Since = since(140, 300).or(Extensions::ARB_uniform_buffer_object);
+
+    pub const fn or(self, extensions: Extensions) -> Self {
+        Self { extensions: self.extensions.union(extensions), ..self }
+    }
+
+    pub const fn compatibility_only(self) -> Self {
+        Self { compatibility: true, ..self }
+    }
+
+    pub const fn until_es3(self) -> Self {
+        Self { dropped_by_es3: true, ..self }
+    }
+}
+
+/// The dialect of one shader.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Language {
+    pub stage: Stage,
+    pub version: u16,
+    pub es: bool,
+    /// The fixed-function variables exist.
+    pub compatibility: bool,
+    pub extensions: Extensions,
+}
+
+impl Language {
+    pub fn has(&self, feature: Since) -> bool {
+        if self.es {
+            let offered = self.version >= feature.es || self.extensions.intersects(feature.extensions);
+            offered && !(feature.dropped_by_es3 && self.version >= 300)
+        } else {
+            let offered = self.version >= feature.desktop || self.extensions.intersects(feature.extensions);
+            let compatible = self.compatibility || self.extensions.contains(Extensions::ARB_compatibility);
+            offered && (compatible || !feature.compatibility)
+        }
+    }
+
+    /// The extensions that `#extension` may name.
+    pub fn available_extensions(&self, api: Api) -> Extensions {
+        match api {
+            _ if self.es && self.version >= 300 => Extensions::EXT_blend_func_extended,
+            _ if self.es => Extensions::ES,
+            Api::Compatibility => Extensions::ES.complement(),
+            _ => Extensions::ES.complement().difference(Extensions::ARB_compatibility),
+        }
+    }
+
+    /// Says what a shader would need to have `feature`, to follow the feature's name in a message.
+    pub fn lacks(&self, feature: Since) -> String {
+        let first = if self.es { feature.es } else { feature.desktop };
+        let family = if self.es { Extensions::ES } else { Extensions::ES.complement() };
+        let mut ways = Vec::new();
+        if first != NEVER && first > self.version {
+            ways.push(format!("`#version {first}{}`", if self.es { " es" } else { "" }));
+        }
+        let extensions = feature.extensions.intersection(family).difference(self.extensions);
+        ways.extend(extensions.iter_names().map(|(name, _)| format!("`#extension GL_{name} : enable`")));
+        if !self.es && feature.compatibility && !self.compatibility {
+            ways = vec!["the compatibility profile".to_owned()];
+        }
+        if ways.is_empty() || (self.es && self.version >= 300 && feature.dropped_by_es3) {
+            format!("is not part of {self}")
+        } else {
+            format!("is not part of {self}: it needs {}", ways.join(" or "))
+        }
+    }
+}
+
+impl fmt::Display for Language {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "GLSL {}{}.{:02}", if self.es { "ES " } else { "" }, self.version / 100, self.version % 100)
+    }
+}

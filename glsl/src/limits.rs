@@ -1,0 +1,47 @@
+//! What a shader may use, and how far the compiler goes. `docs/limits.md` lists the second kind.
+
+pub const VERTEX_ATTRIBUTES: u32 = 16;
+pub const UNIFORM_COMPONENTS: u32 = 16384;
+pub const UNIFORM_LOCATIONS: u32 = 3 * UNIFORM_COMPONENTS;
+pub const VARYING_COMPONENTS: u32 = 128;
+pub const STAGE_TEXTURE_UNITS: u32 = 32;
+pub const COMBINED_TEXTURE_UNITS: u32 = 96;
+pub const FIXED_TEXTURE_UNITS: u32 = 8;
+pub const TEXTURE_COORDINATES: u32 = 8;
+pub const LIGHTS: u32 = 8;
+pub const CLIP_DISTANCES: u32 = 8;
+pub const DRAW_BUFFERS: u32 = 8;
+pub const DUAL_SOURCE_DRAW_BUFFERS: u32 = 1;
+pub const STAGE_UNIFORM_BLOCKS: u32 = 12;
+pub const UNIFORM_BUFFER_BINDINGS: u32 = 36;
+pub const UNIFORM_BLOCK_BYTES: u32 = 65536;
+pub const GEOMETRY_OUTPUT_VERTICES: u32 = 256;
+pub const GEOMETRY_TOTAL_OUTPUT_COMPONENTS: u32 = 1024;
+pub const FEEDBACK_BUFFERS: u32 = 4;
+pub const FEEDBACK_INTERLEAVED_COMPONENTS: u32 = 64;
+pub const FEEDBACK_SEPARATE_COMPONENTS: u32 = 64;
+pub const MIN_TEXEL_OFFSET: i32 = -8;
+pub const MAX_TEXEL_OFFSET: i32 = 7;
+
+pub(crate) const SOURCE_BYTES: usize = 16 << 20;
+/// Tokens that macro expansion may produce, in all.
+pub(crate) const EXPANDED_TOKENS: usize = 4 << 20;
+/// Statements, parentheses, initialiser lists and macro arguments within each other.
+pub(crate) const NESTING: u32 = 1024;
+/// The height of one expression's tree; `a + b + c` has three levels.
+pub(crate) const EXPRESSION_DEPTH: u16 = 4096;
+pub(crate) const STRUCT_NESTING: u32 = 64;
+/// The components of one type.
+pub(crate) const TYPE_COMPONENTS: u32 = 1 << 18;
+/// Statements and expressions within each other, once calls are inlined.
+pub(crate) const INLINED_DEPTH: u32 = 8192;
+/// Components computed by one stage, once calls are inlined and loops unrolled.
+pub(crate) const INLINED_SIZE: u32 = 4 << 20;
+/// IR instructions of one stage.
+pub(crate) const INSTRUCTIONS: usize = 1 << 20;
+/// A loop unrolls if it runs at most this often...
+pub(crate) const UNROLLED_ITERATIONS: u32 = 32;
+/// ...and the copies, with those of the loops around it, hold at most this many expressions.
+pub(crate) const UNROLLED_SIZE: u32 = 4096;
+/// The compiler's own stack. Only the pages that it touches are ever backed by memory.
+pub(crate) const STACK_BYTES: usize = 64 << 20;

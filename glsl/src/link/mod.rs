@@ -1,0 +1,61 @@
+//! The linker: joins the shader objects of each stage, matches the stages, and gives every variable its place.
+
+mod blocks;
+mod feedback;
+mod leaves;
+mod locations;
+mod stage;
+mod uniforms;
+mod varyings;
+
+pub(crate) use self::stage::{Binding, BufferMember, Callee, Global, LinkedStage, conflicting_outputs, find_cycle};
+use crate::language::{Api, Stage};
+use crate::log::{Result, refuse};
+use crate::lower;
+use crate::program::{LinkOptions, Program};
+use crate::tree::Unit;
+
+pub(crate) fn link(units: &[&Unit], options: &LinkOptions, api: Api) -> Result<Program> {
+    check_objects(units, api)?;
+    let mut stages = Vec::new();
+    for stage in Stage::ALL {
+        let own: Vec<_> = units.iter().copied().filter(|unit| unit.language.stage == stage).collect();
+        if !own.is_empty() {
+            stages.push(LinkedStage::new(own)?);
+        }
+    }
+    let mut program = Program::default();
+    blocks::lay_out(&mut stages, &mut program)?;
+    uniforms::lay_out(&mut stages, &mut program)?;
+    varyings::connect(&mut stages)?;
+    feedback::capture(stages.iter_mut().rfind(|stage| stage.language.stage != Stage::Fragment), options, &mut program)?;
+    for stage in &mut stages {
+        match stage.language.stage {
+            Stage::Vertex => program.attributes = locations::assign_attributes(stage, options)?,
+            Stage::Geometry => program.geometry = stage.geometry,
+            Stage::Fragment => program.outputs = locations::assign_outputs(stage, options)?,
+        }
+        program.stages[stage.language.stage as usize] = Some(lower::lower(stage)?);
+    }
+    Ok(program)
+}
+
+fn check_objects(units: &[&Unit], api: Api) -> Result<()> {
+    let has = |stage| units.iter().any(|unit| unit.language.stage == stage);
+    if units.is_empty() && api != Api::Compatibility {
+        refuse!("no shader is attached");
+    }
+    if has(Stage::Geometry) && !has(Stage::Vertex) {
+        refuse!("a geometry shader needs a vertex shader");
+    }
+    if api.is_es() && !(has(Stage::Vertex) && has(Stage::Fragment)) {
+        refuse!("OpenGL ES needs both a vertex and a fragment shader");
+    }
+    for pair in units.windows(2) {
+        let (first, second) = (pair[0].language, pair[1].language);
+        if (first.es || second.es) && first.version != second.version {
+            refuse!("{first} and {second} cannot be linked together");
+        }
+    }
+    Ok(())
+}
