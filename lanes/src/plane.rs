@@ -29,6 +29,18 @@ impl Plane {
     }
 
     #[inline(always)]
+    pub fn quad(&self, quad: usize) -> [u32; 4] {
+        let [a, b, c, d] = &self.0.as_chunks().0[quad % (BATCH / 4)];
+        [a.get(), b.get(), c.get(), d.get()]
+    }
+
+    #[inline(always)]
+    pub fn set_quad(&self, quad: usize, words: [u32; 4]) {
+        let lanes: &[_; 4] = &self.0.as_chunks().0[quad % (BATCH / 4)];
+        lanes.iter().zip(words).for_each(|(lane, word)| lane.set(word));
+    }
+
+    #[inline(always)]
     pub fn as_ptr(&self) -> *mut u32 {
         self.0.as_ptr().cast_mut().cast()
     }

@@ -1,15 +1,19 @@
 //! Texel formats, storage, wrapping, filtering and mipmap generation.
 
 mod bound;
+mod codec;
 mod format;
 mod image;
 mod lookup;
 mod memory;
+mod sample;
 mod state;
 
 pub use bound::{BoundTexture, TextureView};
+pub use codec::Codec;
 pub use format::{Channel, Encoding, Format, Layout};
 pub use image::{Image, Size};
 pub use lookup::{Lookup, Operands, Operation};
 pub use memory::{Bytes, BytesMut, ExternalMemory, Memory, OutOfMemory};
+pub use sample::{Request, Scratch};
 pub use state::{Comparison, Filter, Reduction, SamplerState, Swizzle, Target, Wrap};

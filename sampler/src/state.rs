@@ -1,5 +1,7 @@
 //! The parameters that say how a texture is sampled.
 
+use tepui_lanes::{F32, I32, Mask, Simd};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Target {
     Texture1D,
@@ -73,6 +75,28 @@ pub enum Comparison {
     NotEqual = 5,
     GreaterEqual = 6,
     Always = 7,
+}
+
+impl Comparison {
+    #[inline(always)]
+    pub fn test_floats<S: Simd>(self, a: F32<S>, b: F32<S>) -> Mask<S> {
+        match self {
+            Self::LessEqual => a.less_equal(b),
+            Self::Less => a.less(b),
+            Self::GreaterEqual => b.less_equal(a),
+            Self::Greater => b.less(a),
+            Self::Equal => a.equal(b),
+            Self::NotEqual => !a.equal(b),
+            Self::Always | Self::Never => Mask::splat(self == Self::Always),
+        }
+    }
+
+    /// A bit for each lane that passes. Without a branch, since the depth test runs this for every block.
+    #[inline(always)]
+    pub fn test_ints<S: Simd>(self, a: I32<S>, b: I32<S>) -> u32 {
+        let wanted = |outcome: u32| (self as u32 >> outcome & 1).wrapping_neg();
+        a.less(b).bits() & wanted(0) | a.equal(b).bits() & wanted(1) | b.less(a).bits() & wanted(2)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -9,4 +9,4 @@ pub use build::{Builder, Label, Linkage, Variable};
 pub use ir::{
     Array, Block, GeometryLayout, Input, Interpolation, Op, Output, Primitive, Shader, Slot, Stage, Value, attribute,
 };
-pub use run::{BufferRange, Resources};
+pub use run::{Backend, BufferRange, Emitter, Invocation, PlaneIndex, Program, Resources, Workspace};

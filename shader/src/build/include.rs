@@ -1,7 +1,7 @@
 //! Copies a finished shader into a new one, to specialise it. Everything is folded again on the way.
 
 use super::Builder;
-use crate::ir::{Array, Index, Input, Instruction, Node, Op, Output, Region, RegionKind, Shader, Value};
+use crate::ir::{Array, Index, Input, Instruction, Node, Op, Output, Region, RegionKind, Shader, TextureAccess, Value};
 
 /// How an included shader meets the code around it.
 pub trait Linkage {
@@ -120,9 +120,8 @@ impl Copier<'_> {
                 mask: self.copy_of(*mask),
             }),
             Instruction::Texture(access) => {
-                let mut access = access.clone();
-                access.operands = access.operands.map(|operand| self.copy_of(operand));
-                builder.share(Instruction::Texture(access))
+                let operands = access.operands.map(|operand| self.copy_of(operand));
+                builder.texture_with_components(TextureAccess { operands, ..**access }).0
             }
             Instruction::Component(texture, component) => {
                 builder.share(Instruction::Component(self.copy_of(*texture), *component))

@@ -153,8 +153,13 @@ impl Builder {
         if lookup.operation == Operation::Sample && self.shader.stage != Stage::Fragment {
             lookup.operation = Operation::SampleLod;
         }
-        let result = self.share(Instruction::Texture(Box::new(TextureAccess { texture, lookup, operands })));
-        [0, 1, 2, 3].map(|component| self.share(Instruction::Component(result, component)))
+        self.texture_with_components(TextureAccess { texture, lookup, operands }).1
+    }
+
+    /// The scheduler counts on the components following their lookup at once.
+    fn texture_with_components(&mut self, access: TextureAccess) -> (Value, [Value; 4]) {
+        let result = self.share(Instruction::Texture(Box::new(access)));
+        (result, [0, 1, 2, 3].map(|component| self.share(Instruction::Component(result, component))))
     }
 
     /// Gives every slot that the shader writes anywhere, each time.

@@ -39,6 +39,8 @@ impl Block {
     pub const STATE: Self = Self(1);
     /// Filled by the rasterizer.
     pub const PIPELINE: Self = Self(u8::MAX);
+    /// Also the rasterizer's: four words for each attribute that has no array.
+    pub const CURRENT_ATTRIBUTES: Self = Self(u8::MAX - 1);
 
     /// The shader's `index`th uniform buffer.
     pub const fn buffer(index: u8) -> Self {

@@ -19,12 +19,25 @@ macro_rules! operations {
             }
 
             /// The result when all lanes have these operands.
-            #[inline]
+            #[inline(always)]
             pub fn evaluate(self, operands: [u32; 3]) -> u32 {
                 match self {$(Self::$name => {
                     let [$($operand,)* ..] = operands;
                     $(let $operand = <$type>::from_word($operand);)*
                     Word::to_word($result)
+                })*}
+            }
+
+            /// [`Op::evaluate`] for each lane of some quads, with the choice of operation outside the loop.
+            pub(crate) fn evaluate_quads(
+                self,
+                quads: impl Iterator<Item = usize>,
+                read: impl Fn(usize, usize) -> [u32; 4],
+                write: impl Fn(usize, [u32; 4]),
+            ) {
+                match self {$(Self::$name => for quad in quads {
+                    let [a, b, c] = [0, 1, 2].map(|operand| read(operand, quad));
+                    write(quad, std::array::from_fn(|lane| Self::$name.evaluate([a[lane], b[lane], c[lane]])));
                 })*}
             }
         }
@@ -79,7 +92,7 @@ operations! {
     ShiftLeft "shl" (a: u32, b: u32) => a.checked_shl(b).unwrap_or(0);
     ShiftRight "shr" (a: u32, b: u32) => a.checked_shr(b).unwrap_or(0);
     ShiftRightSigned "sar" (a: i32, b: u32) => a >> b.min(31);
-    /// Bit by bit: `b` where `mask` is set, else `c`.
+    /// `b` where the boolean `mask` is set, else `c`.
     Select "select" (mask: u32, b: u32, c: u32) => mask & b | !mask & c;
 }
 

@@ -1,0 +1,122 @@
+//! One channel of a vector of texels, between its stored bits and the shader's floats or integers.
+
+use crate::{Channel, Encoding, Layout};
+use tepui_lanes::{F32, I32, Simd};
+
+/// How one channel is stored.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Codec {
+    pub channel: Channel,
+    pub encoding: Encoding,
+    /// The stored number that means 1.
+    unit: f32,
+    step: f32,
+}
+
+/// sRGB to linear above the straight part: within 0.04%, and exact at 1.
+const FROM_SRGB: [f32; 7] =
+    [0.000_870_538_9, 0.034_593_71, 0.496_555_9, 0.781_090_8, -0.563_795_6, 0.347_519_6, -0.096_834_82];
+/// Linear to sRGB, in powers of the fourth root: within 0.03 of an 8-bit step.
+const TO_SRGB: [f32; 5] = [-0.065_223_314, 0.200_472_58, 1.112_121_6, -0.324_893_36, 0.077_576_77];
+
+impl Codec {
+    pub fn new(channel: Channel, encoding: Encoding) -> Self {
+        let unit = if encoding == Encoding::Snorm { channel.max() / 2 } else { channel.max() } as f32;
+        Self { channel, encoding, unit, step: 1.0 / unit }
+    }
+
+    pub fn of(layout: &Layout, channel: usize) -> Self {
+        let is_linear_alpha = layout.encoding == Encoding::Srgb && channel == 3;
+        Self::new(layout.channels[channel], if is_linear_alpha { Encoding::Unorm } else { layout.encoding })
+    }
+
+    /// The channel's bits within its word.
+    pub fn mask(self) -> u32 {
+        self.channel.max() << self.channel.shift()
+    }
+
+    #[inline(always)]
+    fn unsigned<S: Simd>(self, word: I32<S>) -> I32<S> {
+        (word >> self.channel.shift()) & self.channel.max() as i32
+    }
+
+    #[inline(always)]
+    fn signed<S: Simd>(self, word: I32<S>) -> I32<S> {
+        let unused = 32 - i32::from(self.channel.bits);
+        (word << (unused - self.channel.shift())).shift_right_signed(I32::splat(unused))
+    }
+
+    /// From the word of the texel that holds the channel. Integers come back as their bits.
+    #[inline(always)]
+    pub fn decode<S: Simd>(self, word: I32<S>) -> F32<S> {
+        match self.encoding {
+            Encoding::Unorm => self.unsigned(word).to_float() * self.step,
+            Encoding::Srgb => {
+                let encoded = self.unsigned(word).to_float() * self.step;
+                let is_dark = encoded.less_equal(F32::splat(0.04045));
+                is_dark.select_floats(encoded * (1.0 / 12.92), polynomial(encoded, &FROM_SRGB).min(F32::splat(1.0)))
+            }
+            Encoding::Snorm => (self.signed(word).to_float() * self.step).max(F32::splat(-1.0)),
+            Encoding::Uint => self.unsigned(word).as_floats(),
+            Encoding::Sint => self.signed(word).as_floats(),
+            Encoding::Float => match self.channel.bits {
+                32 => word.as_floats(),
+                16 => (word >> self.channel.shift()).half_to_float(),
+                bits => (self.unsigned(word) << (15 - i32::from(bits))).half_to_float(),
+            },
+            Encoding::SharedExponent => {
+                self.unsigned(word).to_float() * (((word >> 27) + (127 - 24)) << 23).as_floats()
+            }
+        }
+    }
+
+    /// To the channel's place in its word, clamped to its range. Shared exponents cannot be drawn to, and give zero.
+    #[inline(always)]
+    pub fn encode<S: Simd>(self, value: F32<S>) -> I32<S> {
+        let max = self.channel.max() as i32;
+        let field = match self.encoding {
+            Encoding::Unorm => (value.clamp(0.0, 1.0) * self.unit).round_to_int(),
+            Encoding::Srgb => {
+                let linear = value.clamp(0.0, 1.0);
+                let is_dark = linear.less(F32::splat(0.003_130_8));
+                (is_dark.select_floats(linear * 12.92, polynomial(linear.sqrt().sqrt(), &TO_SRGB)) * self.unit)
+                    .round_to_int()
+            }
+            Encoding::Snorm => (value.clamp(-1.0, 1.0) * self.unit).round_to_int() & max,
+            Encoding::Uint => value.bits().min_unsigned(I32::splat(max)),
+            Encoding::Sint => {
+                let largest = (self.channel.max() / 2) as i32;
+                value.bits().clamp(!largest, largest) & max
+            }
+            Encoding::Float => self.encode_float(value),
+            Encoding::SharedExponent => I32::splat(0),
+        };
+        field << self.channel.shift()
+    }
+
+    #[inline(always)]
+    fn encode_float<S: Simd>(self, value: F32<S>) -> I32<S> {
+        // Which NaN an operation gives depends on the processor, so all are stored as one.
+        let is_number = value.equal(value);
+        let value = is_number.select_floats(value, F32::splat(f32::NAN));
+        match self.channel.bits {
+            32 => value.bits(),
+            16 => value.to_half(),
+            bits => {
+                let dropped = 15 - i32::from(bits);
+                let half = (F32::splat(0.0).max(value)).to_half() & 0x7fff;
+                let finite = ((half + (1 << (dropped - 1))) >> dropped).min(I32::splat(0x7bff >> dropped));
+                value.less(F32::splat(f32::INFINITY)).select(finite, half >> dropped)
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn polynomial<S: Simd, const TERMS: usize>(x: F32<S>, coefficients: &[f32; TERMS]) -> F32<S> {
+    let mut sum = F32::splat(coefficients[TERMS - 1]);
+    for index in (0..TERMS - 1).rev() {
+        sum = sum.fma(x, F32::splat(coefficients[index]));
+    }
+    sum
+}
