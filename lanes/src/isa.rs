@@ -2,8 +2,9 @@
 
 use std::sync::OnceLock;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Level {
+    #[default]
     Portable,
     Avx2,
     Avx512,
@@ -40,7 +41,7 @@ impl Level {
 }
 
 /// Proof that this CPU runs a [`Level`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Isa(Level);
 
 impl Isa {

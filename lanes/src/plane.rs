@@ -67,6 +67,20 @@ impl Plane {
         self.set_ints(vector, value.bits());
     }
 
+    /// The vector that starts at `lane`, or the last one if that would cross the end.
+    #[inline(always)]
+    pub fn ints_from<S: Simd>(&self, lane: usize) -> I32<S> {
+        // SAFETY: a whole vector fits after the offset.
+        unsafe { I32::read(self.as_ptr().add(lane.min(BATCH - S::LANES)).cast()) }
+    }
+
+    /// As [`Plane::ints_from`].
+    #[inline(always)]
+    pub fn set_ints_from<S: Simd>(&self, lane: usize, value: I32<S>) {
+        // SAFETY: a whole vector fits after the offset, and the lanes are cells.
+        unsafe { value.write(self.as_ptr().add(lane.min(BATCH - S::LANES)).cast()) }
+    }
+
     #[inline(always)]
     pub fn fill<S: Simd>(&self, vectors: Vectors, value: u32) {
         for vector in vectors {

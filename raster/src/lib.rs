@@ -1,14 +1,19 @@
 //! A draw in, pixels out: vertices, clipping, binning, tiles and worker threads.
 
 mod draw;
+mod geometry;
+mod link;
+mod queue;
 mod renderer;
 mod state;
+mod tile;
 
 pub use draw::{
     Attributes, CaptureBuffer, ComponentType, Conversion, Draw, IndexType, Indices, PrimitiveCounts, Source,
     StageInputs, Topology, TracedPrimitive, TracedVertex, VertexArray, VertexFormat,
 };
-pub use renderer::{Fence, Renderer, code_path, parallel};
+pub use queue::{Fence, parallel};
+pub use renderer::{Renderer, code_path};
 pub use state::{
     AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, Clear, ClipState, ColorState, ColorTarget,
     DepthOffset, DepthState, DrawState, Face, Framebuffer, LineState, LineStipple, LogicOp, MAX_CLIP_PLANES,

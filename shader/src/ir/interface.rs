@@ -137,8 +137,6 @@ pub enum Input {
     FramebufferHeight,
     FrontFacing,
     PointCoord(u8),
-    /// The share of the pixel that a smooth point, line or polygon covers. For the rasterizer's own use.
-    Coverage,
 }
 
 impl Input {

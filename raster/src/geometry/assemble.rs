@@ -1,0 +1,277 @@
+//! Which vertices make each primitive (OpenGL 4.6, section 10.1).
+
+use super::Instance;
+use crate::queue::Primitives;
+use crate::{Draw, IndexType, Topology};
+use std::ops::Range;
+
+/// What set-up must know of a primitive besides its vertices.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Flags(u8);
+
+impl Flags {
+    const HEEDS_EDGE_FLAGS: u8 = 0x20;
+    const RESETS_STIPPLE: u8 = 0x40;
+
+    /// `edges` has a bit for each vertex that starts an edge of the original polygon.
+    pub const fn new(provoking: usize, edges: u8, heeds_edge_flags: bool, resets_stipple: bool) -> Self {
+        Self(provoking as u8 | edges << 2 | (heeds_edge_flags as u8) << 5 | (resets_stipple as u8) << 6)
+    }
+
+    /// The vertex whose flat values count.
+    #[inline(always)]
+    pub fn provoking(self) -> usize {
+        usize::from(self.0 & 3).min(2)
+    }
+
+    pub fn starts_edge(self, vertex: usize) -> bool {
+        self.0 >> (2 + vertex) & 1 != 0
+    }
+
+    pub fn heeds_edge_flags(self) -> bool {
+        self.0 & Self::HEEDS_EDGE_FLAGS != 0
+    }
+
+    pub fn resets_stipple(self) -> bool {
+        self.0 & Self::RESETS_STIPPLE != 0
+    }
+}
+
+/// A primitive by its vertices' numbers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Listed {
+    vertices: [u32; 6],
+    flags: Flags,
+    id: u32,
+}
+
+impl Topology {
+    /// Quads and polygons count as their triangles.
+    pub(crate) fn primitive_count(self, vertices: u32) -> u32 {
+        match self {
+            Self::Points => vertices,
+            Self::Lines => vertices / 2,
+            Self::LineLoop => {
+                if vertices < 2 {
+                    0
+                } else {
+                    vertices
+                }
+            }
+            Self::LineStrip => vertices.saturating_sub(1),
+            Self::Triangles => vertices / 3,
+            Self::TriangleStrip | Self::TriangleFan | Self::Polygon => vertices.saturating_sub(2),
+            Self::Quads => vertices / 4 * 2,
+            Self::QuadStrip => vertices.saturating_sub(2) / 2 * 2,
+            Self::LinesAdjacency => vertices / 4,
+            Self::LineStripAdjacency => vertices.saturating_sub(3),
+            Self::TrianglesAdjacency => vertices / 6,
+            Self::TriangleStripAdjacency => vertices.saturating_sub(4) / 2,
+        }
+    }
+
+    /// As a geometry shader counts them.
+    fn vertices_each(self) -> usize {
+        match self {
+            Self::LinesAdjacency | Self::LineStripAdjacency => 4,
+            Self::TrianglesAdjacency | Self::TriangleStripAdjacency => 6,
+            other => other.primitive().vertices(),
+        }
+    }
+
+    /// Primitive `n` of a run of `count` vertices, by their places in the run.
+    #[inline(always)]
+    fn assemble(self, n: u32, count: u32, first_provokes: bool) -> Listed {
+        let (is_odd, last_of) = (n % 2 == 1, |last: usize| if first_provokes { 0 } else { last });
+        let line = |starts: bool| Flags::new(last_of(1), 0, false, starts);
+        let strip = |provoking: usize| Flags::new(provoking, 7, false, true);
+        let (vertices, flags, id) = match self {
+            Self::Points => ([n; 6], Flags::default(), n),
+            Self::Lines => (padded([2 * n, 2 * n + 1]), line(true), n),
+            Self::LineStrip | Self::LineLoop => (padded([n, if n + 1 == count { 0 } else { n + 1 }]), line(n == 0), n),
+            Self::Triangles => (padded([3 * n, 3 * n + 1, 3 * n + 2]), Flags::new(last_of(2), 7, true, true), n),
+            Self::TriangleStrip => {
+                let vertices = if !is_odd {
+                    [n, n + 1, n + 2]
+                } else if first_provokes {
+                    [n, n + 2, n + 1]
+                } else {
+                    [n + 1, n, n + 2]
+                };
+                (padded(vertices), strip(last_of(2)), n)
+            }
+            Self::TriangleFan if first_provokes => (padded([n + 1, n + 2, 0]), strip(0), n),
+            Self::TriangleFan => (padded([0, n + 1, n + 2]), strip(2), n),
+            Self::Polygon => {
+                let edges = u8::from(n == 0) | 2 | u8::from(n + 3 == count) << 2;
+                (padded([0, n + 1, n + 2]), Flags::new(0, edges, true, n == 0), 0)
+            }
+            Self::Quads | Self::QuadStrip => {
+                // Around the quad, so that the provoking vertex is in both halves.
+                let first = if self == Self::Quads { n / 2 * 4 } else { n / 2 * 2 };
+                let [a, b, c, d] = match (self, first_provokes) {
+                    (Self::Quads, _) => [0, 1, 2, 3],
+                    (_, true) => [0, 1, 3, 2],
+                    (_, false) => [2, 0, 1, 3],
+                };
+                let (corners, edges) = match (first_provokes, is_odd) {
+                    (true, false) => ([a, b, c], 0b011),
+                    (true, true) => ([a, c, d], 0b110),
+                    (false, false) => ([a, b, d], 0b101),
+                    (false, true) => ([b, c, d], 0b011),
+                };
+                (
+                    padded(corners.map(|corner| first + corner)),
+                    Flags::new(last_of(2), edges, self == Self::Quads, !is_odd),
+                    n / 2,
+                )
+            }
+            Self::LinesAdjacency => (padded([0, 1, 2, 3].map(|k| 4 * n + k)), line(true), n),
+            Self::LineStripAdjacency => (padded([0, 1, 2, 3].map(|k| n + k)), line(n == 0), n),
+            Self::TrianglesAdjacency => ([0, 1, 2, 3, 4, 5].map(|k| 6 * n + k), strip(last_of(2)), n),
+            Self::TriangleStripAdjacency => {
+                let (at, is_last) = (2 * n, n + 1 == self.primitive_count(count));
+                let (before, after) = (if n == 0 { 1 } else { at - 2 }, if is_last { at + 5 } else { at + 6 });
+                let vertices = if is_odd {
+                    [at + 2, before, at, at + 3, at + 4, after]
+                } else {
+                    [at, before, at + 2, after, at + 4, at + 3]
+                };
+                (vertices, strip(if first_provokes { usize::from(is_odd) } else { 2 }), n)
+            }
+        };
+        Listed { vertices, flags, id }
+    }
+}
+
+#[inline(always)]
+fn padded<const N: usize>(vertices: [u32; N]) -> [u32; 6] {
+    std::array::from_fn(|corner| vertices[corner.min(N - 1)])
+}
+
+#[inline(always)]
+fn index_at(bytes: &[u8], kind: IndexType, place: u32) -> u32 {
+    let place = place as usize;
+    match kind {
+        IndexType::U8 => bytes[place].into(),
+        IndexType::U16 => u16::from_ne_bytes(bytes.as_chunks().0[place]).into(),
+        IndexType::U32 => u32::from_ne_bytes(bytes.as_chunks().0[place]),
+    }
+}
+
+/// Lists a draw's primitives and returns true, unless no index is `restart`. `None` if there is no memory.
+pub(crate) fn list_between_restarts(
+    draw: &Draw,
+    bytes: &[u8],
+    kind: IndexType,
+    restart: u32,
+    listed: &mut Vec<Listed>,
+) -> Option<bool> {
+    let count = (bytes.len() / kind as usize) as u32;
+    let mut ends = (0..count).filter(|&place| index_at(bytes, kind, place) == restart).peekable();
+    if ends.peek().is_none() {
+        return Some(false);
+    }
+    listed.try_reserve(count as usize).ok()?;
+    let (mut start, mut first_id) = (0, 0);
+    for end in ends.chain([count]) {
+        let mut next_id = first_id;
+        for n in 0..draw.topology.primitive_count(end - start) {
+            let Listed { vertices, flags, id } =
+                draw.topology.assemble(n, end - start, draw.state.shading.first_vertex_provokes);
+            let vertices = vertices.map(|place| index_at(bytes, kind, start + place).wrapping_add_signed(draw.first));
+            listed.push(Listed { vertices, flags, id: first_id + id });
+            next_id = first_id + id + 1;
+        }
+        (start, first_id) = (end + 1, next_id);
+    }
+    Some(true)
+}
+
+/// Some primitives of one instance.
+#[derive(Default)]
+pub(super) struct Batch {
+    /// `corners` for each primitive: vertex numbers at first, then places among the batch's shaded vertices.
+    pub vertices: Vec<u32>,
+    pub corners: usize,
+    pub flags: Vec<Flags>,
+    pub ids: Vec<u32>,
+    /// Where the shaded vertices' records start.
+    pub first_record: usize,
+    /// For each shaded vertex, the planes that it is outside of.
+    pub outcodes: Vec<u32>,
+}
+
+impl Batch {
+    pub fn len(&self) -> usize {
+        self.flags.len()
+    }
+
+    pub fn reset(&mut self, corners: usize) {
+        self.corners = corners;
+        self.vertices.clear();
+        self.flags.clear();
+        self.ids.clear();
+    }
+
+    pub fn push(&mut self, vertices: &[u32], flags: Flags, id: u32) {
+        self.vertices.extend(vertices.iter().copied());
+        self.flags.push(flags);
+        self.ids.push(id);
+    }
+
+    pub fn primitive(&self, index: usize) -> &[u32] {
+        &self.vertices[index * self.corners..][..self.corners]
+    }
+
+    pub fn assemble(&mut self, instance: &Instance, primitives: Range<u32>) {
+        let (draw, topology) = (instance.draw, instance.draw.topology);
+        let first_provokes = instance.pipeline.state.shading.first_vertex_provokes;
+        // Without a geometry shader, adjacent vertices are dropped.
+        let picked: &[usize] = match topology.vertices_each() {
+            4 if instance.pipeline.programs.geometry.is_none() => &[1, 2],
+            6 if instance.pipeline.programs.geometry.is_none() => &[0, 2, 4],
+            all => &[0, 1, 2, 3, 4, 5][..all],
+        };
+        self.reset(picked.len());
+        let push = |batch: &mut Self, listed: Listed| {
+            batch.vertices.extend(picked.iter().map(|&corner| listed.vertices[corner]));
+            batch.flags.push(listed.flags);
+            batch.ids.push(listed.id);
+        };
+        if let Primitives::Listed(range) = &draw.primitives {
+            let listed = &instance.scene.listed[range.clone()][primitives.start as usize..primitives.end as usize];
+            return listed.iter().for_each(|&listed| push(self, listed));
+        }
+        let indices = match draw.primitives {
+            Primitives::Indexed { data, offset, kind } => Some((&instance.scene.bytes(data).0[offset..], kind)),
+            _ => None,
+        };
+        if matches!(topology, Topology::Triangles | Topology::Lines | Topology::Points) {
+            let places = primitives.start * self.corners as u32..primitives.end * self.corners as u32;
+            self.flags.resize(primitives.len(), topology.assemble(0, 0, first_provokes).flags);
+            self.ids.extend(primitives);
+            return self.copy_in_order(places, indices, draw.first);
+        }
+        primitives.for_each(|n| push(self, topology.assemble(n, draw.vertex_count, first_provokes)));
+        for vertex in &mut self.vertices {
+            *vertex =
+                indices.map_or(*vertex, |(bytes, kind)| index_at(bytes, kind, *vertex)).wrapping_add_signed(draw.first);
+        }
+    }
+
+    fn copy_in_order(&mut self, places: Range<u32>, indices: Option<(&[u8], IndexType)>, first: i32) {
+        let based = |index: u32| index.wrapping_add_signed(first);
+        let Some((bytes, kind)) = indices else { return self.vertices.extend(places.map(based)) };
+        let bytes = &bytes[places.start as usize * kind as usize..places.end as usize * kind as usize];
+        match kind {
+            IndexType::U8 => self.vertices.extend(bytes.iter().map(|&index| based(index.into()))),
+            IndexType::U16 => {
+                self.vertices.extend(bytes.as_chunks().0.iter().map(|&index| based(u16::from_ne_bytes(index).into())))
+            }
+            IndexType::U32 => {
+                self.vertices.extend(bytes.as_chunks().0.iter().map(|&index| based(u32::from_ne_bytes(index))))
+            }
+        }
+    }
+}

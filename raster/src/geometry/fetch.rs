@@ -1,0 +1,131 @@
+//! From vertex arrays to the planes of a vertex shader's inputs.
+
+use crate::queue::QueuedArray;
+use crate::{ComponentType, Conversion, VertexFormat};
+use tepui_lanes::{BATCH, F32, I32, Plane, Simd, Vectors};
+use tepui_sampler::{Channel, Codec, Encoding};
+
+/// Four words for each lane, in the order that `transpose_quads` turns into four vectors of words, and back.
+#[repr(align(64))]
+pub(super) struct Staging([[u32; 4]; BATCH]);
+
+impl Default for Staging {
+    fn default() -> Self {
+        Self([[0; 4]; BATCH])
+    }
+}
+
+impl Staging {
+    #[inline(always)]
+    pub fn lane<S: Simd>(&mut self, lane: usize) -> &mut [u32; 4] {
+        let within = lane % S::LANES;
+        &mut self.0[(lane - within + within % 4 * (S::LANES / 4) + within / 4) % BATCH]
+    }
+
+    #[inline(always)]
+    fn vectors<S: Simd>(&mut self, vector: usize) -> &mut [u32] {
+        self.0[vector * S::LANES % BATCH..][..S::LANES].as_flattened_mut()
+    }
+
+    #[inline(always)]
+    pub fn words<S: Simd>(&mut self, vector: usize) -> [I32<S>; 4] {
+        let (raw, n) = (self.vectors::<S>(vector), S::LANES);
+        I32::transpose_quads([I32::load(raw), I32::load(&raw[n..]), I32::load(&raw[2 * n..]), I32::load(&raw[3 * n..])])
+    }
+
+    #[inline(always)]
+    pub fn set_words<S: Simd>(&mut self, vector: usize, words: [I32<S>; 4]) {
+        let raw = self.vectors::<S>(vector);
+        for (index, quads) in I32::transpose_quads(words).into_iter().enumerate() {
+            quads.store(&mut raw[index * S::LANES..]);
+        }
+    }
+}
+
+/// One array's bytes, with slack after the first `len`.
+pub(super) struct Array<'a> {
+    pub queued: &'a QueuedArray,
+    pub bytes: &'a [u8],
+    pub len: usize,
+}
+
+impl Array<'_> {
+    /// Fills the planes of the wanted components. The rest of the last vector repeats the last element.
+    #[inline(always)]
+    pub fn fetch<S: Simd>(&self, elements: &[u32], planes: [Option<&Plane>; 4], staging: &mut Staging) {
+        let (format, vectors) = (self.queued.format, Vectors::covering::<S>(elements.len()));
+        let mut last = [0; 4];
+        for (lane, &element) in elements.iter().enumerate() {
+            last = self.element(element);
+            *staging.lane::<S>(lane) = last;
+        }
+        for lane in elements.len()..elements.len().next_multiple_of(S::LANES) {
+            *staging.lane::<S>(lane) = last;
+        }
+        let [red, green, blue, alpha] = planes;
+        let planes = if format.bgra { [blue, green, red, alpha] } else { planes };
+        let is_float = matches!(format.component, ComponentType::F32 | ComponentType::F64);
+        for vector in vectors {
+            let words = staging.words::<S>(vector);
+            for (component, plane) in planes.into_iter().enumerate() {
+                if let Some(plane) = plane {
+                    plane.set_ints(
+                        vector,
+                        if is_float { words[component] } else { decode(format, component, words).bits() },
+                    );
+                }
+            }
+        }
+    }
+
+    /// The element's first four words; doubles become floats here.
+    #[inline(always)]
+    fn element(&self, element: u32) -> [u32; 4] {
+        let array = self.queued;
+        let start = array.offset.wrapping_add((u64::from(element) * u64::from(array.stride)) as i64) as usize;
+        let is_inside = start < (self.len + 1).saturating_sub(array.format.bytes());
+        match self.bytes.get(start..).and_then(<[u8]>::first_chunk::<32>).filter(|_| is_inside) {
+            Some(bytes) if array.format.component == ComponentType::F64 => {
+                let doubles = bytes.as_chunks().0;
+                std::array::from_fn(|index| (f64::from_ne_bytes(doubles[index]) as f32).to_bits())
+            }
+            Some(bytes) => std::array::from_fn(|index| u32::from_ne_bytes(bytes.as_chunks().0[index])),
+            None => [0; 4],
+        }
+    }
+}
+
+#[inline(always)]
+fn decode<S: Simd>(format: VertexFormat, component: usize, words: [I32<S>; 4]) -> F32<S> {
+    use ComponentType as C;
+    let place = component as u8;
+    let each = |bits: u8| Channel { offset: place * bits, bits };
+    let packed = Channel { offset: place * 10, bits: if component == 3 { 2 } else { 10 } };
+    let (channel, encoding) = match format.component {
+        C::U8 => (each(8), Encoding::Uint),
+        C::I8 => (each(8), Encoding::Sint),
+        C::U16 => (each(16), Encoding::Uint),
+        C::I16 => (each(16), Encoding::Sint),
+        C::U32 => (each(32), Encoding::Uint),
+        C::I32 | C::Fixed => (each(32), Encoding::Sint),
+        C::F16 => (each(16), Encoding::Float),
+        C::F32 | C::F64 => (each(32), Encoding::Float),
+        C::U2_10_10_10 => (packed, Encoding::Uint),
+        C::I2_10_10_10 => (packed, Encoding::Sint),
+        C::F10_11_11 => {
+            (Channel { offset: place.min(2) * 11, bits: if component < 2 { 11 } else { 10 } }, Encoding::Float)
+        }
+    };
+    let raw = Codec::new(channel, encoding).decode(words[channel.word() % 4]);
+    if encoding == Encoding::Float || format.conversion == Conversion::Integer {
+        return raw;
+    }
+    let number = if format.component == C::U32 { raw.bits().unsigned_to_float() } else { raw.bits().to_float() };
+    match (format.conversion, encoding) {
+        _ if format.component == C::Fixed => number / 65536.0,
+        (Conversion::Float, _) => number,
+        (_, Encoding::Uint) => number / channel.max() as f32,
+        (Conversion::Normalized, _) => (number / (channel.max() / 2) as f32).max(F32::splat(-1.0)),
+        _ => (number * 2.0 + 1.0) / channel.max() as f32,
+    }
+}

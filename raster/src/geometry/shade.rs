@@ -1,0 +1,147 @@
+//! Runs the vertex shader once for each distinct vertex of a batch.
+
+use super::assemble::Batch;
+use super::fetch::{Array, Staging};
+use super::{Instance, view};
+use crate::link::Record;
+use tepui_lanes::{BATCH, I32, Simd, Vectors};
+use tepui_shader::{Input, PlaneIndex, Workspace};
+
+/// Entries in the table that finds repeated vertices. A collision only shades one again.
+const CACHE_SIZE: usize = 4096;
+
+#[derive(Default)]
+pub(super) struct Scratch {
+    /// The numbers of the vertices to shade.
+    pub distinct: Vec<u32>,
+    cache: Vec<u32>,
+    staging: Staging,
+}
+
+impl Scratch {
+    /// Fills `distinct`, and turns the batch's vertex numbers into places in it.
+    #[inline(always)]
+    pub fn find_distinct(&mut self, batch: &mut Batch) {
+        let (mut lowest, mut highest) = (u32::MAX, 0);
+        for &vertex in &batch.vertices {
+            (lowest, highest) = (lowest.min(vertex), highest.max(vertex));
+        }
+        self.distinct.clear();
+        // Shading a few that are not used costs less than looking each one up.
+        let is_dense = (highest.wrapping_sub(lowest) as usize) < batch.vertices.len();
+        if is_dense {
+            self.distinct.extend((0..highest - lowest + 1).map(|place| lowest + place));
+            for vertex in &mut batch.vertices {
+                *vertex -= lowest;
+            }
+            return;
+        }
+        self.cache.resize(CACHE_SIZE, 0);
+        for vertex in &mut batch.vertices {
+            let entry = &mut self.cache[*vertex as usize % CACHE_SIZE];
+            if self.distinct.get(*entry as usize) != Some(vertex) {
+                *entry = self.distinct.len() as u32;
+                self.distinct.push(*vertex);
+            }
+            *vertex = *entry;
+        }
+    }
+
+    /// Shades up to a batch of `distinct`, from `start` on, and returns how many.
+    #[inline(always)]
+    pub fn shade<S: Simd>(&mut self, instance: &Instance, start: usize, workspace: &Workspace) -> usize {
+        let (scene, draw, program) = (instance.scene, instance.draw, &instance.pipeline.programs.vertex);
+        let vertices = &self.distinct[start..self.distinct.len().min(start + BATCH)];
+        let vectors = Vectors::covering::<S>(vertices.len());
+        for queued in scene.arrays(draw) {
+            let mut planes = [None; 4];
+            for &(input, plane) in program.inputs() {
+                if let Input::Attribute { index, component } = input
+                    && index == queued.attribute
+                {
+                    planes[usize::from(component % 4)] = Some(workspace.plane(plane));
+                }
+            }
+            let (bytes, len) = scene.bytes(queued.data);
+            let element = [instance.number.checked_div(queued.divisor).unwrap_or(0).wrapping_add(draw.base_instance)];
+            Array { queued, bytes, len }.fetch::<S>(
+                if queued.divisor == 0 { vertices } else { &element },
+                planes,
+                &mut self.staging,
+            );
+            for plane in planes.into_iter().flatten().filter(|_| queued.divisor != 0) {
+                plane.fill::<S>(vectors, plane.lane(0));
+            }
+        }
+        for &(input, plane) in program.inputs() {
+            match input {
+                Input::InstanceId => workspace.plane(plane).fill::<S>(vectors, instance.number),
+                Input::VertexId => {
+                    vectors
+                        .lanes::<S>()
+                        .for_each(|lane| workspace.plane(plane).set_lane(lane, vertices[lane.min(vertices.len() - 1)]));
+                }
+                _ => {}
+            }
+        }
+        program.run(workspace, vertices.len(), scene.invocation(&draw.vertex));
+        vertices.len()
+    }
+}
+
+#[inline(always)]
+pub(super) fn into_records<S: Simd>(
+    instance: &Instance,
+    batch: &mut Batch,
+    records: &mut Vec<u32>,
+    scratch: &mut Scratch,
+    workspace: &Workspace,
+) {
+    scratch.find_distinct(batch);
+    let (programs, count) = (&instance.pipeline.programs, scratch.distinct.len());
+    let (record, outputs) = (&programs.record, &programs.vertex_outputs[..]);
+    batch.first_record = records.len();
+    batch.outcodes.resize(count.next_multiple_of(S::LANES), 0);
+    records.resize(records.len() + count * record.words, 0);
+    let batches = records[batch.first_record..].chunks_mut(BATCH * record.words).zip(batch.outcodes.chunks_mut(BATCH));
+    for (start, (records, outcodes)) in (0..).step_by(BATCH).zip(batches) {
+        let vectors = Vectors::covering::<S>(scratch.shade::<S>(instance, start, workspace));
+        let distances =
+            &outputs[record.clip_distances.start - Record::POSITION..record.clip_distances.end - Record::POSITION];
+        for vector in vectors {
+            let [x, y, z, w] = four_words::<S>(outputs, workspace, vector);
+            let position = [x.as_floats(), y.as_floats(), z.as_floats(), w.as_floats()];
+            let mut outcode = instance.pipeline.view.outcode(position);
+            for (plane, &distance) in distances.iter().enumerate() {
+                outcode = outcode | view::user_outcode(plane, workspace.plane(distance).floats(vector));
+            }
+            outcode.store(&mut outcodes[vector * S::LANES..]);
+            scratch.staging.set_words(vector, instance.pipeline.view.project(position, outcode));
+        }
+        scatter::<S>(&mut scratch.staging, records, record.words, 0);
+        for (word, planes) in (Record::POSITION..).step_by(4).zip(outputs.chunks(4)) {
+            for vector in vectors {
+                scratch.staging.set_words(vector, four_words::<S>(planes, workspace, vector));
+            }
+            scatter::<S>(&mut scratch.staging, records, record.words, word);
+        }
+    }
+}
+
+/// The last plane stands in for any that is missing.
+#[inline(always)]
+fn four_words<S: Simd>(planes: &[PlaneIndex], workspace: &Workspace, vector: usize) -> [I32<S>; 4] {
+    let mut words = [I32::splat(0); 4];
+    for (index, word) in words.iter_mut().enumerate() {
+        *word = workspace.plane(planes[index.min(planes.len() - 1)]).ints(vector);
+    }
+    words
+}
+
+#[inline(always)]
+fn scatter<S: Simd>(staging: &mut Staging, records: &mut [u32], words_each: usize, word: usize) {
+    let groups = records.as_chunks_mut::<4>().0[word / 4..].iter_mut().step_by(words_each / 4);
+    for (lane, group) in groups.enumerate() {
+        *group = *staging.lane::<S>(lane);
+    }
+}

@@ -1,0 +1,135 @@
+//! All that compiled code depends on.
+
+use crate::tile::{self, TargetKind};
+use crate::{Conversion, DrawState, MAX_DRAW_BUFFERS, PolygonMode, VertexArray};
+use tepui_sampler::Comparison;
+use tepui_shader::{Primitive, Slot, Stage};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Purpose {
+    Draw,
+    Capture(Vec<Slot>),
+    Trace,
+}
+
+/// For each attribute, a bit in each word: which of its four components an array supplies, then whether as integers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct AttributeShapes([u64; 5]);
+
+impl AttributeShapes {
+    #[inline]
+    pub fn of(arrays: &[(u8, VertexArray)]) -> Self {
+        let mut words = [0; 5];
+        for (attribute, VertexArray { format, .. }) in arrays {
+            let flags =
+                [true, format.count > 1, format.count > 2, format.count > 3, format.conversion == Conversion::Integer];
+            words.iter_mut().zip(flags).for_each(|(word, flag)| *word |= u64::from(flag) << (attribute % 64));
+        }
+        Self(words)
+    }
+
+    pub fn supplies(self, attribute: u8, component: u8) -> bool {
+        self.0[usize::from(component % 4)] >> attribute & 1 != 0
+    }
+
+    pub fn is_integer(self, attribute: u8) -> bool {
+        self.0[4] >> attribute & 1 != 0
+    }
+}
+
+/// What the points, lines and polygons of a draw need beyond plain triangles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Shapes {
+    pub points: bool,
+    pub sized_points: bool,
+    pub round_points: bool,
+    pub fading_points: bool,
+    pub replaced_coordinates: u8,
+    pub smooth_lines: bool,
+    pub line_stipple: bool,
+    pub polygon_stipple: bool,
+    /// Some face is drawn as lines or points.
+    pub outlines: bool,
+    pub multisampled: bool,
+}
+
+impl Shapes {
+    fn new(state: &DrawState, primitive: Primitive) -> Self {
+        let faces = &state.polygon.faces;
+        let has_mode =
+            |mode| primitive == Primitive::Triangle && faces.iter().any(|face| !face.culled && face.mode == mode);
+        let points = primitive == Primitive::Point || has_mode(PolygonMode::Point);
+        let lines = primitive == Primitive::Line || has_mode(PolygonMode::Line);
+        let (point, multisampled) = (&state.point, state.framebuffer.samples > 1 && state.multisample.enabled);
+        Self {
+            points,
+            sized_points: points && point.size_from_shader,
+            round_points: points && point.smooth && !point.sprite,
+            fading_points: points && multisampled && (point.size_from_shader || point.size < point.fade_threshold),
+            replaced_coordinates: if points && point.sprite { point.replace_coordinates } else { 0 },
+            smooth_lines: lines && state.line.smooth && !multisampled,
+            line_stipple: lines && state.line.stipple.is_some(),
+            polygon_stipple: has_mode(PolygonMode::Fill) && state.polygon.stipple.is_some(),
+            outlines: has_mode(PolygonMode::Point) || has_mode(PolygonMode::Line),
+            multisampled,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Key {
+    shaders: [u64; 3],
+    pub purpose: Purpose,
+    pub primitive: Primitive,
+    pub attributes: AttributeShapes,
+    pub shapes: Shapes,
+    pub clip_planes: u8,
+    pub layered: bool,
+    pub flat: bool,
+    pub two_sided: bool,
+    pub clamp_vertex_colors: bool,
+    pub clamp_colors: bool,
+    pub alpha_test: Option<Comparison>,
+    pub alpha_to_coverage: bool,
+    pub alpha_to_one: bool,
+    pub tests_depth: bool,
+    /// For each target that is written, its draw buffer and what it takes.
+    pub targets: [Option<(u8, TargetKind)>; MAX_DRAW_BUFFERS],
+}
+
+impl Key {
+    pub fn new(state: &DrawState, input: Primitive, attributes: AttributeShapes, purpose: Purpose) -> Self {
+        let primitive = match state.geometry.as_ref().map(|shader| shader.stage()) {
+            Some(Stage::Geometry(layout)) => layout.output,
+            _ => input,
+        };
+        let (framebuffer, is_drawn) = (&state.framebuffer, purpose == Purpose::Draw);
+        let shapes = Shapes::new(state, primitive);
+        let has_alpha =
+            !framebuffer.colors.iter().any(|target| target.buffer == 0 && target.image.format().layout().is_integer());
+        let target = |index: usize| {
+            let target = framebuffer.colors.get(index)?;
+            Some((target.buffer, tile::target_kind(target, &state.color)?))
+        };
+        Self {
+            shaders: [state.vertex.id(), state.geometry.as_ref().map_or(0, |shader| shader.id()), state.fragment.id()],
+            primitive,
+            attributes,
+            shapes: if is_drawn { shapes } else { Shapes { outlines: shapes.outlines, ..Shapes::default() } },
+            clip_planes: state.clip.enabled,
+            layered: framebuffer.layers > 1,
+            flat: state.shading.flat,
+            two_sided: state.shading.two_sided
+                && primitive == Primitive::Triangle
+                && !matches!(purpose, Purpose::Capture(_)),
+            clamp_vertex_colors: state.shading.clamp_vertex_colors,
+            clamp_colors: state.color.clamp,
+            alpha_test: state.alpha_test.map(|test| test.comparison).filter(|_| has_alpha),
+            alpha_to_coverage: shapes.multisampled && has_alpha && state.multisample.alpha_to_coverage,
+            alpha_to_one: shapes.multisampled && has_alpha && state.multisample.alpha_to_one,
+            tests_depth: state.depth.is_some() && framebuffer.depth.is_some(),
+            targets: std::array::from_fn(target),
+            purpose,
+        }
+    }
+}

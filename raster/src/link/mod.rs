@@ -1,0 +1,143 @@
+//! Joins a draw's shaders and state into what the geometry stage and the tiles run.
+
+mod fragment;
+mod key;
+mod record;
+mod vertex;
+
+pub(crate) use fragment::{Colors, FragmentStage};
+pub(crate) use key::{Purpose, Shapes};
+pub(crate) use record::{Group, Record, generated};
+pub(crate) use vertex::GeometryStage;
+
+use crate::geometry::View;
+use crate::tile::Operations;
+use crate::{Draw, DrawState};
+use key::{AttributeShapes, Key};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+use tepui_shader::{Backend, PlaneIndex, Primitive, Program};
+
+/// Where things are in [`tepui_shader::Block::PIPELINE`].
+mod word {
+    pub const ALPHA_REFERENCE: u32 = 0;
+    pub const FRAMEBUFFER_HEIGHT: u32 = 1;
+    pub const LINE_PATTERN: u32 = 2;
+    pub const CLIP_PLANES: u32 = 4;
+    pub const POLYGON_PATTERN: u32 = CLIP_PLANES + 4 * crate::MAX_CLIP_PLANES as u32;
+    pub const COUNT: usize = POLYGON_PATTERN as usize + 32;
+}
+
+/// The compiled stages, which many states share.
+pub(crate) struct Programs {
+    pub vertex: Program,
+    /// The planes of the words of its records; for a geometry shader to read, if there is one.
+    pub vertex_outputs: Vec<PlaneIndex>,
+    /// A bit for each attribute whose array is read.
+    pub attributes: u64,
+    pub geometry: Option<GeometryStage>,
+    /// `None` if no shader need run for a fragment.
+    pub fragment: Option<FragmentStage>,
+    pub record: Record,
+    pub shapes: Shapes,
+}
+
+impl Programs {
+    fn new(state: &DrawState, key: &Key, backend: Backend) -> Self {
+        let front = vertex::Front::specialize(state, key);
+        let (fragment, varyings) = match &key.purpose {
+            Purpose::Draw => fragment::compile(state, key, front.last_stage(), backend),
+            other => (None, record::varyings_for(other, key)),
+        };
+        let record = Record::new(varyings, key, front.last_stage());
+        let (vertex, vertex_outputs, geometry) = front.compile(&record, backend);
+        let attributes = vertex.inputs().iter().fold(0, |bits, input| match input.0 {
+            tepui_shader::Input::Attribute { index, .. } => bits | 1 << index,
+            _ => bits,
+        });
+        Self { vertex, vertex_outputs, attributes, geometry, fragment, record, shapes: key.shapes }
+    }
+
+    /// About how many primitives one may turn into.
+    pub fn amplification(&self) -> u32 {
+        self.geometry.as_ref().map_or(1, |stage| stage.layout.max_vertices.max(1))
+    }
+}
+
+/// A state, worked out for one kind of primitive and one set of arrays.
+pub(crate) struct Pipeline {
+    pub state: Arc<DrawState>,
+    pub programs: Arc<Programs>,
+    pub words: [u32; word::COUNT],
+    pub view: View,
+    pub operations: Operations,
+}
+
+fn pipeline_words(state: &DrawState) -> [u32; word::COUNT] {
+    let mut words = [0; word::COUNT];
+    let reference = state.alpha_test.map_or(0.0, |test| test.reference);
+    words[word::ALPHA_REFERENCE as usize] = reference.to_bits();
+    words[word::FRAMEBUFFER_HEIGHT as usize] = (state.framebuffer.height as f32).to_bits();
+    words[word::LINE_PATTERN as usize] = state.line.stipple.map_or(0, |stipple| stipple.pattern.into());
+    for (word, coefficient) in words[word::CLIP_PLANES as usize..].iter_mut().zip(state.clip.planes.as_flattened()) {
+        *word = coefficient.to_bits();
+    }
+    if let Some(pattern) = &state.polygon.stipple {
+        words[word::POLYGON_PATTERN as usize..].copy_from_slice(&**pattern);
+    }
+    words
+}
+
+pub(crate) struct Linker {
+    backend: Backend,
+    programs: FxHashMap<Key, Arc<Programs>>,
+    last: Option<(Primitive, AttributeShapes, Purpose, Arc<Pipeline>)>,
+}
+
+impl Linker {
+    /// Past this many variants the cache starts again: a compile is cheap, and memory must stay bounded.
+    const MOST_PROGRAMS: usize = 1024;
+
+    pub fn new(backend: Backend) -> Self {
+        Self { backend, programs: FxHashMap::default(), last: None }
+    }
+
+    pub fn backend(&self) -> Backend {
+        self.backend
+    }
+
+    #[inline]
+    pub fn pipeline(&mut self, draw: &Draw, purpose: Purpose) -> &Arc<Pipeline> {
+        let (primitive, attributes) = (draw.topology.primitive(), AttributeShapes::of(draw.attributes.arrays));
+        let last = self.last.take().filter(|last| {
+            Arc::ptr_eq(&last.3.state, draw.state) && (last.0, &last.1, &last.2) == (primitive, &attributes, &purpose)
+        });
+        let last = last.unwrap_or_else(|| {
+            (
+                primitive,
+                attributes,
+                purpose.clone(),
+                self.link(draw.state, Key::new(draw.state, primitive, attributes, purpose)),
+            )
+        });
+        &self.last.insert(last).3
+    }
+
+    fn link(&mut self, state: &Arc<DrawState>, key: Key) -> Arc<Pipeline> {
+        let programs = self.programs.get(&key).cloned().unwrap_or_else(|| {
+            if self.programs.len() >= Self::MOST_PROGRAMS {
+                self.programs.clear();
+            }
+            let programs = Arc::new(Programs::new(state, &key, self.backend));
+            self.programs.insert(key.clone(), Arc::clone(&programs));
+            programs
+        });
+        Arc::new(Pipeline {
+            state: Arc::clone(state),
+            words: pipeline_words(state),
+            view: View::new(state, key.primitive, key.purpose == Purpose::Trace),
+            operations: Operations::new(state, programs.fragment.as_ref()),
+            programs,
+        })
+    }
+}

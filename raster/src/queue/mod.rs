@@ -1,0 +1,13 @@
+//! From queued draws to finished pixels: scenes, the order in which they run, and the threads that run them.
+
+mod pool;
+mod scene;
+mod stream;
+mod thread_count;
+mod wave;
+
+pub use pool::parallel;
+pub(crate) use pool::{has_workers, with_local};
+pub(crate) use scene::{Command, Primitives, QueuedArray, QueuedDraw, Scene};
+pub use stream::Fence;
+pub(crate) use stream::Stream;

@@ -1,0 +1,154 @@
+//! Runs a scene in waves: first the geometry of some chunks of primitives, then every tile that they touch.
+//!
+//! A wave is small enough for its vertices and triangles to stay in the cache, however large a draw is.
+
+use super::pool::{self, Work, lock, with_local};
+use super::scene::{Command, Scene};
+use super::stream::Running;
+use super::thread_count;
+use crate::geometry::{self, Chunk, Cursor};
+use crate::tile::{self, Visit};
+use std::ops::Range;
+use std::sync::Mutex;
+
+/// In units of one triangle: the cost of starting a draw or an instance, and the least and most work in a chunk.
+const START_COST: u64 = 32;
+const CHUNK_COST: Range<u64> = 512..4096;
+const CHUNKS_A_THREAD: usize = 16;
+
+#[derive(Default)]
+pub(super) struct Buffers {
+    chunks: Vec<Chunk>,
+    /// What each chunk has for each tile, sorted by tile.
+    visits: Vec<Visit>,
+    tiles: Vec<Range<usize>>,
+    counts: Vec<u32>,
+}
+
+pub(super) struct Wave {
+    running: Running,
+    pieces: Vec<(Range<Cursor>, Mutex<Chunk>)>,
+    end: Cursor,
+    chunk_cost: u64,
+}
+
+fn primitive_cost(scene: &Scene, command: &Command) -> (u64, u64, u64) {
+    match command {
+        Command::Draw(draw) => {
+            (draw.instances.into(), draw.primitive_count.into(), scene.pipeline(draw).programs.amplification().into())
+        }
+        Command::Clear(_) => (1, 1, 1),
+    }
+}
+
+impl Wave {
+    pub fn first(running: Running) -> Self {
+        let scene = running.scene();
+        let costs = scene.commands.iter().map(|command| primitive_cost(scene, command));
+        let total = costs.fold(0_u64, |sum, (instances, primitives, each)| {
+            sum.saturating_add(instances.saturating_mul(START_COST + primitives * each))
+        });
+        let chunk_cost = (total / (4 * thread_count::get() as u64)).clamp(CHUNK_COST.start, CHUNK_COST.end);
+        Self { running, pieces: Vec::new(), end: Cursor::default(), chunk_cost }
+    }
+
+    /// Ends the scene if nothing of it is left.
+    pub fn post(mut self, poster_helps: bool) {
+        while self.pieces.len() < CHUNKS_A_THREAD * thread_count::get()
+            && self.end.command < self.running.scene().commands.len()
+        {
+            let start = self.end;
+            self.advance();
+            self.pieces.push((start..self.end, Mutex::new(self.running.buffers.chunks.pop().unwrap_or_default())));
+        }
+        let tasks = self.pieces.len();
+        if tasks > 0 {
+            pool::post(Box::new(self), tasks, poster_helps);
+        }
+    }
+
+    /// Moves `end` on by one chunk's worth.
+    fn advance(&mut self) {
+        let (scene, end) = (self.running.scene(), &mut self.end);
+        let mut room = self.chunk_cost;
+        while let Some(command) = scene.commands.get(end.command).filter(|_| room > 0) {
+            let (instances, primitives, each) = primitive_cost(scene, command);
+            let left = primitives - u64::from(end.primitive);
+            // A stipple pattern runs on from line to line.
+            let is_one_piece =
+                matches!(command, Command::Draw(draw) if scene.pipeline(draw).programs.shapes.line_stipple);
+            let taken = if is_one_piece { left } else { left.min(room.div_ceil(each).max(START_COST)) };
+            room = room.saturating_sub(START_COST + taken * each);
+            *end = match (taken < left, u64::from(end.instance) + 1 < instances) {
+                (true, _) => Cursor { primitive: end.primitive + taken as u32, ..*end },
+                (false, true) => Cursor { instance: end.instance + 1, primitive: 0, ..*end },
+                (false, false) => Cursor { command: end.command + 1, ..Cursor::default() },
+            };
+        }
+    }
+}
+
+impl Work for Wave {
+    fn run(&self, task: usize) {
+        let (range, chunk) = &self.pieces[task];
+        with_local(|local| {
+            geometry::fill_chunk(
+                self.running.scene(),
+                range,
+                &mut lock(chunk),
+                &mut local.geometry,
+                &mut local.workspace,
+            )
+        });
+    }
+
+    fn finish(mut self: Box<Self>, failed: bool) {
+        self.running.note_failure(failed);
+        let chunks = self.pieces.drain(..).map(|piece| piece.1.into_inner().unwrap_or_default());
+        let chunks: Vec<Chunk> = chunks.collect();
+        self.running.buffers.sort_by_tile(&chunks);
+        let tasks = self.running.buffers.tiles.len();
+        pool::post(Box::new(Tiles { wave: *self, chunks }), tasks, true);
+    }
+}
+
+impl Buffers {
+    fn sort_by_tile(&mut self, chunks: &[Chunk]) {
+        let bins = || (0..).zip(chunks).flat_map(|(number, chunk)| chunk.bins.iter().map(move |bin| (number, bin)));
+        self.counts.clear();
+        self.counts.resize(bins().map(|(_, bin)| bin.tile as usize + 1).max().unwrap_or(0), 0);
+        bins().for_each(|(_, bin)| self.counts[bin.tile as usize] += 1);
+        self.tiles.clear();
+        let mut total = 0;
+        for count in self.counts.iter_mut().filter(|count| **count > 0) {
+            self.tiles.push(total as usize..(total + *count) as usize);
+            (*count, total) = (total, total + *count);
+        }
+        self.visits.resize(total as usize, Visit::default());
+        for (chunk, bin) in bins() {
+            let next = &mut self.counts[bin.tile as usize];
+            self.visits[*next as usize] = Visit { chunk, bin: bin.clone() };
+            *next += 1;
+        }
+    }
+}
+
+struct Tiles {
+    wave: Wave,
+    chunks: Vec<Chunk>,
+}
+
+impl Work for Tiles {
+    fn run(&self, task: usize) {
+        let running = &self.wave.running;
+        let visits = &running.buffers.visits[running.buffers.tiles[task].clone()];
+        with_local(|local| tile::draw(running.scene(), &self.chunks, visits, &mut local.tile, &mut local.workspace));
+    }
+
+    fn finish(self: Box<Self>, failed: bool) {
+        let Self { mut wave, chunks } = *self;
+        wave.running.note_failure(failed);
+        wave.running.buffers.chunks.extend(chunks);
+        wave.post(true);
+    }
+}

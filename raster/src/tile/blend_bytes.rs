@@ -1,0 +1,94 @@
+//! Blends 8-bit targets in 16-bit fixed point, correctly rounded, without a branch on the factors.
+
+use super::operations::Storage;
+use crate::{Blend, BlendEquation, BlendFactor};
+use tepui_lanes::{I32, Simd};
+use tepui_sampler::Swizzle;
+
+/// Each byte of a factor is a byte of the source, of the destination or of a constant, perhaps inverted.
+#[derive(Debug)]
+struct Factor {
+    from_source: [i32; 16],
+    from_destination: [i32; 16],
+    flipped: i32,
+}
+
+#[derive(Debug)]
+pub(super) struct ByteBlend {
+    source: Factor,
+    destination: Factor,
+}
+
+impl ByteBlend {
+    pub fn suits(blend: Blend) -> bool {
+        let is_simple = |factor: BlendFactor| (factor as u8) < BlendFactor::SecondColor as u8;
+        [blend.color, blend.alpha]
+            .iter()
+            .all(|f| f.equation == BlendEquation::Add && is_simple(f.source) && is_simple(f.destination))
+    }
+
+    pub fn new(blend: Blend, constant: [f32; 4], storage: &Storage) -> Self {
+        let mut constant = constant.map(|component| (component.clamp(0.0, 1.0) * 255.0 + 0.5) as u8);
+        constant.swap(0, usize::from(storage.codecs[0].channel.offset / 8));
+        let has_alpha = storage.swizzle[3] == Swizzle::Alpha;
+        Self {
+            source: Factor::new([blend.color.source, blend.alpha.source], constant, has_alpha),
+            destination: Factor::new([blend.color.destination, blend.alpha.destination], constant, has_alpha),
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply<S: Simd>(&self, source: I32<S>, destination: I32<S>) -> I32<S> {
+        let (of_source, of_destination) =
+            (self.source.of(source, destination), self.destination.of(source, destination));
+        let even =
+            weigh([source.low_bytes(), of_source.low_bytes(), destination.low_bytes(), of_destination.low_bytes()]);
+        let odd =
+            weigh([source.high_bytes(), of_source.high_bytes(), destination.high_bytes(), of_destination.high_bytes()]);
+        even | (odd << 8)
+    }
+}
+
+/// (a b + c d) / 255, rounded and saturated.
+#[inline(always)]
+fn weigh<S: Simd>([a, b, c, d]: [I32<S>; 4]) -> I32<S> {
+    let sum = a.mul_u16(b).add_u16(I32::splat(0x0080_0080)).add_saturating_u16(c.mul_u16(d));
+    sum.mul_high_u16(I32::splat(0x0101_0101)).min_u16(I32::splat(0x00ff_00ff))
+}
+
+impl Factor {
+    /// `constant` is in the texel's order, with alpha last.
+    fn new([color, alpha]: [BlendFactor; 2], constant: [u8; 4], has_alpha: bool) -> Self {
+        use BlendFactor as F;
+        const NONE: u8 = 0x80;
+        let (mut from_source, mut from_destination, mut flipped) = ([NONE; 4], [NONE; 4], [0; 4]);
+        for (byte, factor) in [color, color, color, alpha].into_iter().enumerate() {
+            let (plain, is_inverted) = factor.split();
+            match plain {
+                F::SourceColor => from_source[byte] = byte as u8,
+                F::SourceAlpha => from_source[byte] = 3,
+                F::DestinationColor => from_destination[byte] = byte as u8,
+                F::DestinationAlpha if has_alpha => from_destination[byte] = 3,
+                F::DestinationAlpha => flipped[byte] = 0xff,
+                F::ConstantColor => flipped[byte] = constant[byte],
+                F::ConstantAlpha => flipped[byte] = constant[3],
+                _ => {}
+            }
+            flipped[byte] ^= if is_inverted { 0xff } else { 0 };
+        }
+        let for_each_lane =
+            |order: [u8; 4]| std::array::from_fn(|lane| i32::from_le_bytes(order) + lane as i32 % 4 * 0x0404_0404);
+        Self {
+            from_source: for_each_lane(from_source),
+            from_destination: for_each_lane(from_destination),
+            flipped: i32::from_le_bytes(flipped),
+        }
+    }
+
+    #[inline(always)]
+    fn of<S: Simd>(&self, source: I32<S>, destination: I32<S>) -> I32<S> {
+        (source.shuffle_bytes(I32::from_table(&self.from_source))
+            | destination.shuffle_bytes(I32::from_table(&self.from_destination)))
+            ^ self.flipped
+    }
+}

@@ -1,0 +1,56 @@
+//! Clears. One that replaces a whole attachment only leaves a note.
+
+use super::attachment::{Attachment, Attachments};
+use super::layer::{LANE_X, LANE_Y, TILE, offset_of, patch};
+use super::operations::{DepthFormat, Storage};
+use crate::{Clear, Framebuffer, Rect};
+use tepui_lanes::{F32, I32, Simd};
+
+#[inline(always)]
+pub(super) fn apply<S: Simd>(attachments: &Attachments, framebuffer: &Framebuffer, clear: &Clear, rect: Rect) {
+    for (target, attachment) in framebuffer.colors.iter().zip(&attachments.colors) {
+        let (Some(&Some((bits, write_mask))), Some(attachment)) =
+            (clear.colors.get(usize::from(target.buffer)), attachment)
+        else {
+            continue;
+        };
+        let (storage, mut color, mut words) = (Storage::new(target, write_mask), [F32::<S>::splat(0.0); 4], [0; 4]);
+        for (component, bits) in color.iter_mut().zip(bits) {
+            *component = F32::splat(f32::from_bits(bits));
+        }
+        for (word, encoded) in words.iter_mut().zip(storage.encode(&color)) {
+            *word = encoded.first() as u32;
+        }
+        fill::<S>(attachment, rect, words, storage.written);
+    }
+    if let (Some(depth), Some(attachment)) = (clear.depth, &attachments.depth) {
+        let depth = DepthFormat::new(framebuffer.depth.as_ref(), [0.0, 1.0]).encode(F32::<S>::splat(depth));
+        fill::<S>(attachment, rect, [depth.first() as u32; 4], [u32::MAX; 4]);
+    }
+    if let (Some((value, mask)), Some(attachment)) = (clear.stencil, &attachments.stencil) {
+        fill::<S>(attachment, rect, [value.into(); 4], [u32::from(mask) | !0xff; 4]);
+    }
+}
+
+#[inline(always)]
+fn fill<S: Simd>(attachment: &Attachment, rect: Rect, words: [u32; 4], written: [u32; 4]) {
+    if written == [u32::MAX; 4] && attachment.is_covered_by(rect) {
+        return attachment.clear(words);
+    }
+    attachment.prepare::<S>(true);
+    let ((width, height), tile) = (patch::<S>(), TILE as i32);
+    let (left, bottom) = (rect.left % tile, rect.bottom % tile);
+    let (right, top) = (left + rect.right - rect.left, bottom + rect.top - rect.bottom);
+    let words_each = attachment.sample(0).len();
+    for y in (bottom & -height..top).step_by(height as usize) {
+        for x in (left & -width..right).step_by(width as usize) {
+            let (columns, rows) = (I32::<S>::from_table(&LANE_X) + x, I32::<S>::from_table(&LANE_Y) + y);
+            let inside = columns.clamp(left, right - 1).equal(columns) & rows.clamp(bottom, top - 1).equal(rows);
+            for (index, layer) in attachment.layers.iter().enumerate() {
+                let (old, word) = (layer.get::<S>(offset_of(x, y)), index % words_each);
+                let new = old ^ ((old ^ words[word] as i32) & written[word] as i32);
+                layer.set(offset_of(x, y), inside.select(new, old));
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Tile memory: one word for each pixel, in 4x4 blocks of four quads, so that a vector of pixels is one load.
+
+use std::cell::Cell;
+use tepui_lanes::{I32, Simd};
+
+/// Pixels along each side.
+pub(crate) const TILE: usize = 64;
+
+/// Each lane's place in its vector's patch of pixels.
+pub(super) const LANE_X: [i32; 16] = [0, 1, 0, 1, 2, 3, 2, 3, 0, 1, 0, 1, 2, 3, 2, 3];
+pub(super) const LANE_Y: [i32; 16] = [0, 0, 1, 1, 0, 0, 1, 1, 2, 2, 3, 3, 2, 2, 3, 3];
+
+/// The width and height of the pixels in a vector.
+#[inline(always)]
+pub(super) const fn patch<S: Simd>() -> (i32, i32) {
+    let width = if S::LANES == 4 { 2 } else { 4 };
+    (width, S::LANES as i32 / width)
+}
+
+/// Of the patch whose corner is at this place in the tile.
+#[inline(always)]
+pub(super) fn offset_of(x: i32, y: i32) -> usize {
+    ((y & !3) * TILE as i32 + (y & 2) * 4 + (x & !3) * 4 + (x & 2) * 2) as usize
+}
+
+#[repr(C, align(64))]
+pub(super) struct Layer([Cell<u32>; TILE * TILE]);
+
+impl Default for Layer {
+    fn default() -> Self {
+        Self([const { Cell::new(0) }; TILE * TILE])
+    }
+}
+
+impl Layer {
+    #[inline(always)]
+    fn address<S: Simd>(&self, offset: usize) -> *mut u8 {
+        self.0[offset & (TILE * TILE - S::LANES)..].as_ptr().cast_mut().cast()
+    }
+
+    #[inline(always)]
+    pub fn get<S: Simd>(&self, offset: usize) -> I32<S> {
+        // SAFETY: `address` gives the start of a whole vector inside the layer.
+        unsafe { I32::read(self.address::<S>(offset)) }
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd>(&self, offset: usize, value: I32<S>) {
+        // SAFETY: as in `get`, and the words are cells.
+        unsafe { value.write(self.address::<S>(offset)) }
+    }
+}

@@ -1,0 +1,250 @@
+//! The per-fragment operations of one state, in the form that tiles run them.
+
+use super::attachment::Attachments;
+use super::blend_bytes::ByteBlend;
+use crate::link::{Colors, FragmentStage};
+use crate::{Blend, ColorState, ColorTarget, DepthOffset, DepthState, DrawState, LogicOp, MAX_SAMPLES, StencilFace};
+use tepui_lanes::{F32, I32, Simd};
+use tepui_sampler::{Codec, Comparison, Encoding, Image, Swizzle};
+use tepui_shader::PlaneIndex;
+
+/// What a target wants from the shader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum TargetKind {
+    /// Its own texel, with this component in each byte.
+    Bytes([u8; 4]),
+    Floats,
+    Integers,
+}
+
+/// How a target's texels hold the four components.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Storage {
+    pub codecs: [Codec; 4],
+    pub swizzle: [Swizzle; 4],
+    /// The component that each stored channel takes.
+    pub sources: [Option<usize>; 4],
+    /// The bits of each word that are written; all of them, if every component is.
+    pub written: [u32; 4],
+}
+
+impl Storage {
+    pub fn new(target: &ColorTarget, write_mask: [bool; 4]) -> Self {
+        let layout = target.image.format().layout();
+        let codecs = [0, 1, 2, 3].map(|channel| Codec::of(layout, channel));
+        let absent = [Swizzle::Zero, Swizzle::Zero, Swizzle::Zero, Swizzle::One];
+        let stored =
+            [0, 1, 2, 3].map(|c| if codecs[c].channel.is_present() { Swizzle::IDENTITY[c] } else { absent[c] });
+        let swizzle = Swizzle::compose(stored, target.swizzle);
+        let sources = Swizzle::IDENTITY.map(|channel| swizzle.iter().position(|&shown| shown == channel));
+        let mut written = [0; 4];
+        for (codec, _) in codecs.iter().zip(sources).filter(|(_, source)| source.is_some_and(|c| write_mask[c])) {
+            written[codec.channel.word()] |= codec.mask();
+        }
+        let is_whole = sources.iter().flatten().all(|&component| write_mask[component]);
+        Self { codecs, swizzle, sources, written: if is_whole { [u32::MAX; 4] } else { written } }
+    }
+
+    #[inline(always)]
+    pub fn encode<S: Simd>(&self, color: &[F32<S>; 4]) -> [I32<S>; 4] {
+        let mut words = [I32::splat(0); 4];
+        for (codec, source) in self.codecs.iter().zip(self.sources) {
+            if let Some(component) = source {
+                let word = &mut words[codec.channel.word() % 4];
+                *word = *word | codec.encode(color[component % 4]);
+            }
+        }
+        words
+    }
+
+    #[inline(always)]
+    pub fn decode<S: Simd>(&self, words: &[I32<S>; 4]) -> [F32<S>; 4] {
+        let mut color = [F32::splat(0.0); 4];
+        for (component, source) in color.iter_mut().zip(self.swizzle) {
+            *component = match self.codecs.get(source as usize) {
+                Some(codec) => codec.decode(words[codec.channel.word() % 4]),
+                None => F32::splat(if source == Swizzle::One { 1.0 } else { 0.0 }),
+            };
+        }
+        color
+    }
+}
+
+fn blend_of(target: &ColorTarget, color: &ColorState) -> Option<Blend> {
+    let is_blended = color.logic_op.is_none() && !target.image.format().layout().is_integer();
+    color.targets.get(usize::from(target.buffer))?.blend.filter(|_| is_blended)
+}
+
+/// `None` if nothing is written to it.
+pub(crate) fn target_kind(target: &ColorTarget, color: &ColorState) -> Option<TargetKind> {
+    let layout = target.image.format().layout();
+    if color.targets.get(usize::from(target.buffer))?.write_mask == [false; 4] {
+        return None;
+    }
+    let has_bytes = layout.encoding == Encoding::Unorm && layout.bytes == 4 && layout.channels[0].bits == 8;
+    let is_rgb = target.swizzle[..3] == Swizzle::IDENTITY[..3];
+    Some(if layout.is_integer() {
+        TargetKind::Integers
+    } else if has_bytes && is_rgb && blend_of(target, color).is_none_or(ByteBlend::suits) {
+        let red = layout.channels[0].offset / 8;
+        TargetKind::Bytes([red, 1, 2 - red, 3])
+    } else {
+        TargetKind::Floats
+    })
+}
+
+#[derive(Debug)]
+pub(super) enum Mode {
+    Bytes { color: PlaneIndex, blend: Option<ByteBlend> },
+    Separate { color: [PlaneIndex; 4], blend: Option<Blend> },
+}
+
+#[derive(Debug)]
+pub(super) struct Target {
+    pub index: usize,
+    pub storage: Storage,
+    pub mode: Mode,
+    pub logic_op: Option<LogicOp>,
+}
+
+/// From window depth to what the buffer holds. Floats that are not negative compare like their bits.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct DepthFormat {
+    range: [f32; 2],
+    /// `None` for floats.
+    unit: Option<f32>,
+}
+
+impl DepthFormat {
+    pub fn new(image: Option<&Image>, range: [f32; 2]) -> Self {
+        let layout = image.map(|image| image.format().layout()).filter(|layout| layout.encoding == Encoding::Unorm);
+        Self { range: range.map(|end| end.clamp(0.0, 1.0)), unit: layout.map(|layout| layout.channels[0].max() as f32) }
+    }
+
+    #[inline(always)]
+    pub fn encode<S: Simd>(self, depth: F32<S>) -> I32<S> {
+        let depth = depth.clamp(self.range[0], self.range[1]);
+        match self.unit {
+            Some(unit) => (depth * unit).round_to_int(),
+            None => depth.bits(),
+        }
+    }
+}
+
+/// When the depth and stencil tests run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Timing {
+    Early,
+    /// The shader may discard, but what fails the depth test now will fail it later too.
+    RejectEarly,
+    Late,
+}
+
+#[derive(Debug)]
+pub(crate) struct Operations {
+    pub(super) depth: Option<DepthState>,
+    pub(super) depth_format: DepthFormat,
+    pub(super) stencil: Option<[StencilFace; 2]>,
+    pub(super) timing: Timing,
+    pub(super) sample_mask: u32,
+    pub(super) targets: Vec<Target>,
+    pub(super) is_shaded: bool,
+    pub(super) has_offset: bool,
+    offsets: [DepthOffset; 2],
+}
+
+impl Operations {
+    pub fn new(state: &DrawState, stage: Option<&FragmentStage>) -> Self {
+        let (framebuffer, viewport) = (&state.framebuffer, &state.viewport);
+        let depth = state.depth.filter(|_| framebuffer.depth.is_some());
+        let stencil = state.stencil.filter(|_| framebuffer.stencil.is_some());
+        let only_tightens = depth.is_some_and(|depth| depth.comparison != Comparison::NotEqual) && stencil.is_none();
+        let timing = match stage {
+            Some(stage) if stage.depth.is_some() => Timing::Late,
+            Some(stage) if stage.coverage.is_some() => {
+                if only_tightens {
+                    Timing::RejectEarly
+                } else {
+                    Timing::Late
+                }
+            }
+            _ => Timing::Early,
+        };
+        let range = if state.clip.depth_clamp {
+            [viewport.near.min(viewport.far), viewport.near.max(viewport.far)]
+        } else {
+            [0.0, 1.0]
+        };
+        let colors = stage.iter().flat_map(|stage| stage.colors).zip(&framebuffer.colors).enumerate();
+        let offsets = state.polygon.faces.map(|face| face.offset);
+        Self {
+            depth,
+            depth_format: DepthFormat::new(framebuffer.depth.as_ref(), range),
+            stencil,
+            timing,
+            sample_mask: sample_mask(state),
+            targets: colors
+                .filter_map(|(index, (colors, target))| Some(Target::new(index, target, colors?, &state.color)))
+                .collect(),
+            is_shaded: stage.is_some(),
+            has_offset: offsets != [DepthOffset::default(); 2],
+            offsets,
+        }
+    }
+
+    /// No stencil test, and the depth test before the shader: most draws.
+    pub(super) fn is_plain(&self) -> bool {
+        self.stencil.is_none() && self.timing == Timing::Early
+    }
+
+    #[inline(always)]
+    pub(super) fn prepare<S: Simd>(&self, attachments: &Attachments) {
+        if let (Some(depth), Some(attachment)) = (self.depth, &attachments.depth) {
+            attachment.prepare::<S>(depth.write);
+        }
+        if let (Some(_), Some(attachment)) = (self.stencil, &attachments.stencil) {
+            attachment.prepare::<S>(true);
+        }
+        for attachment in self.targets.iter().filter_map(|target| attachments.colors[target.index].as_ref()) {
+            attachment.prepare::<S>(true);
+        }
+    }
+
+    /// The polygon offset, given depth's slopes a pixel and the depths of the corners.
+    pub fn depth_offset(&self, is_back: bool, slopes: [f32; 2], depths: [f32; 3]) -> f32 {
+        let offset = self.offsets[usize::from(is_back)];
+        let deepest = depths.iter().fold(0.0_f32, |deepest, depth| deepest.max(depth.abs()));
+        // Two steps of a fixed-point buffer, since depth is rounded once as a float and again to the buffer.
+        let resolution = self
+            .depth_format
+            .unit
+            .map_or(f32::from_bits(deepest.to_bits() & 0x7f80_0000) * f32::EPSILON, |unit| 2.0 / unit);
+        offset.factor * slopes[0].abs().max(slopes[1].abs()) + offset.units * resolution
+    }
+}
+
+fn sample_mask(state: &DrawState) -> u32 {
+    if state.framebuffer.samples <= 1 || !state.multisample.enabled {
+        return u32::MAX;
+    }
+    let coverage = state.multisample.coverage.map_or(u32::MAX, |(share, invert)| {
+        let others = u32::MAX << (share.clamp(0.0, 1.0) * MAX_SAMPLES as f32 + 0.5) as u32;
+        if invert { others } else { !others }
+    });
+    coverage & state.multisample.sample_mask
+}
+
+impl Target {
+    fn new(index: usize, target: &ColorTarget, colors: Colors, state: &ColorState) -> Self {
+        let storage = Storage::new(target, state.targets[usize::from(target.buffer)].write_mask);
+        let blend = blend_of(target, state);
+        let mode = match colors {
+            Colors::Packed(color) => {
+                Mode::Bytes { color, blend: blend.map(|blend| ByteBlend::new(blend, state.blend_constant, &storage)) }
+            }
+            Colors::Separate(color) => Mode::Separate { color, blend },
+        };
+        let takes_logic = !matches!(storage.codecs[0].encoding, Encoding::Float | Encoding::Srgb);
+        Self { index, storage, mode, logic_op: state.logic_op.filter(|_| takes_logic) }
+    }
+}
