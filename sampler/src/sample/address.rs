@@ -269,7 +269,8 @@ impl<'a> Job<'a> {
             if pairs == Pairs::Loose && x.wrap != Wrap::Repeat {
                 follows = follows | columns.weight.equal(F32::splat(0.0));
             }
-            if !follows.all() {
+            // Texels of three words are widened to four, so they are never copied in pairs.
+            if !follows.all() || pitch[0] == 12 {
                 footprint.scattered.insert_if(vector, true);
                 let right = columns.index[1] * pitch[0];
                 addresses.offsets[1].set_ints(vector, lower + right);

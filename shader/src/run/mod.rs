@@ -87,8 +87,9 @@ impl Program {
         self.uniforms.append(resources, own, words);
     }
 
-    pub fn uniform_words(&self) -> usize {
-        self.uniforms.len()
+    /// Whether its segments are generated code.
+    pub fn is_native(&self) -> bool {
+        !matches!(self.segments, Segments::Interpreted(_))
     }
 }
 

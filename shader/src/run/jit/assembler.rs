@@ -73,7 +73,8 @@ impl Assembler {
     }
 
     pub fn emit_masked(&mut self, forms: Forms, arguments: &[Argument], flags: Option<u8>) -> Encoded {
-        let mut instruction = Instruction::with(forms[usize::from(self.is_wide)]);
+        let mut instruction = Instruction::default();
+        instruction.set_code(forms[usize::from(self.is_wide)]);
         let (whole, half) =
             if self.is_wide { (Register::ZMM0, Register::YMM0) } else { (Register::YMM0, Register::XMM0) };
         for (position, &argument) in (0..).zip(arguments) {
