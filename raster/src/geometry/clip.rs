@@ -128,7 +128,7 @@ impl Clipper<'_> {
         }
         let (values, w) = (self.word(records, Record::POSITION + plane / 2), self.word(records, Record::POSITION + 3));
         let limit = f64::from(self.pipeline.view.limits[plane / 2][plane % 2]);
-        [0, 1, 2].map(|corner| (values[corner] - w[corner] * limit) * if plane % 2 == 0 { 1.0 } else { -1.0 })
+        [0, 1, 2].map(|corner| (values[corner] - w[corner] * limit) * if plane.is_multiple_of(2) { 1.0 } else { -1.0 })
     }
 
     /// `None` for a vertex at the eye.

@@ -126,7 +126,7 @@ impl<'a> Setup<'a> {
                 provoking: corners[batch.flags[index].provoking()],
                 id: batch.ids[index],
                 command: self.command,
-                flags: Triangle::IS_POLYGON | (back >> lane & 1) as u16 * Triangle::IS_BACK,
+                flags: Triangle::IS_POLYGON | ((back >> lane & 1) as u16 * Triangle::IS_BACK),
                 bounds: [low as u16, (low >> 16) as u16, high as u16, (high >> 16) as u16],
             };
             self.sorter.add(self.chunk, triangle);

@@ -94,6 +94,10 @@ pub(crate) fn target_kind(target: &ColorTarget, color: &ColorState) -> Option<Ta
 }
 
 #[derive(Debug)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "the large one is the usual one, and a box would cost each state an allocation"
+)]
 pub(super) enum Mode {
     Bytes { color: PlaneIndex, blend: Option<ByteBlend> },
     Separate { color: [PlaneIndex; 4], blend: Option<Blend> },

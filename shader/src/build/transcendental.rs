@@ -8,7 +8,6 @@ use crate::ir::{Op, Value};
 use std::f32::consts::{FRAC_1_PI, FRAC_1_SQRT_2, FRAC_PI_2, LN_2, LOG2_E, PI};
 
 /// 2^x on 0..1.
-#[expect(clippy::approx_constant, reason = "a fitted coefficient, not ln 2")]
 const EXP2: [f32; 6] = [1.0, 0.693_147_6, 0.240_206_87, 0.055_658_665, 0.009_196_802, 0.001_789_665];
 /// log2(1 + x) / x, for 1 + x within a factor of sqrt 2 from 1.
 const LOG2: [f32; 8] =
@@ -25,7 +24,7 @@ const ATAN: [f32; 9] = [
     0.108_774_08,
     -0.080_422_95,
     0.049_384_937,
-    -0.020_364_471,
+    -0.020_364_47,
     0.003_962_159,
 ];
 /// What `PI` lacks of pi.
