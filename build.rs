@@ -1,5 +1,7 @@
 //! Generates the exported GL functions and the C headers, and sets how the library is linked.
 
+#[path = "build/door_tokens.rs"]
+mod door_tokens;
 #[path = "build/entry_points.rs"]
 mod entry_points;
 #[path = "build/handlers.rs"]
@@ -26,5 +28,6 @@ fn main() -> Result<()> {
     let registry = registry::Registry::load()?;
     let handlers = handlers::find(Path::new("gl-abi"), Path::new("core/src"))?;
     entry_points::write(&registry, &handlers, Path::new(&out))?;
+    door_tokens::write(Path::new(&out))?;
     headers::write(&registry, Path::new(&out))
 }

@@ -2,6 +2,15 @@
 //!
 //! `build/entry_points.rs` says how a function here becomes an exported GL call.
 
+#[macro_use]
+mod door;
+
+mod egl;
+mod glx;
+mod osmesa;
+mod preload;
+mod x11;
+
 pub mod client;
 pub mod current;
 mod dispatch;

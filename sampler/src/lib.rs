@@ -2,11 +2,14 @@
 
 mod bound;
 mod codec;
+pub mod compressed;
+pub mod convert;
 mod format;
 mod image;
 mod lookup;
 mod memory;
 mod sample;
+pub mod mipmap;
 mod state;
 
 pub use bound::{BoundTexture, TextureView};

@@ -1,17 +1,67 @@
-//! The framebuffer state.
+//! What is drawn to and read from: the window system's drawables, framebuffer objects and renderbuffers.
+
+mod attach;
+mod attachment_query;
+mod blit;
+mod buffers;
+mod drawable;
+mod invalidate;
+mod object;
+mod query;
+mod renderbuffer;
+mod resolve;
+mod window;
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+pub use buffers::DrawBuffers;
+pub use drawable::{Backing, ColorBits, Drawable, DrawableConfig};
+pub use object::Which;
+pub use query::STATE_ROWS;
+pub use renderbuffer::Renderbuffer;
+pub use resolve::{Resolved, Role};
 
 use crate::Api;
-use crate::get::Row;
+use crate::names::Names;
+use object::Framebuffer;
 
-pub const STATE_ROWS: &[Row] = &[];
-
-pub struct State;
+pub struct State {
+    /// The names that are bound, by [`Role`].
+    bound: [u32; 2],
+    /// Framebuffer objects are containers, so contexts do not share them.
+    objects: Names<Framebuffer>,
+    /// Framebuffer 0, of which only the draw and read buffers are used.
+    window: Framebuffer,
+    /// By [`Role`].
+    drawables: [Option<Arc<Drawable>>; 2],
+    has_had_drawable: bool,
+    /// The front buffer has been given to draws since it was last shown.
+    front_is_drawn: bool,
+    renderbuffer: Option<Arc<Renderbuffer>>,
+}
 
 impl State {
     pub fn new(_api: Api) -> Self {
-        Self
+        Self {
+            bound: [0; 2],
+            objects: Names::default(),
+            window: Framebuffer::new(crate::gl::NONE),
+            drawables: [None, None],
+            has_had_drawable: false,
+            front_is_drawn: false,
+            renderbuffer: None,
+        }
+    }
+
+    /// Whether draws go to a drawable rather than a framebuffer object.
+    pub fn draws_to_window(&self) -> bool {
+        self.bound[Role::Draw as usize] == 0
     }
 }
 
 #[derive(Default)]
-pub struct Shared;
+pub struct Shared {
+    renderbuffers: Mutex<Names<Arc<Renderbuffer>>>,
+}

@@ -1,0 +1,292 @@
+//! A window, pixmap or pbuffer: the buffers of framebuffer 0. Each is allocated when it is first used.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+
+use parking_lot::Mutex;
+use tepui_sampler::{Format, Image, Size};
+
+use crate::error::Result;
+use crate::pixel::{Steps, Surface, new_image};
+use crate::texture::{FORMATS, InternalFormat};
+use crate::{gl, limits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColorBits {
+    Rgb8,
+    Rgba8,
+    Rgb565,
+    Rgba16,
+    Rgba32Float,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DrawableConfig {
+    pub color: ColorBits,
+    pub depth_bits: u8,
+    pub stencil_bits: u8,
+    pub samples: u8,
+    pub double_buffered: bool,
+    pub srgb: bool,
+    pub accumulation: bool,
+}
+
+fn format(name: u32) -> &'static InternalFormat {
+    InternalFormat::named(name).unwrap_or(&FORMATS[0])
+}
+
+impl DrawableConfig {
+    pub fn color_format(&self) -> &'static InternalFormat {
+        format(match (self.color, self.srgb) {
+            (ColorBits::Rgb8, false) => gl::RGB8,
+            (ColorBits::Rgb8, true) => gl::SRGB8,
+            (ColorBits::Rgba8, false) => gl::RGBA8,
+            (ColorBits::Rgba8, true) => gl::SRGB8_ALPHA8,
+            (ColorBits::Rgb565, _) => gl::RGB565,
+            (ColorBits::Rgba16, _) => gl::RGBA16,
+            (ColorBits::Rgba32Float, _) => gl::RGBA32F,
+        })
+    }
+
+    pub fn depth_format(&self) -> Option<&'static InternalFormat> {
+        (self.depth_bits > 0).then(|| format(if self.depth_bits > 16 { gl::DEPTH_COMPONENT24 } else { gl::DEPTH_COMPONENT16 }))
+    }
+
+    pub fn stencil_format(&self) -> Option<&'static InternalFormat> {
+        (self.stencil_bits > 0).then(|| format(gl::STENCIL_INDEX8))
+    }
+}
+
+/// Where a drawable's pixels are shown.
+pub trait Backing: Send + Sync {
+    /// Its size now, or None if it is gone. On return, nothing that was shown is still being read.
+    fn size(&self) -> Option<[u32; 2]>;
+
+    /// A colour buffer that it can show without converting, for pixels of the kind that `format` holds.
+    fn allocate(&self, format: Format, size: Size) -> Option<Image>;
+
+    fn show(&self, surface: &Surface);
+
+    /// Copies what it shows now into a buffer. False if that cannot be known.
+    fn load(&self, surface: &Surface) -> bool;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Front,
+    Back,
+}
+
+#[derive(Clone)]
+struct ColorBuffer {
+    shown: Surface,
+    /// What is drawn to, if the drawable is multisampled.
+    samples: Option<Surface>,
+}
+
+impl ColorBuffer {
+    fn drawn(&self) -> &Surface {
+        self.samples.as_ref().unwrap_or(&self.shown)
+    }
+
+    fn resolved(&self) -> &Surface {
+        if let Some(samples) = &self.samples {
+            samples.resolve_into([0; 2], samples.extent(), &self.shown.image, [0; 2], false);
+        }
+        &self.shown
+    }
+
+    fn fill_from(&self, source: &Surface) -> Result<()> {
+        self.drawn().store([0; 3], &source.pixels([0; 3], source.extent()), &Steps::default())
+    }
+}
+
+#[derive(Default)]
+struct Buffers {
+    size: [u32; 2],
+    /// The backing may have changed size, or may still be reading a buffer.
+    must_ask: bool,
+    is_lost: bool,
+    /// The back buffer has not been used since it was shown.
+    back_is_shown: bool,
+    colors: [Option<ColorBuffer>; 2],
+    depth: Option<Surface>,
+    stencil: Option<Surface>,
+    accumulation: Option<Surface>,
+}
+
+pub struct Drawable {
+    pub config: DrawableConfig,
+    /// "Front" and "back" both name its one colour buffer, as in an EGL pbuffer.
+    pub(super) has_one_buffer: bool,
+    backing: Option<Box<dyn Backing>>,
+    buffers: Mutex<Buffers>,
+    bindings: AtomicU32,
+    was_bound: AtomicBool,
+}
+
+impl Drawable {
+    fn build(config: DrawableConfig, has_one_buffer: bool, size: [u32; 2], backing: Option<Box<dyn Backing>>) -> Arc<Self> {
+        let buffers = Mutex::new(Buffers { size, ..Buffers::default() });
+        Arc::new(Self { config, has_one_buffer, backing, buffers, bindings: 0.into(), was_bound: false.into() })
+    }
+
+    pub fn new(config: DrawableConfig, size: [u32; 2], backing: Option<Box<dyn Backing>>) -> Arc<Self> {
+        Self::build(config, false, size, backing)
+    }
+
+    pub fn with_one_buffer(config: DrawableConfig, size: [u32; 2], backing: Option<Box<dyn Backing>>) -> Arc<Self> {
+        Self::build(config, true, size, backing)
+    }
+
+    pub fn is_bound(&self) -> bool {
+        self.bindings.load(Ordering::Relaxed) != 0
+    }
+
+    pub fn was_bound(&self) -> bool {
+        self.was_bound.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn note_binding(&self, is_bound: bool) {
+        self.was_bound.store(true, Ordering::Relaxed);
+        if is_bound { self.bindings.fetch_add(1, Ordering::Relaxed) } else { self.bindings.fetch_sub(1, Ordering::Relaxed) };
+        self.suspect_resize();
+    }
+
+    /// Whether its window has been destroyed.
+    pub fn is_lost(&self) -> bool {
+        self.buffers.lock().is_lost
+    }
+
+    /// The size of its window at this moment, which the buffers take at the next frame.
+    pub fn native_size(&self) -> [u32; 2] {
+        self.backing.as_ref().and_then(|backing| backing.size()).unwrap_or_else(|| self.buffers.lock().size)
+    }
+
+    pub(super) fn suspect_resize(&self) {
+        self.buffers.lock().must_ask = true;
+    }
+
+    pub(super) fn last_size(&self) -> [u32; 2] {
+        self.buffers.lock().size
+    }
+
+    pub(super) fn is_shown(&self) -> bool {
+        self.backing.is_some()
+    }
+
+    /// Asking is left until a buffer is next needed, so the program's own work overlaps the server's.
+    pub(super) fn size(&self) -> [u32; 2] {
+        let mut buffers = self.buffers.lock();
+        if std::mem::take(&mut buffers.must_ask)
+            && let Some(backing) = &self.backing
+        {
+            match backing.size().map(|size| size.map(|side| side.min(limits::MAX_RENDERBUFFER_SIZE as u32))) {
+                Some(size) if size != buffers.size => *buffers = Buffers { size, ..Buffers::default() },
+                size => buffers.is_lost = size.is_none(),
+            }
+        }
+        buffers.size
+    }
+
+    fn stored_size(&self, [width, height]: [u32; 2]) -> Size {
+        Size { samples: self.config.samples.max(1).into(), ..Size::flat(width, height) }
+    }
+
+    fn new_color_buffer(&self, size: [u32; 2]) -> Result<ColorBuffer> {
+        let (format, flat) = (self.config.color_format(), Size::flat(size[0], size[1]));
+        let native = self.backing.as_ref().and_then(|backing| backing.allocate(format.storage, flat));
+        let image = native.map_or_else(|| new_image(format.storage, flat), Ok)?;
+        let samples = (self.config.samples > 0).then(|| new_image(image.format(), self.stored_size(size))).transpose()?;
+        Ok(ColorBuffer { shown: Surface { image, format }, samples: samples.map(|image| Surface { image, format }) })
+    }
+
+    pub(super) fn color(&self, side: Side) -> Result<Surface> {
+        let side = if self.has_one_buffer || !self.config.double_buffered { Side::Front } else { side };
+        let mut buffers = self.buffers.lock();
+        buffers.back_is_shown &= side == Side::Front;
+        if let Some(buffer) = &buffers.colors[side as usize] {
+            return Ok(buffer.drawn().clone());
+        }
+        let buffer = self.new_color_buffer(buffers.size)?;
+        if side == Side::Front {
+            let is_loaded = !buffers.back_is_shown && self.backing.as_ref().is_some_and(|backing| backing.load(&buffer.shown));
+            match &buffers.colors[Side::Back as usize] {
+                _ if is_loaded => buffer.fill_from(&buffer.shown)?,
+                Some(back) if buffers.back_is_shown => buffer.fill_from(&back.shown)?,
+                _ => {}
+            }
+        }
+        Ok(buffers.colors[side as usize].insert(buffer).drawn().clone())
+    }
+
+    fn lazily(&self, format: Option<&'static InternalFormat>, size: impl Fn([u32; 2]) -> Size, slot: fn(&mut Buffers) -> &mut Option<Surface>) -> Result<Option<Surface>> {
+        let mut buffers = self.buffers.lock();
+        let size = size(buffers.size);
+        let slot = slot(&mut buffers);
+        if let (None, Some(format)) = (&slot, format) {
+            *slot = Some(Surface::new(format, size)?);
+        }
+        Ok(slot.clone())
+    }
+
+    pub(super) fn depth(&self) -> Result<Option<Surface>> {
+        self.lazily(self.config.depth_format(), |size| self.stored_size(size), |buffers| &mut buffers.depth)
+    }
+
+    pub(super) fn stencil(&self) -> Result<Option<Surface>> {
+        self.lazily(self.config.stencil_format(), |size| self.stored_size(size), |buffers| &mut buffers.stencil)
+    }
+
+    pub(super) fn accumulation(&self) -> Result<Option<Surface>> {
+        let format = self.config.accumulation.then(|| format(gl::RGBA32F));
+        self.lazily(format, |[width, height]| Size::flat(width, height), |buffers| &mut buffers.accumulation)
+    }
+
+    /// Shows the back buffer, which keeps its contents. All drawing to it must be finished.
+    pub fn swap(&self) {
+        if self.has_one_buffer || !self.config.double_buffered {
+            return;
+        }
+        if self.backing.is_none() {
+            // No window keeps the picture, so the front buffer must. Without room for one, the picture is lost.
+            let _ = self.color(Side::Front);
+        }
+        let mut buffers = self.buffers.lock();
+        let [front, Some(back)] = &buffers.colors else { return };
+        let picture = back.resolved();
+        self.backing.iter().for_each(|backing| backing.show(picture));
+        // Two different images of one size: this cannot fail.
+        let _ = front.as_ref().map(|front| front.fill_from(picture));
+        (buffers.must_ask, buffers.back_is_shown) = (true, true);
+    }
+
+    /// All drawing to the front buffer must be finished.
+    pub(super) fn show_front(&self) {
+        let mut buffers = self.buffers.lock();
+        if let (Some(backing), Some(front)) = (&self.backing, &buffers.colors[Side::Front as usize]) {
+            backing.show(front.resolved());
+            buffers.must_ask = true;
+        }
+    }
+
+    /// Makes the next use of the front buffer start from what the backing shows.
+    pub(super) fn forget_front(&self) {
+        if self.backing.is_some() {
+            let mut buffers = self.buffers.lock();
+            (buffers.colors[Side::Front as usize], buffers.back_is_shown, buffers.must_ask) = (None, false, true);
+        }
+    }
+
+    /// Shows the picture somewhere else. All drawing to it must be finished.
+    pub fn copy_to(&self, other: &dyn Backing) {
+        if let Some(buffer) = self.buffers.lock().colors.iter().flatten().next_back() {
+            other.show(buffer.resolved());
+        }
+    }
+
+    /// The depth buffer, for OSMesa to hand out.
+    pub fn depth_image(&self) -> Option<Image> {
+        self.depth().ok().flatten().map(|surface| surface.image)
+    }
+}

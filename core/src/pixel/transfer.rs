@@ -1,0 +1,170 @@
+//! `glPixelTransfer` and `glPixelMap`: scales, biases and look-up tables.
+
+use std::sync::Arc;
+
+use super::pack::Writable;
+use super::rows::Rows;
+use super::store::Span;
+use super::unpack::{Bytes, Readable};
+use crate::error::Result;
+use crate::get::Row;
+use crate::limits::MAX_PIXEL_MAP_TABLE;
+use crate::scalar::Scalar;
+use crate::{Apis, Context, gl, invalid_enum, invalid_value};
+
+const MAPS: [u32; 10] = [
+    gl::PIXEL_MAP_I_TO_I,
+    gl::PIXEL_MAP_S_TO_S,
+    gl::PIXEL_MAP_I_TO_R,
+    gl::PIXEL_MAP_I_TO_G,
+    gl::PIXEL_MAP_I_TO_B,
+    gl::PIXEL_MAP_I_TO_A,
+    gl::PIXEL_MAP_R_TO_R,
+    gl::PIXEL_MAP_G_TO_G,
+    gl::PIXEL_MAP_B_TO_B,
+    gl::PIXEL_MAP_A_TO_A,
+];
+const STENCIL_MAP: usize = 1;
+const INDEX_TO_COLOR: usize = 2;
+const COLOR_TO_COLOR: usize = 6;
+
+#[derive(Clone, Debug)]
+pub struct Transfer {
+    scale: [f32; 4],
+    bias: [f32; 4],
+    pub depth_scale: f32,
+    pub depth_bias: f32,
+    index_shift: i32,
+    index_offset: i32,
+    maps_color: bool,
+    maps_stencil: bool,
+    /// In the order of `MAPS`; never empty.
+    pub(super) maps: [Vec<f32>; 10],
+}
+
+impl Default for Transfer {
+    fn default() -> Self {
+        Self {
+            scale: [1.0; 4],
+            bias: [0.0; 4],
+            depth_scale: 1.0,
+            depth_bias: 0.0,
+            index_shift: 0,
+            index_offset: 0,
+            maps_color: false,
+            maps_stencil: false,
+            maps: std::array::from_fn(|_| vec![0.0]),
+        }
+    }
+}
+
+impl Transfer {
+    pub fn changes_color(&self) -> bool {
+        self.maps_color || self.scale != [1.0; 4] || self.bias != [0.0; 4]
+    }
+
+    pub fn color(&self, color: [f32; 4]) -> [f32; 4] {
+        std::array::from_fn(|channel| {
+            let value = color[channel] * self.scale[channel] + self.bias[channel];
+            let map = &self.maps[COLOR_TO_COLOR + channel];
+            if self.maps_color { map[(value.clamp(0.0, 1.0) * (map.len() - 1) as f32 + 0.5) as usize] } else { value }
+        })
+    }
+
+    fn shifted(&self, index: i64) -> i64 {
+        let distance = self.index_shift.unsigned_abs().min(63);
+        (if self.index_shift < 0 { index >> distance } else { index << distance }).wrapping_add(self.index_offset.into())
+    }
+
+    fn look_up(&self, map: usize, index: i64) -> f32 {
+        self.maps[map][index as usize & (self.maps[map].len() - 1)]
+    }
+
+    pub fn color_of_index(&self, index: i64) -> [f32; 4] {
+        std::array::from_fn(|channel| self.look_up(INDEX_TO_COLOR + channel, self.shifted(index)))
+    }
+
+    pub fn stencil(&self, index: i64) -> i64 {
+        let index = self.shifted(index);
+        if self.maps_stencil { i64::from_f64(self.look_up(STENCIL_MAP, index).into()) } else { index }
+    }
+}
+
+macro_rules! parameters {
+    ($value:ident; $($name:ident: $field:ident $([$index:literal])? = $convert:expr,)* ; $($size:ident $map:literal)*) => {
+        pub const TRANSFER_ROWS: &[Row] = &[
+            $(Row::new(gl::$name, Apis::COMPATIBILITY, |c| c.pixels.transfer.$field $([$index])?.into()),)*
+            $(Row::new(gl::$size, Apis::COMPATIBILITY, |c| c.pixels.transfer.maps[$map].len().into()),)*
+        ];
+
+        impl Context {
+            pub fn set_pixel_transfer(&mut self, name: u32, $value: impl Scalar) -> Result<()> {
+                let transfer = Arc::make_mut(&mut self.pixels.transfer);
+                match name {
+                    $(gl::$name => transfer.$field $([$index])? = $convert,)*
+                    _ => return Err(invalid_enum!("pname is {}, which is no pixel transfer state", gl::name(name))),
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+parameters! {
+    value;
+    RED_SCALE: scale[0] = value.to_f32(),
+    GREEN_SCALE: scale[1] = value.to_f32(),
+    BLUE_SCALE: scale[2] = value.to_f32(),
+    ALPHA_SCALE: scale[3] = value.to_f32(),
+    RED_BIAS: bias[0] = value.to_f32(),
+    GREEN_BIAS: bias[1] = value.to_f32(),
+    BLUE_BIAS: bias[2] = value.to_f32(),
+    ALPHA_BIAS: bias[3] = value.to_f32(),
+    DEPTH_SCALE: depth_scale = value.to_f32(),
+    DEPTH_BIAS: depth_bias = value.to_f32(),
+    INDEX_SHIFT: index_shift = value.to_i32(),
+    INDEX_OFFSET: index_offset = value.to_i32(),
+    MAP_COLOR: maps_color = value.to_f64() != 0.0,
+    MAP_STENCIL: maps_stencil = value.to_f64() != 0.0,
+    ;
+    PIXEL_MAP_I_TO_I_SIZE 0 PIXEL_MAP_S_TO_S_SIZE 1 PIXEL_MAP_I_TO_R_SIZE 2 PIXEL_MAP_I_TO_G_SIZE 3 PIXEL_MAP_I_TO_B_SIZE 4
+    PIXEL_MAP_I_TO_A_SIZE 5 PIXEL_MAP_R_TO_R_SIZE 6 PIXEL_MAP_G_TO_G_SIZE 7 PIXEL_MAP_B_TO_B_SIZE 8 PIXEL_MAP_A_TO_A_SIZE 9
+}
+
+impl Context {
+    pub fn set_pixel_map<T: Scalar + bytemuck::Pod>(&mut self, name: u32, size: i32, values: &dyn Readable) -> Result<()> {
+        let parsed = self.read_pixel_map::<T>(name, size, values);
+        self.record(move |context| {
+            if let Some((map, values)) = parsed.clone()? {
+                Arc::make_mut(&mut context.pixels.transfer).maps[map] = values;
+            }
+            Ok(())
+        })
+    }
+
+    fn read_pixel_map<T: Scalar + bytemuck::Pod>(&mut self, name: u32, size: i32, values: &dyn Readable) -> Result<Option<(usize, Vec<f32>)>> {
+        let (map, count) = (gl::one_of("map", name, &MAPS)?, size as usize);
+        if !(1..=MAX_PIXEL_MAP_TABLE).contains(&count) || (map < COLOR_TO_COLOR && !count.is_power_of_two()) {
+            return Err(invalid_value!("mapsize is {size}, but must be from 1 to {MAX_PIXEL_MAP_TABLE}, and a power of two for indices"));
+        }
+        let span = Span { rows: Rows::tight(size_of::<T>(), [count as u32, 1, 1]), length: count * size_of::<T>() };
+        let convert = |bytes: &[u8]| {
+            let values = bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>);
+            values.map(|value| if map < INDEX_TO_COLOR { value.to_f32() } else { value.normalized().clamp(0.0, 1.0) }).collect()
+        };
+        Ok(self.find_bytes(values, span, size_of::<T>())?.map(|(bytes, rows)| match bytes {
+            Bytes::Borrowed(bytes) => (map, convert(bytes)),
+            Bytes::Shared(memory) => (map, convert(&memory.read()[rows.row(0, 0)])),
+        }))
+    }
+
+    pub fn get_pixel_map<T: Scalar + bytemuck::Pod>(&mut self, name: u32, output: &mut dyn Writable) -> Result<()> {
+        let map = gl::one_of("map", name, &MAPS)?;
+        let convert = if map < INDEX_TO_COLOR { T::from_f64 } else { T::from_normalized };
+        let values: Vec<T> = self.pixels.transfer.maps[map].iter().map(|&value| convert(value.into())).collect();
+        self.write_bytes(output, size_of_val(&values[..]), size_of::<T>(), |bytes| {
+            bytes.copy_from_slice(bytemuck::cast_slice(&values));
+            Ok(())
+        })
+    }
+}

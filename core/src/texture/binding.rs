@@ -1,0 +1,110 @@
+//! Texture names, and binding textures to units.
+
+use std::sync::Arc;
+
+use super::target::{parse_target, target_name};
+use super::{Target, Texture};
+use crate::debug::Label;
+use crate::error::{Result, non_negative};
+use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS as UNITS;
+use crate::{Api, Context, Dirty, gl, invalid_enum, invalid_operation};
+
+/// The units of a multi-bind call.
+pub(super) fn unit_range(first: u32, count: i32) -> Result<std::ops::Range<usize>> {
+    let end = first as usize + non_negative("count", count)?;
+    if end > UNITS {
+        return Err(invalid_operation!("first + count is {end}, but there are {UNITS} texture units"));
+    }
+    Ok(first as usize..end)
+}
+
+impl Context {
+    /// `glActiveTexture`
+    pub fn active_texture(&mut self, texture: u32) -> Result<()> {
+        let unit = texture.wrapping_sub(gl::TEXTURE0) as usize;
+        if unit >= UNITS {
+            return Err(invalid_enum!("texture is {texture:#x}, but must be GL_TEXTURE0 plus less than {UNITS}"));
+        }
+        self.textures.active = unit;
+        Ok(())
+    }
+
+    pub fn generate_texture(&mut self) -> u32 {
+        self.shared.textures.names.lock().generate()
+    }
+
+    pub fn create_textures(&mut self, target: u32, count: i32) -> Result<Vec<u32>> {
+        let (target, count) = (parse_target(self.api, target)?, non_negative("n", count)?);
+        let mut names = self.shared.textures.names.lock();
+        Ok((0..count).map(|_| names.create(|name| Arc::new(Texture::new(name, target, self.api)))).collect())
+    }
+
+    pub fn delete_texture(&mut self, name: u32) {
+        let Some(texture) = self.shared.textures.names.lock().remove(name) else { return };
+        for unit in &mut self.textures.units {
+            unit.textures[texture.target as usize].take_if(|bound| Arc::ptr_eq(bound, &texture));
+        }
+        self.detach_texture(&texture);
+        self.dirty.set(Dirty::TEXTURES);
+    }
+
+    /// `glIsTexture{,EXT}`
+    pub fn is_texture(&mut self, texture: u32) -> bool {
+        self.texture_named(texture).is_some()
+    }
+
+    pub fn texture_label(&self, name: u32) -> Option<Label> {
+        self.texture_named(name).map(|texture| texture.label.clone())
+    }
+
+    /// `glBindTexture`
+    pub fn bind_texture(&mut self, target: u32, name: u32) -> Result<()> {
+        let target = parse_target(self.api, target)?;
+        let slot = &mut self.textures.units[self.textures.active].textures[target as usize];
+        if name == 0 {
+            if slot.take().is_some() {
+                self.dirty.set(Dirty::TEXTURES);
+            }
+            return Ok(());
+        }
+        let mut names = self.shared.textures.names.lock();
+        if self.api == Api::Core && !names.is_used(name) {
+            return Err(invalid_operation!("texture is {name}, but a core context needs a name from glGenTextures"));
+        }
+        let texture = names.lookup_or_insert_with(name, || Arc::new(Texture::new(name, target, self.api)));
+        if texture.target != target {
+            let [own, asked] = [texture.target, target].map(|target| gl::name(target_name(target)));
+            return Err(invalid_operation!("{texture} is a {own}, and cannot be bound to {asked}"));
+        }
+        if !slot.as_ref().is_some_and(|bound| Arc::ptr_eq(bound, texture)) {
+            *slot = Some(texture.clone());
+            self.dirty.set(Dirty::TEXTURES);
+        }
+        Ok(())
+    }
+
+    /// `glBindTextureUnit`
+    pub fn bind_texture_unit(&mut self, unit: u32, name: u32) -> Result<()> {
+        let unit = crate::error::below("unit", unit, UNITS)?;
+        if name == 0 {
+            self.textures.units[unit].textures = Default::default();
+        } else {
+            let texture = self.existing_texture(name)?;
+            let target: Target = texture.target;
+            self.textures.units[unit].textures[target as usize] = Some(texture);
+        }
+        self.dirty.set(Dirty::TEXTURES);
+        Ok(())
+    }
+
+    /// A bad name is reported after the others have been bound.
+    pub fn bind_textures(&mut self, first: u32, count: i32, name_at: impl Fn(usize) -> Result<u32>) -> Result<()> {
+        let units = unit_range(first, count)?.enumerate();
+        units.map(|(index, unit)| self.bind_texture_unit(unit as u32, name_at(index)?)).fold(Ok(()), Result::and)
+    }
+
+    /// `glTextureBarrier{,NV}`
+    pub fn texture_barrier(&mut self) {
+        self.renderer.flush();
+    }
+}

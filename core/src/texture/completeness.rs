@@ -1,0 +1,170 @@
+//! Whether a texture is complete (OpenGL 4.6 compatibility, section 8.17), and what a draw then samples.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use once_cell::sync::Lazy;
+use smallvec::SmallVec;
+use tepui_sampler::{BoundTexture, SamplerState, Swizzle, Target, TextureView};
+
+use super::object::Contents;
+use super::parameter::Parameters;
+use super::sampling::Sampling;
+use super::target::is_multisample;
+use super::{Base, Description, Expectation, Texture};
+use crate::{Api, Context};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Incomplete {
+    NoBaseImage { base: usize },
+    NoBuffer,
+    BaseAboveMax { base: usize, max: usize },
+    OddFace { level: usize, face: usize },
+    MissingLevel { level: usize },
+    WrongSize { level: usize, found: [u32; 3], expected: [u32; 3] },
+    WrongFormat { level: usize, found: u32, expected: u32 },
+    WrongBorder { level: usize },
+    FilteredIntegers,
+    FilteredStencil,
+    FilteredDepth,
+}
+
+/// A complete texture, and the base format that fixed function sees.
+pub type Sampled = (Arc<BoundTexture>, Base);
+
+/// The last few results, by everything but the images that they depend on. Programs flip between a few filters.
+#[derive(Default)]
+pub struct Cache(SmallVec<[(Parameters, Api, Result<Sampled, Incomplete>); 1]>);
+
+impl Cache {
+    const CAPACITY: usize = 4;
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+}
+
+static INCOMPLETE: Lazy<Arc<BoundTexture>> = Lazy::new(|| Arc::new(BoundTexture::incomplete()));
+
+impl Contents {
+    fn reads_stencil(&self, description: &Description) -> bool {
+        let base = description.format.base;
+        base == Base::Stencil || (base == Base::DepthStencil && self.parameters.samples_stencil)
+    }
+
+    pub(super) fn complete_levels(&self, target: Target, sampling: &Sampling, api: Api) -> Result<Range<usize>, Incomplete> {
+        let (base, max) = self.level_range();
+        let any_face = (0..self.faces()).find_map(|face| self.level(base, face)).filter(|level| !level.description.is_empty());
+        let first = &any_face.ok_or(Incomplete::NoBaseImage { base })?.description;
+        if let Some(face) = self.odd_face(base) {
+            return Err(Incomplete::OddFace { level: base, face });
+        }
+        if is_multisample(target) {
+            return Ok(0..1);
+        }
+        let format = first.format;
+        match () {
+            () if sampling.is_nearest() => {}
+            () if format.is_integer() => return Err(Incomplete::FilteredIntegers),
+            () if self.reads_stencil(first) => return Err(Incomplete::FilteredStencil),
+            () if api.is_es() && format.base.has_depth() && first.requested == format.name && format.is_sized() && sampling.state.compare.is_none() => {
+                return Err(Incomplete::FilteredDepth);
+            }
+            () => {}
+        }
+        let needs_mipmaps = sampling.state.mip_filter.is_some();
+        if needs_mipmaps && (base > max || target == Target::Rectangle && first.chain_length(target) > 1) {
+            return Err(if base > max { Incomplete::BaseAboveMax { base, max } } else { Incomplete::MissingLevel { level: 1 } });
+        }
+        let end = (base + first.chain_length(target)).min(max.max(base) + 1);
+        // Without a mipmap filter, `texelFetch` and `textureSize` still reach the levels that are there.
+        match (base + 1..end).find_map(|level| self.check_level(level, &first.minified(target, level - base)).err().map(|fault| (level, fault))) {
+            Some((_, fault)) if needs_mipmaps => Err(fault),
+            Some((level, _)) => Ok(base..level),
+            None => Ok(base..end),
+        }
+    }
+
+    fn check_level(&self, level: usize, expected: &Description) -> Result<(), Incomplete> {
+        let found = &self.level(level, 0).ok_or(Incomplete::MissingLevel { level })?.description;
+        match self.odd_face(level) {
+            _ if found.border != expected.border => Err(Incomplete::WrongBorder { level }),
+            _ if found.size != expected.size => Err(Incomplete::WrongSize { level, found: found.size, expected: expected.size }),
+            _ if !found.has_format_of(expected) => {
+                Err(Incomplete::WrongFormat { level, found: found.format.name, expected: expected.format.name })
+            }
+            Some(face) => Err(Incomplete::OddFace { level, face }),
+            None => Ok(()),
+        }
+    }
+
+    fn build(&self, target: Target, parameters: &Parameters, api: Api) -> Result<Sampled, Incomplete> {
+        let sampling = &parameters.sampling;
+        let range = self.complete_levels(target, sampling, api)?;
+        let description = self.level(range.start, 0).ok_or(Incomplete::NoBaseImage { base: range.start })?.description;
+        let (format, stencil) = (description.format, self.reads_stencil(&description));
+        let (base, swizzle) = match format.base {
+            _ if stencil => (Base::Red, Base::Red.swizzle()),
+            // OES_depth_texture's unsized formats read as luminance.
+            base if base.has_depth() && api.is_es() && description.requested == base as u32 => (Base::Luminance, Base::Luminance.swizzle()),
+            base if base.has_depth() => (parameters.depth_mode, parameters.depth_mode.swizzle()),
+            base => (base, format.swizzle()),
+        };
+        let images = range.filter_map(|level| self.level(level, 0)).map(|level| &level.image);
+        let levels = match sampling.decodes_srgb {
+            true => images.cloned().collect(),
+            false => images.filter_map(|image| image.reinterpreted(image.format().linear())).collect(),
+        };
+        let mut border = [0; 4];
+        for (stored, &channel) in border.iter_mut().zip(format.stored_channels()) {
+            *stored = sampling.state.border[channel];
+        }
+        let swizzle = Swizzle::compose(swizzle, parameters.swizzle);
+        let view = TextureView { target, levels, has_border_texels: description.border != 0, stencil, swizzle };
+        Ok((Arc::new(BoundTexture::new(view, SamplerState { border, ..sampling.state })), base))
+    }
+}
+
+impl Context {
+    /// The sampler state in force for a texture on a unit.
+    pub(super) fn effective_sampling(&self, unit: usize, target: Target, contents: &Contents) -> Sampling {
+        let sampler = self.textures.units[unit].sampler.as_ref();
+        let mut sampling = sampler.map_or(contents.parameters.sampling, |sampler| *sampler.sampling.lock());
+        sampling.state.lod_bias += self.unit_lod_bias(unit);
+        sampling.state.seamless = target.is_cube() && (sampling.state.seamless || self.textures.seamless_cube_maps);
+        sampling
+    }
+
+    fn sampled(&self, unit: usize, texture: &Texture) -> Result<Sampled, Incomplete> {
+        let mut contents = texture.lock();
+        if texture.target == Target::Buffer {
+            return contents.buffer.sampled().ok_or(Incomplete::NoBuffer);
+        }
+        let parameters = Parameters { sampling: self.effective_sampling(unit, texture.target, &contents), ..contents.parameters };
+        if let Some(entry) = contents.cache.0.iter().find(|entry| entry.0 == parameters && entry.1 == self.api) {
+            return entry.2.clone();
+        }
+        let result = contents.build(texture.target, &parameters, self.api);
+        contents.cache.0.truncate(Cache::CAPACITY - 1);
+        contents.cache.0.insert(0, (parameters, self.api, result.clone()));
+        result
+    }
+
+    fn sampled_and_explained(&mut self, unit: usize, target: Target, expects: Option<Expectation>) -> Option<Sampled> {
+        let result = self.sampled(unit, self.textures.bound(unit, target));
+        if self.debug.is_listening() {
+            self.explain_sampling(unit, target, result.as_ref().err(), expects);
+        }
+        result.ok()
+    }
+
+    /// An incomplete texture reads (0, 0, 0, 1).
+    pub fn texture_for_shader(&mut self, unit: usize, target: Target, expects: Option<Expectation>) -> Arc<BoundTexture> {
+        self.sampled_and_explained(unit, target, expects).map_or_else(|| INCOMPLETE.clone(), |sampled| sampled.0)
+    }
+
+    /// With its base format. None if it is incomplete, and the unit then counts as off.
+    pub fn texture_for_fixed_function(&mut self, unit: usize, target: Target) -> Option<(Arc<BoundTexture>, u32)> {
+        self.sampled_and_explained(unit, target, None).map(|(texture, base)| (texture, base as u32))
+    }
+}

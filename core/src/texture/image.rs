@@ -1,0 +1,291 @@
+//! `glTexImage` and `glTexSubImage` (OpenGL 4.6 compatibility, sections 8.5 and 8.6).
+
+use tepui_sampler::Target;
+use tepui_sampler::compressed::{BLOCK_SIDE, Codec};
+
+use super::object::Contents;
+use super::target::{Form, Selected, check_level, is_image_target, is_proxy, target_name};
+use super::{Description, InternalFormat, Level, Select, es};
+use crate::error::Result;
+use crate::pixel::{self, ClientFormat, Extent, Pixels, Readable, Shape, Source};
+use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value, limits};
+
+/// Up to this size, an image that queued draws read is copied rather than waited for.
+const CHEAP_COPY_BYTES: usize = 256 * 1024;
+
+/// The arguments that all calls which define an image share.
+#[derive(Clone, Copy)]
+pub struct ImageCall {
+    pub dimensions: usize,
+    pub target: u32,
+    pub level: i32,
+    pub internal_format: u32,
+    pub size: [i32; 3],
+    pub border: i32,
+}
+
+/// The arguments that all calls on a part of an image share.
+#[derive(Clone, Copy)]
+pub struct Region {
+    pub dimensions: usize,
+    pub select: Select,
+    pub level: i32,
+    pub offset: [i32; 3],
+    pub size: [i32; 3],
+}
+
+/// The values of a 1D, 2D or 3D call, with `rest` for the axes that it lacks.
+pub(super) fn padded<const N: usize>(values: [i32; N], rest: i32) -> [i32; 3] {
+    std::array::from_fn(|axis| values.get(axis).copied().unwrap_or(rest))
+}
+
+impl ImageCall {
+    pub fn new<const N: usize>(target: u32, level: i32, internal_format: u32, size: [i32; N], border: i32) -> Self {
+        Self { dimensions: N, target, level, internal_format, size: padded(size, 1), border }
+    }
+}
+
+impl Region {
+    pub fn new<const N: usize>(select: Select, level: i32, offset: [i32; N], size: [i32; N]) -> Self {
+        Self { dimensions: N, select, level, offset: padded(offset, 0), size: padded(size, 1) }
+    }
+}
+
+/// A part of an image that has been checked.
+pub(super) struct Part {
+    pub level: usize,
+    pub image: Level,
+    /// Counted from the border.
+    pub origin: [u32; 3],
+    pub extent: Extent,
+}
+
+impl Part {
+    pub fn whole(level: usize, image: Level) -> Self {
+        Self { level, origin: [0; 3], extent: image.description.size, image }
+    }
+
+    pub fn find(selected: &Selected, contents: &Contents, level: i32, offset: [i32; 3], size: [i32; 3]) -> Result<Self> {
+        let (texture, level) = (&selected.texture, check_level(selected.texture.target, level)?);
+        let extent = pixel::extent(size)?;
+        let image = contents.image(level, selected.face());
+        let image = image.ok_or_else(|| invalid_operation!("level {level} of {texture} has no image, or its faces differ"))?;
+        Self::within(texture.target, level, image, offset, extent)
+    }
+
+    pub fn within(target: Target, level: usize, image: Level, offset: [i32; 3], extent: Extent) -> Result<Self> {
+        let (size, borders) = (image.description.size, image.description.borders(target));
+        let mut origin = [0; 3];
+        for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
+            let (start, border) = (i64::from(offset[axis]), i64::from(borders[axis]));
+            let (end, most) = (start + i64::from(extent[axis]), i64::from(size[axis]) - border);
+            if start < -border || end > most {
+                return Err(invalid_value!("the region goes from {start} to {end} in {name}, but the image from {} to {most}", -border));
+            }
+            origin[axis] = (start + border) as u32;
+        }
+        Ok(Self { level, image, origin, extent })
+    }
+
+    /// A part of a compressed image must be whole blocks, or end with the image.
+    pub fn is_block_aligned(&self) -> bool {
+        let is_aligned = |axis: usize| {
+            let end = self.origin[axis] + self.extent[axis];
+            self.origin[axis].is_multiple_of(BLOCK_SIDE) && (end.is_multiple_of(BLOCK_SIDE) || end == self.image.description.size[axis])
+        };
+        self.image.blocks.is_none() || (0..2).all(is_aligned)
+    }
+
+    pub fn check_block_alignment(&self) -> Result<()> {
+        if self.is_block_aligned() { Ok(()) } else { Err(invalid_operation!("the region must be whole 4x4 blocks of a compressed image")) }
+    }
+}
+
+pub(super) fn check_encodable(format: &InternalFormat) -> Result<()> {
+    if format.codec().is_none_or(Codec::can_encode) {
+        return Ok(());
+    }
+    Err(invalid_operation!("{} takes only data that is already compressed", gl::name(format.name)))
+}
+
+/// Whether a target can hold images of a format.
+pub(super) fn check_format_suits(target: Target, format: &InternalFormat) -> Result<()> {
+    let (format_name, name) = (gl::name(format.name), gl::name(target_name(target)));
+    match (format.codec(), target) {
+        (None, Target::Texture3D) if !format.base.is_color() => {}
+        (None, _) | (_, Target::Texture2D | Target::Cube | Target::Array2D | Target::CubeArray) => return Ok(()),
+        (Some(Codec::Bptc | Codec::BptcFloat { .. }), Target::Texture3D) => return Ok(()),
+        (_, Target::Texture3D) => {}
+        _ => return Err(invalid_enum!("internalformat is {format_name}, but {name} cannot be compressed so")),
+    }
+    Err(invalid_operation!("internalformat is {format_name}, which {name} cannot hold"))
+}
+
+impl Context {
+    pub(super) fn select_for_image(&self, call: &ImageCall, takes_proxy: bool) -> Result<(Selected, usize)> {
+        let takes = |target, form| is_image_target(call.dimensions, target, form) && (takes_proxy || form != Form::Proxy);
+        let selected = self.select(Select::Target(call.target), &takes)?;
+        let level = check_level(selected.texture.target, call.level)?;
+        Ok((selected, level))
+    }
+
+    pub(super) fn select_for_region(&self, region: &Region) -> Result<Selected> {
+        self.select(region.select, &|target, form| form != Form::Proxy && is_image_target(region.dimensions, target, form))
+    }
+
+    pub(super) fn describe(&self, call: &ImageCall, target: Target, format: &'static InternalFormat) -> Result<Description> {
+        let (size, border) = (pixel::extent(call.size)?, call.border);
+        let allows_border = self.api.is_compatibility() && target != Target::Rectangle;
+        if border != 0 && !(border == 1 && allows_border) {
+            return Err(invalid_value!("border is {border}, but must be 0{}", if allows_border { " or 1" } else { "" }));
+        }
+        check_format_suits(target, format)?;
+        if border != 0 && format.codec().is_some() {
+            return Err(invalid_operation!("border is 1, but must be 0 for a compressed image"));
+        }
+        let description = Description { requested: call.internal_format, border: border as u32, ..Description::new(format, size) };
+        description.check_shape(target)?;
+        Ok(description)
+    }
+
+    pub(super) fn set_proxy(&mut self, target: Target, level: usize, description: Description) {
+        let fits = description.check_limits(target, level).is_ok() && description.is_addressable(target);
+        let levels = &mut self.textures.proxies[target as usize];
+        levels.resize(levels.len().max(level + 1), None);
+        levels[level] = fits.then_some(description);
+    }
+
+    /// Makes a new image, and has `fill` write it if there are `texels`. A failure leaves the old one.
+    pub(super) fn define_image<T>(
+        &mut self,
+        selected: &Selected,
+        level: usize,
+        description: Description,
+        texels: Option<T>,
+        fill: impl FnOnce(&mut Self, &Part, T) -> Result<()>,
+    ) -> Result<()> {
+        let mut contents = selected.texture.lock_mutable()?;
+        let whole = contents.allocate(level, description, texels.is_some())?;
+        let face = selected.face().unwrap_or(0);
+        if let Some(texels) = texels {
+            self.renderer.before_write(whole.image.memory());
+            let image = if selected.face().is_some() { whole.layers(face..face + 1) } else { whole.clone() };
+            fill(self, &Part::whole(level, image), texels)?;
+        }
+        contents.set_level(level, face as usize, Some(whole));
+        self.storage_changed();
+        self.image_changed(selected, &mut contents, level)
+    }
+
+    /// Makes a part safe to write. Draws that are queued keep the old texels.
+    pub(super) fn prepare_to_write(&mut self, contents: &mut Contents, part: &mut Part) {
+        let Level { image, description, .. } = &part.image;
+        let pending = &image.memory().pending;
+        if pending.is_used() && !pending.is_written() && !contents.is_aliased && contents.faces() == 1 {
+            let texels = |extent: Extent| extent.iter().map(|&side| u64::from(side)).product::<u64>();
+            let copy = match texels(part.extent) {
+                count if count == texels(description.size) => tepui_sampler::Image::new(image.format(), image.size()).ok(),
+                count if count >= texels(description.size) / 4 || image.bytes().len() <= CHEAP_COPY_BYTES => image.duplicate().ok(),
+                _ => None,
+            };
+            if let Some(copy) = copy {
+                part.image.image = copy;
+                contents.set_level(part.level, 0, Some(part.image.clone()));
+                self.storage_changed();
+            }
+        }
+        self.renderer.before_write(part.image.image.memory());
+    }
+
+    /// Stores pixels through the transfer operations, and compresses them if the format asks for it.
+    pub(super) fn store_texels(&mut self, part: &Part, pixels: &Pixels<'_>) -> Result<()> {
+        part.image.surface().store(part.origin, pixels, &self.pixels.steps())?;
+        part.image.encode_blocks(part.origin, pixels.extent);
+        Ok(())
+    }
+
+    /// The shape of the pixels that a display list must copy. A size that no image can have fails as the call will.
+    pub(super) fn listed_extent(size: [i32; 3]) -> Result<Extent> {
+        let extent = pixel::extent(size)?;
+        if extent.iter().any(|&side| side as usize > limits::MAX_TEXTURE_SIZE + 2) {
+            return Err(invalid_value!("the size is {size:?}, more than any texture has"));
+        }
+        Ok(extent)
+    }
+
+    fn listed_shape(&self, dimensions: usize, size: [i32; 3], [format, kind]: [u32; 2]) -> Result<Shape> {
+        Ok(Shape::Plain { format: ClientFormat::parse(self.api, format, kind)?, extent: Self::listed_extent(size)?, dimensions })
+    }
+
+    /// `layout` is the format and the type.
+    pub fn tex_image(&mut self, call: ImageCall, layout: [u32; 2], pixels: &dyn Readable) -> Result<()> {
+        if is_proxy(self.api, call.target) {
+            return self.tex_image_from(&call, layout, Source::Pointer(pixels));
+        }
+        let shape = |context: &Self| context.listed_shape(call.dimensions, call.size, layout);
+        self.with_pixels(pixels, shape, move |context, source| context.tex_image_from(&call, layout, source))
+    }
+
+    fn tex_image_from(&mut self, call: &ImageCall, layout: [u32; 2], source: Source<'_>) -> Result<()> {
+        let (selected, level) = self.select_for_image(call, true)?;
+        let (target, client) = (selected.texture.target, ClientFormat::parse(self.api, layout[0], layout[1])?);
+        let mut format = InternalFormat::find(self.api, call.internal_format).ok_or_else(|| {
+            invalid_value!("internalformat is {}, which is no internal format such as GL_RGBA8", gl::name(call.internal_format))
+        })?;
+        if self.api.is_es() {
+            format = es::effective_format(format, layout)?;
+        }
+        client.check_fills(format)?;
+        let description = self.describe(call, target, format)?;
+        check_encodable(format)?;
+        if selected.form == Form::Proxy {
+            self.set_proxy(target, level, description);
+            return Ok(());
+        }
+        description.check_limits(target, level)?;
+        let pixels = self.unpack(source, Shape::Plain { format: client, extent: description.size, dimensions: call.dimensions })?;
+        self.define_image(&selected, level, description, pixels, |context, part, pixels| context.store_texels(part, &pixels))
+    }
+
+    pub fn tex_sub_image(&mut self, region: Region, layout: [u32; 2], pixels: &dyn Readable) -> Result<()> {
+        let shape = |context: &Self| context.listed_shape(region.dimensions, region.size, layout);
+        self.with_pixels(pixels, shape, move |context, source| context.tex_sub_image_from(&region, layout, source))
+    }
+
+    fn tex_sub_image_from(&mut self, region: &Region, layout: [u32; 2], source: Source<'_>) -> Result<()> {
+        let selected = self.select_for_region(region)?;
+        let client = ClientFormat::parse(self.api, layout[0], layout[1])?;
+        let mut contents = selected.texture.lock();
+        let mut part = Part::find(&selected, &contents, region.level, region.offset, region.size)?;
+        let description = part.image.description;
+        if self.api.is_es() {
+            es::check_update(&description, layout)?;
+        }
+        client.check_fills(description.format)?;
+        check_encodable(description.format)?;
+        part.check_block_alignment()?;
+        let shape = Shape::Plain { format: client, extent: part.extent, dimensions: region.dimensions };
+        let Some(pixels) = self.unpack(source, shape)? else { return Ok(()) };
+        if description.format.base == super::Base::DepthStencil && pixels.fields.stencil.is_none() {
+            // The stencil values stay, so the image cannot be replaced by a blank one.
+            self.renderer.before_write(part.image.image.memory());
+        }
+        self.prepare_to_write(&mut contents, &mut part);
+        self.store_texels(&part, &pixels)?;
+        self.image_changed(&selected, &mut contents, part.level)
+    }
+
+    /// `glInvalidateTexImage`
+    pub fn invalidate_tex_image(&mut self, texture: u32, level: i32) -> Result<()> {
+        self.invalidate_tex_sub_image(texture, level, [0; 3], [0; 3])
+    }
+
+    /// `glInvalidateTexSubImage`
+    pub fn invalidate_tex_sub_image(&mut self, texture: u32, level: i32, offset: [i32; 3], size: [i32; 3]) -> Result<()> {
+        let texture = self.texture_named(texture).ok_or_else(|| invalid_value!("texture is {texture}, which names no texture object"))?;
+        let (level, extent) = (check_level(texture.target, level)?, pixel::extent(size)?);
+        // Keeping the texels is one of the allowed outcomes, so only the arguments need checking.
+        let image = texture.lock().image(level, None);
+        image.map_or(Ok(()), |image| Part::within(texture.target, level, image, offset, extent).map(drop))
+    }
+}

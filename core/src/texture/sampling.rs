@@ -1,0 +1,146 @@
+//! The parameters that textures and sampler objects have in common.
+
+use tepui_sampler::{Comparison, Filter, Reduction, SamplerState, Target, Wrap};
+
+use super::parameter::{Answer, Argument};
+use crate::error::Result;
+use crate::limits::MAX_TEXTURE_MAX_ANISOTROPY;
+use crate::{Api, gl, invalid_enum, invalid_value};
+
+const MAG_FILTERS: &[(u32, Filter)] = &[(gl::NEAREST, Filter::Nearest), (gl::LINEAR, Filter::Linear)];
+
+const MIN_FILTERS: &[(u32, (Filter, Option<Filter>))] = &[
+    (gl::NEAREST, (Filter::Nearest, None)),
+    (gl::LINEAR, (Filter::Linear, None)),
+    (gl::NEAREST_MIPMAP_NEAREST, (Filter::Nearest, Some(Filter::Nearest))),
+    (gl::LINEAR_MIPMAP_NEAREST, (Filter::Linear, Some(Filter::Nearest))),
+    (gl::NEAREST_MIPMAP_LINEAR, (Filter::Nearest, Some(Filter::Linear))),
+    (gl::LINEAR_MIPMAP_LINEAR, (Filter::Linear, Some(Filter::Linear))),
+];
+
+/// Ordered so that what each API and target takes is one run of rows.
+const WRAPS: &[(u32, Wrap)] = &[
+    (gl::CLAMP, Wrap::Clamp),
+    (gl::CLAMP_TO_EDGE, Wrap::ClampToEdge),
+    (gl::CLAMP_TO_BORDER, Wrap::ClampToBorder),
+    (gl::REPEAT, Wrap::Repeat),
+    (gl::MIRRORED_REPEAT, Wrap::MirroredRepeat),
+    (gl::MIRROR_CLAMP_TO_EDGE, Wrap::MirrorClampToEdge),
+    (gl::MIRROR_CLAMP_TO_BORDER_EXT, Wrap::MirrorClampToBorder),
+    (gl::MIRROR_CLAMP_EXT, Wrap::MirrorClamp),
+];
+
+fn wraps(api: Api, is_rectangle: bool) -> &'static [(u32, Wrap)] {
+    let end = match () {
+        () if is_rectangle => 3,
+        () if api.is_es() => 5,
+        () => WRAPS.len(),
+    };
+    &WRAPS[usize::from(!api.is_compatibility())..end]
+}
+
+const COMPARISONS: &[(u32, Comparison)] = &[
+    (gl::LEQUAL, Comparison::LessEqual),
+    (gl::GEQUAL, Comparison::GreaterEqual),
+    (gl::LESS, Comparison::Less),
+    (gl::GREATER, Comparison::Greater),
+    (gl::EQUAL, Comparison::Equal),
+    (gl::NOTEQUAL, Comparison::NotEqual),
+    (gl::ALWAYS, Comparison::Always),
+    (gl::NEVER, Comparison::Never),
+];
+
+const COMPARE_MODES: &[(u32, bool)] = &[(gl::NONE, false), (gl::COMPARE_REF_TO_TEXTURE, true)];
+const SRGB_MODES: &[(u32, bool)] = &[(gl::DECODE_EXT, true), (gl::SKIP_DECODE_EXT, false)];
+const REDUCTIONS: &[(u32, Reduction)] =
+    &[(gl::WEIGHTED_AVERAGE_ARB, Reduction::WeightedAverage), (gl::MIN, Reduction::Min), (gl::MAX, Reduction::Max)];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sampling {
+    /// Its border colour is RGBA, as the program gave it.
+    pub state: SamplerState,
+    /// Kept while the compare mode is off.
+    comparison: Comparison,
+    pub decodes_srgb: bool,
+}
+
+impl Sampling {
+    /// A sampler object has no target.
+    pub fn new(target: Option<Target>) -> Self {
+        let mut state = SamplerState { mag_filter: Filter::Linear, ..SamplerState::default() };
+        match target {
+            Some(Target::Rectangle) => state.min_filter = Filter::Linear,
+            Some(Target::Multisample | Target::MultisampleArray) => (state.mag_filter, state.wrap) = (Filter::Nearest, [Wrap::Repeat; 3]),
+            _ => (state.mip_filter, state.wrap) = (Some(Filter::Linear), [Wrap::Repeat; 3]),
+        }
+        Self { state, comparison: Comparison::LessEqual, decodes_srgb: true }
+    }
+
+    pub fn min_filter_name(&self) -> u32 {
+        gl::unparse((self.state.min_filter, self.state.mip_filter), MIN_FILTERS)
+    }
+
+    /// Whether no texels are ever mixed, as integers need.
+    pub fn is_nearest(&self) -> bool {
+        let state = &self.state;
+        (state.mag_filter, state.min_filter) == (Filter::Nearest, Filter::Nearest) && state.mip_filter != Some(Filter::Linear)
+    }
+
+    #[inline]
+    pub fn set(&mut self, api: Api, is_rectangle: bool, argument: &Argument) -> Result<()> {
+        let (state, value, float) = (&mut self.state, argument.enumeration(), argument.float);
+        let wrap = || gl::parse("param", value, wraps(api, is_rectangle));
+        match argument.name {
+            gl::TEXTURE_MIN_FILTER => {
+                let filters = if is_rectangle { &MIN_FILTERS[..2] } else { MIN_FILTERS };
+                (state.min_filter, state.mip_filter) = gl::parse("param", value, filters)?;
+            }
+            gl::TEXTURE_MAG_FILTER => state.mag_filter = gl::parse("param", value, MAG_FILTERS)?,
+            gl::TEXTURE_WRAP_S => state.wrap[0] = wrap()?,
+            gl::TEXTURE_WRAP_T => state.wrap[1] = wrap()?,
+            gl::TEXTURE_WRAP_R => state.wrap[2] = wrap()?,
+            gl::TEXTURE_BORDER_COLOR => state.border = argument.vector()?.color,
+            gl::TEXTURE_MIN_LOD => state.min_lod = float,
+            gl::TEXTURE_MAX_LOD => state.max_lod = float,
+            gl::TEXTURE_LOD_BIAS if !api.is_es() => state.lod_bias = float,
+            gl::TEXTURE_COMPARE_MODE => state.compare = gl::parse("param", value, COMPARE_MODES)?.then_some(self.comparison),
+            gl::TEXTURE_COMPARE_FUNC => {
+                self.comparison = gl::parse("param", value, COMPARISONS)?;
+                state.compare = state.compare.and(Some(self.comparison));
+            }
+            gl::TEXTURE_MAX_ANISOTROPY if float >= 1.0 => state.max_anisotropy = float.min(MAX_TEXTURE_MAX_ANISOTROPY),
+            gl::TEXTURE_MAX_ANISOTROPY => return Err(invalid_value!("the anisotropy is {float}, but must be 1 or more")),
+            gl::TEXTURE_SRGB_DECODE_EXT => self.decodes_srgb = gl::parse("param", value, SRGB_MODES)?,
+            gl::TEXTURE_REDUCTION_MODE_ARB if !api.is_es() => state.reduction = gl::parse("param", value, REDUCTIONS)?,
+            gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() && value <= 1 => state.seamless = value == 1,
+            gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() => {
+                return Err(invalid_enum!("param is {}, but must be GL_TRUE or GL_FALSE", gl::name(value)));
+            }
+            name => return Err(invalid_enum!("pname is {}, which is no parameter that can be set here", gl::name(name))),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn get(&self, api: Api, name: u32) -> Result<Answer> {
+        let state = &self.state;
+        Ok(match name {
+            gl::TEXTURE_MIN_FILTER => self.min_filter_name().into(),
+            gl::TEXTURE_MAG_FILTER => gl::unparse(state.mag_filter, MAG_FILTERS).into(),
+            gl::TEXTURE_WRAP_S => gl::unparse(state.wrap[0], WRAPS).into(),
+            gl::TEXTURE_WRAP_T => gl::unparse(state.wrap[1], WRAPS).into(),
+            gl::TEXTURE_WRAP_R => gl::unparse(state.wrap[2], WRAPS).into(),
+            gl::TEXTURE_BORDER_COLOR => Answer::Color(state.border),
+            gl::TEXTURE_MIN_LOD => Answer::Float(state.min_lod),
+            gl::TEXTURE_MAX_LOD => Answer::Float(state.max_lod),
+            gl::TEXTURE_LOD_BIAS if !api.is_es() => Answer::Float(state.lod_bias),
+            gl::TEXTURE_COMPARE_MODE => gl::unparse(state.compare.is_some(), COMPARE_MODES).into(),
+            gl::TEXTURE_COMPARE_FUNC => gl::unparse(self.comparison, COMPARISONS).into(),
+            gl::TEXTURE_MAX_ANISOTROPY => Answer::Float(state.max_anisotropy),
+            gl::TEXTURE_SRGB_DECODE_EXT => gl::unparse(self.decodes_srgb, SRGB_MODES).into(),
+            gl::TEXTURE_REDUCTION_MODE_ARB if !api.is_es() => gl::unparse(state.reduction, REDUCTIONS).into(),
+            gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() => u32::from(state.seamless).into(),
+            _ => return Err(invalid_enum!("pname is {}, which is no parameter of this object", gl::name(name))),
+        })
+    }
+}

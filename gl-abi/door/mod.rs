@@ -1,0 +1,68 @@
+//! What GLX, EGL and OSMesa share: the config table, context handles and the thread's binding.
+
+pub mod binding;
+pub mod config;
+pub mod context;
+#[macro_use]
+mod exports;
+pub mod handles;
+
+use std::ffi::{CStr, c_char, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Runs the body of an exported function, so that a panic never reaches C.
+pub fn guard<T>(failure: T, body: impl FnOnce() -> T) -> T {
+    let _mode = tepui_lanes::FloatMode::standard();
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or(failure)
+}
+
+/// Reads name and value pairs up to `end`. A null list is empty.
+///
+/// # Safety
+/// `list` is null or holds pairs followed by `end`.
+pub unsafe fn attribute_pairs<T: Copy + PartialEq>(mut list: *const T, end: T) -> Vec<(T, T)> {
+    let mut pairs = Vec::new();
+    // SAFETY: the caller promises that the list is terminated.
+    unsafe {
+        while !list.is_null() && *list != end {
+            pairs.push((*list, *list.add(1)));
+            list = list.add(2);
+        }
+    }
+    pairs
+}
+
+/// Stores a result through a pointer that may be null.
+///
+/// # Safety
+/// `output` is null or writable.
+pub unsafe fn store<T>(output: *mut T, value: T) {
+    if !output.is_null() {
+        // SAFETY: promised by the caller.
+        unsafe { output.write(value) };
+    }
+}
+
+/// The one answer of all three GetProcAddress calls.
+///
+/// # Safety
+/// `name` is null or a C string.
+pub unsafe fn proc_address(name: *const c_char) -> *mut c_void {
+    if name.is_null() {
+        return std::ptr::null_mut();
+    }
+    // SAFETY: promised by the caller.
+    let name = unsafe { CStr::from_ptr(name) };
+    let bytes = name.to_bytes();
+    if [&b"glX"[..], b"egl", b"OSMesa"].iter().any(|prefix| bytes.starts_with(prefix)) {
+        return crate::preload::own_symbol(name);
+    }
+    crate::entry::address(bytes).map_or(std::ptr::null_mut(), <*const c_void>::cast_mut)
+}
+
+/// As `GL_RENDERER`.
+pub fn renderer_name() -> &'static CStr {
+    static NAME: once_cell::sync::Lazy<std::ffi::CString> =
+        once_cell::sync::Lazy::new(|| std::ffi::CString::new(format!("Tepui ({})", tepui_raster::code_path())).unwrap_or_default());
+    &NAME
+}

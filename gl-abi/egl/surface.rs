@@ -1,0 +1,256 @@
+//! EGL windows, pixmaps and pbuffers, and swapping.
+
+use super::display::Display;
+use super::{Attrib, Boolean, Error, Handle, Result, answer, attributes, boolean, call, config, token};
+use super::{BAD_ALLOC, BAD_ATTRIBUTE, BAD_CONTEXT, BAD_MATCH, BAD_PARAMETER, BAD_SURFACE};
+use crate::current;
+use crate::door::binding::{self, Door};
+use crate::door::config::{Config, MAX_PBUFFER_SIDE};
+use crate::x11::window::WindowBacking;
+use parking_lot::Mutex;
+use std::ffi::{c_ulong, c_void};
+use std::ptr::null_mut;
+use std::sync::Arc;
+use tepui_core::framebuffer::{Drawable, DrawableConfig};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Window,
+    Pixmap,
+    Pbuffer,
+}
+
+impl Kind {
+    fn bad_native(self) -> Error {
+        Error(if self == Kind::Window { token::BAD_NATIVE_WINDOW } else { token::BAD_NATIVE_PIXMAP })
+    }
+}
+
+/// The attributes that are only stored.
+#[derive(Clone, Copy)]
+struct Settings {
+    size: [i32; 2],
+    largest: i32,
+    colorspace: i32,
+    render_buffer: i32,
+    swap_behavior: i32,
+    mipmap_texture: i32,
+    mipmap_level: i32,
+}
+
+pub struct Surface {
+    kind: Kind,
+    native: u32,
+    pub config: &'static Config,
+    pub drawable: Arc<Drawable>,
+    settings: Mutex<Settings>,
+}
+
+impl Surface {
+    /// The buffer that is really drawn to.
+    pub fn render_buffer(&self) -> i32 {
+        if self.kind == Kind::Pixmap { token::SINGLE_BUFFER } else { token::BACK_BUFFER }
+    }
+}
+
+fn parse_settings(kind: Kind, pairs: &[(i32, i32)]) -> Result<Settings> {
+    let mut settings = Settings {
+        size: [0, 0],
+        largest: 0,
+        colorspace: token::GL_COLORSPACE_LINEAR,
+        render_buffer: if kind == Kind::Pixmap { token::SINGLE_BUFFER } else { token::BACK_BUFFER },
+        swap_behavior: token::BUFFER_DESTROYED,
+        mipmap_texture: 0,
+        mipmap_level: 0,
+    };
+    for &(name, value) in pairs {
+        match (kind, name, value) {
+            (_, token::GL_COLORSPACE, token::GL_COLORSPACE_LINEAR | token::GL_COLORSPACE_SRGB) => settings.colorspace = value,
+            (_, token::VG_COLORSPACE, token::VG_COLORSPACE_sRGB) => {}
+            (_, token::VG_ALPHA_FORMAT, token::VG_ALPHA_FORMAT_NONPRE) => {}
+            (_, token::VG_COLORSPACE, token::VG_COLORSPACE_LINEAR) => return Err(BAD_MATCH),
+            (_, token::VG_ALPHA_FORMAT, token::VG_ALPHA_FORMAT_PRE) => return Err(BAD_MATCH),
+            (Kind::Window, token::RENDER_BUFFER, token::BACK_BUFFER | token::SINGLE_BUFFER) => settings.render_buffer = value,
+            (Kind::Pbuffer, token::WIDTH | token::HEIGHT, ..0) => return Err(BAD_PARAMETER),
+            (Kind::Pbuffer, token::WIDTH, _) => settings.size[0] = value,
+            (Kind::Pbuffer, token::HEIGHT, _) => settings.size[1] = value,
+            (Kind::Pbuffer, token::LARGEST_PBUFFER, _) => settings.largest = (value != 0).into(),
+            (Kind::Pbuffer, token::MIPMAP_TEXTURE, _) => settings.mipmap_texture = (value != 0).into(),
+            (Kind::Pbuffer, token::TEXTURE_FORMAT | token::TEXTURE_TARGET, token::NO_TEXTURE) => {}
+            _ => return Err(BAD_ATTRIBUTE),
+        }
+    }
+    Ok(settings)
+}
+
+fn buffers(config: &Config, settings: &Settings) -> DrawableConfig {
+    DrawableConfig { srgb: settings.colorspace == token::GL_COLORSPACE_SRGB, ..config.buffers }
+}
+
+fn native_backing(display: &Display, kind: Kind, native: u32) -> Result<(WindowBacking, [u32; 2])> {
+    let (x_display, _) = display.windowing().0.ok_or(kind.bad_native())?;
+    let geometry = x_display.geometry(native).ok_or(kind.bad_native())?;
+    Ok((x_display.backing(native, geometry).ok_or(BAD_MATCH)?, geometry.size))
+}
+
+fn create_native(dpy: Handle, config: Handle, kind: Kind, native: c_ulong, pairs: &[(i32, i32)]) -> Result<Handle> {
+    let (display, native) = (Display::get(dpy)?, native as u32);
+    display.windowing().0.ok_or(kind.bad_native())?;
+    let config = config::find(display, config)?;
+    let settings = parse_settings(kind, pairs)?;
+    let (backing, size) = native_backing(display, kind, native)?;
+    if display.surfaces.any(|surface| surface.native == native) {
+        return Err(BAD_ALLOC);
+    }
+    let buffers = DrawableConfig { double_buffered: kind == Kind::Window, ..buffers(config, &settings) };
+    let drawable = match kind {
+        Kind::Window => Drawable::new(buffers, size, Some(Box::new(backing))),
+        _ => Drawable::with_one_buffer(buffers, size, Some(Box::new(backing))),
+    };
+    Ok(display.surfaces.insert(Surface { kind, native, config, drawable, settings: Mutex::new(settings) }))
+}
+
+/// The platform calls take the address of the window or pixmap.
+unsafe fn create_from_pointer(dpy: Handle, config: Handle, kind: Kind, native: *mut c_void, pairs: &[(i32, i32)]) -> Result<Handle> {
+    let has_windows = Display::get(dpy)?.windowing().0.is_some();
+    // SAFETY: on X11 the program passes the address of an XID, or null.
+    let native = has_windows.then(|| unsafe { native.cast::<c_ulong>().as_ref() }).flatten().ok_or(kind.bad_native())?;
+    create_native(dpy, config, kind, *native, pairs)
+}
+
+fn find(dpy: Handle, surface: Handle) -> Result<Arc<Surface>> {
+    Display::get(dpy)?.surfaces.get(surface).ok_or(BAD_SURFACE)
+}
+
+fn find_current(dpy: Handle, surface: Handle) -> Result<Arc<Surface>> {
+    find(dpy, surface).and_then(|found| (binding::names(Door::Egl).draw == surface as usize).then_some(found).ok_or(BAD_SURFACE))
+}
+
+/// None where the specification leaves the program's value as it is.
+fn query(surface: &Surface, attribute: i32) -> Result<Option<i32>> {
+    let settings = *surface.settings.lock();
+    let of_pbuffer = |value| Ok((surface.kind == Kind::Pbuffer).then_some(value));
+    Ok(Some(match attribute {
+        token::CONFIG_ID => surface.config.id,
+        token::WIDTH => surface.drawable.native_size()[0] as i32,
+        token::HEIGHT => surface.drawable.native_size()[1] as i32,
+        token::GL_COLORSPACE => settings.colorspace,
+        token::VG_COLORSPACE => token::VG_COLORSPACE_sRGB,
+        token::VG_ALPHA_FORMAT => token::VG_ALPHA_FORMAT_NONPRE,
+        token::HORIZONTAL_RESOLUTION | token::VERTICAL_RESOLUTION | token::PIXEL_ASPECT_RATIO => token::UNKNOWN,
+        token::RENDER_BUFFER => settings.render_buffer,
+        token::SWAP_BEHAVIOR => settings.swap_behavior,
+        token::MULTISAMPLE_RESOLVE => token::MULTISAMPLE_RESOLVE_DEFAULT,
+        token::LARGEST_PBUFFER => return of_pbuffer(settings.largest),
+        token::TEXTURE_FORMAT | token::TEXTURE_TARGET => return of_pbuffer(token::NO_TEXTURE),
+        token::MIPMAP_TEXTURE => return of_pbuffer(settings.mipmap_texture),
+        token::MIPMAP_LEVEL => return of_pbuffer(settings.mipmap_level),
+        _ => return Err(BAD_ATTRIBUTE),
+    }))
+}
+
+exports! {
+    fn eglCreateWindowSurface(dpy: Handle, config: Handle, win: c_ulong, attrib_list: *const i32) -> Handle {
+        call(null_mut(), || create_native(dpy, config, Kind::Window, win, &attributes(attrib_list)))
+    }
+
+    fn eglCreatePixmapSurface(dpy: Handle, config: Handle, pixmap: c_ulong, attrib_list: *const i32) -> Handle {
+        call(null_mut(), || create_native(dpy, config, Kind::Pixmap, pixmap, &attributes(attrib_list)))
+    }
+
+    fn eglCreatePlatformWindowSurface(dpy: Handle, config: Handle, window: *mut c_void, attrib_list: *const Attrib) -> Handle {
+        call(null_mut(), || create_from_pointer(dpy, config, Kind::Window, window, &attributes(attrib_list)))
+    }
+
+    fn eglCreatePlatformWindowSurfaceEXT(dpy: Handle, config: Handle, window: *mut c_void, attrib_list: *const i32) -> Handle {
+        call(null_mut(), || create_from_pointer(dpy, config, Kind::Window, window, &attributes(attrib_list)))
+    }
+
+    fn eglCreatePlatformPixmapSurface(dpy: Handle, config: Handle, pixmap: *mut c_void, attrib_list: *const Attrib) -> Handle {
+        call(null_mut(), || create_from_pointer(dpy, config, Kind::Pixmap, pixmap, &attributes(attrib_list)))
+    }
+
+    fn eglCreatePlatformPixmapSurfaceEXT(dpy: Handle, config: Handle, pixmap: *mut c_void, attrib_list: *const i32) -> Handle {
+        call(null_mut(), || create_from_pointer(dpy, config, Kind::Pixmap, pixmap, &attributes(attrib_list)))
+    }
+
+    fn eglCreatePbufferSurface(dpy: Handle, config: Handle, attrib_list: *const i32) -> Handle {
+        call(null_mut(), || {
+            let display = Display::get(dpy)?;
+            let config = config::find(display, config)?;
+            let settings = parse_settings(Kind::Pbuffer, &attributes(attrib_list))?;
+            if settings.largest == 0 && settings.size.iter().any(|&side| side > MAX_PBUFFER_SIDE) {
+                return Err(BAD_ALLOC);
+            }
+            let size = settings.size.map(|side| side.min(MAX_PBUFFER_SIDE) as u32);
+            let drawable = Drawable::with_one_buffer(buffers(config, &settings), size, None);
+            Ok(display.surfaces.insert(Surface { kind: Kind::Pbuffer, native: 0, config, drawable, settings: Mutex::new(settings) }))
+        })
+    }
+
+    /// The only kind of client buffer is an OpenVG image, and there is no OpenVG.
+    fn eglCreatePbufferFromClientBuffer(
+        dpy: Handle, _buftype: i32, _buffer: Handle, config: Handle, _attrib_list: *const i32
+    ) -> Handle {
+        call(null_mut(), || config::find(Display::get(dpy)?, config).and(Err(BAD_PARAMETER)))
+    }
+
+    fn eglDestroySurface(dpy: Handle, surface: Handle) -> Boolean {
+        boolean(|| Display::get(dpy)?.surfaces.remove(surface).map(drop).ok_or(BAD_SURFACE))
+    }
+
+    fn eglQuerySurface(dpy: Handle, surface: Handle, attribute: i32, value: *mut i32) -> Boolean {
+        boolean(|| query(&*find(dpy, surface)?, attribute)?.map_or(Ok(()), |found| answer(value, found)))
+    }
+
+    fn eglSurfaceAttrib(dpy: Handle, surface: Handle, attribute: i32, value: i32) -> Boolean {
+        boolean(|| {
+            let surface = find(dpy, surface)?;
+            let mut settings = surface.settings.lock();
+            match (attribute, value) {
+                (token::MIPMAP_LEVEL, _) => settings.mipmap_level = value,
+                (token::SWAP_BEHAVIOR, token::BUFFER_DESTROYED | token::BUFFER_PRESERVED) => settings.swap_behavior = value,
+                (token::MULTISAMPLE_RESOLVE, token::MULTISAMPLE_RESOLVE_DEFAULT) => {}
+                (token::MULTISAMPLE_RESOLVE, token::MULTISAMPLE_RESOLVE_BOX) => return Err(BAD_MATCH),
+                (token::SWAP_BEHAVIOR | token::MULTISAMPLE_RESOLVE, _) => return Err(BAD_PARAMETER),
+                _ => return Err(BAD_ATTRIBUTE),
+            }
+            Ok(())
+        })
+    }
+
+    /// No config can be bound to a texture.
+    fn eglBindTexImage | eglReleaseTexImage(dpy: Handle, surface: Handle, buffer: i32) -> Boolean {
+        boolean(|| match find(dpy, surface)?.kind {
+            _ if buffer != token::BACK_BUFFER => Err(BAD_PARAMETER),
+            Kind::Pbuffer => Err(BAD_MATCH),
+            _ => Err(BAD_SURFACE),
+        })
+    }
+
+    fn eglSwapBuffers(dpy: Handle, surface: Handle) -> Boolean {
+        boolean(|| {
+            let surface = find_current(dpy, surface)?;
+            binding::swap_buffers(&surface.drawable);
+            if surface.drawable.is_lost() { Err(surface.kind.bad_native()) } else { Ok(()) }
+        })
+    }
+
+    /// There is no vertical blank to wait for.
+    fn eglSwapInterval(dpy: Handle, _interval: i32) -> Boolean {
+        boolean(|| {
+            Display::get(dpy)?;
+            binding::get(Door::Egl).ok_or(BAD_CONTEXT)?.draw.map(drop).ok_or(BAD_SURFACE)
+        })
+    }
+
+    fn eglCopyBuffers(dpy: Handle, surface: Handle, target: c_ulong) -> Boolean {
+        boolean(|| {
+            let surface = find_current(dpy, surface)?;
+            let (backing, _) = native_backing(Display::get(dpy)?, Kind::Pixmap, target as u32)?;
+            current::with(|context| context.finish());
+            surface.drawable.copy_to(&backing);
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,212 @@
+//! OSMesa: drawing into the program's memory, with no window system.
+//!
+//! Every exported function here takes its pointers on the terms of `GL/osmesa.h`.
+
+mod buffer;
+#[allow(dead_code)]
+mod token;
+
+use crate::current;
+use crate::door::binding::{self, Binding, Door, Names};
+use crate::door::config::MAX_PBUFFER_SIDE;
+use crate::door::context::{Profile, Request, SharedContext};
+use crate::door::handles::Handles;
+use crate::door::{attribute_pairs, guard, proc_address, store};
+use buffer::{ProgramBuffer, Settings};
+use parking_lot::Mutex;
+use std::ffi::{c_char, c_void};
+use std::ptr::null_mut;
+use std::sync::Arc;
+use tepui_core::framebuffer::{Drawable, DrawableConfig};
+use tepui_core::gl;
+
+type OsMesaContext = *mut c_void;
+
+struct Context {
+    shared: Arc<SharedContext>,
+    format: i32,
+    /// Depth, stencil and accumulation.
+    bits: [i32; 3],
+    settings: Arc<Mutex<Settings>>,
+    drawable: Mutex<Option<Arc<Drawable>>>,
+    /// What OSMesaGetDepthBuffer last handed out.
+    depths: Mutex<Vec<u8>>,
+}
+
+static CONTEXTS: Handles<Context> = Handles::new();
+
+fn current_context() -> Option<Arc<Context>> {
+    CONTEXTS.get(binding::names(Door::OsMesa).context as OsMesaContext)
+}
+
+fn create(format: i32, bits: [i32; 3], request: Request, share: OsMesaContext) -> Option<OsMesaContext> {
+    buffer::layout(format, gl::UNSIGNED_BYTE).or(buffer::layout(format, gl::UNSIGNED_SHORT_5_6_5))?;
+    let share = if share.is_null() { None } else { Some(CONTEXTS.get(share)?) };
+    let shared = SharedContext::new(request, share.as_ref().map(|other| &*other.shared)).ok()?;
+    let context = Context { shared, format, bits, settings: Arc::default(), drawable: Mutex::default(), depths: Mutex::default() };
+    bits.iter().all(|&count| count >= 0).then(|| CONTEXTS.insert(context))
+}
+
+fn create_with_attributes(pairs: &[(i32, i32)], share: OsMesaContext) -> Option<OsMesaContext> {
+    let (mut format, mut bits, mut request) = (token::OSMESA_RGBA, [0; 3], Request::new(Profile::Compatibility));
+    for &(name, value) in pairs {
+        match (name, value) {
+            (token::OSMESA_FORMAT, _) => format = value,
+            (token::OSMESA_DEPTH_BITS..=token::OSMESA_ACCUM_BITS, _) => bits[(name - token::OSMESA_DEPTH_BITS) as usize] = value,
+            (token::OSMESA_PROFILE, token::OSMESA_CORE_PROFILE) => request.profile = Profile::Core,
+            (token::OSMESA_PROFILE, token::OSMESA_COMPAT_PROFILE) => request.profile = Profile::Compatibility,
+            (token::OSMESA_CONTEXT_MAJOR_VERSION, _) => request.version.0 = value,
+            (token::OSMESA_CONTEXT_MINOR_VERSION, _) => request.version.1 = value,
+            _ => return None,
+        }
+    }
+    create(format, bits, request, share)
+}
+
+/// Releases the current context without writing to its buffer, which the program may have freed.
+fn release_quietly() {
+    if let Some(context) = current_context() {
+        context.settings.lock().address = 0;
+    }
+    binding::release(Door::OsMesa);
+}
+
+fn make_current(handle: OsMesaContext, address: usize, kind: u32, size: [i32; 2]) -> Option<()> {
+    if handle.is_null() && address == 0 {
+        release_quietly();
+        return Some(());
+    }
+    let context = CONTEXTS.get(handle).filter(|_| address != 0 && size.iter().all(|side| (1..=MAX_PBUFFER_SIDE).contains(side)))?;
+    let (packing, color) = buffer::layout(context.format, kind)?;
+    let size = size.map(|side| side as u32);
+    context.shared.with(|_| ())?;
+    release_quietly();
+
+    let mut settings = context.settings.lock();
+    let keeps_buffers = settings.kind == kind;
+    *settings = Settings { address, kind, size, ..*settings };
+    drop(settings);
+    let [depth, stencil, accumulation] = context.bits;
+    let config = DrawableConfig {
+        color,
+        depth_bits: if depth > 0 && stencil > 0 { 24 } else { depth.min(24) as u8 },
+        stencil_bits: stencil.min(8) as u8,
+        samples: 0,
+        double_buffered: false,
+        srgb: false,
+        accumulation: accumulation > 0,
+    };
+    let mut kept = context.drawable.lock();
+    kept.take_if(|_| !keeps_buffers);
+    let backing = Box::new(ProgramBuffer { settings: context.settings.clone(), packing });
+    let drawable = Some(kept.get_or_insert_with(|| Drawable::with_one_buffer(config, size, Some(backing))).clone());
+    let names = Names { context: handle as usize, ..Names::default() };
+    binding::bind(Binding { door: Door::OsMesa, names, context: context.shared.clone(), draw: drawable.clone(), read: drawable }).ok()
+}
+
+/// The size, the bytes in each value, and the address of a copy with nothing between its rows.
+fn depth_buffer(context: &Context) -> Option<([u32; 2], usize, *mut u8)> {
+    context.shared.with(|gl_context| gl_context.finish());
+    let image = context.drawable.lock().as_ref()?.depth_image()?;
+    let (size, bytes, mut depths) = (image.size(), image.memory().read(), context.depths.lock());
+    depths.clear();
+    (0..size.height).for_each(|y| depths.extend_from_slice(&bytes[image.row(y, 0, 0)]));
+    Some(([size.width, size.height], image.format().bytes(), depths.as_mut_ptr()))
+}
+
+exports! {
+    fn OSMesaCreateContext(format: u32, sharelist: OsMesaContext) -> OsMesaContext {
+        OSMesaCreateContextExt(format, 24, 8, 0, sharelist)
+    }
+
+    fn OSMesaCreateContextExt(
+        format: u32, depth_bits: i32, stencil_bits: i32, accum_bits: i32, sharelist: OsMesaContext
+    ) -> OsMesaContext {
+        let request = Request::new(Profile::Compatibility);
+        guard(None, || create(format as i32, [depth_bits, stencil_bits, accum_bits], request, sharelist)).unwrap_or(null_mut())
+    }
+
+    fn OSMesaCreateContextAttribs(attrib_list: *const i32, sharelist: OsMesaContext) -> OsMesaContext {
+        guard(None, || create_with_attributes(&attribute_pairs(attrib_list, 0), sharelist)).unwrap_or(null_mut())
+    }
+
+    fn OSMesaDestroyContext(ctx: OsMesaContext) {
+        guard((), || {
+            if binding::names(Door::OsMesa).context == ctx as usize {
+                release_quietly();
+            }
+            CONTEXTS.remove(ctx);
+        })
+    }
+
+    fn OSMesaMakeCurrent(ctx: OsMesaContext, buffer: *mut c_void, kind: u32, width: i32, height: i32) -> u8 {
+        guard(None, || make_current(ctx, buffer as usize, kind, [width, height])).is_some().into()
+    }
+
+    fn OSMesaGetCurrentContext() -> OsMesaContext {
+        binding::names(Door::OsMesa).context as OsMesaContext
+    }
+
+    fn OSMesaPixelStore(pname: i32, value: i32) {
+        let Some(context) = current_context() else { return };
+        match (pname, value) {
+            (token::OSMESA_ROW_LENGTH, 0..) => context.settings.lock().row_length = value as u32,
+            (token::OSMESA_Y_UP, _) => context.settings.lock().y_down = value == 0,
+            (token::OSMESA_ROW_LENGTH, _) => raise("OSMesaPixelStore", tepui_core::invalid_value!("the row length is {value}, but must not be negative")),
+            _ => raise("OSMesaPixelStore", tepui_core::invalid_enum!("pname is {pname:#x}, but must be OSMESA_ROW_LENGTH or OSMESA_Y_UP")),
+        }
+    }
+
+    fn OSMesaGetIntegerv(pname: i32, value: *mut i32) {
+        let context = current_context();
+        let settings = context.as_ref().map(|context| *context.settings.lock()).unwrap_or_default();
+        store(value, match pname {
+            token::OSMESA_WIDTH => settings.size[0] as i32,
+            token::OSMESA_HEIGHT => settings.size[1] as i32,
+            token::OSMESA_FORMAT => context.map_or(0, |context| context.format),
+            token::OSMESA_TYPE => settings.kind as i32,
+            token::OSMESA_ROW_LENGTH => settings.row_length as i32,
+            token::OSMESA_Y_UP => (!settings.y_down).into(),
+            token::OSMESA_MAX_WIDTH | token::OSMESA_MAX_HEIGHT => MAX_PBUFFER_SIDE,
+            _ => return raise("OSMesaGetIntegerv", tepui_core::invalid_enum!("pname is {pname:#x}, which names no OSMesa state")),
+        })
+    }
+
+    fn OSMesaGetDepthBuffer(
+        c: OsMesaContext, width: *mut i32, height: *mut i32, bytes_per_value: *mut i32, buffer: *mut *mut c_void
+    ) -> u8 {
+        let found = guard(None, || depth_buffer(&*CONTEXTS.get(c)?));
+        let (size, bytes, address) = found.unwrap_or(([0; 2], 0, null_mut()));
+        store(width, size[0] as i32);
+        store(height, size[1] as i32);
+        store(bytes_per_value, bytes as i32);
+        store(buffer, address.cast());
+        found.is_some().into()
+    }
+
+    fn OSMesaGetColorBuffer(c: OsMesaContext, width: *mut i32, height: *mut i32, format: *mut i32, buffer: *mut *mut c_void) -> u8 {
+        let context = CONTEXTS.get(c);
+        guard(None, || context.as_ref()?.shared.with(|gl_context| gl_context.finish_and_present()));
+        let settings = context.as_ref().map(|context| *context.settings.lock()).unwrap_or_default();
+        store(width, settings.size[0] as i32);
+        store(height, settings.size[1] as i32);
+        store(format, context.map_or(0, |context| context.format));
+        store(buffer, settings.address as *mut c_void);
+        (settings.address != 0).into()
+    }
+
+    fn OSMesaGetProcAddress(name: *const c_char) -> *mut c_void {
+        guard(null_mut(), || proc_address(name))
+    }
+
+    fn OSMesaColorClamp(enable: u8) {
+        guard(None, || current::with(|context| context.clamp_color(gl::CLAMP_FRAGMENT_COLOR, if enable == 0 { gl::FIXED_ONLY } else { gl::TRUE })));
+    }
+
+    /// There are no filters, and a filter that does not exist is ignored.
+    fn OSMesaPostprocess(_osmesa: OsMesaContext, _filter: *const c_char, _enable_value: u32) {}
+}
+
+fn raise(call: &str, error: tepui_core::error::GlError) {
+    guard(None, || current::with(|context| context.raise(call, &error)));
+}

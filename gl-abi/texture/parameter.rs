@@ -1,0 +1,112 @@
+//! The setters and getters of texture and sampler parameters. The three families differ only in the object.
+
+use bytemuck::Pod;
+use tepui_core::{Context, gl};
+use tepui_core::error::Result;
+use tepui_core::scalar::Scalar;
+use tepui_core::texture::{Answer, Argument, Select};
+
+use crate::client::{In, Out};
+
+/// As many values as the parameter has.
+fn values<T: Scalar>(name: u32, values: In<T>) -> Result<[T; 4]> {
+    if matches!(name, gl::TEXTURE_BORDER_COLOR | gl::TEXTURE_SWIZZLE_RGBA) { values.array() } else { Ok([values.read()?; 4]) }
+}
+
+#[inline]
+fn write<T: Scalar + Pod>(answer: Answer, exact: bool, out: Out<T>) {
+    let (values, count) = answer.converted(exact);
+    out.write_all(values.into_iter().take(count));
+}
+
+/// `glTexParameter{f,i}`
+pub fn tex_parameter<T: Scalar>(context: &mut Context, target: u32, name: u32, value: T) -> Result<()> {
+    context.set_texture_parameter(Select::Target(target), &Argument::scalar(name, value))
+}
+
+/// `glTexParameter{f,i}v`
+pub fn tex_parameter_vector<T: Scalar>(context: &mut Context, target: u32, name: u32, given: In<T>) -> Result<()> {
+    context.set_texture_parameter(Select::Target(target), &Argument::normalized(name, values(name, given)?))
+}
+
+/// `glTexParameterI{i,ui}v`
+pub fn tex_parameter_exact<T: Scalar>(context: &mut Context, target: u32, name: u32, given: In<T>) -> Result<()> {
+    context.set_texture_parameter(Select::Target(target), &Argument::exact(name, values(name, given)?))
+}
+
+/// `glGetTexParameter{f,i}v`
+pub fn get_tex_parameter<T: Scalar + Pod>(context: &mut Context, target: u32, name: u32, out: Out<T>) -> Result<()> {
+    context.texture_parameter(Select::Target(target), name).map(|answer| write(answer, false, out))
+}
+
+/// `glGetTexParameterI{i,ui}v`
+pub fn get_tex_parameter_exact<T: Scalar + Pod>(context: &mut Context, target: u32, name: u32, out: Out<T>) -> Result<()> {
+    context.texture_parameter(Select::Target(target), name).map(|answer| write(answer, true, out))
+}
+
+/// `glGetTexLevelParameter{f,i}v`
+pub fn get_tex_level_parameter<T: Scalar>(context: &mut Context, target: u32, level: i32, name: u32, out: Out<T>) -> Result<()> {
+    context.level_parameter(Select::Target(target), level, name).map(|value| out.write(T::from_f64(value as f64)))
+}
+
+/// `glTextureParameter{f,i}`
+pub fn texture_parameter<T: Scalar>(context: &mut Context, texture: u32, name: u32, value: T) -> Result<()> {
+    context.set_texture_parameter(Select::Name(texture), &Argument::scalar(name, value))
+}
+
+/// `glTextureParameter{f,i}v`
+pub fn texture_parameter_vector<T: Scalar>(context: &mut Context, texture: u32, name: u32, given: In<T>) -> Result<()> {
+    context.set_texture_parameter(Select::Name(texture), &Argument::normalized(name, values(name, given)?))
+}
+
+/// `glTextureParameterI{i,ui}v`
+pub fn texture_parameter_exact<T: Scalar>(context: &mut Context, texture: u32, name: u32, given: In<T>) -> Result<()> {
+    context.set_texture_parameter(Select::Name(texture), &Argument::exact(name, values(name, given)?))
+}
+
+/// `glGetTextureParameter{f,i}v`
+pub fn get_texture_parameter<T: Scalar + Pod>(context: &mut Context, texture: u32, name: u32, out: Out<T>) -> Result<()> {
+    context.texture_parameter(Select::Name(texture), name).map(|answer| write(answer, false, out))
+}
+
+/// `glGetTextureParameterI{i,ui}v`
+pub fn get_texture_parameter_exact<T: Scalar + Pod>(context: &mut Context, texture: u32, name: u32, out: Out<T>) -> Result<()> {
+    context.texture_parameter(Select::Name(texture), name).map(|answer| write(answer, true, out))
+}
+
+/// `glGetTextureLevelParameter{f,i}v`
+pub fn get_texture_level_parameter<T: Scalar>(context: &mut Context, texture: u32, level: i32, name: u32, out: Out<T>) -> Result<()> {
+    context.level_parameter(Select::Name(texture), level, name).map(|value| out.write(T::from_f64(value as f64)))
+}
+
+/// `glSamplerParameter{f,i}`
+pub fn sampler_parameter<T: Scalar>(context: &mut Context, sampler: u32, name: u32, value: T) -> Result<()> {
+    context.set_sampler_parameter(sampler, &Argument::scalar(name, value))
+}
+
+/// `glSamplerParameter{f,i}v`
+pub fn sampler_parameter_vector<T: Scalar>(context: &mut Context, sampler: u32, name: u32, given: In<T>) -> Result<()> {
+    context.set_sampler_parameter(sampler, &Argument::normalized(name, values(name, given)?))
+}
+
+/// `glSamplerParameterI{i,ui}v`
+pub fn sampler_parameter_exact<T: Scalar>(context: &mut Context, sampler: u32, name: u32, given: In<T>) -> Result<()> {
+    context.set_sampler_parameter(sampler, &Argument::exact(name, values(name, given)?))
+}
+
+/// `glGetSamplerParameter{f,i}v`
+pub fn get_sampler_parameter<T: Scalar + Pod>(context: &mut Context, sampler: u32, name: u32, out: Out<T>) -> Result<()> {
+    context.sampler_parameter(sampler, name).map(|answer| write(answer, false, out))
+}
+
+/// `glGetSamplerParameterI{i,ui}v`
+pub fn get_sampler_parameter_exact<T: Scalar + Pod>(context: &mut Context, sampler: u32, name: u32, out: Out<T>) -> Result<()> {
+    context.sampler_parameter(sampler, name).map(|answer| write(answer, true, out))
+}
+
+/// `glGetInternalformativ`
+pub fn get_internal_format(context: &mut Context, target: u32, format: u32, name: u32, capacity: i32, out: Out<i32>) -> Result<()> {
+    let value = context.internal_format_parameter(target, format, name)?;
+    out.write_all(value.into_iter().take(tepui_core::error::non_negative("bufSize", capacity)?));
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Block compression. Images are sampled decoded; the blocks are kept for reading back and copying.
+
+mod bptc;
+mod etc;
+mod rgtc;
+
+/// Every codec's blocks are this many texels wide and high.
+pub const BLOCK_SIDE: u32 = 4;
+
+/// Sixteen decoded texels, in rows, each of [`Codec::texel_bytes`].
+pub type Tile = [u8; 128];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Codec {
+    Dxt1,
+    Dxt1Alpha,
+    Dxt3,
+    Dxt5,
+    /// Decodes to `channels` bytes.
+    Rgtc { channels: u8, signed: bool },
+    Bptc,
+    /// Decodes to four halves, the last unused.
+    BptcFloat { signed: bool },
+    Etc2,
+    Etc2PunchThrough,
+    Etc2Alpha,
+    /// Decodes to `channels` shorts.
+    Eac { channels: u8, signed: bool },
+}
+
+impl Codec {
+    pub fn block_bytes(self) -> usize {
+        match self {
+            Self::Dxt1 | Self::Dxt1Alpha | Self::Etc2 | Self::Etc2PunchThrough => 8,
+            Self::Rgtc { channels, .. } | Self::Eac { channels, .. } => 8 * usize::from(channels),
+            _ => 16,
+        }
+    }
+
+    pub fn texel_bytes(self) -> usize {
+        match self {
+            Self::Rgtc { channels, .. } => channels.into(),
+            Self::Eac { channels, .. } => 2 * usize::from(channels),
+            Self::BptcFloat { .. } => 8,
+            _ => 4,
+        }
+    }
+
+    /// The ETC formats can only be given compressed.
+    pub fn can_encode(self) -> bool {
+        !matches!(self, Self::Etc2 | Self::Etc2PunchThrough | Self::Etc2Alpha | Self::Eac { .. })
+    }
+
+    pub fn decode(self, block: &[u8], tile: &mut Tile) {
+        match self {
+            Self::Dxt1 | Self::Dxt1Alpha => bcdec_rs::bc1(block, tile, 16),
+            Self::Dxt3 => bcdec_rs::bc2(block, tile, 16),
+            Self::Dxt5 => bcdec_rs::bc3(block, tile, 16),
+            Self::Rgtc { signed, .. } => rgtc::decode(block, signed, tile),
+            Self::Bptc => bcdec_rs::bc7(block, tile, 16),
+            Self::BptcFloat { signed } => bptc::decode_float(block, signed, tile),
+            Self::Etc2 => etc::decode_color(texture2ddecoder::decode_etc2_rgb_block, block, tile),
+            Self::Etc2PunchThrough => etc::decode_punch_through(block, tile),
+            Self::Etc2Alpha => etc::decode_color(texture2ddecoder::decode_etc2_rgba8_block, block, tile),
+            Self::Eac { signed, .. } => etc::decode_eac(block, signed, tile),
+        }
+    }
+
+    /// Leaves the block alone unless [`Codec::can_encode`].
+    pub fn encode(self, tile: &Tile, block: &mut [u8]) {
+        let mut colors: [[u8; 4]; 16] = std::array::from_fn(|texel| tile.as_chunks().0[texel]);
+        let format = match self {
+            Self::Dxt1 => {
+                colors.iter_mut().for_each(|color| color[3] = u8::MAX);
+                texpresso::Format::Bc1
+            }
+            Self::Dxt1Alpha => texpresso::Format::Bc1,
+            Self::Dxt3 => texpresso::Format::Bc2,
+            Self::Dxt5 => texpresso::Format::Bc3,
+            Self::Rgtc { signed, .. } => return rgtc::encode(tile, signed, block),
+            Self::Bptc => return bptc::encode(colors, block),
+            Self::BptcFloat { signed } => return bptc::encode_float(tile, signed, block),
+            Self::Etc2 | Self::Etc2PunchThrough | Self::Etc2Alpha | Self::Eac { .. } => return,
+        };
+        let params = texpresso::Params { algorithm: texpresso::Algorithm::RangeFit, ..Default::default() };
+        format.compress_block_masked(colors, 0xffff, params, block);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Codec;
+
+    #[test]
+    fn a_block_of_two_values_survives_each_encoder() {
+        let halves = |values: [f32; 4]| values.into_iter().flat_map(|v| half::f16::from_f32(v).to_ne_bytes()).collect();
+        let cases: [(Codec, Vec<u8>, Vec<u8>); 7] = [
+            (Codec::Dxt1, vec![255, 0, 0, 255], vec![0, 255, 255, 255]),
+            (Codec::Dxt5, vec![255, 0, 0, 17], vec![0, 0, 255, 200]),
+            (Codec::Rgtc { channels: 2, signed: false }, vec![3, 250], vec![99, 7]),
+            (Codec::Rgtc { channels: 1, signed: true }, vec![-100_i8 as u8], vec![127]),
+            (Codec::Bptc, vec![255, 1, 33, 255], vec![0, 200, 64, 128]),
+            (Codec::BptcFloat { signed: false }, halves([0.0, 65504.0, 0.0, 0.0]), halves([65504.0, 0.0, 0.0, 0.0])),
+            (Codec::BptcFloat { signed: true }, halves([-65504.0, 0.0, 0.0, 0.0]), halves([65504.0, 0.0, 0.0, 0.0])),
+        ];
+        for (codec, first, second) in cases {
+            let (mut tile, mut decoded, mut block) = ([0; 128], [0; 128], vec![0; codec.block_bytes()]);
+            for (index, texel) in tile.chunks_mut(codec.texel_bytes()).take(16).enumerate() {
+                texel.copy_from_slice(if index % 3 == 0 { &first } else { &second });
+            }
+            codec.encode(&tile, &mut block);
+            codec.decode(&block, &mut decoded);
+            assert_eq!(decoded, tile, "{codec:?}");
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! Rows of pixels from one layout to another, for uploads, read-backs and copies.
+
+mod number;
+mod packing;
+mod shuffle;
+
+pub use packing::{Packing, Texel};
+
+use crate::{Channel, Encoding};
+use half::f16;
+use half::slice::HalfFloatSliceExt;
+use shuffle::Shuffle;
+use tepui_lanes::Isa;
+
+/// Pixels are staged in runs of this many, which stay in the first-level cache.
+pub const RUN: usize = 128;
+
+/// A change of number type that treats every component alike.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Cast {
+    ByteToFloat,
+    FloatToByte,
+    HalfToFloat,
+    FloatToHalf,
+}
+
+#[derive(Debug)]
+enum Kernel {
+    Copy,
+    Shuffle(Shuffle),
+    /// Into the destination's order, if that differs, and then into its type.
+    Cast(Option<Shuffle>, Cast),
+    General,
+}
+
+#[derive(Debug)]
+pub struct Converter {
+    from: Packing,
+    to: Packing,
+    kernel: Kernel,
+}
+
+impl Converter {
+    pub fn new(from: Packing, to: Packing) -> Self {
+        Self { from, to, kernel: Self::choose(from, to).unwrap_or(Kernel::General) }
+    }
+
+    fn choose(from: Packing, to: Packing) -> Option<Kernel> {
+        if to.keeps_other_bits {
+            return None;
+        }
+        let covers = |(from, to): (&Channel, &Channel)| !to.is_present() || from == to;
+        if (from.bytes, from.encoding) == (to.bytes, to.encoding) && from.channels.iter().zip(&to.channels).all(covers) {
+            return Some(Kernel::Copy);
+        }
+        let (from_bits, to_bits) = (from.element_bits()?, to.element_bits()?);
+        let cast = match (from.encoding, from_bits, to.encoding, to_bits) {
+            _ if (from.encoding, from_bits) == (to.encoding, to_bits) => return Shuffle::new(from, to).map(Kernel::Shuffle),
+            (Encoding::Unorm, 8, Encoding::Float, 32) => Cast::ByteToFloat,
+            (Encoding::Float, 32, Encoding::Unorm, 8) => Cast::FloatToByte,
+            (Encoding::Float, 16, Encoding::Float, 32) => Cast::HalfToFloat,
+            (Encoding::Float, 32, Encoding::Float, 16) => Cast::FloatToHalf,
+            _ => return None,
+        };
+        let scale = |value: u8| (u32::from(value) * u32::from(from_bits) / u32::from(to_bits)) as u8;
+        let channels = to.channels.map(|channel| Channel { offset: scale(channel.offset), bits: scale(channel.bits) });
+        let ordered = Packing { bytes: scale(to.bytes), channels, ..from };
+        Some(Kernel::Cast(if ordered == from { None } else { Some(Shuffle::new(from, ordered)?) }, cast))
+    }
+
+    /// Converts as many whole pixels as both rows hold.
+    pub fn row(&self, source: &[u8], destination: &mut [u8]) {
+        let (from_bytes, to_bytes) = (usize::from(self.from.bytes), usize::from(self.to.bytes));
+        let count = (source.len() / from_bytes).min(destination.len() / to_bytes);
+        let (source, destination) = (&source[..count * from_bytes], &mut destination[..count * to_bytes]);
+        match &self.kernel {
+            Kernel::Copy => destination.copy_from_slice(source),
+            Kernel::Shuffle(shuffle) => shuffle.row(source, destination),
+            Kernel::Cast(shuffle, cast) => {
+                let mut staged = [0; RUN * 16];
+                for (source, destination) in source.chunks(RUN * from_bytes).zip(destination.chunks_mut(RUN * to_bytes)) {
+                    let ordered = shuffle.as_ref().map_or(source, |shuffle| {
+                        let staged = &mut staged[..source.len() / from_bytes * shuffle.to_bytes()];
+                        shuffle.row(source, staged);
+                        staged
+                    });
+                    cast.run(ordered, destination);
+                }
+            }
+            Kernel::General => convert_through(self.from, self.to, source, destination, &|_| {}),
+        }
+    }
+}
+
+/// Converts a row by way of floats or integers, which `edit` may change.
+pub fn convert_through(from: Packing, to: Packing, source: &[u8], destination: &mut [u8], edit: &dyn Fn(&mut [Texel])) {
+    let (from_bytes, to_bytes) = (usize::from(from.bytes), usize::from(to.bytes));
+    let mut texels = [[0; 4]; RUN];
+    for (source, destination) in source.chunks(RUN * from_bytes).zip(destination.chunks_mut(RUN * to_bytes)) {
+        let texels = &mut texels[..source.len() / from_bytes];
+        from.decode(source, texels);
+        edit(texels);
+        to.encode(texels, from.encoding == Encoding::Sint, destination);
+    }
+}
+
+impl Cast {
+    fn run(self, source: &[u8], destination: &mut [u8]) {
+        Isa::current().run(
+            #[inline(always)]
+            || match self {
+                Self::ByteToFloat => {
+                    for (&byte, float) in source.iter().zip(destination.as_chunks_mut().0) {
+                        *float = (f32::from(byte) / 255.0).to_ne_bytes();
+                    }
+                }
+                Self::FloatToByte => {
+                    for (&float, byte) in source.as_chunks().0.iter().zip(destination) {
+                        *byte = number::to_narrow_unorm(f32::from_ne_bytes(float), 255.0) as u8;
+                    }
+                }
+                Self::HalfToFloat => {
+                    let (mut halves, mut floats) = ([f16::ZERO; RUN * 4], [0.0; RUN * 4]);
+                    let count = source.len() / 2;
+                    halves.iter_mut().zip(source.as_chunks().0).for_each(|(half, &bytes)| *half = f16::from_ne_bytes(bytes));
+                    halves[..count].convert_to_f32_slice(&mut floats[..count]);
+                    destination.copy_from_slice(bytemuck::cast_slice(&floats[..count]));
+                }
+                Self::FloatToHalf => {
+                    let (mut halves, mut floats) = ([f16::ZERO; RUN * 4], [0.0_f32; RUN * 4]);
+                    let count = source.len() / 4;
+                    bytemuck::cast_slice_mut(&mut floats[..count]).copy_from_slice(source);
+                    halves[..count].convert_from_f32_slice(&floats[..count]);
+                    destination.copy_from_slice(bytemuck::cast_slice(halves[..count].reinterpret_cast()));
+                }
+            },
+        );
+    }
+}
+
+/// The mean of four rows of samples. Integers take the first sample.
+pub fn average_rows(packing: Packing, rows: [&[u8]; 4], destination: &mut [u8]) {
+    if packing.is_integer() {
+        return destination.copy_from_slice(rows[0]);
+    }
+    if packing.encoding == Encoding::Unorm && packing.element_bits() == Some(8) {
+        return Isa::current().run(
+            #[inline(always)]
+            || {
+                let [a, b, c, d] = rows.map(|row| &row[..destination.len()]);
+                for (index, mean) in destination.iter_mut().enumerate() {
+                    let sum = u16::from(a[index]) + u16::from(b[index]) + u16::from(c[index]) + u16::from(d[index]);
+                    *mean = ((sum + 2) / 4) as u8;
+                }
+            },
+        );
+    }
+    let run_bytes = RUN * usize::from(packing.bytes);
+    for (run, destination) in destination.chunks_mut(run_bytes).enumerate() {
+        let count = destination.len() / usize::from(packing.bytes);
+        let mut samples = [[[0; 4]; RUN]; 4];
+        for (row, texels) in rows.iter().zip(&mut samples) {
+            packing.decode(&row[run * run_bytes..], &mut texels[..count]);
+        }
+        let [mut first, second, third, fourth] = samples;
+        mix(&mut first[..count], &second, 0.5);
+        let mut rest = third;
+        mix(&mut rest[..count], &fourth, 0.5);
+        mix(&mut first[..count], &rest, 0.5);
+        packing.encode(&first[..count], false, destination);
+    }
+}
+
+/// Moves float texels towards `other` by `weight`. Equal values stay exact, infinite ones too.
+#[inline]
+pub fn mix(texels: &mut [Texel], other: &[Texel], weight: f32) {
+    for (value, &other) in texels.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
+        let mixed = f32::from_bits(*value) * (1.0 - weight) + f32::from_bits(other) * weight;
+        *value = if *value == other || weight == 0.0 { *value } else { mixed.to_bits() };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Converter, Kernel, Packing, convert_through};
+    use crate::{Encoding, Format};
+
+    #[test]
+    fn fast_kernels_agree_with_the_general_one() {
+        let rgb = Packing::array(Encoding::Unorm, 8, &[0, 1, 2]);
+        let formats = [Format::Rgba8, Format::Bgra8, Format::Rg8, Format::Rgba16Float, Format::Rgb32Float, Format::Rgba32Float];
+        let packings: Vec<_> = formats.into_iter().map(Packing::of).chain([rgb]).collect();
+        let texels: Vec<_> = (0..301_u32).map(|n| [n * 7, n * 13, n * 29, n * 3].map(|v| ((v % 311) as f32 / 256.0 - 0.1).to_bits())).collect();
+        let mut fast_kernels = 0;
+        for (&from, &to) in packings.iter().flat_map(|from| packings.iter().map(move |to| (from, to))) {
+            let mut source = vec![0; texels.len() * usize::from(from.bytes)];
+            from.encode(&texels, false, &mut source);
+            let mut expected = vec![0; texels.len() * usize::from(to.bytes)];
+            let mut actual = expected.clone();
+            convert_through(from, to, &source, &mut expected, &|_| {});
+            let converter = Converter::new(from, to);
+            converter.row(&source, &mut actual);
+            assert_eq!(actual, expected, "{converter:?}");
+            fast_kernels += usize::from(!matches!(converter.kernel, Kernel::General));
+        }
+        assert!(fast_kernels > 35);
+    }
+
+    #[test]
+    fn small_floats_and_shared_exponents_round_trip() {
+        for format in [Format::Rg11B10Float, Format::Rgb9E5] {
+            let texel = [1.5, 0.25, 24.0, 1.0].map(f32::to_bits);
+            let (mut bytes, mut back) = ([0; 4], [[0; 4]]);
+            Packing::of(format).encode(&[texel], false, &mut bytes);
+            Packing::of(format).decode(&bytes, &mut back);
+            assert_eq!(back[0], texel, "{format:?}");
+        }
+    }
+}
