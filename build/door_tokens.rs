@@ -15,15 +15,20 @@ fn integer(text: &str) -> Option<i32> {
 }
 
 pub fn write(out: &Path) -> Result<()> {
-    for (xml, prefix, file) in [(khronos_api::GLX_XML, "GLX_", "glx_tokens.rs"), (khronos_api::EGL_XML, "EGL_", "egl_tokens.rs")] {
+    for (xml, prefix, file) in
+        [(khronos_api::GLX_XML, "GLX_", "glx_tokens.rs"), (khronos_api::EGL_XML, "EGL_", "egl_tokens.rs")]
+    {
         let document = roxmltree::Document::parse(std::str::from_utf8(xml)?)?;
         let constants: BTreeMap<&str, i32> = document
             .descendants()
             .filter(|node| node.has_tag_name("enum"))
-            .filter_map(|node| Some((node.attribute("name")?.strip_prefix(prefix)?, integer(node.attribute("value")?)?)))
+            .filter_map(|node| {
+                Some((node.attribute("name")?.strip_prefix(prefix)?, integer(node.attribute("value")?)?))
+            })
             .filter(|(name, _)| name.starts_with(char::is_alphabetic))
             .collect();
-        let lines: Vec<String> = constants.iter().map(|(name, value)| format!("pub const {name}: i32 = {value};")).collect();
+        let lines: Vec<String> =
+            constants.iter().map(|(name, value)| format!("pub const {name}: i32 = {value};")).collect();
         std::fs::write(out.join(file), lines.join("\n"))?;
     }
     Ok(())

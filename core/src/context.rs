@@ -51,6 +51,11 @@ pub struct Context {
     pub programs: program::State,
     pub lists: list::State,
     error: u32,
+    pub renderer: tepui_raster::Renderer,
+    pub buffers: crate::buffer::State,
+    pub color: crate::pending::P,
+    pub polygon: crate::pending::P,
+    pub raster_position: crate::pending::P,
 }
 
 impl Context {
@@ -68,6 +73,11 @@ impl Context {
             programs: program::State::new(api),
             lists: list::State::default(),
             error: gl::NO_ERROR,
+            renderer: Default::default(),
+            buffers: Default::default(),
+            color: Default::default(),
+            polygon: Default::default(),
+            raster_position: Default::default(),
         }
     }
 

@@ -22,3 +22,5 @@ pub mod version;
 pub use api::{Api, Apis};
 pub use context::{Context, ContextConfig, ShareGroup};
 pub use dirty::Dirty;
+pub mod pending;
+pub use pending::{buffer, draw};

@@ -27,8 +27,15 @@ pub static CONFIGS: Lazy<Vec<Config>> = Lazy::new(|| {
         for double_buffered in [true, false] {
             for (depth_bits, stencil_bits) in [(24, 8), (24, 0), (16, 0), (0, 0)] {
                 for color in [ColorBits::Rgba8, ColorBits::Rgb8] {
-                    let buffers =
-                        DrawableConfig { color, depth_bits, stencil_bits, samples, double_buffered, srgb, accumulation };
+                    let buffers = DrawableConfig {
+                        color,
+                        depth_bits,
+                        stencil_bits,
+                        samples,
+                        double_buffered,
+                        srgb,
+                        accumulation,
+                    };
                     rows.push((buffers, false));
                 }
             }
@@ -38,7 +45,11 @@ pub static CONFIGS: Lazy<Vec<Config>> = Lazy::new(|| {
         buffers.color == ColorBits::Rgba8 && !buffers.accumulation && buffers.depth_bits == 3 * buffers.stencil_bits
     };
     let extra: Vec<_> = rows.iter().filter(|row| translucent(&row.0)).map(|row| (row.0, true)).collect();
-    rows.into_iter().chain(extra).zip(1..).map(|((buffers, translucent), id)| Config { id, buffers, translucent }).collect()
+    rows.into_iter()
+        .chain(extra)
+        .zip(1..)
+        .map(|((buffers, translucent), id)| Config { id, buffers, translucent })
+        .collect()
 });
 
 impl Config {
@@ -107,7 +118,9 @@ impl<D> Wishes<'_, D> {
     /// A wish for the attribute `id_name` overrides all others.
     pub fn accept(&self, config: &Config, display: &D, id_name: i32) -> bool {
         match self.value(id_name) {
-            DONT_CARE => self.table.iter().all(|row| row.rule.accepts(self.value(row.name), (row.read)(config, display))),
+            DONT_CARE => {
+                self.table.iter().all(|row| row.rule.accepts(self.value(row.name), (row.read)(config, display)))
+            }
             id => config.id == id,
         }
     }

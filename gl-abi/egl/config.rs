@@ -68,7 +68,9 @@ fn is_offered(config: &Config, windowing: &Windowing) -> bool {
 }
 
 pub fn find(display: &Display, handle: Handle) -> Result<&'static Config> {
-    Config::from_handle(handle).filter(|config| is_offered(config, &display.windowing())).ok_or(Error(token::BAD_CONFIG))
+    Config::from_handle(handle)
+        .filter(|config| is_offered(config, &display.windowing()))
+        .ok_or(Error(token::BAD_CONFIG))
 }
 
 fn is_valid_wish(&(name, value): &(i32, i32)) -> bool {

@@ -39,7 +39,8 @@ fn parse_request(is_es: bool, pairs: &[(i32, i32)]) -> Result<Request> {
                 request.robust = value == 1;
             }
             (
-                token::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY | token::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT,
+                token::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY
+                | token::CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT,
                 token::NO_RESET_NOTIFICATION | token::LOSE_CONTEXT_ON_RESET,
             ) => request.lose_on_reset = value == token::LOSE_CONTEXT_ON_RESET,
             (
@@ -68,7 +69,8 @@ fn is_compatible(context: &Context, surface: &Surface) -> bool {
 
 fn make_current(display: &Display, draw: Handle, read: Handle, handle: Handle) -> Result<()> {
     let context = display.contexts.get(handle).ok_or(BAD_CONTEXT)?;
-    let find = |handle: Handle| (!handle.is_null()).then(|| display.surfaces.get(handle).ok_or(BAD_SURFACE)).transpose();
+    let find =
+        |handle: Handle| (!handle.is_null()).then(|| display.surfaces.get(handle).ok_or(BAD_SURFACE)).transpose();
     let surfaces = [find(draw)?, find(read)?];
     if draw.is_null() != read.is_null() || !surfaces.iter().flatten().all(|surface| is_compatible(&context, surface)) {
         return Err(BAD_MATCH);
@@ -80,10 +82,15 @@ fn make_current(display: &Display, draw: Handle, read: Handle, handle: Handle) -
     if surfaces.iter().zip([draw, read]).any(used_elsewhere) {
         return Err(BAD_ACCESS);
     }
-    let names =
-        Names { display: display.handle() as usize, context: handle as usize, draw: draw as usize, read: read as usize };
+    let names = Names {
+        display: display.handle() as usize,
+        context: handle as usize,
+        draw: draw as usize,
+        read: read as usize,
+    };
     let [draw, read] = surfaces.map(|surface| surface.map(|surface| surface.drawable.clone()));
-    binding::bind(Binding { door: Door::Egl, names, context: context.shared.clone(), draw, read }).map_err(|_| BAD_ACCESS)
+    binding::bind(Binding { door: Door::Egl, names, context: context.shared.clone(), draw, read })
+        .map_err(|_| BAD_ACCESS)
 }
 
 fn render_buffer(display: &Display, handle: Handle) -> i32 {

@@ -30,7 +30,10 @@ enum Platform {
     Device,
     /// X11 if there is a server, and else surfaceless.
     Default,
-    X11 { native: usize, screen: Option<usize> },
+    X11 {
+        native: usize,
+        screen: Option<usize>,
+    },
 }
 
 /// Where an initialised display's windows are.

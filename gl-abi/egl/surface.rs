@@ -65,12 +65,16 @@ fn parse_settings(kind: Kind, pairs: &[(i32, i32)]) -> Result<Settings> {
     };
     for &(name, value) in pairs {
         match (kind, name, value) {
-            (_, token::GL_COLORSPACE, token::GL_COLORSPACE_LINEAR | token::GL_COLORSPACE_SRGB) => settings.colorspace = value,
+            (_, token::GL_COLORSPACE, token::GL_COLORSPACE_LINEAR | token::GL_COLORSPACE_SRGB) => {
+                settings.colorspace = value
+            }
             (_, token::VG_COLORSPACE, token::VG_COLORSPACE_sRGB) => {}
             (_, token::VG_ALPHA_FORMAT, token::VG_ALPHA_FORMAT_NONPRE) => {}
             (_, token::VG_COLORSPACE, token::VG_COLORSPACE_LINEAR) => return Err(BAD_MATCH),
             (_, token::VG_ALPHA_FORMAT, token::VG_ALPHA_FORMAT_PRE) => return Err(BAD_MATCH),
-            (Kind::Window, token::RENDER_BUFFER, token::BACK_BUFFER | token::SINGLE_BUFFER) => settings.render_buffer = value,
+            (Kind::Window, token::RENDER_BUFFER, token::BACK_BUFFER | token::SINGLE_BUFFER) => {
+                settings.render_buffer = value
+            }
             (Kind::Pbuffer, token::WIDTH | token::HEIGHT, ..0) => return Err(BAD_PARAMETER),
             (Kind::Pbuffer, token::WIDTH, _) => settings.size[0] = value,
             (Kind::Pbuffer, token::HEIGHT, _) => settings.size[1] = value,
@@ -111,10 +115,17 @@ fn create_native(dpy: Handle, config: Handle, kind: Kind, native: c_ulong, pairs
 }
 
 /// The platform calls take the address of the window or pixmap.
-unsafe fn create_from_pointer(dpy: Handle, config: Handle, kind: Kind, native: *mut c_void, pairs: &[(i32, i32)]) -> Result<Handle> {
+unsafe fn create_from_pointer(
+    dpy: Handle,
+    config: Handle,
+    kind: Kind,
+    native: *mut c_void,
+    pairs: &[(i32, i32)],
+) -> Result<Handle> {
     let has_windows = Display::get(dpy)?.windowing().0.is_some();
     // SAFETY: on X11 the program passes the address of an XID, or null.
-    let native = has_windows.then(|| unsafe { native.cast::<c_ulong>().as_ref() }).flatten().ok_or(kind.bad_native())?;
+    let native =
+        has_windows.then(|| unsafe { native.cast::<c_ulong>().as_ref() }).flatten().ok_or(kind.bad_native())?;
     create_native(dpy, config, kind, *native, pairs)
 }
 
@@ -123,7 +134,8 @@ fn find(dpy: Handle, surface: Handle) -> Result<Arc<Surface>> {
 }
 
 fn find_current(dpy: Handle, surface: Handle) -> Result<Arc<Surface>> {
-    find(dpy, surface).and_then(|found| (binding::names(Door::Egl).draw == surface as usize).then_some(found).ok_or(BAD_SURFACE))
+    find(dpy, surface)
+        .and_then(|found| (binding::names(Door::Egl).draw == surface as usize).then_some(found).ok_or(BAD_SURFACE))
 }
 
 /// None where the specification leaves the program's value as it is.

@@ -44,7 +44,10 @@ pub fn delete_renderbuffers(context: &mut Context, count: i32, names: In<u32>) -
 
 /// `glDrawBuffers{,NV}`
 pub fn draw_buffers(context: &mut Context, count: i32, buffers: In<u32>) -> Result<()> {
-    context.set_draw_buffers(Which::Target(gl::DRAW_FRAMEBUFFER), &buffers.slice(Context::check_draw_buffer_count(count)?)?)
+    context.set_draw_buffers(
+        Which::Target(gl::DRAW_FRAMEBUFFER),
+        &buffers.slice(Context::check_draw_buffer_count(count)?)?,
+    )
 }
 
 /// `glNamedFramebufferDrawBuffers`
@@ -58,22 +61,44 @@ pub fn get_renderbuffer_parameter(context: &mut Context, target: u32, name: u32,
 }
 
 /// `glGetNamedRenderbufferParameteriv`
-pub fn get_named_renderbuffer_parameter(context: &mut Context, renderbuffer: u32, name: u32, out: Out<i32>) -> Result<()> {
+pub fn get_named_renderbuffer_parameter(
+    context: &mut Context,
+    renderbuffer: u32,
+    name: u32,
+    out: Out<i32>,
+) -> Result<()> {
     context.existing_renderbuffer(renderbuffer)?.parameter(context.api, name).map(|value| out.write(value as i32))
 }
 
 /// `glGetFramebufferAttachmentParameteriv`
-pub fn get_attachment_parameter(context: &mut Context, target: u32, point: u32, name: u32, out: Out<i32>) -> Result<()> {
+pub fn get_attachment_parameter(
+    context: &mut Context,
+    target: u32,
+    point: u32,
+    name: u32,
+    out: Out<i32>,
+) -> Result<()> {
     context.attachment_parameter(Which::Target(target), point, name).map(|value| out.write(value as i32))
 }
 
 /// `glGetNamedFramebufferAttachmentParameteriv`
-pub fn get_named_attachment_parameter(context: &mut Context, framebuffer: u32, point: u32, name: u32, out: Out<i32>) -> Result<()> {
+pub fn get_named_attachment_parameter(
+    context: &mut Context,
+    framebuffer: u32,
+    point: u32,
+    name: u32,
+    out: Out<i32>,
+) -> Result<()> {
     context.attachment_parameter(Which::Name(framebuffer), point, name).map(|value| out.write(value as i32))
 }
 
 /// `glGetNamedFramebufferParameteriv`
-pub fn get_named_framebuffer_parameter(context: &mut Context, framebuffer: u32, name: u32, out: Out<i32>) -> Result<()> {
+pub fn get_named_framebuffer_parameter(
+    context: &mut Context,
+    framebuffer: u32,
+    name: u32,
+    out: Out<i32>,
+) -> Result<()> {
     context.framebuffer_parameter(Which::Name(framebuffer), name).map(|value| out.write_value(&value))
 }
 
@@ -94,7 +119,14 @@ pub fn discard(context: &mut Context, target: u32, count: i32, attachments: In<u
 }
 
 /// `glInvalidateSubFramebuffer`
-pub fn invalidate_part(context: &mut Context, target: u32, count: i32, attachments: In<u32>, _corner: [i32; 2], size: [i32; 2]) -> Result<()> {
+pub fn invalidate_part(
+    context: &mut Context,
+    target: u32,
+    count: i32,
+    attachments: In<u32>,
+    _corner: [i32; 2],
+    size: [i32; 2],
+) -> Result<()> {
     context.invalidate_framebuffer(Which::Target(target), &attachments.counted(count)?, size)
 }
 
@@ -104,6 +136,13 @@ pub fn invalidate_named(context: &mut Context, framebuffer: u32, count: i32, att
 }
 
 /// `glInvalidateNamedFramebufferSubData`
-pub fn invalidate_named_part(context: &mut Context, framebuffer: u32, count: i32, attachments: In<u32>, _corner: [i32; 2], size: [i32; 2]) -> Result<()> {
+pub fn invalidate_named_part(
+    context: &mut Context,
+    framebuffer: u32,
+    count: i32,
+    attachments: In<u32>,
+    _corner: [i32; 2],
+    size: [i32; 2],
+) -> Result<()> {
     context.invalidate_framebuffer(Which::Name(framebuffer), &attachments.counted(count)?, size)
 }

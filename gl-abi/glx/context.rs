@@ -36,13 +36,12 @@ fn create(
     request: context::Request,
 ) -> Result<GlxContext, Failure> {
     let share = if share.is_null() { None } else { Some(lookup(share)?) };
-    let shared = SharedContext::new(request, share.as_ref().map(|other| &*other.shared)).map_err(|refusal| {
-        match refusal {
+    let shared =
+        SharedContext::new(request, share.as_ref().map(|other| &*other.shared)).map_err(|refusal| match refusal {
             Refusal::UndefinedVersion if request.profile == Profile::Es => Failure::GlxProfile,
             Refusal::UndefinedVersion | Refusal::IncompatibleShare => Failure::Match,
             Refusal::UnsupportedVersion => Failure::GlxFbConfig,
-        }
-    })?;
+        })?;
     Ok(CONTEXTS.insert(Context { shared, screen, config, doomed: false.into() }))
 }
 
@@ -55,7 +54,9 @@ fn create_legacy(config: ScreenConfig, share: GlxContext) -> Result<GlxContext, 
 fn check_render_type(render_type: c_int) -> Result<(), Failure> {
     match render_type {
         token::RGBA_TYPE => Ok(()),
-        token::COLOR_INDEX_TYPE | token::RGBA_FLOAT_TYPE_ARB | token::RGBA_UNSIGNED_FLOAT_TYPE_EXT => Err(Failure::Match),
+        token::COLOR_INDEX_TYPE | token::RGBA_FLOAT_TYPE_ARB | token::RGBA_UNSIGNED_FLOAT_TYPE_EXT => {
+            Err(Failure::Match)
+        }
         _ => Err(Failure::Value),
     }
 }
@@ -109,14 +110,19 @@ fn make_current(display: &XDisplay, draw: XID, read: XID, handle: GlxContext) ->
     } else {
         let context = lookup(handle)?;
         let find = |id: XID| (id != 0).then(|| drawable::for_context(display, id, context.config)).transpose();
-        let names =
-            Names { display: display.raw() as usize, context: handle as usize, draw: draw as usize, read: read as usize };
+        let names = Names {
+            display: display.raw() as usize,
+            context: handle as usize,
+            draw: draw as usize,
+            read: read as usize,
+        };
         let draw_drawable = find(draw)?;
         let read = if read == draw { draw_drawable.clone() } else { find(read)? };
         binding::bind(Binding { door: Door::Glx, names, context: context.shared.clone(), draw: draw_drawable, read })
             .map_err(|_| Failure::Access)?;
     }
-    if previous != handle && CONTEXTS.get(previous).is_some_and(|c| c.doomed.load(std::sync::atomic::Ordering::Relaxed)) {
+    if previous != handle && CONTEXTS.get(previous).is_some_and(|c| c.doomed.load(std::sync::atomic::Ordering::Relaxed))
+    {
         CONTEXTS.remove(previous);
     }
     Ok(1)

@@ -67,7 +67,8 @@ fn find(display: &XDisplay, id: XID, context_config: Option<&'static Config>) ->
     }
     display.geometry(id).ok_or(Failure::GlxDrawable)?;
     let of_visual = || ScreenConfig::from_visual(display, display.connection.visual_of(id)?).map(|found| found.config);
-    let surface = Surface::over(display, Kind::Plain, id, context_config.or_else(of_visual).ok_or(Failure::GlxDrawable)?)?;
+    let surface =
+        Surface::over(display, Kind::Plain, id, context_config.or_else(of_visual).ok_or(Failure::GlxDrawable)?)?;
     forget_destroyed_windows(display);
     Ok(display.glx.surfaces.lock().entry(id).or_insert(surface).clone())
 }

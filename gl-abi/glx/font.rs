@@ -1,7 +1,7 @@
 //! glXUseXFont: the server draws the glyphs, and each becomes a list with one glBitmap.
 
-use super::error::{Failure, Request};
 use super::call;
+use super::error::{Failure, Request};
 use crate::current;
 use crate::door::binding::{self, Door};
 use crate::x11::display::XDisplay;

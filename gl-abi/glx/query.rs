@@ -35,12 +35,15 @@ unsafe fn renderer_integers(attribute: c_int, output: *mut c_uint) -> Bool {
     let values = match attribute {
         // There is no PCI device.
         token::RENDERER_VENDOR_ID_MESA | token::RENDERER_DEVICE_ID_MESA => vec![c_uint::MAX],
-        token::RENDERER_VERSION_MESA => env!("CARGO_PKG_VERSION").split('.').take(3).map(|n| n.parse().unwrap_or(0)).collect(),
+        token::RENDERER_VERSION_MESA => {
+            env!("CARGO_PKG_VERSION").split('.').take(3).map(|n| n.parse().unwrap_or(0)).collect()
+        }
         token::RENDERER_ACCELERATED_MESA => vec![0],
         token::RENDERER_VIDEO_MEMORY_MESA => vec![memory_megabytes()],
         token::RENDERER_UNIFIED_MEMORY_ARCHITECTURE_MESA => vec![1],
         token::RENDERER_PREFERRED_PROFILE_MESA => vec![token::CONTEXT_CORE_PROFILE_BIT_ARB as c_uint],
-        token::RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA | token::RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => {
+        token::RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA
+        | token::RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA => {
             vec![major as c_uint, minor as c_uint]
         }
         token::RENDERER_OPENGL_ES_PROFILE_VERSION_MESA => vec![0, 0],

@@ -17,7 +17,9 @@ pub fn layout(format: i32, kind: u32) -> Option<(Packing, ColorBits)> {
         token::OSMESA_ARGB => &[3, 0, 1, 2],
         token::OSMESA_RGB => &[0, 1, 2],
         token::OSMESA_BGR => &[2, 1, 0],
-        token::OSMESA_RGB_565 if kind == gl::UNSIGNED_SHORT_5_6_5 => return Some((Packing::of(Format::Rgb565), ColorBits::Rgb565)),
+        token::OSMESA_RGB_565 if kind == gl::UNSIGNED_SHORT_5_6_5 => {
+            return Some((Packing::of(Format::Rgb565), ColorBits::Rgb565));
+        }
         _ => return None,
     };
     let (encoding, bits, color) = match kind {
@@ -55,14 +57,16 @@ impl Backing for ProgramBuffer {
     }
 
     fn show(&self, surface: &Surface) {
-        let (settings, extent, pixel_bytes) = (*self.settings.lock(), surface.extent(), usize::from(self.packing.bytes));
+        let (settings, extent, pixel_bytes) =
+            (*self.settings.lock(), surface.extent(), usize::from(self.packing.bytes));
         if settings.address == 0 || settings.size != [extent[0], extent[1]] {
             return;
         }
         let row_length = if settings.row_length == 0 { extent[0] } else { settings.row_length };
         let rows = Rows { row_step: (row_length as usize * pixel_bytes) as isize, ..Rows::tight(pixel_bytes, extent) };
         // SAFETY: the program gave OSMesaMakeCurrent a buffer of this many rows of this length.
-        let bytes = unsafe { std::slice::from_raw_parts_mut(settings.address as *mut u8, rows.row(extent[1] - 1, 0).end) };
+        let bytes =
+            unsafe { std::slice::from_raw_parts_mut(settings.address as *mut u8, rows.row(extent[1] - 1, 0).end) };
         let rows = if settings.y_down { rows.flipped(extent[1]) } else { rows };
         let fields = Fields { color: Some(self.packing), ..Fields::default() };
         Steps::default().run(&surface.pixels([0; 3], extent), Destination { bytes, rows, fields });

@@ -43,7 +43,14 @@ fn create(format: i32, bits: [i32; 3], request: Request, share: OsMesaContext) -
     buffer::layout(format, gl::UNSIGNED_BYTE).or(buffer::layout(format, gl::UNSIGNED_SHORT_5_6_5))?;
     let share = if share.is_null() { None } else { Some(CONTEXTS.get(share)?) };
     let shared = SharedContext::new(request, share.as_ref().map(|other| &*other.shared)).ok()?;
-    let context = Context { shared, format, bits, settings: Arc::default(), drawable: Mutex::default(), depths: Mutex::default() };
+    let context = Context {
+        shared,
+        format,
+        bits,
+        settings: Arc::default(),
+        drawable: Mutex::default(),
+        depths: Mutex::default(),
+    };
     bits.iter().all(|&count| count >= 0).then(|| CONTEXTS.insert(context))
 }
 
@@ -52,7 +59,9 @@ fn create_with_attributes(pairs: &[(i32, i32)], share: OsMesaContext) -> Option<
     for &(name, value) in pairs {
         match (name, value) {
             (token::OSMESA_FORMAT, _) => format = value,
-            (token::OSMESA_DEPTH_BITS..=token::OSMESA_ACCUM_BITS, _) => bits[(name - token::OSMESA_DEPTH_BITS) as usize] = value,
+            (token::OSMESA_DEPTH_BITS..=token::OSMESA_ACCUM_BITS, _) => {
+                bits[(name - token::OSMESA_DEPTH_BITS) as usize] = value
+            }
             (token::OSMESA_PROFILE, token::OSMESA_CORE_PROFILE) => request.profile = Profile::Core,
             (token::OSMESA_PROFILE, token::OSMESA_COMPAT_PROFILE) => request.profile = Profile::Compatibility,
             (token::OSMESA_CONTEXT_MAJOR_VERSION, _) => request.version.0 = value,
@@ -76,7 +85,9 @@ fn make_current(handle: OsMesaContext, address: usize, kind: u32, size: [i32; 2]
         release_quietly();
         return Some(());
     }
-    let context = CONTEXTS.get(handle).filter(|_| address != 0 && size.iter().all(|side| (1..=MAX_PBUFFER_SIDE).contains(side)))?;
+    let context = CONTEXTS
+        .get(handle)
+        .filter(|_| address != 0 && size.iter().all(|side| (1..=MAX_PBUFFER_SIDE).contains(side)))?;
     let (packing, color) = buffer::layout(context.format, kind)?;
     let size = size.map(|side| side as u32);
     context.shared.with(|_| ())?;
@@ -101,7 +112,14 @@ fn make_current(handle: OsMesaContext, address: usize, kind: u32, size: [i32; 2]
     let backing = Box::new(ProgramBuffer { settings: context.settings.clone(), packing });
     let drawable = Some(kept.get_or_insert_with(|| Drawable::with_one_buffer(config, size, Some(backing))).clone());
     let names = Names { context: handle as usize, ..Names::default() };
-    binding::bind(Binding { door: Door::OsMesa, names, context: context.shared.clone(), draw: drawable.clone(), read: drawable }).ok()
+    binding::bind(Binding {
+        door: Door::OsMesa,
+        names,
+        context: context.shared.clone(),
+        draw: drawable.clone(),
+        read: drawable,
+    })
+    .ok()
 }
 
 /// The size, the bytes in each value, and the address of a copy with nothing between its rows.

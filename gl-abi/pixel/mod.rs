@@ -49,12 +49,25 @@ impl Writable for Output {
 }
 
 /// `glReadPixels`
-pub fn read_pixels(context: &mut Context, corner: [i32; 2], size: [i32; 2], layout: [u32; 2], pixels: Out<u8>) -> Result<()> {
+pub fn read_pixels(
+    context: &mut Context,
+    corner: [i32; 2],
+    size: [i32; 2],
+    layout: [u32; 2],
+    pixels: Out<u8>,
+) -> Result<()> {
     context.read_pixels(corner, size, layout, &mut Output::unbounded(pixels))
 }
 
 /// `glReadnPixels`
-pub fn read_pixels_bounded(context: &mut Context, corner: [i32; 2], size: [i32; 2], layout: [u32; 2], capacity: i32, pixels: Out<u8>) -> Result<()> {
+pub fn read_pixels_bounded(
+    context: &mut Context,
+    corner: [i32; 2],
+    size: [i32; 2],
+    layout: [u32; 2],
+    capacity: i32,
+    pixels: Out<u8>,
+) -> Result<()> {
     context.read_pixels(corner, size, layout, &mut Output::bounded(pixels, capacity))
 }
 
@@ -99,6 +112,11 @@ pub fn get_pixel_map<T: Scalar + Pod>(context: &mut Context, map: u32, values: O
 }
 
 /// `glGetnPixelMap{f,ui,us}v{,ARB}`
-pub fn get_pixel_map_bounded<T: Scalar + Pod>(context: &mut Context, map: u32, capacity: i32, values: Out<T>) -> Result<()> {
+pub fn get_pixel_map_bounded<T: Scalar + Pod>(
+    context: &mut Context,
+    map: u32,
+    capacity: i32,
+    values: Out<T>,
+) -> Result<()> {
     context.get_pixel_map::<T>(map, &mut Output::bounded(values, capacity))
 }

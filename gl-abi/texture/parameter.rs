@@ -1,16 +1,20 @@
 //! The setters and getters of texture and sampler parameters. The three families differ only in the object.
 
 use bytemuck::Pod;
-use tepui_core::{Context, gl};
 use tepui_core::error::Result;
 use tepui_core::scalar::Scalar;
 use tepui_core::texture::{Answer, Argument, Select};
+use tepui_core::{Context, gl};
 
 use crate::client::{In, Out};
 
 /// As many values as the parameter has.
 fn values<T: Scalar>(name: u32, values: In<T>) -> Result<[T; 4]> {
-    if matches!(name, gl::TEXTURE_BORDER_COLOR | gl::TEXTURE_SWIZZLE_RGBA) { values.array() } else { Ok([values.read()?; 4]) }
+    if matches!(name, gl::TEXTURE_BORDER_COLOR | gl::TEXTURE_SWIZZLE_RGBA) {
+        values.array()
+    } else {
+        Ok([values.read()?; 4])
+    }
 }
 
 #[inline]
@@ -40,12 +44,23 @@ pub fn get_tex_parameter<T: Scalar + Pod>(context: &mut Context, target: u32, na
 }
 
 /// `glGetTexParameterI{i,ui}v`
-pub fn get_tex_parameter_exact<T: Scalar + Pod>(context: &mut Context, target: u32, name: u32, out: Out<T>) -> Result<()> {
+pub fn get_tex_parameter_exact<T: Scalar + Pod>(
+    context: &mut Context,
+    target: u32,
+    name: u32,
+    out: Out<T>,
+) -> Result<()> {
     context.texture_parameter(Select::Target(target), name).map(|answer| write(answer, true, out))
 }
 
 /// `glGetTexLevelParameter{f,i}v`
-pub fn get_tex_level_parameter<T: Scalar>(context: &mut Context, target: u32, level: i32, name: u32, out: Out<T>) -> Result<()> {
+pub fn get_tex_level_parameter<T: Scalar>(
+    context: &mut Context,
+    target: u32,
+    level: i32,
+    name: u32,
+    out: Out<T>,
+) -> Result<()> {
     context.level_parameter(Select::Target(target), level, name).map(|value| out.write(T::from_f64(value as f64)))
 }
 
@@ -65,17 +80,33 @@ pub fn texture_parameter_exact<T: Scalar>(context: &mut Context, texture: u32, n
 }
 
 /// `glGetTextureParameter{f,i}v`
-pub fn get_texture_parameter<T: Scalar + Pod>(context: &mut Context, texture: u32, name: u32, out: Out<T>) -> Result<()> {
+pub fn get_texture_parameter<T: Scalar + Pod>(
+    context: &mut Context,
+    texture: u32,
+    name: u32,
+    out: Out<T>,
+) -> Result<()> {
     context.texture_parameter(Select::Name(texture), name).map(|answer| write(answer, false, out))
 }
 
 /// `glGetTextureParameterI{i,ui}v`
-pub fn get_texture_parameter_exact<T: Scalar + Pod>(context: &mut Context, texture: u32, name: u32, out: Out<T>) -> Result<()> {
+pub fn get_texture_parameter_exact<T: Scalar + Pod>(
+    context: &mut Context,
+    texture: u32,
+    name: u32,
+    out: Out<T>,
+) -> Result<()> {
     context.texture_parameter(Select::Name(texture), name).map(|answer| write(answer, true, out))
 }
 
 /// `glGetTextureLevelParameter{f,i}v`
-pub fn get_texture_level_parameter<T: Scalar>(context: &mut Context, texture: u32, level: i32, name: u32, out: Out<T>) -> Result<()> {
+pub fn get_texture_level_parameter<T: Scalar>(
+    context: &mut Context,
+    texture: u32,
+    level: i32,
+    name: u32,
+    out: Out<T>,
+) -> Result<()> {
     context.level_parameter(Select::Name(texture), level, name).map(|value| out.write(T::from_f64(value as f64)))
 }
 
@@ -95,17 +126,34 @@ pub fn sampler_parameter_exact<T: Scalar>(context: &mut Context, sampler: u32, n
 }
 
 /// `glGetSamplerParameter{f,i}v`
-pub fn get_sampler_parameter<T: Scalar + Pod>(context: &mut Context, sampler: u32, name: u32, out: Out<T>) -> Result<()> {
+pub fn get_sampler_parameter<T: Scalar + Pod>(
+    context: &mut Context,
+    sampler: u32,
+    name: u32,
+    out: Out<T>,
+) -> Result<()> {
     context.sampler_parameter(sampler, name).map(|answer| write(answer, false, out))
 }
 
 /// `glGetSamplerParameterI{i,ui}v`
-pub fn get_sampler_parameter_exact<T: Scalar + Pod>(context: &mut Context, sampler: u32, name: u32, out: Out<T>) -> Result<()> {
+pub fn get_sampler_parameter_exact<T: Scalar + Pod>(
+    context: &mut Context,
+    sampler: u32,
+    name: u32,
+    out: Out<T>,
+) -> Result<()> {
     context.sampler_parameter(sampler, name).map(|answer| write(answer, true, out))
 }
 
 /// `glGetInternalformativ`
-pub fn get_internal_format(context: &mut Context, target: u32, format: u32, name: u32, capacity: i32, out: Out<i32>) -> Result<()> {
+pub fn get_internal_format(
+    context: &mut Context,
+    target: u32,
+    format: u32,
+    name: u32,
+    capacity: i32,
+    out: Out<i32>,
+) -> Result<()> {
     let value = context.internal_format_parameter(target, format, name)?;
     out.write_all(value.into_iter().take(tepui_core::error::non_negative("bufSize", capacity)?));
     Ok(())

@@ -33,7 +33,11 @@ impl WindowBacking {
     }
 
     fn segment_under(&self, image: &Image) -> Option<Arc<Segment>> {
-        self.segments.lock().iter().filter_map(Weak::upgrade).find(|segment| segment.start.as_ptr() == image.memory().as_ptr())
+        self.segments
+            .lock()
+            .iter()
+            .filter_map(Weak::upgrade)
+            .find(|segment| segment.start.as_ptr() == image.memory().as_ptr())
     }
 }
 
@@ -74,12 +78,17 @@ impl Backing for WindowBacking {
         let (image, [width, height, _]) = (&surface.image, surface.extent());
         if !image.is_top_down() {
             // A pbuffer's picture, for eglCopyBuffers.
-            let copy = self.allocate(image.format(), image.size()).map(|image| Surface { image, format: surface.format });
-            let stored = copy.filter(|copy| copy.store([0; 3], &surface.pixels([0; 3], surface.extent()), &Steps::default()).is_ok());
+            let copy =
+                self.allocate(image.format(), image.size()).map(|image| Surface { image, format: surface.format });
+            let stored = copy.filter(|copy| {
+                copy.store([0; 3], &surface.pixels([0; 3], surface.extent()), &Steps::default()).is_ok()
+            });
             return stored.iter().for_each(|copy| self.show(copy));
         }
         match self.segment_under(image) {
-            Some(segment) => self.connection.shm_put_image(self.destination, [width, height], image.pitch(), segment.id),
+            Some(segment) => {
+                self.connection.shm_put_image(self.destination, [width, height], image.pitch(), segment.id)
+            }
             None => self.connection.put_image(self.destination, [width, height], image.pitch(), &image.memory().read()),
         }
         if self.connection.is_programs() {
@@ -93,9 +102,12 @@ impl Backing for WindowBacking {
     fn load(&self, surface: &Surface) -> bool {
         let extent = surface.extent();
         let bytes = self.connection.get_image(self.destination.drawable, [extent[0], extent[1]]);
-        let Some(bytes) = bytes.filter(|bytes| bytes.len() == 4 * extent[0] as usize * extent[1] as usize) else { return false };
+        let Some(bytes) = bytes.filter(|bytes| bytes.len() == 4 * extent[0] as usize * extent[1] as usize) else {
+            return false;
+        };
         let fields = Fields { color: Some(Packing::of(Format::Bgra8)), ..Fields::default() };
-        let pixels = Pixels { bytes: Bytes::Borrowed(&bytes), rows: Rows::tight(4, extent).flipped(extent[1]), fields, extent };
+        let pixels =
+            Pixels { bytes: Bytes::Borrowed(&bytes), rows: Rows::tight(4, extent).flipped(extent[1]), fields, extent };
         surface.store([0; 3], &pixels, &Steps::default()).is_ok()
     }
 }

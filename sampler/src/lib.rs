@@ -8,8 +8,8 @@ mod format;
 mod image;
 mod lookup;
 mod memory;
-mod sample;
 pub mod mipmap;
+mod sample;
 mod state;
 
 pub use bound::{BoundTexture, TextureView};

@@ -37,7 +37,11 @@ impl<'a> Downsampler<'a> {
     /// `bytes` is the memory of `source`.
     pub fn new(source: &'a Image, bytes: &'a [u8], to: Size, border: u32) -> Self {
         let (from, packing) = (source.size(), Packing::of(source.format()));
-        let taps = [taps(from.width, to.width, border), taps(from.height, to.height, border), taps(from.layers, to.layers, border)];
+        let taps = [
+            taps(from.width, to.width, border),
+            taps(from.height, to.height, border),
+            taps(from.layers, to.layers, border),
+        ];
         let halves = border == 0 && (from.width, from.height, from.layers) == (2 * to.width, 2 * to.height, to.layers);
         let halves_bytes = halves && packing.encoding == Encoding::Unorm && packing.channels[0].bits == 8;
         Self { source, bytes, packing, taps, halves_bytes }
@@ -90,7 +94,8 @@ fn halve<const BYTES: usize>([lower, upper]: [&[u8]; 2], destination: &mut [u8])
     let pairs = lower.chunks_exact(2 * BYTES).zip(upper.chunks_exact(2 * BYTES));
     for ((lower, upper), mean) in pairs.zip(destination.chunks_exact_mut(BYTES)) {
         for byte in 0..BYTES {
-            let sum: u16 = [lower[byte], lower[byte + BYTES], upper[byte], upper[byte + BYTES]].map(u16::from).iter().sum();
+            let sum: u16 =
+                [lower[byte], lower[byte + BYTES], upper[byte], upper[byte + BYTES]].map(u16::from).iter().sum();
             mean[byte] = ((sum + 2) / 4) as u8;
         }
     }

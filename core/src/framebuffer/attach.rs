@@ -27,29 +27,43 @@ fn check_layer(target: Target, layer: i32) -> Result<u32> {
         Target::Array1D => max_size(target)[1],
         _ => max_size(target)[2],
     };
-    Some(layer as u32).filter(|&layer| layer < count).ok_or_else(|| invalid_value!("layer is {layer}, but must be from 0 to {}", count - 1))
+    Some(layer as u32)
+        .filter(|&layer| layer < count)
+        .ok_or_else(|| invalid_value!("layer is {layer}, but must be from 0 to {}", count - 1))
 }
 
 fn attached_layer(texture: &Texture, layers: Layers) -> Result<Option<u32>> {
     let target = texture.target;
-    let unfit = || invalid_operation!("{texture} is a {}, which this call cannot attach", gl::name(target_name(target)));
+    let unfit =
+        || invalid_operation!("{texture} is a {}, which this call cannot attach", gl::name(target_name(target)));
     match layers {
         _ if target == Target::Buffer => Err(unfit()),
         Layers::All => Ok((!has_layers(target)).then_some(0)),
         Layers::One(layer) if has_layers(target) => check_layer(target, layer).map(Some),
         Layers::One(_) => Err(unfit()),
         Layers::OfTarget(name, dimensions, layer) => match (name, dimensions, target) {
-            (gl::TEXTURE_CUBE_MAP_POSITIVE_X..=gl::TEXTURE_CUBE_MAP_NEGATIVE_Z, 2, Target::Cube) => Ok(Some(name - gl::TEXTURE_CUBE_MAP_POSITIVE_X)),
+            (gl::TEXTURE_CUBE_MAP_POSITIVE_X..=gl::TEXTURE_CUBE_MAP_NEGATIVE_Z, 2, Target::Cube) => {
+                Ok(Some(name - gl::TEXTURE_CUBE_MAP_POSITIVE_X))
+            }
             (gl::TEXTURE_3D, 3, Target::Texture3D) => check_layer(target, layer).map(Some),
             _ if name == target_name(target) && !has_layers(target) && target.axes() == dimensions => Ok(Some(0)),
-            _ if !crate::texture::is_target_name(name) => Err(invalid_enum!("textarget is {}, which is no texture target", gl::name(name))),
-            _ => Err(invalid_operation!("textarget is {}, which does not suit this call and {texture}", gl::name(name))),
+            _ if !crate::texture::is_target_name(name) => {
+                Err(invalid_enum!("textarget is {}, which is no texture target", gl::name(name)))
+            }
+            _ => {
+                Err(invalid_operation!("textarget is {}, which does not suit this call and {texture}", gl::name(name)))
+            }
         },
     }
 }
 
 impl Context {
-    fn attach(&mut self, which: Which, point: u32, attachment: impl FnOnce(&Self) -> Result<Option<Attachment>>) -> Result<()> {
+    fn attach(
+        &mut self,
+        which: Which,
+        point: u32,
+        attachment: impl FnOnce(&Self) -> Result<Option<Attachment>>,
+    ) -> Result<()> {
         let name = self.framebuffer_name(which)?;
         let attachment = attachment(self)?;
         if name == 0 {
@@ -82,21 +96,38 @@ impl Context {
         self.attach(which, point, |context| {
             gl::one_of("renderbuffertarget", target, &[gl::RENDERBUFFER])?;
             let renderbuffer = (name != 0).then(|| context.existing_renderbuffer(name)).transpose()?;
-            let base = renderbuffer.as_ref().and_then(|renderbuffer| renderbuffer.image()).map(|image| image.description.format.base);
+            let base = renderbuffer
+                .as_ref()
+                .and_then(|renderbuffer| renderbuffer.image())
+                .map(|image| image.description.format.base);
             if point == gl::DEPTH_STENCIL_ATTACHMENT && base.is_some_and(|base| base != Base::DepthStencil) {
-                return Err(invalid_operation!("renderbuffer {name} must have depth and stencil for GL_DEPTH_STENCIL_ATTACHMENT"));
+                return Err(invalid_operation!(
+                    "renderbuffer {name} must have depth and stencil for GL_DEPTH_STENCIL_ATTACHMENT"
+                ));
             }
             Ok(renderbuffer.map(Attachment::Renderbuffer))
         })
     }
 
     /// `glFramebufferRenderbuffer`
-    pub fn framebuffer_renderbuffer(&mut self, target: u32, point: u32, renderbuffer_target: u32, name: u32) -> Result<()> {
+    pub fn framebuffer_renderbuffer(
+        &mut self,
+        target: u32,
+        point: u32,
+        renderbuffer_target: u32,
+        name: u32,
+    ) -> Result<()> {
         self.attach_renderbuffer(Which::Target(target), point, renderbuffer_target, name)
     }
 
     /// `glNamedFramebufferRenderbuffer`
-    pub fn named_framebuffer_renderbuffer(&mut self, framebuffer: u32, point: u32, target: u32, name: u32) -> Result<()> {
+    pub fn named_framebuffer_renderbuffer(
+        &mut self,
+        framebuffer: u32,
+        point: u32,
+        target: u32,
+        name: u32,
+    ) -> Result<()> {
         self.attach_renderbuffer(Which::Name(framebuffer), point, target, name)
     }
 
@@ -111,22 +142,51 @@ impl Context {
     }
 
     /// `glFramebufferTextureLayer`
-    pub fn framebuffer_texture_layer(&mut self, target: u32, point: u32, texture: u32, level: i32, layer: i32) -> Result<()> {
+    pub fn framebuffer_texture_layer(
+        &mut self,
+        target: u32,
+        point: u32,
+        texture: u32,
+        level: i32,
+        layer: i32,
+    ) -> Result<()> {
         self.attach_texture(Which::Target(target), point, texture, level, Layers::One(layer))
     }
 
     /// `glNamedFramebufferTextureLayer`
-    pub fn named_framebuffer_texture_layer(&mut self, framebuffer: u32, point: u32, texture: u32, level: i32, layer: i32) -> Result<()> {
+    pub fn named_framebuffer_texture_layer(
+        &mut self,
+        framebuffer: u32,
+        point: u32,
+        texture: u32,
+        level: i32,
+        layer: i32,
+    ) -> Result<()> {
         self.attach_texture(Which::Name(framebuffer), point, texture, level, Layers::One(layer))
     }
 
     /// `glFramebufferTexture{1,2}D`
-    pub fn framebuffer_texture_nd<const N: usize>(&mut self, target: u32, point: u32, texture_target: u32, texture: u32, level: i32) -> Result<()> {
+    pub fn framebuffer_texture_nd<const N: usize>(
+        &mut self,
+        target: u32,
+        point: u32,
+        texture_target: u32,
+        texture: u32,
+        level: i32,
+    ) -> Result<()> {
         self.attach_texture(Which::Target(target), point, texture, level, Layers::OfTarget(texture_target, N, 0))
     }
 
     /// `glFramebufferTexture3D{,OES}`
-    pub fn framebuffer_texture_3d(&mut self, target: u32, point: u32, texture_target: u32, texture: u32, level: i32, layer: i32) -> Result<()> {
+    pub fn framebuffer_texture_3d(
+        &mut self,
+        target: u32,
+        point: u32,
+        texture_target: u32,
+        texture: u32,
+        level: i32,
+        layer: i32,
+    ) -> Result<()> {
         self.attach_texture(Which::Target(target), point, texture, level, Layers::OfTarget(texture_target, 3, layer))
     }
 }

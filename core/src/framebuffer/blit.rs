@@ -30,7 +30,8 @@ struct Axis {
 impl Axis {
     fn new(from: [i32; 2], to: [i32; 2], source_length: u32, allowed: [i32; 2]) -> Self {
         let [from_span, to_span] = [from, to].map(|ends| f64::from(ends[1]) - f64::from(ends[0]));
-        let position = |pixel: i32| f64::from(from[0]) + (f64::from(pixel) + 0.5 - f64::from(to[0])) * from_span / to_span;
+        let position =
+            |pixel: i32| f64::from(from[0]) + (f64::from(pixel) + 0.5 - f64::from(to[0])) * from_span / to_span;
         let mut pixels = (to[0].min(to[1]).max(allowed[0])..to[0].max(to[1]).min(allowed[1]))
             .filter(|&pixel| from_span != 0.0 && (0.0..f64::from(source_length)).contains(&position(pixel)))
             .peekable();
@@ -38,7 +39,11 @@ impl Axis {
         let tap = |pixel| {
             let (at, last) = (position(pixel), source_length - 1);
             let below = libm::floor(at - 0.5);
-            Tap { nearest: at as u32, pair: [below as u32, ((below + 1.0) as u32).min(last)], weight: (at - 0.5 - below) as f32 }
+            Tap {
+                nearest: at as u32,
+                pair: [below as u32, ((below + 1.0) as u32).min(last)],
+                weight: (at - 0.5 - below) as f32,
+            }
         };
         Self { start, taps: pixels.map(tap).collect(), is_scaled: from_span.abs() != to_span.abs() }
     }
@@ -76,7 +81,10 @@ impl Blit {
         let ([across, up], extent, image) = (&self.axes, self.extent(), &source.image);
         if !across.is_scaled && !up.is_scaled && !across.is_reversed() {
             let block = raw_block(image, [across.lowest(), up.lowest(), 0], sample, extent);
-            return Ok(Pixels { rows: if up.is_reversed() { block.rows.flipped(extent[1]) } else { block.rows }, ..block });
+            return Ok(Pixels {
+                rows: if up.is_reversed() { block.rows.flipped(extent[1]) } else { block.rows },
+                ..block
+            });
         }
         let (texel_bytes, bytes) = (image.format().bytes(), image.memory().read());
         let (mut memory, rows) = (scratch(texel_bytes, extent)?, Rows::tight(texel_bytes, extent));
@@ -125,12 +133,19 @@ impl Blit {
         }
         if let Some(color) = &mut from.color {
             let stored = Packing::of(source.image.format()).channels;
-            color.channels = source.format.swizzle().map(|swizzle| stored.get(swizzle as usize).copied().unwrap_or(Channel::default()));
+            color.channels = source
+                .format
+                .swizzle()
+                .map(|swizzle| stored.get(swizzle as usize).copied().unwrap_or(Channel::default()));
         }
         let filters = from.color.filter(|_| self.is_linear && self.axes.iter().any(|axis| axis.is_scaled));
         let whole = source.fields();
-        let takes_all = (from.depth.is_some(), from.stencil.is_some()) == (whole.depth.is_some(), whole.stencil.is_some());
-        if filters.is_none() && takes_all && (source.image.format(), source.format.base) == (destination.image.format(), destination.format.base) {
+        let takes_all =
+            (from.depth.is_some(), from.stencil.is_some()) == (whole.depth.is_some(), whole.stencil.is_some());
+        if filters.is_none()
+            && takes_all
+            && (source.image.format(), source.format.base) == (destination.image.format(), destination.format.base)
+        {
             from = Fields::raw(source.image.format().bytes());
             to = from;
         }
@@ -146,13 +161,15 @@ impl Blit {
 
     fn resolve(&self, source: &Surface, destination: &Surface, aspect: &dyn Fn(&Surface) -> Fields) -> Result<()> {
         let (corner, [x, y, _]) = (self.axes.each_ref().map(Axis::lowest), self.origin());
-        let is_alike = (source.image.format(), source.format.base) == (destination.image.format(), destination.format.base);
+        let is_alike =
+            (source.image.format(), source.format.base) == (destination.image.format(), destination.format.base);
         if is_alike && !self.axes.iter().any(Axis::is_reversed) {
             source.resolve_into(corner, self.extent(), &destination.image, [x, y], self.converts_srgb);
             return Ok(());
         }
         let [width, height, _] = source.extent();
-        let resolved = Surface { image: new_image(source.image.format(), Size::flat(width, height))?, format: source.format };
+        let resolved =
+            Surface { image: new_image(source.image.format(), Size::flat(width, height))?, format: source.format };
         source.resolve_into(corner, self.extent(), &resolved.image, corner, self.converts_srgb);
         self.copy(&resolved, destination, aspect)
     }
@@ -160,29 +177,44 @@ impl Blit {
 
 fn check_formats(read: &Resolved, draw: &Resolved, mask: u32, is_linear: bool) -> Result<()> {
     let integer_kind = |surface: &Surface| Some(surface.format.encoding()).filter(|_| surface.format.is_integer());
-    if let Some((_, source)) = read.colors.first().filter(|_| mask & gl::COLOR_BUFFER_BIT != 0 && !draw.colors.is_empty()) {
+    if let Some((_, source)) =
+        read.colors.first().filter(|_| mask & gl::COLOR_BUFFER_BIT != 0 && !draw.colors.is_empty())
+    {
         if draw.colors.iter().any(|(_, destination)| integer_kind(destination) != integer_kind(source)) {
-            return Err(invalid_operation!("the colour buffers must all hold signed integers, unsigned integers, or neither"));
+            return Err(invalid_operation!(
+                "the colour buffers must all hold signed integers, unsigned integers, or neither"
+            ));
         }
         if is_linear && integer_kind(source).is_some() {
             return Err(invalid_operation!("filter is GL_LINEAR, but integers need GL_NEAREST"));
         }
     }
-    let depth = |surface: &Surface| (surface.format.bits(Component::Depth), surface.format.encoding() == Encoding::Float);
+    let depth =
+        |surface: &Surface| (surface.format.bits(Component::Depth), surface.format.encoding() == Encoding::Float);
     let differ = |from: &Option<Surface>, to: &Option<Surface>| {
-        from.as_ref().zip(to.as_ref()).is_some_and(|(from, to)| from.format.base.has_depth() && to.format.base.has_depth() && depth(from) != depth(to))
+        from.as_ref().zip(to.as_ref()).is_some_and(|(from, to)| {
+            from.format.base.has_depth() && to.format.base.has_depth() && depth(from) != depth(to)
+        })
     };
-    if (mask & gl::DEPTH_BUFFER_BIT != 0 && differ(&read.depth, &draw.depth)) || (mask & gl::STENCIL_BUFFER_BIT != 0 && differ(&read.stencil, &draw.stencil)) {
+    if (mask & gl::DEPTH_BUFFER_BIT != 0 && differ(&read.depth, &draw.depth))
+        || (mask & gl::STENCIL_BUFFER_BIT != 0 && differ(&read.stencil, &draw.stencil))
+    {
         return Err(invalid_operation!("the two depth or stencil buffers must have the same format"));
     }
     Ok(())
 }
 
 fn check_es_rules(read: &Resolved, draw: &Resolved, mask: u32, is_moved: bool) -> Result<()> {
-    let colors = read.colors.iter().flat_map(|from| draw.colors.iter().map(|to| (&from.1, &to.1))).filter(|_| mask & gl::COLOR_BUFFER_BIT != 0);
+    let colors = read
+        .colors
+        .iter()
+        .flat_map(|from| draw.colors.iter().map(|to| (&from.1, &to.1)))
+        .filter(|_| mask & gl::COLOR_BUFFER_BIT != 0);
     let converts = colors.clone().any(|(from, to)| from.format.storage.linear() != to.format.storage.linear());
     if draw.samples > 0 || (read.samples > 0 && (is_moved || converts)) {
-        return Err(invalid_operation!("OpenGL ES resolves samples only in place, into a single-sampled buffer of the same format"));
+        return Err(invalid_operation!(
+            "OpenGL ES resolves samples only in place, into a single-sampled buffer of the same format"
+        ));
     }
     let depths = read.depth.as_ref().zip(draw.depth.as_ref()).filter(|_| mask & gl::DEPTH_BUFFER_BIT != 0);
     let stencils = read.stencil.as_ref().zip(draw.stencil.as_ref()).filter(|_| mask & gl::STENCIL_BUFFER_BIT != 0);
@@ -201,12 +233,26 @@ impl Context {
 
     /// `glBlitFramebuffer`
     pub fn blit_framebuffer(&mut self, from: [i32; 4], to: [i32; 4], mask: u32, filter: u32) -> Result<()> {
-        self.blit_named_framebuffer([Role::Read, Role::Draw].map(|role| self.framebuffers.bound(role)), from, to, mask, filter)
+        self.blit_named_framebuffer(
+            [Role::Read, Role::Draw].map(|role| self.framebuffers.bound(role)),
+            from,
+            to,
+            mask,
+            filter,
+        )
     }
 
     /// `glBlitNamedFramebuffer`
-    pub fn blit_named_framebuffer(&mut self, names: [u32; 2], from: [i32; 4], to: [i32; 4], mask: u32, filter: u32) -> Result<()> {
-        let (read_name, draw_name) = (self.framebuffer_name(Which::Name(names[0]))?, self.framebuffer_name(Which::Name(names[1]))?);
+    pub fn blit_named_framebuffer(
+        &mut self,
+        names: [u32; 2],
+        from: [i32; 4],
+        to: [i32; 4],
+        mask: u32,
+        filter: u32,
+    ) -> Result<()> {
+        let (read_name, draw_name) =
+            (self.framebuffer_name(Which::Name(names[0]))?, self.framebuffer_name(Which::Name(names[1]))?);
         let (read, draw) = (self.resolve_named(read_name, Role::Read)?, self.resolve_named(draw_name, Role::Draw)?);
         let is_linear = gl::one_of("filter", filter, &[gl::NEAREST, gl::LINEAR])? == 1;
         let [depth, stencil] = [gl::DEPTH_BUFFER_BIT, gl::STENCIL_BUFFER_BIT].map(|bit| mask & bit != 0);
@@ -218,7 +264,9 @@ impl Context {
         }
         let area = self.writable_area(&draw);
         let allowed = [[area.left, area.right], [area.bottom, area.top]];
-        let axes = [0, 1].map(|axis| Axis::new([from[axis], from[axis + 2]], [to[axis], to[axis + 2]], read.size[axis], allowed[axis]));
+        let axes = [0, 1].map(|axis| {
+            Axis::new([from[axis], from[axis + 2]], [to[axis], to[axis + 2]], read.size[axis], allowed[axis])
+        });
         if read.samples.max(draw.samples) > 0 && axes.iter().any(|axis| axis.is_scaled) {
             return Err(invalid_operation!("the two rectangles must have one size when a framebuffer is multisampled"));
         }
@@ -231,21 +279,33 @@ impl Context {
         }
 
         let blit = Blit { axes, is_linear, converts_srgb: self.converts_srgb() };
-        let mut copy = |source: Option<&Surface>, destination: Option<&Surface>, aspect: &dyn Fn(&Surface) -> Fields| {
-            let Some((source, destination)) = source.zip(destination) else { return Ok(()) };
-            self.renderer.before_read(source.image.memory());
-            self.renderer.before_write(destination.image.memory());
-            blit.copy(source, destination, aspect)
-        };
+        let mut copy =
+            |source: Option<&Surface>, destination: Option<&Surface>, aspect: &dyn Fn(&Surface) -> Fields| {
+                let Some((source, destination)) = source.zip(destination) else { return Ok(()) };
+                self.renderer.before_read(source.image.memory());
+                self.renderer.before_write(destination.image.memory());
+                blit.copy(source, destination, aspect)
+            };
         for (_, destination) in draw.colors.iter().filter(|_| mask & gl::COLOR_BUFFER_BIT != 0) {
-            let color = |surface: &Surface| Fields { color: Some(surface.color_packing(blit.converts_srgb)), ..Fields::default() };
+            let color = |surface: &Surface| Fields {
+                color: Some(surface.color_packing(blit.converts_srgb)),
+                ..Fields::default()
+            };
             copy(read.colors.first().map(|color| &color.1), Some(destination), &color)?;
         }
-        let is_joined = |side: &Resolved| side.depth.as_ref().zip(side.stencil.as_ref()).is_some_and(|(a, b)| a.image.is_same(&b.image));
+        let is_joined = |side: &Resolved| {
+            side.depth.as_ref().zip(side.stencil.as_ref()).is_some_and(|(a, b)| a.image.is_same(&b.image))
+        };
         if depth && stencil && is_joined(&read) && is_joined(&draw) {
             return copy(read.depth.as_ref(), draw.depth.as_ref(), &Surface::fields);
         }
-        copy(read.depth.as_ref().filter(|_| depth), draw.depth.as_ref(), &|surface| Fields { stencil: None, ..surface.fields() })?;
-        copy(read.stencil.as_ref().filter(|_| stencil), draw.stencil.as_ref(), &|surface| Fields { depth: None, ..surface.fields() })
+        copy(read.depth.as_ref().filter(|_| depth), draw.depth.as_ref(), &|surface| Fields {
+            stencil: None,
+            ..surface.fields()
+        })?;
+        copy(read.stencil.as_ref().filter(|_| stencil), draw.stencil.as_ref(), &|surface| Fields {
+            depth: None,
+            ..surface.fields()
+        })
     }
 }

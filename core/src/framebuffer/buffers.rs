@@ -35,14 +35,19 @@ pub(super) fn sides(buffer: u32) -> Option<&'static [Side]> {
 impl Context {
     fn check_buffer(&self, framebuffer: u32, role: Role, buffer: u32) -> Result<()> {
         let name = gl::name(buffer);
-        let has_back = self.drawable(role).is_none_or(|drawable| drawable.config.double_buffered || drawable.has_one_buffer);
+        let has_back =
+            self.drawable(role).is_none_or(|drawable| drawable.config.double_buffered || drawable.has_one_buffer);
         match (framebuffer, color_index(buffer), sides(buffer).filter(|_| !self.api.is_es() || buffer == gl::BACK)) {
             _ if buffer == gl::NONE => Ok(()),
             (_, None, None) => Err(invalid_enum!("the buffer is {name}, which names no colour buffer")),
-            (0, _, Some(sides)) if sides.iter().any(|&side| side == Side::Front || has_back || self.api.is_es()) => Ok(()),
+            (0, _, Some(sides)) if sides.iter().any(|&side| side == Side::Front || has_back || self.api.is_es()) => {
+                Ok(())
+            }
             (0, ..) => Err(invalid_operation!("the buffer is {name}, which the default framebuffer does not have")),
             (_, Some(index), _) if index < MAX_COLOR_ATTACHMENTS => Ok(()),
-            _ => Err(invalid_operation!("the buffer is {name}, but must be GL_NONE or one of GL_COLOR_ATTACHMENT0 to 7")),
+            _ => {
+                Err(invalid_operation!("the buffer is {name}, but must be GL_NONE or one of GL_COLOR_ATTACHMENT0 to 7"))
+            }
         }
     }
 
@@ -64,7 +69,9 @@ impl Context {
     }
 
     pub fn check_draw_buffer_count(count: i32) -> Result<usize> {
-        Some(count as usize).filter(|&n| n <= MAX_DRAW_BUFFERS).ok_or_else(|| invalid_value!("n is {count}, but must be from 0 to {MAX_DRAW_BUFFERS}"))
+        Some(count as usize)
+            .filter(|&n| n <= MAX_DRAW_BUFFERS)
+            .ok_or_else(|| invalid_value!("n is {count}, but must be from 0 to {MAX_DRAW_BUFFERS}"))
     }
 
     pub fn set_draw_buffers(&mut self, which: Which, buffers: &[u32]) -> Result<()> {
@@ -79,7 +86,9 @@ impl Context {
                 return Err(invalid_operation!("bufs names {} twice", gl::name(buffer)));
             }
             if self.api.is_es() && color_index(buffer).is_some_and(|attachment| attachment != index) {
-                return Err(invalid_operation!("bufs[{index}] must be GL_NONE or GL_COLOR_ATTACHMENT{index} in OpenGL ES"));
+                return Err(invalid_operation!(
+                    "bufs[{index}] must be GL_NONE or GL_COLOR_ATTACHMENT{index} in OpenGL ES"
+                ));
             }
         }
         if self.api.is_es() && framebuffer == 0 && buffers.len() != 1 {

@@ -49,7 +49,8 @@ impl DrawableConfig {
     }
 
     pub fn depth_format(&self) -> Option<&'static InternalFormat> {
-        (self.depth_bits > 0).then(|| format(if self.depth_bits > 16 { gl::DEPTH_COMPONENT24 } else { gl::DEPTH_COMPONENT16 }))
+        (self.depth_bits > 0)
+            .then(|| format(if self.depth_bits > 16 { gl::DEPTH_COMPONENT24 } else { gl::DEPTH_COMPONENT16 }))
     }
 
     pub fn stencil_format(&self) -> Option<&'static InternalFormat> {
@@ -126,7 +127,12 @@ pub struct Drawable {
 }
 
 impl Drawable {
-    fn build(config: DrawableConfig, has_one_buffer: bool, size: [u32; 2], backing: Option<Box<dyn Backing>>) -> Arc<Self> {
+    fn build(
+        config: DrawableConfig,
+        has_one_buffer: bool,
+        size: [u32; 2],
+        backing: Option<Box<dyn Backing>>,
+    ) -> Arc<Self> {
         let buffers = Mutex::new(Buffers { size, ..Buffers::default() });
         Arc::new(Self { config, has_one_buffer, backing, buffers, bindings: 0.into(), was_bound: false.into() })
     }
@@ -149,7 +155,11 @@ impl Drawable {
 
     pub(super) fn note_binding(&self, is_bound: bool) {
         self.was_bound.store(true, Ordering::Relaxed);
-        if is_bound { self.bindings.fetch_add(1, Ordering::Relaxed) } else { self.bindings.fetch_sub(1, Ordering::Relaxed) };
+        if is_bound {
+            self.bindings.fetch_add(1, Ordering::Relaxed)
+        } else {
+            self.bindings.fetch_sub(1, Ordering::Relaxed)
+        };
         self.suspect_resize();
     }
 
@@ -197,7 +207,8 @@ impl Drawable {
         let (format, flat) = (self.config.color_format(), Size::flat(size[0], size[1]));
         let native = self.backing.as_ref().and_then(|backing| backing.allocate(format.storage, flat));
         let image = native.map_or_else(|| new_image(format.storage, flat), Ok)?;
-        let samples = (self.config.samples > 0).then(|| new_image(image.format(), self.stored_size(size))).transpose()?;
+        let samples =
+            (self.config.samples > 0).then(|| new_image(image.format(), self.stored_size(size))).transpose()?;
         Ok(ColorBuffer { shown: Surface { image, format }, samples: samples.map(|image| Surface { image, format }) })
     }
 
@@ -210,7 +221,8 @@ impl Drawable {
         }
         let buffer = self.new_color_buffer(buffers.size)?;
         if side == Side::Front {
-            let is_loaded = !buffers.back_is_shown && self.backing.as_ref().is_some_and(|backing| backing.load(&buffer.shown));
+            let is_loaded =
+                !buffers.back_is_shown && self.backing.as_ref().is_some_and(|backing| backing.load(&buffer.shown));
             match &buffers.colors[Side::Back as usize] {
                 _ if is_loaded => buffer.fill_from(&buffer.shown)?,
                 Some(back) if buffers.back_is_shown => buffer.fill_from(&back.shown)?,
@@ -220,7 +232,12 @@ impl Drawable {
         Ok(buffers.colors[side as usize].insert(buffer).drawn().clone())
     }
 
-    fn lazily(&self, format: Option<&'static InternalFormat>, size: impl Fn([u32; 2]) -> Size, slot: fn(&mut Buffers) -> &mut Option<Surface>) -> Result<Option<Surface>> {
+    fn lazily(
+        &self,
+        format: Option<&'static InternalFormat>,
+        size: impl Fn([u32; 2]) -> Size,
+        slot: fn(&mut Buffers) -> &mut Option<Surface>,
+    ) -> Result<Option<Surface>> {
         let mut buffers = self.buffers.lock();
         let size = size(buffers.size);
         let slot = slot(&mut buffers);

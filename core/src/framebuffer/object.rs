@@ -16,7 +16,11 @@ pub const STENCIL: usize = DEPTH + 1;
 pub enum Attachment {
     Renderbuffer(Arc<Renderbuffer>),
     /// A layer is also a cube map's face. With none, every layer is attached.
-    Texture { texture: Arc<Texture>, level: usize, layer: Option<u32> },
+    Texture {
+        texture: Arc<Texture>,
+        level: usize,
+        layer: Option<u32>,
+    },
 }
 
 impl Attachment {
@@ -28,7 +32,9 @@ impl Attachment {
     pub fn image(&self) -> Option<Level> {
         match *self {
             Self::Renderbuffer(ref renderbuffer) => renderbuffer.image(),
-            Self::Texture { ref texture, level, layer } if texture.target == Target::Cube => texture.lock().image(level, layer),
+            Self::Texture { ref texture, level, layer } if texture.target == Target::Cube => {
+                texture.lock().image(level, layer)
+            }
             Self::Texture { ref texture, level, layer } => {
                 let whole = texture.lock().image(level, None)?;
                 Some(layer.map_or_else(|| whole.clone(), |layer| whole.layers(layer..layer + 1)))
@@ -71,7 +77,8 @@ pub enum Which {
     Name(u32),
 }
 
-const TARGETS: [(u32, Role); 3] = [(gl::FRAMEBUFFER, Role::Draw), (gl::DRAW_FRAMEBUFFER, Role::Draw), (gl::READ_FRAMEBUFFER, Role::Read)];
+const TARGETS: [(u32, Role); 3] =
+    [(gl::FRAMEBUFFER, Role::Draw), (gl::DRAW_FRAMEBUFFER, Role::Draw), (gl::READ_FRAMEBUFFER, Role::Read)];
 
 pub fn parse_role(target: u32) -> Result<Role> {
     gl::parse("target", target, &TARGETS)
@@ -86,11 +93,16 @@ pub fn color_index(name: u32) -> Option<usize> {
 pub fn parse_attachment(name: u32) -> Result<std::ops::Range<usize>> {
     match (name, color_index(name)) {
         (_, Some(index)) if index < MAX_COLOR_ATTACHMENTS => Ok(index..index + 1),
-        (_, Some(index)) => Err(invalid_operation!("colour attachment {index} is named, but there are {MAX_COLOR_ATTACHMENTS}")),
+        (_, Some(index)) => {
+            Err(invalid_operation!("colour attachment {index} is named, but there are {MAX_COLOR_ATTACHMENTS}"))
+        }
         (gl::DEPTH_ATTACHMENT, _) => Ok(DEPTH..DEPTH + 1),
         (gl::STENCIL_ATTACHMENT, _) => Ok(STENCIL..STENCIL + 1),
         (gl::DEPTH_STENCIL_ATTACHMENT, _) => Ok(DEPTH..STENCIL + 1),
-        _ => Err(invalid_enum!("attachment is {}, but must be one such as GL_COLOR_ATTACHMENT0 or GL_DEPTH_ATTACHMENT", gl::name(name))),
+        _ => Err(invalid_enum!(
+            "attachment is {}, but must be one such as GL_COLOR_ATTACHMENT0 or GL_DEPTH_ATTACHMENT",
+            gl::name(name)
+        )),
     }
 }
 
@@ -148,7 +160,9 @@ impl Context {
         let (role, state) = (parse_role(target)?, &mut self.framebuffers);
         if name != 0 {
             if self.api == Api::Core && !state.objects.is_used(name) {
-                return Err(invalid_operation!("framebuffer is {name}, but a core context needs a name from glGenFramebuffers"));
+                return Err(invalid_operation!(
+                    "framebuffer is {name}, but a core context needs a name from glGenFramebuffers"
+                ));
             }
             state.objects.lookup_or_insert_with(name, Framebuffer::object);
         }
@@ -183,7 +197,10 @@ impl Context {
     /// The images that draws would write colours to.
     pub(crate) fn attached_images(&self) -> Vec<tepui_sampler::Image> {
         let framebuffer = self.framebuffers.get(self.framebuffers.bound(Role::Draw));
-        let attachments = framebuffer.draw_buffers.iter().filter_map(|&buffer| framebuffer.attachments[color_index(buffer)?].as_ref());
+        let attachments = framebuffer
+            .draw_buffers
+            .iter()
+            .filter_map(|&buffer| framebuffer.attachments[color_index(buffer)?].as_ref());
         attachments.filter_map(Attachment::image).map(|level| level.image).collect()
     }
 }

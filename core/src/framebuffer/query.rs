@@ -16,7 +16,11 @@ impl Context {
 
     fn attached_format(&self, points: std::ops::Range<usize>) -> Option<&'static InternalFormat> {
         let attachments = &self.framebuffers.get(self.framebuffers.bound(Role::Draw)).attachments;
-        attachments[points].iter().flatten().find_map(|attachment| attachment.image()).map(|image| image.description.format)
+        attachments[points]
+            .iter()
+            .flatten()
+            .find_map(|attachment| attachment.image())
+            .map(|image| image.description.format)
     }
 
     fn color_buffer_format(&self) -> Option<&'static InternalFormat> {
@@ -38,7 +42,10 @@ impl Context {
 
     fn samples(&self) -> u32 {
         let images = self.framebuffers.get(self.framebuffers.bound(Role::Draw)).images(self.api);
-        let attached = images.ok().and_then(|images| images.into_iter().flatten().next()).map_or(0, |image| image.description.samples);
+        let attached = images
+            .ok()
+            .and_then(|images| images.into_iter().flatten().next())
+            .map_or(0, |image| image.description.samples);
         self.window_config().map_or(attached, |config| config.samples.into())
     }
 
@@ -66,7 +73,9 @@ impl Context {
 pub const STATE_ROWS: &[Row] = &[
     Row::new(gl::DRAW_FRAMEBUFFER_BINDING, Apis::ALL, |c| c.framebuffers.bound(Role::Draw).into()),
     Row::new(gl::READ_FRAMEBUFFER_BINDING, Apis::ALL, |c| c.framebuffers.bound(Role::Read).into()),
-    Row::new(gl::RENDERBUFFER_BINDING, Apis::ALL, |c| c.framebuffers.renderbuffer.as_ref().map_or(0, |bound| bound.name).into()),
+    Row::new(gl::RENDERBUFFER_BINDING, Apis::ALL, |c| {
+        c.framebuffers.renderbuffer.as_ref().map_or(0, |bound| bound.name).into()
+    }),
     Row::new(gl::DRAW_BUFFER, Apis::DESKTOP, |c| c.draw_buffer_name(0)),
     Row::new(gl::DRAW_BUFFER0, Apis::ALL, |c| c.draw_buffer_name(0)),
     Row::new(gl::DRAW_BUFFER1, Apis::ALL, |c| c.draw_buffer_name(1)),
@@ -92,12 +101,19 @@ pub const STATE_ROWS: &[Row] = &[
     Row::new(gl::RGBA_MODE, Apis::COMPATIBILITY, |_| true.into()),
     Row::new(gl::INDEX_MODE, Apis::COMPATIBILITY, |_| false.into()),
     Row::new(gl::STEREO, Apis::DESKTOP, |_| false.into()),
-    Row::new(gl::DOUBLEBUFFER, Apis::DESKTOP, |c| c.window_config().is_some_and(|config| config.double_buffered).into()),
-    Row::new(gl::RGBA_FLOAT_MODE_ARB, Apis::DESKTOP, |c| c.color_buffer_format().is_some_and(|f| f.component_type() == gl::FLOAT).into()),
-    Row::new(gl::RGBA_INTEGER_MODE_EXT, Apis::DESKTOP, |c| c.color_buffer_format().is_some_and(InternalFormat::is_integer).into()),
+    Row::new(gl::DOUBLEBUFFER, Apis::DESKTOP, |c| {
+        c.window_config().is_some_and(|config| config.double_buffered).into()
+    }),
+    Row::new(gl::RGBA_FLOAT_MODE_ARB, Apis::DESKTOP, |c| {
+        c.color_buffer_format().is_some_and(|f| f.component_type() == gl::FLOAT).into()
+    }),
+    Row::new(gl::RGBA_INTEGER_MODE_EXT, Apis::DESKTOP, |c| {
+        c.color_buffer_format().is_some_and(InternalFormat::is_integer).into()
+    }),
     Row::new(gl::RGBA_SIGNED_COMPONENTS_EXT, Apis::DESKTOP, |c| {
         let is_signed = |format: &&InternalFormat| {
-            matches!(format.component_type(), gl::FLOAT | gl::INT | gl::SIGNED_NORMALIZED) && format.name != gl::R11F_G11F_B10F
+            matches!(format.component_type(), gl::FLOAT | gl::INT | gl::SIGNED_NORMALIZED)
+                && format.name != gl::R11F_G11F_B10F
         };
         let swizzle = c.color_buffer_format().filter(is_signed).map(InternalFormat::swizzle);
         swizzle.map_or([false; 4], |swizzle| swizzle.map(|source| (source as usize) < 4)).into()

@@ -44,7 +44,9 @@ impl Renderbuffer {
             gl::RENDERBUFFER_WIDTH => description.map_or(0, |d| d.size[0]),
             gl::RENDERBUFFER_HEIGHT => description.map_or(0, |d| d.size[1]),
             gl::RENDERBUFFER_SAMPLES => description.map_or(0, |d| d.samples),
-            gl::RENDERBUFFER_INTERNAL_FORMAT => description.map_or(if api.is_es() { gl::RGBA4 } else { gl::RGBA }, |d| d.requested),
+            gl::RENDERBUFFER_INTERNAL_FORMAT => {
+                description.map_or(if api.is_es() { gl::RGBA4 } else { gl::RGBA }, |d| d.requested)
+            }
             _ => {
                 let component = gl::parse("pname", name, &SIZE_NAMES)?;
                 description.map_or(0, |d| d.format.bits(component))
@@ -59,7 +61,8 @@ impl Context {
     }
 
     pub fn existing_renderbuffer(&self, name: u32) -> Result<Arc<Renderbuffer>> {
-        self.renderbuffer_named(name).ok_or_else(|| invalid_operation!("renderbuffer is {name}, which names no renderbuffer object"))
+        self.renderbuffer_named(name)
+            .ok_or_else(|| invalid_operation!("renderbuffer is {name}, which names no renderbuffer object"))
     }
 
     pub fn bound_renderbuffer(&self, target: u32) -> Result<Arc<Renderbuffer>> {
@@ -95,18 +98,31 @@ impl Context {
         gl::one_of("target", target, &[gl::RENDERBUFFER])?;
         let mut names = self.shared.framebuffers.renderbuffers.lock();
         if name != 0 && self.api == Api::Core && !names.is_used(name) {
-            return Err(invalid_operation!("renderbuffer is {name}, but a core context needs a name from glGenRenderbuffers"));
+            return Err(invalid_operation!(
+                "renderbuffer is {name}, but a core context needs a name from glGenRenderbuffers"
+            ));
         }
-        self.framebuffers.renderbuffer = (name != 0).then(|| names.lookup_or_insert_with(name, || Renderbuffer::new(name)).clone());
+        self.framebuffers.renderbuffer =
+            (name != 0).then(|| names.lookup_or_insert_with(name, || Renderbuffer::new(name)).clone());
         Ok(())
     }
 
-    fn allocate_renderbuffer(&mut self, renderbuffer: &Renderbuffer, samples: i32, name: u32, [width, height]: [i32; 2]) -> Result<()> {
+    fn allocate_renderbuffer(
+        &mut self,
+        renderbuffer: &Renderbuffer,
+        samples: i32,
+        name: u32,
+        [width, height]: [i32; 2],
+    ) -> Result<()> {
         let format = InternalFormat::find(self.api, name)
             .filter(|format| name > 4 && format.is_renderable(self.api) && (format.is_sized() || !self.api.is_es()))
-            .ok_or_else(|| invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(name)))?;
+            .ok_or_else(|| {
+                invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(name))
+            })?;
         if [width, height].iter().any(|&side| side as usize > MAX_RENDERBUFFER_SIZE) {
-            return Err(invalid_value!("the size is {width}x{height}, but each side must be from 0 to {MAX_RENDERBUFFER_SIZE}"));
+            return Err(invalid_value!(
+                "the size is {width}x{height}, but each side must be from 0 to {MAX_RENDERBUFFER_SIZE}"
+            ));
         }
         let most = if self.api.is_es() && format.is_integer() { 0 } else { MAX_SAMPLES };
         if non_negative("samples", samples)? > most {
@@ -125,7 +141,13 @@ impl Context {
     }
 
     /// `glRenderbufferStorageMultisample`
-    pub fn renderbuffer_storage_multisample(&mut self, target: u32, samples: i32, format: u32, size: [i32; 2]) -> Result<()> {
+    pub fn renderbuffer_storage_multisample(
+        &mut self,
+        target: u32,
+        samples: i32,
+        format: u32,
+        size: [i32; 2],
+    ) -> Result<()> {
         self.allocate_renderbuffer(&*self.bound_renderbuffer(target)?, samples, format, size)
     }
 
@@ -135,7 +157,13 @@ impl Context {
     }
 
     /// `glNamedRenderbufferStorageMultisample`
-    pub fn named_renderbuffer_storage_multisample(&mut self, name: u32, samples: i32, format: u32, size: [i32; 2]) -> Result<()> {
+    pub fn named_renderbuffer_storage_multisample(
+        &mut self,
+        name: u32,
+        samples: i32,
+        format: u32,
+        size: [i32; 2],
+    ) -> Result<()> {
         self.allocate_renderbuffer(&*self.existing_renderbuffer(name)?, samples, format, size)
     }
 }

@@ -55,7 +55,8 @@ fn point_name(index: usize) -> gl::Name {
 fn attachment_image(api: Api, index: usize, attachment: &Attachment) -> std::result::Result<Level, Fault> {
     let fault = |status, what: &str| Fault(status, format!("{} {what}", point_name(index)));
     let image = attachment.image().filter(|level| !level.image.size().is_empty());
-    let image = image.ok_or_else(|| fault(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT, "has no image at its level and layer"))?;
+    let image =
+        image.ok_or_else(|| fault(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT, "has no image at its level and layer"))?;
     let format = image.description.format;
     let suits = match index {
         DEPTH => format.base.has_depth(),
@@ -63,7 +64,10 @@ fn attachment_image(api: Api, index: usize, attachment: &Attachment) -> std::res
         _ => format.base.is_color(),
     };
     if !suits || !format.is_renderable(api) {
-        return Err(fault(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT, &format!("is {}, which cannot be drawn to there", gl::name(format.name))));
+        return Err(fault(
+            gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
+            &format!("is {}, which cannot be drawn to there", gl::name(format.name)),
+        ));
     }
     if image.description.border != 0 {
         return Err(fault(gl::FRAMEBUFFER_UNSUPPORTED, "has a border"));
@@ -76,16 +80,23 @@ impl Framebuffer {
         let mut images = Images::default();
         let mut first = None;
         let mut layered_color_target = None;
-        for (index, attachment) in self.attachments.iter().enumerate().filter_map(|(index, slot)| Some((index, slot.as_ref()?))) {
+        for (index, attachment) in
+            self.attachments.iter().enumerate().filter_map(|(index, slot)| Some((index, slot.as_ref()?)))
+        {
             let image = attachment_image(api, index, attachment)?;
             let sampling = (image.description.samples, image.description.fixed_sample_locations);
-            let (first_index, first_sampling, is_layered) = *first.get_or_insert((index, sampling, attachment.is_layered()));
-            let differ = |status, what: &str| Fault(status, format!("{} and {} differ in {what}", point_name(first_index), point_name(index)));
+            let (first_index, first_sampling, is_layered) =
+                *first.get_or_insert((index, sampling, attachment.is_layered()));
+            let differ = |status, what: &str| {
+                Fault(status, format!("{} and {} differ in {what}", point_name(first_index), point_name(index)))
+            };
             if sampling != first_sampling {
                 return Err(differ(gl::FRAMEBUFFER_INCOMPLETE_MULTISAMPLE, "their samples"));
             }
             let other_target = match attachment {
-                Attachment::Texture { texture, layer: None, .. } if index < DEPTH => *layered_color_target.get_or_insert(texture.target) != texture.target,
+                Attachment::Texture { texture, layer: None, .. } if index < DEPTH => {
+                    *layered_color_target.get_or_insert(texture.target) != texture.target
+                }
                 _ => false,
             };
             if attachment.is_layered() != is_layered || other_target {
@@ -107,9 +118,12 @@ impl Framebuffer {
     }
 
     fn resolve_object(&self, images: &Images, role: Role) -> Resolved {
-        let least = |side: fn(tepui_sampler::Size) -> u32| images.iter().flatten().map(|level| side(level.image.size())).min().unwrap_or(0);
+        let least = |side: fn(tepui_sampler::Size) -> u32| {
+            images.iter().flatten().map(|level| side(level.image.size())).min().unwrap_or(0)
+        };
         let surface = |index: usize| images[index].as_ref().map(Level::surface);
-        let colors = (0..).zip(self.buffers(role)).filter_map(|(slot, &buffer)| Some((slot, surface(color_index(buffer)?)?)));
+        let colors =
+            (0..).zip(self.buffers(role)).filter_map(|(slot, &buffer)| Some((slot, surface(color_index(buffer)?)?)));
         Resolved {
             size: [least(|size| size.width), least(|size| size.height)],
             layers: least(|size| size.layers),
@@ -126,7 +140,11 @@ impl Framebuffer {
         let is_double = drawable.config.double_buffered && !drawable.has_one_buffer;
         let count = if is_double && role == Role::Draw { 2 } else { 1 };
         let named = move |(slot, &buffer): (u8, &u32)| {
-            sides(buffer).unwrap_or(&[]).iter().take(count).map(move |&side| (slot, if is_double { side } else { Side::Front }))
+            sides(buffer)
+                .unwrap_or(&[])
+                .iter()
+                .take(count)
+                .map(move |&side| (slot, if is_double { side } else { Side::Front }))
         };
         (0..).zip(self.buffers(role)).flat_map(named)
     }
@@ -137,7 +155,9 @@ impl Context {
         match name {
             0 if self.drawable(role).is_some() => gl::FRAMEBUFFER_COMPLETE,
             0 => gl::FRAMEBUFFER_UNDEFINED,
-            _ => self.framebuffers.get(name).images(self.api).map_or_else(|fault| fault.0, |_| gl::FRAMEBUFFER_COMPLETE),
+            _ => {
+                self.framebuffers.get(name).images(self.api).map_or_else(|fault| fault.0, |_| gl::FRAMEBUFFER_COMPLETE)
+            }
         }
     }
 
@@ -156,11 +176,17 @@ impl Context {
         let framebuffer = self.framebuffers.get(name);
         if name != 0 {
             let images = framebuffer.images(self.api).map_err(|Fault(status, reason)| {
-                invalid_framebuffer_operation!("framebuffer {name}{} is {}: {reason}", framebuffer.label, gl::name(status))
+                invalid_framebuffer_operation!(
+                    "framebuffer {name}{} is {}: {reason}",
+                    framebuffer.label,
+                    gl::name(status)
+                )
             })?;
             return Ok(framebuffer.resolve_object(&images, role));
         }
-        let drawable = self.drawable(role).ok_or_else(|| invalid_framebuffer_operation!("the context has no surface; bind a framebuffer object"))?;
+        let drawable = self
+            .drawable(role)
+            .ok_or_else(|| invalid_framebuffer_operation!("the context has no surface; bind a framebuffer object"))?;
         let (old_size, size) = (drawable.last_size(), drawable.size());
         let colors = framebuffer.window_sides(drawable, role).map(|(slot, side)| Ok((slot, drawable.color(side)?)));
         let resolved = Resolved {
@@ -172,7 +198,8 @@ impl Context {
             stencil: drawable.stencil()?,
             is_window: true,
         };
-        let draws_front = role == Role::Draw && framebuffer.window_sides(drawable, role).any(|(_, side)| side == Side::Front);
+        let draws_front =
+            role == Role::Draw && framebuffer.window_sides(drawable, role).any(|(_, side)| side == Side::Front);
         self.framebuffers.front_is_drawn |= draws_front && drawable.is_shown();
         if size != old_size {
             self.dirty.set(crate::Dirty::FRAMEBUFFER);

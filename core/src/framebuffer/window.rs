@@ -34,8 +34,15 @@ impl Context {
 
     /// Always finishes, since another context may use the same images next; `shows` also shows the front buffer.
     pub fn release_drawables(&mut self, shows: bool) {
-        if shows { self.finish_and_present() } else { self.finish() }
-        std::mem::take(&mut self.framebuffers.drawables).iter().flatten().for_each(|drawable| drawable.note_binding(false));
+        if shows {
+            self.finish_and_present()
+        } else {
+            self.finish()
+        }
+        std::mem::take(&mut self.framebuffers.drawables)
+            .iter()
+            .flatten()
+            .for_each(|drawable| drawable.note_binding(false));
         self.dirty.set(Dirty::FRAMEBUFFER);
     }
 
@@ -72,7 +79,10 @@ impl Context {
         let Some(drawable) = self.drawable(Role::Draw).filter(|_| self.framebuffers.draws_to_window()) else { return };
         let size = drawable.last_size();
         // A single-buffered window may never be swapped, so there any other size is a hint.
-        let is_hint = |axis: usize| right_and_top[axis] > size[axis] as i32 || (!drawable.config.double_buffered && right_and_top[axis] != size[axis] as i32);
+        let is_hint = |axis: usize| {
+            right_and_top[axis] > size[axis] as i32
+                || (!drawable.config.double_buffered && right_and_top[axis] != size[axis] as i32)
+        };
         if drawable.is_shown() && (0..2).any(is_hint) {
             drawable.suspect_resize();
             self.dirty.set(Dirty::FRAMEBUFFER);
@@ -80,6 +90,8 @@ impl Context {
     }
 
     pub(crate) fn accumulation_buffer(&self) -> Result<Option<Surface>> {
-        self.drawable(Role::Draw).filter(|_| self.framebuffers.draws_to_window()).map_or(Ok(None), |drawable| drawable.accumulation())
+        self.drawable(Role::Draw)
+            .filter(|_| self.framebuffers.draws_to_window())
+            .map_or(Ok(None), |drawable| drawable.accumulation())
     }
 }

@@ -50,7 +50,14 @@ impl Row {
     }
 }
 
-const SUBJECTS: &[&[Row]] = &[texture::STATE_ROWS, pixel::STATE_ROWS, pixel::STORE_ROWS, pixel::TRANSFER_ROWS, framebuffer::STATE_ROWS, program::STATE_ROWS];
+const SUBJECTS: &[&[Row]] = &[
+    texture::STATE_ROWS,
+    pixel::STATE_ROWS,
+    pixel::STORE_ROWS,
+    pixel::TRANSFER_ROWS,
+    framebuffer::STATE_ROWS,
+    program::STATE_ROWS,
+];
 
 /// Rows by name and by whether they are indexed.
 static TABLE: Lazy<FxHashMap<(u32, bool), &'static Row>> = Lazy::new(|| {

@@ -30,16 +30,25 @@ impl Area {
     }
 
     fn write_to(&self, target: &Surface, scale: f32, mask: [bool; 4]) {
-        let (packing, bytes, rows) = (target.color_packing(false), self.surface.image.memory().read(), self.rows(&self.surface));
+        let (packing, bytes, rows) =
+            (target.color_packing(false), self.surface.image.memory().read(), self.rows(&self.surface));
         for sample in 0..target.image.size().samples {
-            self.rows(target).of_sample(&target.image, sample).fill(&mut target.image.memory().write(), self.extent, &|y, _, row| {
-                let mut texels: Vec<Texel> = vec![[0; 4]; self.extent[0] as usize];
-                packing.decode(row, &mut texels);
-                for (texel, color) in texels.iter_mut().zip(bytemuck::cast_slice::<u8, [f32; 4]>(&bytes[rows.row(y, 0)])) {
-                    (0..4).filter(|&channel| mask[channel]).for_each(|channel| texel[channel] = (color[channel] * scale).to_bits());
-                }
-                packing.encode(&texels, false, row);
-            });
+            self.rows(target).of_sample(&target.image, sample).fill(
+                &mut target.image.memory().write(),
+                self.extent,
+                &|y, _, row| {
+                    let mut texels: Vec<Texel> = vec![[0; 4]; self.extent[0] as usize];
+                    packing.decode(row, &mut texels);
+                    for (texel, color) in
+                        texels.iter_mut().zip(bytemuck::cast_slice::<u8, [f32; 4]>(&bytes[rows.row(y, 0)]))
+                    {
+                        (0..4)
+                            .filter(|&channel| mask[channel])
+                            .for_each(|channel| texel[channel] = (color[channel] * scale).to_bits());
+                    }
+                    packing.encode(&texels, false, row);
+                },
+            );
         }
     }
 }
@@ -50,7 +59,10 @@ impl Context {
         let area = self.writable_area(&framebuffer);
         let (origin, extent) = match area.is_empty() || !self.passes_render_condition() {
             true => ([0; 3], [0; 3]),
-            false => ([area.left as u32, area.bottom as u32, 0], [area.right.abs_diff(area.left), area.top.abs_diff(area.bottom), 1]),
+            false => (
+                [area.left as u32, area.bottom as u32, 0],
+                [area.right.abs_diff(area.left), area.top.abs_diff(area.bottom), 1],
+            ),
         };
         Ok(self.accumulation_buffer()?.map(|surface| Area { surface, origin, extent }))
     }
@@ -69,7 +81,9 @@ impl Context {
     /// `glAccum`
     pub fn accumulate(&mut self, operation: u32, value: f32) -> Result<()> {
         gl::one_of("op", operation, &OPERATIONS)?;
-        let area = self.accumulation_area()?.ok_or_else(|| invalid_operation!("the framebuffer has no accumulation buffer"))?;
+        let area = self
+            .accumulation_area()?
+            .ok_or_else(|| invalid_operation!("the framebuffer has no accumulation buffer"))?;
         match operation {
             gl::ADD => area.edit(&|_, colors| colors.as_flattened_mut().iter_mut().for_each(|sum| *sum += value)),
             gl::MULT => area.edit(&|_, colors| colors.as_flattened_mut().iter_mut().for_each(|sum| *sum *= value)),
@@ -82,7 +96,9 @@ impl Context {
             _ => {
                 let corner = [area.origin[0] as i32, area.origin[1] as i32];
                 let readout = self.read_rectangle(Class::Color, corner, [area.extent[0], area.extent[1]])?;
-                let Some((pixels, packing)) = readout.pixels.filter(|p| p.extent == area.extent).and_then(|p| p.fields.color.map(|c| (p, c))) else {
+                let Some((pixels, packing)) =
+                    readout.pixels.filter(|p| p.extent == area.extent).and_then(|p| p.fields.color.map(|c| (p, c)))
+                else {
                     return Ok(());
                 };
                 let kept = if operation == gl::LOAD { 0.0 } else { 1.0 };

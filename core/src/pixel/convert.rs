@@ -58,18 +58,34 @@ impl Steps {
             } else {
                 let transfer = transfer.filter(|transfer| transfer.changes_color());
                 let may_exceed = transfer.is_some() || !matches!(from.encoding, Encoding::Unorm | Encoding::Srgb);
-                let edits = transfer.is_some() || self.sums_luminance || (self.clamps_color && may_exceed && to.encoding != Encoding::Unorm);
-                pass(from, to, edits.then_some(&|texels| edit_floats(texels, |color| self.finish(transfer.map_or(color, |t| t.color(color))))));
+                let edits = transfer.is_some()
+                    || self.sums_luminance
+                    || (self.clamps_color && may_exceed && to.encoding != Encoding::Unorm);
+                pass(
+                    from,
+                    to,
+                    edits.then_some(&|texels| {
+                        edit_floats(texels, |color| self.finish(transfer.map_or(color, |t| t.color(color))))
+                    }),
+                );
             }
         }
         if let (Some(from), Some(to), Some(transfer)) = (pixels.fields.index, fields.color, transfer) {
-            let look_up = |texel: &mut Texel| *texel = transfer.color_of_index(to_index(texel[0], from)).map(f32::to_bits);
+            let look_up =
+                |texel: &mut Texel| *texel = transfer.color_of_index(to_index(texel[0], from)).map(f32::to_bits);
             pass(from, to, Some(&|texels| texels.iter_mut().for_each(look_up)));
         }
         if let (Some(from), Some(to)) = (pixels.fields.depth, fields.depth) {
             let (scale, bias) = transfer.map_or((1.0, 0.0), |transfer| (transfer.depth_scale, transfer.depth_bias));
-            let edits = (scale, bias) != (1.0, 0.0) || (from.encoding != Encoding::Unorm && to.encoding != Encoding::Unorm);
-            pass(from, to, edits.then_some(&|texels| edit_floats(texels, |[depth, ..]| [(depth * scale + bias).clamp(0.0, 1.0); 4])));
+            let edits =
+                (scale, bias) != (1.0, 0.0) || (from.encoding != Encoding::Unorm && to.encoding != Encoding::Unorm);
+            pass(
+                from,
+                to,
+                edits.then_some(&|texels| {
+                    edit_floats(texels, |[depth, ..]| [(depth * scale + bias).clamp(0.0, 1.0); 4])
+                }),
+            );
         }
         if let (Some(from), Some(to)) = (pixels.fields.stencil, fields.stencil) {
             let mask = to.channels[0].max() >> u32::from(to.encoding == Encoding::Sint);

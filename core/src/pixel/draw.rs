@@ -5,17 +5,30 @@ use std::sync::Arc;
 use tepui_sampler::convert::Packing;
 use tepui_sampler::{BoundTexture, Encoding, Format, Image, SamplerState, Size, Swizzle, Target, TextureView};
 
-use super::{Class, ClientFormat, Destination, Fields, Pixels, Readable, Rows, Shape, Source, Surface, extent, new_image, scratch, write_block};
+use super::{
+    Class, ClientFormat, Destination, Fields, Pixels, Readable, Rows, Shape, Source, Surface, extent, new_image,
+    scratch, write_block,
+};
 use crate::draw::{PixelRectangle, PixelSource};
 use crate::error::Result;
 use crate::framebuffer::{Resolved, Role};
 use crate::{Context, gl, invalid_operation};
 
-const COPY_CLASSES: [(u32, Class); 4] =
-    [(gl::COLOR, Class::Color), (gl::DEPTH, Class::Depth), (gl::STENCIL, Class::Stencil), (gl::DEPTH_STENCIL, Class::DepthStencil)];
+const COPY_CLASSES: [(u32, Class); 4] = [
+    (gl::COLOR, Class::Color),
+    (gl::DEPTH, Class::Depth),
+    (gl::STENCIL, Class::Stencil),
+    (gl::DEPTH_STENCIL, Class::DepthStencil),
+];
 
 pub(super) fn nearest_texture(image: Image, swizzle: [Swizzle; 4]) -> Arc<BoundTexture> {
-    let view = TextureView { target: Target::Texture2D, levels: vec![image], has_border_texels: false, stencil: false, swizzle };
+    let view = TextureView {
+        target: Target::Texture2D,
+        levels: vec![image],
+        has_border_texels: false,
+        stencil: false,
+        swizzle,
+    };
     Arc::new(BoundTexture::new(view, SamplerState::default()))
 }
 
@@ -24,7 +37,10 @@ fn check_destination(framebuffer: &Resolved, class: Class) -> Result<()> {
     let lacks_stencil = matches!(class, Class::Stencil | Class::DepthStencil) && framebuffer.stencil.is_none();
     match () {
         () if class == Class::Integer => Err(invalid_operation!("integer pixels cannot be drawn")),
-        () if lacks_depth || lacks_stencil => Err(invalid_operation!("the draw framebuffer has no {} buffer", if lacks_depth { "depth" } else { "stencil" })),
+        () if lacks_depth || lacks_stencil => Err(invalid_operation!(
+            "the draw framebuffer has no {} buffer",
+            if lacks_depth { "depth" } else { "stencil" }
+        )),
         () => Ok(()),
     }
 }
@@ -32,47 +48,88 @@ fn check_destination(framebuffer: &Resolved, class: Class) -> Result<()> {
 impl Context {
     /// The window coordinates of pixels that begin `skipped` into their rectangle.
     fn zoomed_corners(&self, skipped: [u32; 2], extent: [u32; 3]) -> [f32; 4] {
-        let at = |axis: usize, pixels: u32| self.raster_position.window[axis] + self.pixels.zoom[axis] * (skipped[axis] + pixels) as f32;
+        let at = |axis: usize, pixels: u32| {
+            self.raster_position.window[axis] + self.pixels.zoom[axis] * (skipped[axis] + pixels) as f32
+        };
         [at(0, 0), at(1, 0), at(0, extent[0]), at(1, extent[1])]
     }
 
-    fn draw_block(&mut self, framebuffer: &Resolved, class: Class, pixels: &Pixels<'_>, skipped: [u32; 2]) -> Result<()> {
+    fn draw_block(
+        &mut self,
+        framebuffer: &Resolved,
+        class: Class,
+        pixels: &Pixels<'_>,
+        skipped: [u32; 2],
+    ) -> Result<()> {
         let (corners, steps) = (self.zoomed_corners(skipped, pixels.extent), self.pixels.steps());
         let (format, source) = match class {
             Class::Stencil | Class::DepthStencil => return self.write_directly(framebuffer, class, pixels, corners),
             Class::Depth => (Format::R32Float, PixelSource::Depth),
             _ => {
-                let is_bytes = pixels.fields.color.is_some_and(|c| c.encoding == Encoding::Unorm && c.channels.iter().all(|c| c.bits % 8 == 0 && c.bits <= 8));
-                (if is_bytes && !self.pixels.transfer.changes_color() { Format::Rgba8 } else { Format::Rgba32Float }, PixelSource::Color)
+                let is_bytes = pixels.fields.color.is_some_and(|c| {
+                    c.encoding == Encoding::Unorm && c.channels.iter().all(|c| c.bits % 8 == 0 && c.bits <= 8)
+                });
+                (
+                    if is_bytes && !self.pixels.transfer.changes_color() { Format::Rgba8 } else { Format::Rgba32Float },
+                    PixelSource::Color,
+                )
             }
         };
-        let (image, packing) = (new_image(format, Size::flat(pixels.extent[0], pixels.extent[1]))?, Some(Packing::of(format)));
-        let fields = if class == Class::Depth { Fields { depth: packing, ..Fields::default() } } else { Fields { color: packing, ..Fields::default() } };
+        let (image, packing) =
+            (new_image(format, Size::flat(pixels.extent[0], pixels.extent[1]))?, Some(Packing::of(format)));
+        let fields = if class == Class::Depth {
+            Fields { depth: packing, ..Fields::default() }
+        } else {
+            Fields { color: packing, ..Fields::default() }
+        };
         write_block(&image, fields, [0; 3], 0, pixels, &steps)?;
-        self.draw_pixel_rectangle(PixelRectangle { corners, source, texture: nearest_texture(image, Swizzle::IDENTITY) })
+        self.draw_pixel_rectangle(PixelRectangle {
+            corners,
+            source,
+            texture: nearest_texture(image, Swizzle::IDENTITY),
+        })
     }
 
     /// Stencil values pass only the scissor test and the write masks, and so do the depths that come with them.
-    fn write_directly(&mut self, framebuffer: &Resolved, class: Class, pixels: &Pixels<'_>, corners: [f32; 4]) -> Result<()> {
+    fn write_directly(
+        &mut self,
+        framebuffer: &Resolved,
+        class: Class,
+        pixels: &Pixels<'_>,
+        corners: [f32; 4],
+    ) -> Result<()> {
         let area = self.writable_area(framebuffer);
         // For each pixel that is covered, the source pixel that its centre lies in.
         let axis = |axis: usize, allowed: std::ops::Range<i32>| -> Vec<(u32, usize)> {
             let (start, zoom) = (corners[axis], self.pixels.zoom[axis]);
             let sources = allowed.map(|pixel| (pixel as u32, (pixel as f32 + 0.5 - start) / zoom));
-            sources.filter(|(_, at)| (0.0..pixels.extent[axis] as f32).contains(at)).map(|(pixel, at)| (pixel, at as usize)).collect()
+            sources
+                .filter(|(_, at)| (0.0..pixels.extent[axis] as f32).contains(at))
+                .map(|(pixel, at)| (pixel, at as usize))
+                .collect()
         };
         let (columns, rows) = (axis(0, area.left..area.right), axis(1, area.bottom..area.top));
         let (Some(&(x, _)), Some(&(y, _))) = (columns.first(), rows.first()) else { return Ok(()) };
-        let depth = framebuffer.depth.as_ref().filter(|_| class == Class::DepthStencil && self.writes_depth()).map(|surface| (surface, true));
-        for (surface, is_depth) in depth.into_iter().chain(framebuffer.stencil.as_ref().map(|surface| (surface, false))) {
+        let depth = framebuffer
+            .depth
+            .as_ref()
+            .filter(|_| class == Class::DepthStencil && self.writes_depth())
+            .map(|surface| (surface, true));
+        for (surface, is_depth) in depth.into_iter().chain(framebuffer.stencil.as_ref().map(|surface| (surface, false)))
+        {
             let Surface { image, .. } = surface;
-            let fields = if is_depth { Fields { stencil: None, ..surface.fields() } } else { Fields { depth: None, ..surface.fields() } };
+            let fields = if is_depth {
+                Fields { stencil: None, ..surface.fields() }
+            } else {
+                Fields { depth: None, ..surface.fields() }
+            };
             let (texel_bytes, layout) = (image.format().bytes(), image.format().layout());
             let mask = match is_depth {
                 true => u64::from(layout.channels[0].max()),
                 false => u64::from(self.stencil_write_mask()) << layout.stencil.offset,
             };
-            let (mut converted, converted_rows) = (scratch(texel_bytes, pixels.extent)?, Rows::tight(texel_bytes, pixels.extent));
+            let (mut converted, converted_rows) =
+                (scratch(texel_bytes, pixels.extent)?, Rows::tight(texel_bytes, pixels.extent));
             let converted = converted.get_mut();
             self.pixels.steps().run(pixels, Destination { bytes: converted, rows: converted_rows, fields });
             self.renderer.before_write(image.memory());
@@ -81,7 +138,9 @@ impl Context {
                 target.fill(&mut image.memory().write(), [columns.len() as u32, rows.len() as u32, 1], &|y, _, row| {
                     let source = &converted[converted_rows.row(rows[y as usize].1 as u32, 0)];
                     for (texel, &(_, column)) in row.chunks_exact_mut(texel_bytes).zip(&columns) {
-                        for ((byte, new), mask) in texel.iter_mut().zip(&source[column * texel_bytes..]).zip(mask.to_le_bytes()) {
+                        for ((byte, new), mask) in
+                            texel.iter_mut().zip(&source[column * texel_bytes..]).zip(mask.to_le_bytes())
+                        {
                             *byte = *byte & !mask | new & mask;
                         }
                     }
@@ -92,17 +151,26 @@ impl Context {
     }
 
     pub fn draw_pixels(&mut self, size: [i32; 2], layout: [u32; 2], pixels: &dyn Readable) -> Result<()> {
-        let parse = move |context: &Self| Ok((extent([size[0], size[1], 1])?, ClientFormat::parse(context.api, layout[0], layout[1])?));
+        let parse = move |context: &Self| {
+            Ok((extent([size[0], size[1], 1])?, ClientFormat::parse(context.api, layout[0], layout[1])?))
+        };
         let shape = |(extent, format)| Shape::Plain { format, extent, dimensions: 2 };
-        self.with_pixels(pixels, |context| parse(context).map(shape), move |context, source: Source<'_>| {
-            let (extent, format) = parse(context)?;
-            let framebuffer = context.resolve_framebuffer(Role::Draw)?;
-            check_destination(&framebuffer, format.class)?;
-            match (context.unpack(source, shape((extent, format)))?, context.begin_pixel_command(gl::DRAW_PIXEL_TOKEN)) {
-                (Some(pixels), true) => context.draw_block(&framebuffer, format.class, &pixels, [0; 2]),
-                _ => Ok(()),
-            }
-        })
+        self.with_pixels(
+            pixels,
+            |context| parse(context).map(shape),
+            move |context, source: Source<'_>| {
+                let (extent, format) = parse(context)?;
+                let framebuffer = context.resolve_framebuffer(Role::Draw)?;
+                check_destination(&framebuffer, format.class)?;
+                match (
+                    context.unpack(source, shape((extent, format)))?,
+                    context.begin_pixel_command(gl::DRAW_PIXEL_TOKEN),
+                ) {
+                    (Some(pixels), true) => context.draw_block(&framebuffer, format.class, &pixels, [0; 2]),
+                    _ => Ok(()),
+                }
+            },
+        )
     }
 
     /// `glCopyPixels`

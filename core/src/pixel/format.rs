@@ -83,7 +83,12 @@ const FORMATS: &[FormatRow] = &[
 enum Type {
     Element(Encoding, u8),
     /// The widths of the elements in order, which starts at the top bit unless reversed.
-    Packed { encoding: Encoding, bytes: u8, widths: &'static [u8], reversed: bool },
+    Packed {
+        encoding: Encoding,
+        bytes: u8,
+        widths: &'static [u8],
+        reversed: bool,
+    },
     Depth24Stencil8,
     Depth32Stencil8,
     Bitmap,
@@ -139,25 +144,38 @@ impl ClientFormat {
     pub const BITMAP: Self = Self { format: gl::STENCIL_INDEX, class: Class::Stencil, order: &[0], kind: Type::Bitmap };
 
     pub fn parse(api: Api, format: u32, type_name: u32) -> Result<Self> {
-        let kind = gl::parse("type", if api.is_es() && type_name == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { type_name }, TYPES)?;
+        let kind = gl::parse(
+            "type",
+            if api.is_es() && type_name == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { type_name },
+            TYPES,
+        )?;
         let row = FORMATS.iter().find(|row| row.name == format && row.apis.contains(api));
-        let row = row.ok_or_else(|| invalid_enum!("format is {}, which is no pixel format such as GL_RGBA", gl::name(format)))?;
+        let row = row
+            .ok_or_else(|| invalid_enum!("format is {}, which is no pixel format such as GL_RGBA", gl::name(format)))?;
         let (format_name, type_name) = (gl::name(format), gl::name(type_name));
         let fits = match (kind, row.class) {
             (Type::Bitmap, Class::Index | Class::Stencil) if api.is_compatibility() => true,
-            (Type::Bitmap, _) => return Err(invalid_enum!("type is GL_BITMAP, which needs an index format, not {format_name}")),
+            (Type::Bitmap, _) => {
+                return Err(invalid_enum!("type is GL_BITMAP, which needs an index format, not {format_name}"));
+            }
             (Type::Depth24Stencil8 | Type::Depth32Stencil8, class) => class == Class::DepthStencil,
             (Type::Element(..), Class::DepthStencil) if !api.is_es() => {
-                return Err(invalid_enum!("type is {type_name}, but GL_DEPTH_STENCIL needs one such as GL_UNSIGNED_INT_24_8"));
+                return Err(invalid_enum!(
+                    "type is {type_name}, but GL_DEPTH_STENCIL needs one such as GL_UNSIGNED_INT_24_8"
+                ));
             }
             (Type::Element(Encoding::Float, _), Class::Integer) if !api.is_es() => {
                 return Err(invalid_enum!("type is {type_name}, but {format_name} needs an integer type"));
             }
-            (Type::Element(encoding, _), class) => class != Class::DepthStencil && (class, encoding) != (Class::Integer, Encoding::Float),
+            (Type::Element(encoding, _), class) => {
+                class != Class::DepthStencil && (class, encoding) != (Class::Integer, Encoding::Float)
+            }
             (Type::Packed { encoding, widths, .. }, class) => {
                 let is_ordered = if widths.len() == 3 { row.order == [0, 1, 2] } else { row.order.len() == 4 };
                 let is_uneven_abgr = format == gl::ABGR_EXT && widths[0] != widths[widths.len() - 1];
-                is_ordered && !is_uneven_abgr && (class == Class::Color || (class, encoding) == (Class::Integer, Encoding::Unorm))
+                is_ordered
+                    && !is_uneven_abgr
+                    && (class == Class::Color || (class, encoding) == (Class::Integer, Encoding::Unorm))
             }
         };
         if !fits {
@@ -172,7 +190,10 @@ impl ClientFormat {
     }
 
     pub fn is_luminance(&self) -> bool {
-        matches!(self.format, gl::LUMINANCE | gl::LUMINANCE_ALPHA | gl::LUMINANCE_INTEGER_EXT | gl::LUMINANCE_ALPHA_INTEGER_EXT)
+        matches!(
+            self.format,
+            gl::LUMINANCE | gl::LUMINANCE_ALPHA | gl::LUMINANCE_INTEGER_EXT | gl::LUMINANCE_ALPHA_INTEGER_EXT
+        )
     }
 
     /// The unit of alignment and of byte swapping.
@@ -214,7 +235,11 @@ impl ClientFormat {
                 };
                 // Depth is written first, and clears the rest.
                 let depth = Some(Packing::single(bytes, encoding, depth, false));
-                return Fields { depth, stencil: Some(Packing::single(bytes, Encoding::Uint, stencil, true)), ..Fields::default() };
+                return Fields {
+                    depth,
+                    stencil: Some(Packing::single(bytes, Encoding::Uint, stencil, true)),
+                    ..Fields::default()
+                };
             }
         };
         if !matches!(self.class, Class::Color | Class::Depth) {

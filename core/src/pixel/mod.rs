@@ -49,7 +49,13 @@ pub struct State {
 
 impl State {
     pub fn new(_api: Api) -> Self {
-        Self { pack: Store::initial(), unpack: Store::initial(), transfer: Arc::default(), zoom: [1.0; 2], clear_accumulation: [0.0; 4] }
+        Self {
+            pack: Store::initial(),
+            unpack: Store::initial(),
+            transfer: Arc::default(),
+            zoom: [1.0; 2],
+            clear_accumulation: [0.0; 4],
+        }
     }
 
     /// The pixel transfer operations that are set.
@@ -80,7 +86,11 @@ impl Context {
     }
 
     pub fn save_pixel_mode(&self) -> SavedMode {
-        SavedMode { transfer: self.pixels.transfer.clone(), zoom: self.pixels.zoom, read_buffer: self.current_read_buffer() }
+        SavedMode {
+            transfer: self.pixels.transfer.clone(),
+            zoom: self.pixels.zoom,
+            read_buffer: self.current_read_buffer(),
+        }
     }
 
     pub fn restore_pixel_mode(&mut self, mut saved: SavedMode) {
@@ -92,14 +102,16 @@ impl Context {
     }
 
     pub fn save_pixel_store(&self) -> SavedStore {
-        let buffers = [buffer::Target::PixelPack, buffer::Target::PixelUnpack].map(|target| self.buffers.bound(target).cloned());
+        let buffers =
+            [buffer::Target::PixelPack, buffer::Target::PixelUnpack].map(|target| self.buffers.bound(target).cloned());
         SavedStore { stores: [self.pixels.pack, self.pixels.unpack], buffers }
     }
 
     pub fn restore_pixel_store(&mut self, saved: SavedStore) {
         [self.pixels.pack, self.pixels.unpack] = saved.stores;
         for (target, buffer) in [gl::PIXEL_PACK_BUFFER, gl::PIXEL_UNPACK_BUFFER].into_iter().zip(saved.buffers) {
-            let alive = buffer.filter(|buffer| self.buffer_named(buffer.name).is_ok_and(|named| Arc::ptr_eq(&named, buffer)));
+            let alive =
+                buffer.filter(|buffer| self.buffer_named(buffer.name).is_ok_and(|named| Arc::ptr_eq(&named, buffer)));
             // The target is valid, and so is the name.
             let _ = self.bind_buffer(target, alive.map_or(0, |buffer| buffer.name));
         }

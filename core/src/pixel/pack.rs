@@ -41,15 +41,27 @@ impl Context {
             Some(buffer) => {
                 buffer.check_unmapped()?;
                 check_offset(offset, element_bytes)?;
-                if length == 0 { Ok(()) } else { self.write_buffer(&buffer, offset..offset.saturating_add(length), write)? }
+                if length == 0 {
+                    Ok(())
+                } else {
+                    self.write_buffer(&buffer, offset..offset.saturating_add(length), write)?
+                }
             }
-            None if length > capacity => Err(invalid_operation!("bufSize is {capacity}, but the result takes {length} bytes")),
+            None if length > capacity => {
+                Err(invalid_operation!("bufSize is {capacity}, but the result takes {length} bytes"))
+            }
             None if length == 0 || offset == 0 => Ok(()),
             None => write(output.bytes(length)?),
         }
     }
 
-    pub fn pack(&mut self, pixels: Option<&Pixels<'_>>, steps: &Steps, request: &Request, output: &mut dyn Writable) -> Result<()> {
+    pub fn pack(
+        &mut self,
+        pixels: Option<&Pixels<'_>>,
+        steps: &Steps,
+        request: &Request,
+        output: &mut dyn Writable,
+    ) -> Result<()> {
         let (store, format) = (self.pixels.pack, request.format);
         let Span { rows, length } = store.span(&format, request.extent, request.dimensions)?;
         let rows = if request.top_down { rows.flipped(request.extent[1]) } else { rows };
@@ -62,14 +74,23 @@ impl Context {
             steps.run(pixels, Destination { bytes, rows, fields: format.fields() });
             if store.swap_bytes != 0 {
                 let element_bytes = format.element_bytes();
-                rows.fill(bytes, pixels.extent, &|_, _, row| row.chunks_exact_mut(element_bytes).for_each(<[u8]>::reverse));
+                rows.fill(bytes, pixels.extent, &|_, _, row| {
+                    row.chunks_exact_mut(element_bytes).for_each(<[u8]>::reverse)
+                });
             }
             Ok(())
         })
     }
 }
 
-fn pack_bits(pixels: &Pixels<'_>, steps: &Steps, request: &Request, store: &Store, bytes: &mut [u8], rows: Rows) -> Result<()> {
+fn pack_bits(
+    pixels: &Pixels<'_>,
+    steps: &Steps,
+    request: &Request,
+    store: &Store,
+    bytes: &mut [u8],
+    rows: Rows,
+) -> Result<()> {
     let (mut memory, spread_rows) = (scratch(1, pixels.extent)?, Rows::tight(1, pixels.extent));
     let spread = memory.get_mut();
     steps.run(pixels, Destination { bytes: spread, rows: spread_rows, fields: request.format.fields() });

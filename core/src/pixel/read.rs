@@ -31,7 +31,12 @@ fn check_es_layout(format: &InternalFormat, [client, kind]: [u32; 2]) -> Result<
     if !format.base.is_color() || [client, kind] == usual || is_bgra || (client == natural && types.contains(&kind)) {
         return Ok(());
     }
-    Err(invalid_operation!("OpenGL ES reads a {} buffer as {} and {}", gl::name(format.name), gl::name(usual[0]), gl::name(usual[1])))
+    Err(invalid_operation!(
+        "OpenGL ES reads a {} buffer as {} and {}",
+        gl::name(format.name),
+        gl::name(usual[0]),
+        gl::name(usual[1])
+    ))
 }
 
 impl Context {
@@ -44,31 +49,48 @@ impl Context {
         let missing = |what: &str| invalid_operation!("the read framebuffer has no {what} buffer");
         let stencil = || framebuffer.stencil.as_ref().ok_or_else(|| missing("stencil"));
         let surface = match class {
-            Class::Color | Class::Integer => framebuffer.colors.first().map(|color| &color.1).ok_or_else(|| missing("selected colour"))?,
+            Class::Color | Class::Integer => {
+                framebuffer.colors.first().map(|color| &color.1).ok_or_else(|| missing("selected colour"))?
+            }
             Class::Depth | Class::DepthStencil => framebuffer.depth.as_ref().ok_or_else(|| missing("depth"))?,
             Class::Stencil => stencil()?,
             Class::Index => return Err(missing("colour index")),
         };
         let stencil = (class == Class::DepthStencil).then(stencil).transpose()?;
         if matches!(class, Class::Color | Class::Integer) && surface.format.is_integer() != (class == Class::Integer) {
-            return Err(invalid_operation!("the read buffer is {}, and integers convert only to integers", gl::name(surface.format.name)));
+            return Err(invalid_operation!(
+                "the read buffer is {}, and integers convert only to integers",
+                gl::name(surface.format.name)
+            ));
         }
         let area = Rect::new(corner[0], corner[1], size[0] as i32, size[1] as i32).intersection(framebuffer.bounds());
         if area.is_empty() {
             return Ok(Readout { format: surface.format, pixels: None, skipped: [0; 2] });
         }
-        let (origin, extent) = ([area.left as u32, area.bottom as u32], [(area.right - area.left) as u32, (area.top - area.bottom) as u32, 1]);
+        let (origin, extent) = (
+            [area.left as u32, area.bottom as u32],
+            [(area.right - area.left) as u32, (area.top - area.bottom) as u32, 1],
+        );
         let mut read = |surface: &Surface| {
             self.renderer.before_read(surface.image.memory());
             surface.resolved_pixels(origin, extent)
         };
         let mut pixels = read(surface)?;
         if let Some(stencil) = stencil.filter(|stencil| !stencil.image.is_same(&surface.image)) {
-            let name = if surface.image.format().layout().encoding == Encoding::Float { gl::DEPTH32F_STENCIL8 } else { gl::DEPTH24_STENCIL8 };
-            let joined = Surface::new(InternalFormat::named(name).unwrap_or(surface.format), Size::flat(extent[0], extent[1]))?;
+            let name = if surface.image.format().layout().encoding == Encoding::Float {
+                gl::DEPTH32F_STENCIL8
+            } else {
+                gl::DEPTH24_STENCIL8
+            };
+            let joined =
+                Surface::new(InternalFormat::named(name).unwrap_or(surface.format), Size::flat(extent[0], extent[1]))?;
             let stencil = read(stencil)?;
             joined.store([0; 3], &pixels, &Steps::default())?;
-            joined.store([0; 3], &Pixels { fields: Fields { depth: None, ..stencil.fields }, ..stencil }, &Steps::default())?;
+            joined.store(
+                [0; 3],
+                &Pixels { fields: Fields { depth: None, ..stencil.fields }, ..stencil },
+                &Steps::default(),
+            )?;
             pixels = joined.pixels([0; 3], extent);
         }
         pixels.fields.depth.take_if(|_| class == Class::Stencil);
@@ -77,7 +99,13 @@ impl Context {
         Ok(Readout { format: surface.format, pixels: Some(pixels), skipped })
     }
 
-    pub fn read_pixels(&mut self, corner: [i32; 2], size: [i32; 2], layout: [u32; 2], output: &mut dyn Writable) -> Result<()> {
+    pub fn read_pixels(
+        &mut self,
+        corner: [i32; 2],
+        size: [i32; 2],
+        layout: [u32; 2],
+        output: &mut dyn Writable,
+    ) -> Result<()> {
         let extent = extent([size[0], size[1], 1])?;
         let format = ClientFormat::parse(self.api, layout[0], layout[1])?;
         if self.api.is_es() && matches!(layout[0], gl::SRGB | gl::SRGB_ALPHA) {
@@ -91,7 +119,8 @@ impl Context {
         let clamps_color = !self.api.is_es() && self.clamps_read_color(is_fixed_point);
         let sums_luminance = format.is_luminance();
         let steps = Steps { clamps_color, sums_luminance, ..self.pixels.steps() };
-        let request = Request { format, extent, dimensions: 2, origin: readout.skipped, top_down: self.pixels.pack.invert != 0 };
+        let request =
+            Request { format, extent, dimensions: 2, origin: readout.skipped, top_down: self.pixels.pack.invert != 0 };
         self.pack(readout.pixels.as_ref(), &steps, &request, output)
     }
 }

@@ -30,7 +30,8 @@ impl Rows {
     pub fn of_image(image: &Image, origin: [u32; 3], width: u32) -> Self {
         let pixel_bytes = image.format().bytes();
         let row_step = if image.is_top_down() { -(image.pitch() as isize) } else { image.pitch() as isize };
-        let corner = image.row(0, 0, 0).start + origin[2] as usize * image.layer_pitch() + origin[0] as usize * pixel_bytes;
+        let corner =
+            image.row(0, 0, 0).start + origin[2] as usize * image.layer_pitch() + origin[0] as usize * pixel_bytes;
         Self {
             start: corner.wrapping_add_signed(row_step * origin[1] as isize),
             row_bytes: pixel_bytes * width as usize,

@@ -39,10 +39,16 @@ impl Span {
         }
         let length = start + u128::from(extent[2] - 1) * image_step + u128::from(extent[1] - 1) * row_step + row_bytes;
         if length.max(row_step).max(image_step) > isize::MAX as u128 {
-            return Err(invalid_operation!("the pixels and the glPixelStore state describe more than any memory holds"));
+            return Err(invalid_operation!(
+                "the pixels and the glPixelStore state describe more than any memory holds"
+            ));
         }
-        let rows =
-            Rows { start: start as usize, row_bytes: row_bytes as usize, row_step: row_step as isize, image_step: image_step as usize };
+        let rows = Rows {
+            start: start as usize,
+            row_bytes: row_bytes as usize,
+            row_step: row_step as isize,
+            image_step: image_step as usize,
+        };
         Ok(Self { rows, length: length as usize })
     }
 }
@@ -59,23 +65,33 @@ impl Store {
     /// For a bitmap, the rows begin with the byte that holds their first bit.
     pub fn span(&self, format: &ClientFormat, extent: Extent, dimensions: usize) -> Result<Span> {
         let pixel_bits = if format.is_bitmap() { 1 } else { 8 * format.pixel_bytes() as u128 };
-        let row_step = (or(self.row_length, extent[0]) * pixel_bits).div_ceil(8).next_multiple_of(self.alignment.into());
+        let row_step =
+            (or(self.row_length, extent[0]) * pixel_bits).div_ceil(8).next_multiple_of(self.alignment.into());
         let (image_height, skip_images) = if dimensions == 3 { (self.image_height, self.skip_images) } else { (0, 0) };
         let image_step = or(image_height, extent[1]) * row_step;
         let skipped_bits = u128::from(self.skip_pixels) * pixel_bits;
         let start = u128::from(skip_images) * image_step + u128::from(self.skip_rows) * row_step + skipped_bits / 8;
-        Span::new(start, (skipped_bits % 8 + u128::from(extent[0]) * pixel_bits).div_ceil(8), row_step, image_step, extent)
+        Span::new(
+            start,
+            (skipped_bits % 8 + u128::from(extent[0]) * pixel_bits).div_ceil(8),
+            row_step,
+            image_step,
+            extent,
+        )
     }
 
     /// For an `extent` in blocks. The state counts only along the axes whose block size is set.
     pub fn compressed_span(&self, block_bytes: usize, extent: Extent, dimensions: usize) -> Result<Span> {
         let sides = [self.block_width, self.block_height, self.block_depth];
-        let counts = |axis: usize| self.block_size != 0 && axis < dimensions && sides[..=axis].iter().all(|&side| side != 0);
+        let counts =
+            |axis: usize| self.block_size != 0 && axis < dimensions && sides[..=axis].iter().all(|&side| side != 0);
         let skips = [self.skip_pixels, self.skip_rows, self.skip_images];
         if (0..3).any(|axis| counts(axis) && !skips[axis].is_multiple_of(sides[axis])) {
             return Err(invalid_operation!("the skipped pixels, rows and images must be whole compressed blocks"));
         }
-        let in_blocks = |axis: usize, texels: u32| if counts(axis) { texels.div_ceil(if axis < 2 { BLOCK_SIDE } else { 1 }) } else { 0 };
+        let in_blocks = |axis: usize, texels: u32| {
+            if counts(axis) { texels.div_ceil(if axis < 2 { BLOCK_SIDE } else { 1 }) } else { 0 }
+        };
         let block_bytes = block_bytes as u128;
         let row_step = or(in_blocks(0, self.row_length), extent[0]) * block_bytes;
         let image_step = or(in_blocks(1, self.image_height), extent[1]) * row_step;
@@ -129,11 +145,17 @@ parameters! {
 impl Context {
     /// `glPixelStore{f,i}`
     pub fn set_pixel_store<T: crate::scalar::Scalar>(&mut self, name: u32, value: T) -> Result<()> {
-        let slot = parameter(self, name).ok_or_else(|| invalid_enum!("pname is {}, which is no pixel store state", gl::name(name)))?;
+        let slot = parameter(self, name)
+            .ok_or_else(|| invalid_enum!("pname is {}, which is no pixel store state", gl::name(name)))?;
         *slot = match (name, value.to_i32()) {
-            (gl::PACK_SWAP_BYTES | gl::UNPACK_SWAP_BYTES | gl::PACK_LSB_FIRST | gl::UNPACK_LSB_FIRST | gl::PACK_INVERT_MESA, _) => {
-                (value.to_f64() != 0.0).into()
-            }
+            (
+                gl::PACK_SWAP_BYTES
+                | gl::UNPACK_SWAP_BYTES
+                | gl::PACK_LSB_FIRST
+                | gl::UNPACK_LSB_FIRST
+                | gl::PACK_INVERT_MESA,
+                _,
+            ) => (value.to_f64() != 0.0).into(),
             (gl::PACK_ALIGNMENT | gl::UNPACK_ALIGNMENT, value) if !matches!(value, 1 | 2 | 4 | 8) => {
                 return Err(invalid_value!("the alignment is {value}, but must be 1, 2, 4 or 8"));
             }

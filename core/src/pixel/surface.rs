@@ -22,11 +22,19 @@ pub struct Surface {
 
 pub fn new_image(format: Format, size: Size) -> Result<Image> {
     let Size { width, height, layers, .. } = size;
-    Image::new(format, size).map_err(|_| out_of_memory!("there is no room for an image of {width}x{height}x{layers} texels"))
+    Image::new(format, size)
+        .map_err(|_| out_of_memory!("there is no room for an image of {width}x{height}x{layers} texels"))
 }
 
 /// Writes some fields of one sample of a block. The pixels may come from the image itself.
-pub fn write_block(image: &Image, fields: Fields, origin: [u32; 3], sample: u32, pixels: &Pixels<'_>, steps: &Steps) -> Result<()> {
+pub fn write_block(
+    image: &Image,
+    fields: Fields,
+    origin: [u32; 3],
+    sample: u32,
+    pixels: &Pixels<'_>,
+    steps: &Steps,
+) -> Result<()> {
     if matches!(&pixels.bytes, Bytes::Shared(memory) if Arc::ptr_eq(memory, image.memory())) {
         return write_block(image, fields, origin, sample, &pixels.to_owned()?, steps);
     }
@@ -70,7 +78,9 @@ impl Surface {
             color: base.is_color().then(|| self.color_packing(false)),
             index: None,
             depth: base.has_depth().then(|| Packing::of(self.image.format())),
-            stencil: base.has_stencil().then(|| Packing::single(layout.bytes, Encoding::Uint, layout.stencil, layout.has_depth)),
+            stencil: base
+                .has_stencil()
+                .then(|| Packing::single(layout.bytes, Encoding::Uint, layout.stencil, layout.has_depth)),
         }
     }
 
@@ -81,18 +91,30 @@ impl Surface {
 
     /// Writes every sample of a block.
     pub fn store(&self, origin: [u32; 3], pixels: &Pixels<'_>, steps: &Steps) -> Result<()> {
-        (0..self.image.size().samples).try_for_each(|sample| write_block(&self.image, self.fields(), origin, sample, pixels, steps))
+        (0..self.image.size().samples)
+            .try_for_each(|sample| write_block(&self.image, self.fields(), origin, sample, pixels, steps))
     }
 
     /// Writes one value for each pixel of a block into `destination`, which has the same format.
-    pub fn resolve_into(&self, origin: [u32; 2], extent: Extent, destination: &Image, at: [u32; 2], decodes_srgb: bool) {
+    pub fn resolve_into(
+        &self,
+        origin: [u32; 2],
+        extent: Extent,
+        destination: &Image,
+        at: [u32; 2],
+        decodes_srgb: bool,
+    ) {
         let rows = Rows::of_image(&self.image, [origin[0], origin[1], 0], extent[0]);
         let (source, packing) = (self.image.memory().read(), self.color_packing(decodes_srgb));
         let averages = self.format.base.is_color();
-        Rows::of_image(destination, [at[0], at[1], 0], extent[0]).fill(&mut destination.memory().write(), extent, &|y, z, row| {
-            let samples = [0, 1, 2, 3].map(|sample| &source[rows.of_sample(&self.image, sample).row(y, z)]);
-            if averages { average_rows(packing, samples, row) } else { row.copy_from_slice(samples[0]) }
-        });
+        Rows::of_image(destination, [at[0], at[1], 0], extent[0]).fill(
+            &mut destination.memory().write(),
+            extent,
+            &|y, z, row| {
+                let samples = [0, 1, 2, 3].map(|sample| &source[rows.of_sample(&self.image, sample).row(y, z)]);
+                if averages { average_rows(packing, samples, row) } else { row.copy_from_slice(samples[0]) }
+            },
+        );
     }
 
     /// A block with one value for each pixel.

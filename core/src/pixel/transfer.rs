@@ -73,7 +73,8 @@ impl Transfer {
 
     fn shifted(&self, index: i64) -> i64 {
         let distance = self.index_shift.unsigned_abs().min(63);
-        (if self.index_shift < 0 { index >> distance } else { index << distance }).wrapping_add(self.index_offset.into())
+        (if self.index_shift < 0 { index >> distance } else { index << distance })
+            .wrapping_add(self.index_offset.into())
     }
 
     fn look_up(&self, map: usize, index: i64) -> f32 {
@@ -132,7 +133,12 @@ parameters! {
 }
 
 impl Context {
-    pub fn set_pixel_map<T: Scalar + bytemuck::Pod>(&mut self, name: u32, size: i32, values: &dyn Readable) -> Result<()> {
+    pub fn set_pixel_map<T: Scalar + bytemuck::Pod>(
+        &mut self,
+        name: u32,
+        size: i32,
+        values: &dyn Readable,
+    ) -> Result<()> {
         let parsed = self.read_pixel_map::<T>(name, size, values);
         self.record(move |context| {
             if let Some((map, values)) = parsed.clone()? {
@@ -142,15 +148,24 @@ impl Context {
         })
     }
 
-    fn read_pixel_map<T: Scalar + bytemuck::Pod>(&mut self, name: u32, size: i32, values: &dyn Readable) -> Result<Option<(usize, Vec<f32>)>> {
+    fn read_pixel_map<T: Scalar + bytemuck::Pod>(
+        &mut self,
+        name: u32,
+        size: i32,
+        values: &dyn Readable,
+    ) -> Result<Option<(usize, Vec<f32>)>> {
         let (map, count) = (gl::one_of("map", name, &MAPS)?, size as usize);
         if !(1..=MAX_PIXEL_MAP_TABLE).contains(&count) || (map < COLOR_TO_COLOR && !count.is_power_of_two()) {
-            return Err(invalid_value!("mapsize is {size}, but must be from 1 to {MAX_PIXEL_MAP_TABLE}, and a power of two for indices"));
+            return Err(invalid_value!(
+                "mapsize is {size}, but must be from 1 to {MAX_PIXEL_MAP_TABLE}, and a power of two for indices"
+            ));
         }
         let span = Span { rows: Rows::tight(size_of::<T>(), [count as u32, 1, 1]), length: count * size_of::<T>() };
         let convert = |bytes: &[u8]| {
             let values = bytes.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>);
-            values.map(|value| if map < INDEX_TO_COLOR { value.to_f32() } else { value.normalized().clamp(0.0, 1.0) }).collect()
+            values
+                .map(|value| if map < INDEX_TO_COLOR { value.to_f32() } else { value.normalized().clamp(0.0, 1.0) })
+                .collect()
         };
         Ok(self.find_bytes(values, span, size_of::<T>())?.map(|(bytes, rows)| match bytes {
             Bytes::Borrowed(bytes) => (map, convert(bytes)),

@@ -44,7 +44,9 @@ impl Pixels<'_> {
     fn mapped(&self, row_bytes: usize, fill: impl Fn(&[u8], &mut [u8]) + Sync) -> Result<Pixels<'static>> {
         let shape = [1, self.extent[1], self.extent[2]];
         let (mut memory, rows) = (scratch(row_bytes, shape)?, Rows::tight(row_bytes, shape));
-        self.with_bytes(|bytes| rows.fill(memory.get_mut(), shape, &|y, z, row| fill(&bytes[self.rows.row(y, z)], row)));
+        self.with_bytes(|bytes| {
+            rows.fill(memory.get_mut(), shape, &|y, z, row| fill(&bytes[self.rows.row(y, z)], row))
+        });
         Ok(Pixels { bytes: Bytes::Shared(Arc::new(memory)), rows, fields: self.fields, extent: self.extent })
     }
 
@@ -63,14 +65,23 @@ pub enum Source<'a> {
 /// How to read the pixels of a [`Source`].
 #[derive(Clone, Copy)]
 pub enum Shape {
-    Plain { format: ClientFormat, extent: Extent, dimensions: usize },
+    Plain {
+        format: ClientFormat,
+        extent: Extent,
+        dimensions: usize,
+    },
     /// The extent is in blocks.
-    Compressed { block_bytes: usize, extent: Extent, dimensions: usize },
+    Compressed {
+        block_bytes: usize,
+        extent: Extent,
+        dimensions: usize,
+    },
 }
 
 /// Checks the width, height and depth of a call.
 pub fn extent(size: [i32; 3]) -> Result<Extent> {
-    Ok([non_negative("width", size[0])?, non_negative("height", size[1])?, non_negative("depth", size[2])?].map(|side| side as u32))
+    Ok([non_negative("width", size[0])?, non_negative("height", size[1])?, non_negative("depth", size[2])?]
+        .map(|side| side as u32))
 }
 
 impl Context {
@@ -88,7 +99,8 @@ impl Context {
             }
         };
         let element_bytes = format.element_bytes();
-        let Some((bytes, rows)) = self.find_bytes(pointer, store.span(&format, extent, dimensions)?, element_bytes)? else {
+        let Some((bytes, rows)) = self.find_bytes(pointer, store.span(&format, extent, dimensions)?, element_bytes)?
+        else {
             return Ok(None);
         };
         let pixels = Pixels { bytes, rows, fields: format.source_fields(), extent };
@@ -117,7 +129,11 @@ impl Context {
     ) -> Result<Option<(Bytes<'a>, Rows)>> {
         let offset = pointer.address();
         let Some(buffer) = self.buffers.bound(buffer::Target::PixelUnpack).cloned() else {
-            return Ok(if offset == 0 || length == 0 { None } else { Some((Bytes::Borrowed(pointer.bytes(length)?), rows)) });
+            return Ok(if offset == 0 || length == 0 {
+                None
+            } else {
+                Some((Bytes::Borrowed(pointer.bytes(length)?), rows))
+            });
         };
         buffer.check_unmapped()?;
         check_offset(offset, element_bytes)?;
@@ -138,7 +154,8 @@ impl Context {
         if !self.is_recording() {
             return call(self, Source::Pointer(pointer));
         }
-        let copy = shape(self).and_then(|shape| self.unpack(Source::Pointer(pointer), shape)?.map(|p| p.to_owned()).transpose());
+        let copy = shape(self)
+            .and_then(|shape| self.unpack(Source::Pointer(pointer), shape)?.map(|p| p.to_owned()).transpose());
         self.record(move |context| call(context, Source::Listed(&copy)))
     }
 }

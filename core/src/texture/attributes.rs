@@ -17,7 +17,8 @@ impl Context {
     pub fn save_textures(&self) -> Saved {
         let state = &self.textures;
         let bound = state.units.iter().flat_map(|unit| unit.textures.iter().flatten());
-        let parameters = bound.chain(&state.defaults).map(|texture| (texture.clone(), texture.lock().parameters)).collect();
+        let parameters =
+            bound.chain(&state.defaults).map(|texture| (texture.clone(), texture.lock().parameters)).collect();
         Saved { active: state.active, units: state.units.clone(), parameters }
     }
 

@@ -45,9 +45,10 @@ impl BufferRange {
 impl Context {
     fn attach_buffer(&mut self, select: Select, format: u32, buffer: u32, range: Option<[isize; 2]>) -> Result<()> {
         let texture = self.select(select, &|target, _| target == Target::Buffer)?.texture;
-        let format = InternalFormat::find(self.api, format)
-            .filter(|format| format.suits_buffer_textures())
-            .ok_or_else(|| invalid_enum!("internalformat is {}, which a buffer texture cannot have", gl::name(format)))?;
+        let format =
+            InternalFormat::find(self.api, format).filter(|format| format.suits_buffer_textures()).ok_or_else(
+                || invalid_enum!("internalformat is {}, which a buffer texture cannot have", gl::name(format)),
+            )?;
         let buffer = (buffer != 0).then(|| self.buffer_named(buffer)).transpose()?;
         let range = buffer.as_ref().zip(range).map(|(buffer, [offset, size])| {
             let fits = offset >= 0 && size > 0 && offset as usize + size as usize <= buffer.size();
@@ -66,7 +67,14 @@ impl Context {
     }
 
     /// `glTexBufferRange`
-    pub fn tex_buffer_range(&mut self, target: u32, format: u32, buffer: u32, offset: isize, size: isize) -> Result<()> {
+    pub fn tex_buffer_range(
+        &mut self,
+        target: u32,
+        format: u32,
+        buffer: u32,
+        offset: isize,
+        size: isize,
+    ) -> Result<()> {
         self.attach_buffer(Select::Target(target), format, buffer, Some([offset, size]))
     }
 
@@ -76,7 +84,14 @@ impl Context {
     }
 
     /// `glTextureBufferRange`
-    pub fn texture_buffer_range(&mut self, texture: u32, format: u32, buffer: u32, offset: isize, size: isize) -> Result<()> {
+    pub fn texture_buffer_range(
+        &mut self,
+        texture: u32,
+        format: u32,
+        buffer: u32,
+        offset: isize,
+        size: isize,
+    ) -> Result<()> {
         self.attach_buffer(Select::Name(texture), format, buffer, Some([offset, size]))
     }
 }

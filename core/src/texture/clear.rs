@@ -11,15 +11,29 @@ use crate::{Context, gl, invalid_operation};
 
 impl Context {
     /// Clears the offset and size of `region`, or else the whole level. A null `value` is zero.
-    pub fn clear_texture(&mut self, name: u32, level: i32, region: Option<[[i32; 3]; 2]>, layout: [u32; 2], value: &dyn Readable) -> Result<()> {
+    pub fn clear_texture(
+        &mut self,
+        name: u32,
+        level: i32,
+        region: Option<[[i32; 3]; 2]>,
+        layout: [u32; 2],
+        value: &dyn Readable,
+    ) -> Result<()> {
         let texture = self.select(Select::Name(name), &|target, _| target != Target::Buffer)?.texture;
         let level = check_level(texture.target, level)?;
         let mut contents = texture.lock();
-        let image = contents.image(level, None).ok_or_else(|| invalid_operation!("level {level} of {texture} has no image"))?;
+        let image =
+            contents.image(level, None).ok_or_else(|| invalid_operation!("level {level} of {texture} has no image"))?;
         let (format, client) = (image.description.format, ClientFormat::parse(self.api, layout[0], layout[1])?);
         client.check_fills(format)?;
-        if format.codec().is_some() || (client.class == Class::DepthStencil) != (format.base == super::Base::DepthStencil) {
-            return Err(invalid_operation!("{texture} is {}, which cannot be cleared with {}", gl::name(format.name), gl::name(layout[0])));
+        if format.codec().is_some()
+            || (client.class == Class::DepthStencil) != (format.base == super::Base::DepthStencil)
+        {
+            return Err(invalid_operation!(
+                "{texture} is {}, which cannot be cleared with {}",
+                gl::name(format.name),
+                gl::name(layout[0])
+            ));
         }
         let mut part = match region {
             Some([offset, size]) => pixel::extent(size)
@@ -30,8 +44,13 @@ impl Context {
 
         let texel = Surface::new(format, Size::flat(1, 1))?;
         if value.address() != 0 {
-            let (bytes, rows) = (Bytes::Borrowed(value.bytes(client.pixel_bytes())?), Rows::tight(client.pixel_bytes(), [1; 3]));
-            texel.store([0; 3], &Pixels { bytes, rows, fields: client.source_fields(), extent: [1; 3] }, &Steps::default())?;
+            let (bytes, rows) =
+                (Bytes::Borrowed(value.bytes(client.pixel_bytes())?), Rows::tight(client.pixel_bytes(), [1; 3]));
+            texel.store(
+                [0; 3],
+                &Pixels { bytes, rows, fields: client.source_fields(), extent: [1; 3] },
+                &Steps::default(),
+            )?;
         }
         let row = texel.image.memory().read()[texel.image.row(0, 0, 0)].repeat(part.extent[0] as usize);
         self.prepare_to_write(&mut contents, &mut part);

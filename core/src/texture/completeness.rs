@@ -52,9 +52,15 @@ impl Contents {
         base == Base::Stencil || (base == Base::DepthStencil && self.parameters.samples_stencil)
     }
 
-    pub(super) fn complete_levels(&self, target: Target, sampling: &Sampling, api: Api) -> Result<Range<usize>, Incomplete> {
+    pub(super) fn complete_levels(
+        &self,
+        target: Target,
+        sampling: &Sampling,
+        api: Api,
+    ) -> Result<Range<usize>, Incomplete> {
         let (base, max) = self.level_range();
-        let any_face = (0..self.faces()).find_map(|face| self.level(base, face)).filter(|level| !level.description.is_empty());
+        let any_face =
+            (0..self.faces()).find_map(|face| self.level(base, face)).filter(|level| !level.description.is_empty());
         let first = &any_face.ok_or(Incomplete::NoBaseImage { base })?.description;
         if let Some(face) = self.odd_face(base) {
             return Err(Incomplete::OddFace { level: base, face });
@@ -67,18 +73,29 @@ impl Contents {
             () if sampling.is_nearest() => {}
             () if format.is_integer() => return Err(Incomplete::FilteredIntegers),
             () if self.reads_stencil(first) => return Err(Incomplete::FilteredStencil),
-            () if api.is_es() && format.base.has_depth() && first.requested == format.name && format.is_sized() && sampling.state.compare.is_none() => {
+            () if api.is_es()
+                && format.base.has_depth()
+                && first.requested == format.name
+                && format.is_sized()
+                && sampling.state.compare.is_none() =>
+            {
                 return Err(Incomplete::FilteredDepth);
             }
             () => {}
         }
         let needs_mipmaps = sampling.state.mip_filter.is_some();
         if needs_mipmaps && (base > max || target == Target::Rectangle && first.chain_length(target) > 1) {
-            return Err(if base > max { Incomplete::BaseAboveMax { base, max } } else { Incomplete::MissingLevel { level: 1 } });
+            return Err(if base > max {
+                Incomplete::BaseAboveMax { base, max }
+            } else {
+                Incomplete::MissingLevel { level: 1 }
+            });
         }
         let end = (base + first.chain_length(target)).min(max.max(base) + 1);
         // Without a mipmap filter, `texelFetch` and `textureSize` still reach the levels that are there.
-        match (base + 1..end).find_map(|level| self.check_level(level, &first.minified(target, level - base)).err().map(|fault| (level, fault))) {
+        match (base + 1..end).find_map(|level| {
+            self.check_level(level, &first.minified(target, level - base)).err().map(|fault| (level, fault))
+        }) {
             Some((_, fault)) if needs_mipmaps => Err(fault),
             Some((level, _)) => Ok(base..level),
             None => Ok(base..end),
@@ -89,7 +106,9 @@ impl Contents {
         let found = &self.level(level, 0).ok_or(Incomplete::MissingLevel { level })?.description;
         match self.odd_face(level) {
             _ if found.border != expected.border => Err(Incomplete::WrongBorder { level }),
-            _ if found.size != expected.size => Err(Incomplete::WrongSize { level, found: found.size, expected: expected.size }),
+            _ if found.size != expected.size => {
+                Err(Incomplete::WrongSize { level, found: found.size, expected: expected.size })
+            }
             _ if !found.has_format_of(expected) => {
                 Err(Incomplete::WrongFormat { level, found: found.format.name, expected: expected.format.name })
             }
@@ -106,7 +125,9 @@ impl Contents {
         let (base, swizzle) = match format.base {
             _ if stencil => (Base::Red, Base::Red.swizzle()),
             // OES_depth_texture's unsized formats read as luminance.
-            base if base.has_depth() && api.is_es() && description.requested == base as u32 => (Base::Luminance, Base::Luminance.swizzle()),
+            base if base.has_depth() && api.is_es() && description.requested == base as u32 => {
+                (Base::Luminance, Base::Luminance.swizzle())
+            }
             base if base.has_depth() => (parameters.depth_mode, parameters.depth_mode.swizzle()),
             base => (base, format.swizzle()),
         };
@@ -140,7 +161,8 @@ impl Context {
         if texture.target == Target::Buffer {
             return contents.buffer.sampled().ok_or(Incomplete::NoBuffer);
         }
-        let parameters = Parameters { sampling: self.effective_sampling(unit, texture.target, &contents), ..contents.parameters };
+        let parameters =
+            Parameters { sampling: self.effective_sampling(unit, texture.target, &contents), ..contents.parameters };
         if let Some(entry) = contents.cache.0.iter().find(|entry| entry.0 == parameters && entry.1 == self.api) {
             return entry.2.clone();
         }
@@ -159,7 +181,12 @@ impl Context {
     }
 
     /// An incomplete texture reads (0, 0, 0, 1).
-    pub fn texture_for_shader(&mut self, unit: usize, target: Target, expects: Option<Expectation>) -> Arc<BoundTexture> {
+    pub fn texture_for_shader(
+        &mut self,
+        unit: usize,
+        target: Target,
+        expects: Option<Expectation>,
+    ) -> Arc<BoundTexture> {
         self.sampled_and_explained(unit, target, expects).map_or_else(|| INCOMPLETE.clone(), |sampled| sampled.0)
     }
 

@@ -42,29 +42,37 @@ impl Level {
         let (whole, rest) = (extent[1] / BLOCK_SIDE, extent[1] % BLOCK_SIDE);
         if across != 0 {
             strips(BLOCK_SIDE).fill(&mut bytes, [across, whole, layers], &decode_strip);
-            (0..layers).filter(|_| whole < down).for_each(|z| decode_strip(whole, z, &mut bytes[strips(rest).row(whole, z)]));
+            (0..layers)
+                .filter(|_| whole < down)
+                .for_each(|z| decode_strip(whole, z, &mut bytes[strips(rest).row(whole, z)]));
         }
     }
 
     /// Compresses a block-aligned part of the image, and leaves in it what the blocks decode to.
     pub(super) fn encode_blocks(&self, origin: [u32; 3], extent: Extent) {
-        let (Some(codec), Some(blocks)) = (self.description.format.codec().filter(|codec| codec.can_encode()), &self.blocks) else {
+        let (Some(codec), Some(blocks)) =
+            (self.description.format.codec().filter(|codec| codec.can_encode()), &self.blocks)
+        else {
             return;
         };
         let (rows, texel_bytes) = (Rows::of_image(&self.image, origin, extent[0]), codec.texel_bytes());
         let (bytes, block_extent) = (self.image.memory().read(), in_blocks(extent));
-        Rows::of_image(blocks, block_origin(origin), block_extent[0]).fill(&mut blocks.memory().write(), block_extent, &|y, z, row| {
-            let mut tile = [0; 128];
-            for (x, block) in row.chunks_exact_mut(codec.block_bytes()).enumerate() {
-                for (index, texel) in tile.chunks_exact_mut(texel_bytes).take(SIDE * SIDE).enumerate() {
-                    // Past the image's edge, the last texel is repeated.
-                    let row = &bytes[rows.row((y * BLOCK_SIDE + (index / SIDE) as u32).min(extent[1] - 1), z)];
-                    let column = (x * SIDE + index % SIDE).min(extent[0] as usize - 1);
-                    texel.copy_from_slice(&row[column * texel_bytes..][..texel_bytes]);
+        Rows::of_image(blocks, block_origin(origin), block_extent[0]).fill(
+            &mut blocks.memory().write(),
+            block_extent,
+            &|y, z, row| {
+                let mut tile = [0; 128];
+                for (x, block) in row.chunks_exact_mut(codec.block_bytes()).enumerate() {
+                    for (index, texel) in tile.chunks_exact_mut(texel_bytes).take(SIDE * SIDE).enumerate() {
+                        // Past the image's edge, the last texel is repeated.
+                        let row = &bytes[rows.row((y * BLOCK_SIDE + (index / SIDE) as u32).min(extent[1] - 1), z)];
+                        let column = (x * SIDE + index % SIDE).min(extent[0] as usize - 1);
+                        texel.copy_from_slice(&row[column * texel_bytes..][..texel_bytes]);
+                    }
+                    codec.encode(&tile, block);
                 }
-                codec.encode(&tile, block);
-            }
-        });
+            },
+        );
         drop(bytes);
         self.decode_blocks(origin, extent);
     }
@@ -74,7 +82,14 @@ impl Part {
     pub(super) fn store_blocks(&self, data: &Pixels<'_>) -> Result<()> {
         let Some(blocks) = &self.image.blocks else { return Ok(()) };
         let fields = Fields::raw(blocks.format().bytes());
-        write_block(blocks, fields, block_origin(self.origin), 0, &Pixels { fields, ..data.clone() }, &Steps::default())?;
+        write_block(
+            blocks,
+            fields,
+            block_origin(self.origin),
+            0,
+            &Pixels { fields, ..data.clone() },
+            &Steps::default(),
+        )?;
         self.image.decode_blocks(self.origin, self.extent);
         Ok(())
     }
@@ -83,7 +98,8 @@ impl Part {
 impl Context {
     fn compressed_format(&self, name: u32) -> Result<(&'static InternalFormat, Codec)> {
         let format = InternalFormat::find(self.api, name).and_then(|format| Some((format, format.codec()?)));
-        format.ok_or_else(|| invalid_enum!("the format is {}, but must be a specific compressed format", gl::name(name)))
+        format
+            .ok_or_else(|| invalid_enum!("the format is {}, but must be a specific compressed format", gl::name(name)))
     }
 
     fn compressed_shape(&self, format: u32, dimensions: usize, extent: Extent, image_size: i32) -> Result<Shape> {
@@ -99,8 +115,12 @@ impl Context {
         if is_proxy(self.api, call.target) {
             return self.compressed_tex_image_from(&call, image_size, Source::Pointer(data));
         }
-        let shape = |c: &Self| c.compressed_shape(call.internal_format, call.dimensions, Self::listed_extent(call.size)?, image_size);
-        self.with_pixels(data, shape, move |context, source| context.compressed_tex_image_from(&call, image_size, source))
+        let shape = |c: &Self| {
+            c.compressed_shape(call.internal_format, call.dimensions, Self::listed_extent(call.size)?, image_size)
+        };
+        self.with_pixels(data, shape, move |context, source| {
+            context.compressed_tex_image_from(&call, image_size, source)
+        })
     }
 
     fn compressed_tex_image_from(&mut self, call: &ImageCall, image_size: i32, source: Source<'_>) -> Result<()> {
@@ -117,8 +137,15 @@ impl Context {
         self.define_image(&selected, level, description, data, |_, part, data| part.store_blocks(&data))
     }
 
-    pub fn compressed_tex_sub_image(&mut self, region: Region, format: u32, image_size: i32, data: &dyn Readable) -> Result<()> {
-        let shape = |c: &Self| c.compressed_shape(format, region.dimensions, Self::listed_extent(region.size)?, image_size);
+    pub fn compressed_tex_sub_image(
+        &mut self,
+        region: Region,
+        format: u32,
+        image_size: i32,
+        data: &dyn Readable,
+    ) -> Result<()> {
+        let shape =
+            |c: &Self| c.compressed_shape(format, region.dimensions, Self::listed_extent(region.size)?, image_size);
         self.with_pixels(data, shape, move |context, source| {
             let selected = context.select_for_region(&region)?;
             context.compressed_format(format)?;
@@ -127,7 +154,11 @@ impl Context {
             let shape = context.compressed_shape(format, region.dimensions, part.extent, image_size)?;
             let own = part.image.description.format.name;
             if own != format || own == gl::ETC1_RGB8_OES {
-                return Err(invalid_operation!("format is {}, which cannot update a {} image", gl::name(format), gl::name(own)));
+                return Err(invalid_operation!(
+                    "format is {}, which cannot update a {} image",
+                    gl::name(format),
+                    gl::name(own)
+                ));
             }
             part.check_block_alignment()?;
             let Some(data) = context.unpack(source, shape)? else { return Ok(()) };

@@ -21,7 +21,9 @@ impl Context {
             es::check_copy(readout.format, format)?;
         } else if format.is_integer() && readout.format.encoding() != format.encoding() {
             let [from, to] = [readout.format.name, format.name].map(gl::name);
-            return Err(invalid_operation!("the read buffer is {from} and the texture {to}, but both must be signed or unsigned"));
+            return Err(invalid_operation!(
+                "the read buffer is {from} and the texture {to}, but both must be signed or unsigned"
+            ));
         }
         Ok(readout)
     }
@@ -38,11 +40,15 @@ impl Context {
     fn copy_tex_image(&mut self, call: ImageCall, corner: [i32; 2]) -> Result<()> {
         let (selected, level) = self.select_for_image(&call, false)?;
         let format = InternalFormat::find(self.api, call.internal_format).filter(|_| call.internal_format > 4);
-        let format = format.ok_or_else(|| invalid_enum!("internalformat is {}, which is no internal format", gl::name(call.internal_format)))?;
+        let format = format.ok_or_else(|| {
+            invalid_enum!("internalformat is {}, which is no internal format", gl::name(call.internal_format))
+        })?;
         let description = self.describe(&call, selected.texture.target, format)?;
         description.check_limits(selected.texture.target, level)?;
         let readout = self.source_of_copy(format, corner, [description.size[0], description.size[1]])?;
-        self.define_image(&selected, level, description, Some(readout), |context, part, readout| context.store_copy(part, &readout))
+        self.define_image(&selected, level, description, Some(readout), |context, part, readout| {
+            context.store_copy(part, &readout)
+        })
     }
 
     fn copy_tex_sub_image(&mut self, region: Region, corner: [i32; 2]) -> Result<()> {
@@ -75,22 +81,53 @@ impl Context {
     }
 
     /// `glCopyTexSubImage{1,2}D`
-    pub fn copy_tex_sub_image_nd<const N: usize>(&mut self, target: u32, level: i32, offset: [i32; N], corner: [i32; 2], size: [i32; N]) -> Result<()> {
+    pub fn copy_tex_sub_image_nd<const N: usize>(
+        &mut self,
+        target: u32,
+        level: i32,
+        offset: [i32; N],
+        corner: [i32; 2],
+        size: [i32; N],
+    ) -> Result<()> {
         self.copy_tex_sub_image(Region::new(super::Select::Target(target), level, offset, size), corner)
     }
 
     /// `glCopyTextureSubImage{1,2}D`
-    pub fn copy_texture_sub_image_nd<const N: usize>(&mut self, texture: u32, level: i32, offset: [i32; N], corner: [i32; 2], size: [i32; N]) -> Result<()> {
+    pub fn copy_texture_sub_image_nd<const N: usize>(
+        &mut self,
+        texture: u32,
+        level: i32,
+        offset: [i32; N],
+        corner: [i32; 2],
+        size: [i32; N],
+    ) -> Result<()> {
         self.copy_tex_sub_image(Region::new(super::Select::Name(texture), level, offset, size), corner)
     }
 
     /// `glCopyTexSubImage3D`
-    pub fn copy_tex_sub_image_3d(&mut self, target: u32, level: i32, offset: [i32; 3], corner: [i32; 2], size: [i32; 2]) -> Result<()> {
-        self.copy_tex_sub_image(Region::new(super::Select::Target(target), level, offset, [size[0], size[1], 1]), corner)
+    pub fn copy_tex_sub_image_3d(
+        &mut self,
+        target: u32,
+        level: i32,
+        offset: [i32; 3],
+        corner: [i32; 2],
+        size: [i32; 2],
+    ) -> Result<()> {
+        self.copy_tex_sub_image(
+            Region::new(super::Select::Target(target), level, offset, [size[0], size[1], 1]),
+            corner,
+        )
     }
 
     /// `glCopyTextureSubImage3D`
-    pub fn copy_texture_sub_image_3d(&mut self, texture: u32, level: i32, offset: [i32; 3], corner: [i32; 2], size: [i32; 2]) -> Result<()> {
+    pub fn copy_texture_sub_image_3d(
+        &mut self,
+        texture: u32,
+        level: i32,
+        offset: [i32; 3],
+        corner: [i32; 2],
+        size: [i32; 2],
+    ) -> Result<()> {
         self.copy_tex_sub_image(Region::new(super::Select::Name(texture), level, offset, [size[0], size[1], 1]), corner)
     }
 }

@@ -31,19 +31,29 @@ fn are_compatible(one: &InternalFormat, other: &InternalFormat) -> bool {
 
 fn checked_part(target: Target, image: Level, location: Location, extent: Extent) -> Result<Part> {
     let part = Part::within(target, 0, image, location.offset, extent)?;
-    if part.is_block_aligned() { Ok(part) } else { Err(invalid_value!("the region must be whole 4x4 blocks of a compressed image")) }
+    if part.is_block_aligned() {
+        Ok(part)
+    } else {
+        Err(invalid_value!("the region must be whole 4x4 blocks of a compressed image"))
+    }
 }
 
 impl Context {
     /// This call counts the layers of a 1D array along z.
     fn image_at(&self, Location { name, target, level, .. }: Location) -> Result<(Target, Level)> {
         if target == gl::RENDERBUFFER {
-            let renderbuffer = self.renderbuffer_named(name).ok_or_else(|| invalid_value!("{name} names no renderbuffer"))?;
+            let renderbuffer =
+                self.renderbuffer_named(name).ok_or_else(|| invalid_value!("{name} names no renderbuffer"))?;
             check_level(Target::Rectangle, level)?;
-            return Ok((Target::Texture2D, renderbuffer.image().ok_or_else(|| invalid_operation!("renderbuffer {name} has no storage"))?));
+            return Ok((
+                Target::Texture2D,
+                renderbuffer.image().ok_or_else(|| invalid_operation!("renderbuffer {name} has no storage"))?,
+            ));
         }
         let parsed = parse_target(self.api, target).ok().filter(|&target| target != Target::Buffer);
-        let parsed = parsed.ok_or_else(|| invalid_enum!("a target is {}, but must be GL_RENDERBUFFER or a texture's", gl::name(target)))?;
+        let parsed = parsed.ok_or_else(|| {
+            invalid_enum!("a target is {}, but must be GL_RENDERBUFFER or a texture's", gl::name(target))
+        })?;
         let texture = self.texture_named(name).ok_or_else(|| invalid_value!("{name} names no texture"))?;
         if texture.target != parsed {
             return Err(invalid_enum!("a target is {}, which {texture} is not", gl::name(target)));
@@ -52,11 +62,13 @@ impl Context {
         let mut sampling = contents.parameters.sampling;
         // Only the levels matter here: an integer texture with the default filters can be copied.
         sampling.state.mip_filter = sampling.state.mip_filter.and(Some(tepui_sampler::Filter::Nearest));
-        (sampling.state.min_filter, sampling.state.mag_filter) = (tepui_sampler::Filter::Nearest, tepui_sampler::Filter::Nearest);
+        (sampling.state.min_filter, sampling.state.mag_filter) =
+            (tepui_sampler::Filter::Nearest, tepui_sampler::Filter::Nearest);
         if contents.complete_levels(parsed, &sampling, self.api).is_err() {
             return Err(invalid_operation!("{texture} is incomplete"));
         }
-        let mut image = contents.image(level, None).ok_or_else(|| invalid_value!("level {level} of {texture} has no image"))?;
+        let mut image =
+            contents.image(level, None).ok_or_else(|| invalid_value!("level {level} of {texture} has no image"))?;
         image.description.size = image.surface().extent();
         Ok((parsed, image))
     }
@@ -70,15 +82,22 @@ impl Context {
         let to_extent = std::array::from_fn(|axis| match to.blocks {
             // The last block may hang over the image's edge.
             Some(_) if axis < 2 => {
-                let (room, whole) = (to_description.size[axis].saturating_sub(destination.offset[axis] as u32), units[axis] * BLOCK_SIDE);
+                let (room, whole) = (
+                    to_description.size[axis].saturating_sub(destination.offset[axis] as u32),
+                    units[axis] * BLOCK_SIDE,
+                );
                 if whole.saturating_sub(room) < BLOCK_SIDE { whole.min(room) } else { whole }
             }
             _ => units[axis],
         });
         let to = checked_part(to_target, to, destination, to_extent)?;
-        if !are_compatible(from_description.format, to_description.format) || from_description.samples != to_description.samples {
+        if !are_compatible(from_description.format, to_description.format)
+            || from_description.samples != to_description.samples
+        {
             let [from, to] = [from_description, to_description].map(|description| gl::name(description.format.name));
-            return Err(invalid_operation!("the images are {from} and {to}, but must have compatible formats and equal samples"));
+            return Err(invalid_operation!(
+                "the images are {from} and {to}, but must have compatible formats and equal samples"
+            ));
         }
 
         self.renderer.before_read(from.image.image.memory());
@@ -89,7 +108,14 @@ impl Context {
         });
         for sample in 0..to_image.size().samples {
             let texels = raw_block(from_image, from_origin, sample, units);
-            write_block(to_image, Fields::raw(to_image.format().bytes()), to_origin, sample, &texels, &Steps::default())?;
+            write_block(
+                to_image,
+                Fields::raw(to_image.format().bytes()),
+                to_origin,
+                sample,
+                &texels,
+                &Steps::default(),
+            )?;
         }
         to.image.decode_blocks(to.origin, to.extent);
         Ok(())
@@ -97,7 +123,16 @@ impl Context {
 
     /// `glCopyImageSubData`
     #[expect(clippy::too_many_arguments, reason = "the C signature")]
-    pub fn copy_image_sub_data(&mut self, from: [u32; 2], from_level: i32, from_offset: [i32; 3], to: [u32; 2], to_level: i32, to_offset: [i32; 3], size: [i32; 3]) -> Result<()> {
+    pub fn copy_image_sub_data(
+        &mut self,
+        from: [u32; 2],
+        from_level: i32,
+        from_offset: [i32; 3],
+        to: [u32; 2],
+        to_level: i32,
+        to_offset: [i32; 3],
+        size: [i32; 3],
+    ) -> Result<()> {
         let location = |[name, target]: [u32; 2], level, offset| Location { name, target, level, offset };
         self.copy_image(location(from, from_level, from_offset), location(to, to_level, to_offset), size)
     }

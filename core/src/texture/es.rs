@@ -72,7 +72,11 @@ pub fn effective_format(format: &'static InternalFormat, [client, kind]: [u32; 2
     let is_natural = (client == natural || client == format.name) && types.contains(&kind);
     sized.and_then(|row| InternalFormat::named(row.2)).or(is_natural.then_some(format)).ok_or_else(|| {
         let [internal, natural, natural_type] = [format.name, natural, types[0]].map(gl::name);
-        invalid_operation!("format and type are {} and {}, but {internal} takes {natural} and {natural_type}", gl::name(client), gl::name(kind))
+        invalid_operation!(
+            "format and type are {} and {}, but {internal} takes {natural} and {natural_type}",
+            gl::name(client),
+            gl::name(kind)
+        )
     })
 }
 
@@ -87,5 +91,9 @@ pub fn check_copy(from: &InternalFormat, to: &InternalFormat) -> Result<()> {
     if to.base.is_color() && to.codec().is_none() && has_components && from.encoding() == to.encoding() {
         return Ok(());
     }
-    Err(invalid_operation!("OpenGL ES cannot copy a {} buffer into a {} texture", gl::name(from.name), gl::name(to.name)))
+    Err(invalid_operation!(
+        "OpenGL ES cannot copy a {} buffer into a {} texture",
+        gl::name(from.name),
+        gl::name(to.name)
+    ))
 }

@@ -54,9 +54,13 @@ fn advice(fault: Incomplete, target: Target, sampling: &Sampling) -> String {
     let size = |size: [u32; 3]| size[..dimensions(target)].iter().map(u32::to_string).collect::<Vec<_>>().join("x");
     let nearest = "Set GL_TEXTURE_MIN_FILTER and GL_TEXTURE_MAG_FILTER to GL_NEAREST";
     match fault {
-        Incomplete::NoBaseImage { base: 0 } => "level 0 has no image. Give it one with glTexImage or glTexStorage.".into(),
+        Incomplete::NoBaseImage { base: 0 } => {
+            "level 0 has no image. Give it one with glTexImage or glTexStorage.".into()
+        }
         Incomplete::NoBaseImage { base } => {
-            format!("GL_TEXTURE_BASE_LEVEL is {base}, but that level has no image. Give it one, or lower the base level.")
+            format!(
+                "GL_TEXTURE_BASE_LEVEL is {base}, but that level has no image. Give it one, or lower the base level."
+            )
         }
         Incomplete::NoBuffer => "it has no buffer. Attach one with glTexBuffer.".into(),
         Incomplete::BaseAboveMax { base, max } => {
@@ -79,15 +83,25 @@ fn advice(fault: Incomplete, target: Target, sampling: &Sampling) -> String {
             gl::name(found),
             gl::name(expected)
         ),
-        Incomplete::WrongBorder { level } => format!("level {level} and the base level differ in border. Give every level the same."),
+        Incomplete::WrongBorder { level } => {
+            format!("level {level} and the base level differ in border. Give every level the same.")
+        }
         Incomplete::FilteredIntegers => format!("it holds integers, which cannot be filtered. {nearest}."),
         Incomplete::FilteredStencil => format!("stencil values cannot be filtered. {nearest}."),
-        Incomplete::FilteredDepth => format!("OpenGL ES filters depth only when it compares. {nearest}, or set GL_TEXTURE_COMPARE_MODE."),
+        Incomplete::FilteredDepth => {
+            format!("OpenGL ES filters depth only when it compares. {nearest}, or set GL_TEXTURE_COMPARE_MODE.")
+        }
     }
 }
 
-fn mismatch(expects: Expectation, format: &InternalFormat, contents: &Contents, compares: bool) -> Option<(Topic, String)> {
-    let is_depth = format.base.has_depth() && !(format.base == Base::DepthStencil && contents.parameters.samples_stencil);
+fn mismatch(
+    expects: Expectation,
+    format: &InternalFormat,
+    contents: &Contents,
+    compares: bool,
+) -> Option<(Topic, String)> {
+    let is_depth =
+        format.base.has_depth() && !(format.base == Base::DepthStencil && contents.parameters.samples_stencil);
     let kind = match format.encoding() {
         _ if is_depth => SampleKind::Float,
         _ if format.base.has_stencil() => SampleKind::Unsigned,
@@ -114,7 +128,13 @@ fn mismatch(expects: Expectation, format: &InternalFormat, contents: &Contents, 
 }
 
 impl Context {
-    fn diagnose(&self, unit: usize, target: Target, fault: Option<&Incomplete>, expects: Option<Expectation>) -> Option<(Topic, String)> {
+    fn diagnose(
+        &self,
+        unit: usize,
+        target: Target,
+        fault: Option<&Incomplete>,
+        expects: Option<Expectation>,
+    ) -> Option<(Topic, String)> {
         let drawn = self.attached_images();
         let texture = self.textures.bound(unit, target);
         let contents = texture.lock();
@@ -124,15 +144,27 @@ impl Context {
             Some(Incomplete::NoBaseImage { .. } | Incomplete::NoBuffer) if texture.name == 0 => {
                 let name = gl::name(target_name(target));
                 let hint = match self.textures.units[unit].textures.iter().flatten().next() {
-                    Some(other) => format!("The unit has {other}, but that is a {}.", gl::name(target_name(other.target))),
-                    None => "Call glActiveTexture and glBindTexture, or point the sampler uniform at another unit.".into(),
+                    Some(other) => {
+                        format!("The unit has {other}, but that is a {}.", gl::name(target_name(other.target)))
+                    }
+                    None => {
+                        "Call glActiveTexture and glBindTexture, or point the sampler uniform at another unit.".into()
+                    }
                 };
-                return Some((Topic::NothingBound, format!("unit {unit} is read as {name}, but no texture is bound there. {hint}")));
+                return Some((
+                    Topic::NothingBound,
+                    format!("unit {unit} is read as {name}, but no texture is bound there. {hint}"),
+                ));
             }
             Some(&fault) => {
                 let sampler = self.textures.units[unit].sampler.as_ref();
-                let with = sampler.map(|sampler| format!(" with sampler {}{}", sampler.name, sampler.label)).unwrap_or_default();
-                return Some((Topic::Incomplete, format!("{subject}{with} is incomplete: {}", advice(fault, target, &sampling))));
+                let with = sampler
+                    .map(|sampler| format!(" with sampler {}{}", sampler.name, sampler.label))
+                    .unwrap_or_default();
+                return Some((
+                    Topic::Incomplete,
+                    format!("{subject}{with} is incomplete: {}", advice(fault, target, &sampling)),
+                ));
             }
             None => {}
         }
@@ -144,7 +176,8 @@ impl Context {
         }
         let overlaps = |level: &usize| {
             let Some(image) = contents.level(*level, 0).map(|level| &level.image) else { return false };
-            let (ours, shares) = (image.bytes(), |other: &tepui_sampler::Image| std::sync::Arc::ptr_eq(image.memory(), other.memory()));
+            let (ours, shares) =
+                (image.bytes(), |other: &tepui_sampler::Image| std::sync::Arc::ptr_eq(image.memory(), other.memory()));
             drawn.iter().any(|other| shares(other) && ours.start < other.bytes().end && other.bytes().start < ours.end)
         };
         let level = levels.take(if sampling.state.mip_filter.is_some() { usize::MAX } else { 1 }).find(overlaps)?;
@@ -154,7 +187,13 @@ impl Context {
 
     /// Says each thing once.
     #[cold]
-    pub(super) fn explain_sampling(&mut self, unit: usize, target: Target, fault: Option<&Incomplete>, expects: Option<Expectation>) {
+    pub(super) fn explain_sampling(
+        &mut self,
+        unit: usize,
+        target: Target,
+        fault: Option<&Incomplete>,
+        expects: Option<Expectation>,
+    ) {
         let Some((topic, text)) = self.diagnose(unit, target, fault, expects) else { return };
         let explained = &mut self.textures.explained;
         if explained.len() == MAX_REMEMBERED {

@@ -237,7 +237,8 @@ pub static FORMATS: &[InternalFormat] = table! {
     }
 };
 
-static BY_NAME: Lazy<FxHashMap<u32, &InternalFormat>> = Lazy::new(|| FORMATS.iter().map(|row| (row.name, row)).collect());
+static BY_NAME: Lazy<FxHashMap<u32, &InternalFormat>> =
+    Lazy::new(|| FORMATS.iter().map(|row| (row.name, row)).collect());
 
 /// Formats in one class can be views of each other.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -254,7 +255,9 @@ impl InternalFormat {
 
     pub fn find(api: Api, name: u32) -> Option<&'static Self> {
         let name = match name {
-            1..=4 if api.is_compatibility() => [gl::LUMINANCE, gl::LUMINANCE_ALPHA, gl::RGB, gl::RGBA][name as usize - 1],
+            1..=4 if api.is_compatibility() => {
+                [gl::LUMINANCE, gl::LUMINANCE_ALPHA, gl::RGB, gl::RGBA][name as usize - 1]
+            }
             _ => name,
         };
         let is_es_legacy = api.is_es() && matches!(name, gl::ALPHA | gl::LUMINANCE | gl::LUMINANCE_ALPHA);
@@ -342,7 +345,9 @@ impl InternalFormat {
         match self.kind {
             Kind::Compressed(Codec::Rgtc { channels, .. }) => Some(ViewClass::Compressed(rgtc(channels, false))),
             Kind::Compressed(Codec::Eac { channels, .. }) => Some(ViewClass::Compressed(eac(channels, false))),
-            Kind::Compressed(Codec::BptcFloat { .. }) => Some(ViewClass::Compressed(Codec::BptcFloat { signed: false })),
+            Kind::Compressed(Codec::BptcFloat { .. }) => {
+                Some(ViewClass::Compressed(Codec::BptcFloat { signed: false }))
+            }
             Kind::Compressed(codec) => Some(ViewClass::Compressed(codec)),
             Kind::Exact | Kind::Unsized if self.base.is_color() && !self.base.is_legacy() => {
                 let bits: u32 = self.storage.layout().channels.iter().map(|channel| u32::from(channel.bits)).sum();

@@ -65,11 +65,18 @@ impl Part {
         Self { level, origin: [0; 3], extent: image.description.size, image }
     }
 
-    pub fn find(selected: &Selected, contents: &Contents, level: i32, offset: [i32; 3], size: [i32; 3]) -> Result<Self> {
+    pub fn find(
+        selected: &Selected,
+        contents: &Contents,
+        level: i32,
+        offset: [i32; 3],
+        size: [i32; 3],
+    ) -> Result<Self> {
         let (texture, level) = (&selected.texture, check_level(selected.texture.target, level)?);
         let extent = pixel::extent(size)?;
         let image = contents.image(level, selected.face());
-        let image = image.ok_or_else(|| invalid_operation!("level {level} of {texture} has no image, or its faces differ"))?;
+        let image =
+            image.ok_or_else(|| invalid_operation!("level {level} of {texture} has no image, or its faces differ"))?;
         Self::within(texture.target, level, image, offset, extent)
     }
 
@@ -80,7 +87,10 @@ impl Part {
             let (start, border) = (i64::from(offset[axis]), i64::from(borders[axis]));
             let (end, most) = (start + i64::from(extent[axis]), i64::from(size[axis]) - border);
             if start < -border || end > most {
-                return Err(invalid_value!("the region goes from {start} to {end} in {name}, but the image from {} to {most}", -border));
+                return Err(invalid_value!(
+                    "the region goes from {start} to {end} in {name}, but the image from {} to {most}",
+                    -border
+                ));
             }
             origin[axis] = (start + border) as u32;
         }
@@ -91,13 +101,18 @@ impl Part {
     pub fn is_block_aligned(&self) -> bool {
         let is_aligned = |axis: usize| {
             let end = self.origin[axis] + self.extent[axis];
-            self.origin[axis].is_multiple_of(BLOCK_SIDE) && (end.is_multiple_of(BLOCK_SIDE) || end == self.image.description.size[axis])
+            self.origin[axis].is_multiple_of(BLOCK_SIDE)
+                && (end.is_multiple_of(BLOCK_SIDE) || end == self.image.description.size[axis])
         };
         self.image.blocks.is_none() || (0..2).all(is_aligned)
     }
 
     pub fn check_block_alignment(&self) -> Result<()> {
-        if self.is_block_aligned() { Ok(()) } else { Err(invalid_operation!("the region must be whole 4x4 blocks of a compressed image")) }
+        if self.is_block_aligned() {
+            Ok(())
+        } else {
+            Err(invalid_operation!("the region must be whole 4x4 blocks of a compressed image"))
+        }
     }
 }
 
@@ -123,27 +138,39 @@ pub(super) fn check_format_suits(target: Target, format: &InternalFormat) -> Res
 
 impl Context {
     pub(super) fn select_for_image(&self, call: &ImageCall, takes_proxy: bool) -> Result<(Selected, usize)> {
-        let takes = |target, form| is_image_target(call.dimensions, target, form) && (takes_proxy || form != Form::Proxy);
+        let takes =
+            |target, form| is_image_target(call.dimensions, target, form) && (takes_proxy || form != Form::Proxy);
         let selected = self.select(Select::Target(call.target), &takes)?;
         let level = check_level(selected.texture.target, call.level)?;
         Ok((selected, level))
     }
 
     pub(super) fn select_for_region(&self, region: &Region) -> Result<Selected> {
-        self.select(region.select, &|target, form| form != Form::Proxy && is_image_target(region.dimensions, target, form))
+        self.select(region.select, &|target, form| {
+            form != Form::Proxy && is_image_target(region.dimensions, target, form)
+        })
     }
 
-    pub(super) fn describe(&self, call: &ImageCall, target: Target, format: &'static InternalFormat) -> Result<Description> {
+    pub(super) fn describe(
+        &self,
+        call: &ImageCall,
+        target: Target,
+        format: &'static InternalFormat,
+    ) -> Result<Description> {
         let (size, border) = (pixel::extent(call.size)?, call.border);
         let allows_border = self.api.is_compatibility() && target != Target::Rectangle;
         if border != 0 && !(border == 1 && allows_border) {
-            return Err(invalid_value!("border is {border}, but must be 0{}", if allows_border { " or 1" } else { "" }));
+            return Err(invalid_value!(
+                "border is {border}, but must be 0{}",
+                if allows_border { " or 1" } else { "" }
+            ));
         }
         check_format_suits(target, format)?;
         if border != 0 && format.codec().is_some() {
             return Err(invalid_operation!("border is 1, but must be 0 for a compressed image"));
         }
-        let description = Description { requested: call.internal_format, border: border as u32, ..Description::new(format, size) };
+        let description =
+            Description { requested: call.internal_format, border: border as u32, ..Description::new(format, size) };
         description.check_shape(target)?;
         Ok(description)
     }
@@ -184,8 +211,12 @@ impl Context {
         if pending.is_used() && !pending.is_written() && !contents.is_aliased && contents.faces() == 1 {
             let texels = |extent: Extent| extent.iter().map(|&side| u64::from(side)).product::<u64>();
             let copy = match texels(part.extent) {
-                count if count == texels(description.size) => tepui_sampler::Image::new(image.format(), image.size()).ok(),
-                count if count >= texels(description.size) / 4 || image.bytes().len() <= CHEAP_COPY_BYTES => image.duplicate().ok(),
+                count if count == texels(description.size) => {
+                    tepui_sampler::Image::new(image.format(), image.size()).ok()
+                }
+                count if count >= texels(description.size) / 4 || image.bytes().len() <= CHEAP_COPY_BYTES => {
+                    image.duplicate().ok()
+                }
                 _ => None,
             };
             if let Some(copy) = copy {
@@ -214,7 +245,11 @@ impl Context {
     }
 
     fn listed_shape(&self, dimensions: usize, size: [i32; 3], [format, kind]: [u32; 2]) -> Result<Shape> {
-        Ok(Shape::Plain { format: ClientFormat::parse(self.api, format, kind)?, extent: Self::listed_extent(size)?, dimensions })
+        Ok(Shape::Plain {
+            format: ClientFormat::parse(self.api, format, kind)?,
+            extent: Self::listed_extent(size)?,
+            dimensions,
+        })
     }
 
     /// `layout` is the format and the type.
@@ -230,7 +265,10 @@ impl Context {
         let (selected, level) = self.select_for_image(call, true)?;
         let (target, client) = (selected.texture.target, ClientFormat::parse(self.api, layout[0], layout[1])?);
         let mut format = InternalFormat::find(self.api, call.internal_format).ok_or_else(|| {
-            invalid_value!("internalformat is {}, which is no internal format such as GL_RGBA8", gl::name(call.internal_format))
+            invalid_value!(
+                "internalformat is {}, which is no internal format such as GL_RGBA8",
+                gl::name(call.internal_format)
+            )
         })?;
         if self.api.is_es() {
             format = es::effective_format(format, layout)?;
@@ -243,8 +281,11 @@ impl Context {
             return Ok(());
         }
         description.check_limits(target, level)?;
-        let pixels = self.unpack(source, Shape::Plain { format: client, extent: description.size, dimensions: call.dimensions })?;
-        self.define_image(&selected, level, description, pixels, |context, part, pixels| context.store_texels(part, &pixels))
+        let pixels = self
+            .unpack(source, Shape::Plain { format: client, extent: description.size, dimensions: call.dimensions })?;
+        self.define_image(&selected, level, description, pixels, |context, part, pixels| {
+            context.store_texels(part, &pixels)
+        })
     }
 
     pub fn tex_sub_image(&mut self, region: Region, layout: [u32; 2], pixels: &dyn Readable) -> Result<()> {
@@ -281,8 +322,16 @@ impl Context {
     }
 
     /// `glInvalidateTexSubImage`
-    pub fn invalidate_tex_sub_image(&mut self, texture: u32, level: i32, offset: [i32; 3], size: [i32; 3]) -> Result<()> {
-        let texture = self.texture_named(texture).ok_or_else(|| invalid_value!("texture is {texture}, which names no texture object"))?;
+    pub fn invalidate_tex_sub_image(
+        &mut self,
+        texture: u32,
+        level: i32,
+        offset: [i32; 3],
+        size: [i32; 3],
+    ) -> Result<()> {
+        let texture = self
+            .texture_named(texture)
+            .ok_or_else(|| invalid_value!("texture is {texture}, which names no texture object"))?;
         let (level, extent) = (check_level(texture.target, level)?, pixel::extent(size)?);
         // Keeping the texels is one of the allowed outcomes, so only the arguments need checking.
         let image = texture.lock().image(level, None);

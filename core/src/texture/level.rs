@@ -81,7 +81,10 @@ impl Description {
             let least = 2 * borders[axis];
             let most = least + if axis < target.axes() { most[axis] >> level } else { most[axis] };
             if !(least..=most).contains(&self.size[axis]) {
-                return Err(invalid_value!("{name} is {}, but must be from {least} to {most} at level {level}", self.size[axis]));
+                return Err(invalid_value!(
+                    "{name} is {}, but must be from {least} to {most} at level {level}",
+                    self.size[axis]
+                ));
             }
         }
         Ok(())
@@ -129,7 +132,8 @@ pub struct Level {
 
 impl Level {
     pub fn new(target: Target, description: Description) -> Result<Self> {
-        let image = new_image(description.format.storage, stored_size(target, description.size, description.samples > 0))?;
+        let image =
+            new_image(description.format.storage, stored_size(target, description.size, description.samples > 0))?;
         let blocks = description.format.codec().map(|codec| {
             let format = if codec.block_bytes() == 8 { Format::Rg32Uint } else { Format::Rgba32Uint };
             new_image(format, stored_size(target, in_blocks(description.size), false))

@@ -18,14 +18,17 @@ fn downsample(from: &Level, to: &Level) {
     let (size, bytes) = (to.image.size(), from.image.memory().read());
     let downsampler = Downsampler::new(&from.image, &bytes, size, to.description.border);
     let extent = [size.width, size.height, size.layers];
-    Rows::of_image(&to.image, [0; 3], size.width).fill(&mut to.image.memory().write(), extent, &|y, z, row| downsampler.row(y, z, row));
+    Rows::of_image(&to.image, [0; 3], size.width)
+        .fill(&mut to.image.memory().write(), extent, &|y, z, row| downsampler.row(y, z, row));
 }
 
 impl Context {
     /// Rebuilds the levels above the base, of one face or of all.
     fn rebuild_levels(&mut self, target: Target, contents: &mut Contents, face: Option<u32>) -> Result<()> {
         let ((base, max), first_face) = (contents.level_range(), face.unwrap_or(0));
-        let Some(first) = contents.level(base, first_face as usize).filter(|level| !level.description.is_empty()).cloned() else {
+        let Some(first) =
+            contents.level(base, first_face as usize).filter(|level| !level.description.is_empty()).cloned()
+        else {
             return Ok(());
         };
         let end = (base + first.description.chain_length(target)).min(max + 1).min(max_levels(target));
@@ -41,7 +44,8 @@ impl Context {
 
         self.renderer.before_read(first.image.memory());
         levels.iter().for_each(|level| self.renderer.before_write(level.image.memory()));
-        let part = |level: &Level| if face.is_some() { level.layers(first_face..first_face + 1) } else { level.clone() };
+        let part =
+            |level: &Level| if face.is_some() { level.layers(first_face..first_face + 1) } else { level.clone() };
         let chain: Vec<Level> = [&first].into_iter().chain(&levels).map(part).collect();
         chain.windows(2).for_each(|pair| downsample(&pair[0], &pair[1]));
         // Compressing comes last, so that no level is made from another's losses.
@@ -68,7 +72,9 @@ impl Context {
     }
 
     fn generate_mipmaps(&mut self, select: Select) -> Result<()> {
-        let texture = self.select(select, &|target, form| max_levels(target) > 1 && matches!(form, Form::Whole | Form::Named))?.texture;
+        let texture = self
+            .select(select, &|target, form| max_levels(target) > 1 && matches!(form, Form::Whole | Form::Named))?
+            .texture;
         let mut contents = texture.lock();
         let (base, max) = contents.level_range();
         if base >= max {
@@ -78,7 +84,9 @@ impl Context {
             return Err(invalid_operation!("{texture} must have six faces of one size and format at its base level"));
         }
         let Some(format) = contents.level(base, 0).map(|level| level.description.format) else { return Ok(()) };
-        let suits_es = format.base.is_color() && format.codec().is_none() && (!format.is_sized() || format.is_renderable(self.api));
+        let suits_es = format.base.is_color()
+            && format.codec().is_none()
+            && (!format.is_sized() || format.is_renderable(self.api));
         if !can_be_filtered(format) || (self.api.is_es() && !suits_es) {
             return Err(invalid_operation!("{texture} is {}, from which no levels can be made", gl::name(format.name)));
         }

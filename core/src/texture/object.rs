@@ -89,7 +89,8 @@ impl Contents {
     /// The first face that is missing or unlike face 0.
     pub fn odd_face(&self, level: usize) -> Option<usize> {
         let Some(first) = self.level(level, 0) else { return Some(0) };
-        (1..self.faces()).find(|&face| !self.level(level, face).is_some_and(|other| other.description.matches(&first.description)))
+        (1..self.faces())
+            .find(|&face| !self.level(level, face).is_some_and(|other| other.description.matches(&first.description)))
     }
 
     /// One face, or the whole level; a whole cube map has a depth of 6, and exists only if its faces match.
@@ -126,7 +127,9 @@ impl Contents {
     /// Room for a new image, without changing the texture. If `overwrites`, the caller writes all of it, so the
     /// old image serves again when no draw is using it.
     pub(super) fn allocate(&self, level: usize, description: Description, overwrites: bool) -> Result<Level> {
-        let mut alike = (0..self.faces()).filter_map(|face| self.level(level, face)).filter(|old| old.description.matches(&description));
+        let mut alike = (0..self.faces())
+            .filter_map(|face| self.level(level, face))
+            .filter(|old| old.description.matches(&description));
         let is_free = |old: &Level| overwrites && !self.is_aliased && !old.image.memory().pending.is_used();
         match alike.find(|old| self.target == Target::Cube || is_free(old)) {
             Some(old) => Ok(Level { description, ..old.clone() }),

@@ -54,11 +54,13 @@ impl Argument {
     }
 
     pub(super) fn vector(&self) -> Result<Vector> {
-        self.vector.ok_or_else(|| invalid_enum!("pname is {}, whose four values need a vector call", gl::name(self.name)))
+        self.vector
+            .ok_or_else(|| invalid_enum!("pname is {}, whose four values need a vector call", gl::name(self.name)))
     }
 
     fn level(&self) -> Result<u32> {
-        u32::try_from(self.integer).map_err(|_| invalid_value!("the level is {}, but must not be negative", self.integer))
+        u32::try_from(self.integer)
+            .map_err(|_| invalid_value!("the level is {}, but must not be negative", self.integer))
     }
 }
 
@@ -106,8 +108,12 @@ const SWIZZLES: &[(u32, Swizzle)] = &[
     (gl::ONE, Swizzle::One),
 ];
 
-const DEPTH_MODES: &[(u32, Base)] =
-    &[(gl::LUMINANCE, Base::Luminance), (gl::INTENSITY, Base::Intensity), (gl::ALPHA, Base::Alpha), (gl::RED, Base::Red)];
+const DEPTH_MODES: &[(u32, Base)] = &[
+    (gl::LUMINANCE, Base::Luminance),
+    (gl::INTENSITY, Base::Intensity),
+    (gl::ALPHA, Base::Alpha),
+    (gl::RED, Base::Red),
+];
 
 const STENCIL_MODES: &[(u32, bool)] = &[(gl::DEPTH_COMPONENT, false), (gl::STENCIL_INDEX, true)];
 
@@ -145,7 +151,10 @@ impl Parameters {
             gl::TEXTURE_BASE_LEVEL => {
                 let level = argument.level()?;
                 if level != 0 && (target == Target::Rectangle || is_multisample(target)) {
-                    return Err(invalid_operation!("the base level is {level}, but must be 0 for {}", gl::name(target_name(target))));
+                    return Err(invalid_operation!(
+                        "the base level is {level}, but must be 0 for {}",
+                        gl::name(target_name(target))
+                    ));
                 }
                 self.base_level = level;
             }
@@ -154,15 +163,21 @@ impl Parameters {
                 self.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize] = gl::parse("param", value, SWIZZLES)?;
             }
             gl::TEXTURE_SWIZZLE_RGBA if !api.is_es() => {
-                let [red, green, blue, alpha] = argument.vector()?.enumerations.map(|value| gl::parse("params", value, SWIZZLES));
+                let [red, green, blue, alpha] =
+                    argument.vector()?.enumerations.map(|value| gl::parse("params", value, SWIZZLES));
                 self.swizzle = [red?, green?, blue?, alpha?];
             }
             gl::DEPTH_TEXTURE_MODE if is_legacy => self.depth_mode = gl::parse("param", value, DEPTH_MODES)?,
-            gl::DEPTH_STENCIL_TEXTURE_MODE if !api.is_es() => self.samples_stencil = gl::parse("param", value, STENCIL_MODES)?,
+            gl::DEPTH_STENCIL_TEXTURE_MODE if !api.is_es() => {
+                self.samples_stencil = gl::parse("param", value, STENCIL_MODES)?
+            }
             gl::GENERATE_MIPMAP if is_legacy => self.generates_mipmaps = argument.float != 0.0,
             gl::TEXTURE_PRIORITY if is_legacy => self.priority = priority(argument.float),
             name if is_multisample(target) => {
-                return Err(invalid_enum!("pname is {}, but a multisample texture has no sampler state", gl::name(name)));
+                return Err(invalid_enum!(
+                    "pname is {}, but a multisample texture has no sampler state",
+                    gl::name(name)
+                ));
             }
             _ => self.sampling.set(api, target == Target::Rectangle, argument)?,
         }
@@ -211,7 +226,11 @@ impl Context {
         {
             return action(self.textures.bound(self.textures.active, target));
         }
-        action(&self.select(select, &|target, form| target != Target::Buffer && matches!(form, Form::Whole | Form::Named))?.texture)
+        action(
+            &self
+                .select(select, &|target, form| target != Target::Buffer && matches!(form, Form::Whole | Form::Named))?
+                .texture,
+        )
     }
 
     pub fn set_texture_parameter(&mut self, select: Select, argument: &Argument) -> Result<()> {

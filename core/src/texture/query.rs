@@ -29,7 +29,9 @@ impl Context {
         let (level, buffer) = (check_level(target, level)?, &contents.buffer);
         let description = match selected.form {
             Form::Proxy => self.textures.proxies[target as usize].get(level).copied().flatten(),
-            _ if target == Target::Buffer => buffer.image().map(|image| Description::new(buffer.format, [image.size().width, 1, 1])),
+            _ if target == Target::Buffer => {
+                buffer.image().map(|image| Description::new(buffer.format, [image.size().width, 1, 1]))
+            }
             _ => contents.level(level, selected.face().unwrap_or(0) as usize).map(|level| level.description),
         };
         let read = |read: &dyn Fn(Description) -> u32| description.map_or(0, read);
@@ -48,7 +50,8 @@ impl Context {
             gl::TEXTURE_COMPRESSED => codec.is_some().into(),
             gl::TEXTURE_COMPRESSED_IMAGE_SIZE => {
                 let found = codec.zip(description).filter(|_| selected.form != Form::Proxy);
-                let (codec, description) = found.ok_or_else(|| invalid_operation!("level {level} has no compressed image"))?;
+                let (codec, description) =
+                    found.ok_or_else(|| invalid_operation!("level {level} has no compressed image"))?;
                 return Ok(compressed_bytes(codec, description.size) as i64);
             }
             gl::TEXTURE_BUFFER_DATA_STORE_BINDING => buffer.buffer.as_ref().map_or(0, |buffer| buffer.name),
@@ -56,8 +59,12 @@ impl Context {
             gl::TEXTURE_BUFFER_SIZE => return Ok(buffer.bytes().len() as i64),
             _ => match components.iter().find(|row| row.1 == name || row.2 == name) {
                 Some(&(component, size_name, _)) if size_name == name => read(&|d| d.format.bits(component)),
-                Some(&(component, ..)) => read(&|d| if d.format.bits(component) == 0 { gl::NONE } else { d.format.component_type() }),
-                None => return Err(invalid_enum!("pname is {}, which is no parameter of a texture level", gl::name(name))),
+                Some(&(component, ..)) => {
+                    read(&|d| if d.format.bits(component) == 0 { gl::NONE } else { d.format.component_type() })
+                }
+                None => {
+                    return Err(invalid_enum!("pname is {}, which is no parameter of a texture level", gl::name(name)));
+                }
             },
         }))
     }
@@ -68,7 +75,9 @@ impl Context {
         gl::one_of("target", target, &targets[..if self.api.is_es() { 1 } else { 3 }])?;
         let format = InternalFormat::find(self.api, format)
             .filter(|found| found.is_renderable(self.api) && format > 4)
-            .ok_or_else(|| invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(format)))?;
+            .ok_or_else(|| {
+                invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(format))
+            })?;
         let is_multisampled = !(self.api.is_es() && format.is_integer());
         Ok(match gl::one_of("pname", name, &[gl::NUM_SAMPLE_COUNTS, gl::SAMPLES])? {
             0 => Some(is_multisampled.into()),
@@ -84,7 +93,8 @@ impl Context {
             Some(_) if self.api.is_es() => true,
             Some(Codec::Rgtc { .. } | Codec::Bptc | Codec::BptcFloat { .. }) => false,
             Some(Codec::Dxt1 | Codec::Dxt1Alpha | Codec::Dxt3 | Codec::Dxt5) => {
-                format.encoding() != Encoding::Srgb && (format.codec(), format.base) != (Some(Codec::Dxt1Alpha), Base::Rgba)
+                format.encoding() != Encoding::Srgb
+                    && (format.codec(), format.base) != (Some(Codec::Dxt1Alpha), Base::Rgba)
             }
             Some(_) => true,
         };
@@ -113,7 +123,9 @@ pub const STATE_ROWS: &[Row] = &[
     Row::new(gl::TEXTURE_BINDING_BUFFER, Apis::DESKTOP, |c| c.bound_name(Target::Buffer)),
     Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE, Apis::DESKTOP, |c| c.bound_name(Target::Multisample)),
     Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY, Apis::DESKTOP, |c| c.bound_name(Target::MultisampleArray)),
-    Row::new(gl::SAMPLER_BINDING, Apis::NOT_ES2, |c| c.textures.units[c.textures.active].sampler.as_ref().map_or(0, |s| s.name).into()),
+    Row::new(gl::SAMPLER_BINDING, Apis::NOT_ES2, |c| {
+        c.textures.units[c.textures.active].sampler.as_ref().map_or(0, |s| s.name).into()
+    }),
     Row::new(gl::TEXTURE_BUFFER_DATA_STORE_BINDING, Apis::DESKTOP, |c| {
         c.bound_buffer_range(|range| range.buffer.as_ref().map_or(0, |buffer| buffer.name)).into()
     }),

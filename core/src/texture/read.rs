@@ -18,7 +18,10 @@ impl Context {
     /// The part, if the level has an image, and the dimensions that the pixel store state sees.
     fn part_to_read(&mut self, select: Select, level: i32, window: Window) -> Result<(Option<Part>, usize)> {
         let takes = |target, form| {
-            target != Target::Buffer && !is_multisample(target) && form != Form::Proxy && (target, form) != (Target::Cube, Form::Whole)
+            target != Target::Buffer
+                && !is_multisample(target)
+                && form != Form::Proxy
+                && (target, form) != (Target::Cube, Form::Whole)
         };
         let selected = self.select(select, &takes)?;
         let (texture, target) = (&selected.texture, selected.texture.target);
@@ -27,13 +30,19 @@ impl Context {
         let mut image = contents.image(level, selected.face());
         if is_whole_cube && image.is_none() {
             // One face can be read even if the others are unlike it.
-            let face = window.filter(|[_, size]| size[2] == 1).and_then(|[offset, _]| contents.level(level, usize::try_from(offset[2]).ok().filter(|&z| z < 6)?));
-            let mut face = face.cloned().ok_or_else(|| invalid_operation!("level {level} of {texture} does not have six like faces"))?;
+            let face = window
+                .filter(|[_, size]| size[2] == 1)
+                .and_then(|[offset, _]| contents.level(level, usize::try_from(offset[2]).ok().filter(|&z| z < 6)?));
+            let mut face = face
+                .cloned()
+                .ok_or_else(|| invalid_operation!("level {level} of {texture} does not have six like faces"))?;
             face.description.size[2] = 6;
             image = Some(face);
         }
         let part = match (image, window) {
-            (Some(image), Some([offset, size])) => Some(Part::within(target, level, image, offset, pixel::extent(size)?)?),
+            (Some(image), Some([offset, size])) => {
+                Some(Part::within(target, level, image, offset, pixel::extent(size)?)?)
+            }
             (None, Some([offset, size])) if offset != [0; 3] || !pixel::extent(size)?.contains(&0) => {
                 return Err(invalid_value!("level {level} of {texture} has no image, so the region lies outside it"));
             }
@@ -45,7 +54,14 @@ impl Context {
         Ok((part, dimensions(target) + usize::from(is_whole_cube)))
     }
 
-    pub fn get_tex_image(&mut self, select: Select, level: i32, window: Window, layout: [u32; 2], output: &mut dyn Writable) -> Result<()> {
+    pub fn get_tex_image(
+        &mut self,
+        select: Select,
+        level: i32,
+        window: Window,
+        layout: [u32; 2],
+        output: &mut dyn Writable,
+    ) -> Result<()> {
         let (part, dimensions) = self.part_to_read(select, level, window)?;
         let format = ClientFormat::parse(self.api, layout[0], layout[1])?;
         let Some(part) = part else { return Ok(()) };
@@ -54,7 +70,13 @@ impl Context {
         self.pack(Some(&part.image.surface().pixels(part.origin, part.extent)), &Steps::default(), &request, output)
     }
 
-    pub fn get_compressed_tex_image(&mut self, select: Select, level: i32, window: Window, output: &mut dyn Writable) -> Result<()> {
+    pub fn get_compressed_tex_image(
+        &mut self,
+        select: Select,
+        level: i32,
+        window: Window,
+        output: &mut dyn Writable,
+    ) -> Result<()> {
         let (part, dimensions) = self.part_to_read(select, level, window)?;
         let found = part.as_ref().and_then(|part| Some((part, part.image.blocks.as_ref()?)));
         let (part, blocks) = found.ok_or_else(|| invalid_operation!("level {level} has no compressed image"))?;

@@ -25,7 +25,8 @@ impl Context {
     }
 
     pub fn create_sampler(&mut self) -> u32 {
-        let make = |name| Arc::new(Sampler { name, label: Label::default(), sampling: Mutex::new(Sampling::new(None)) });
+        let make =
+            |name| Arc::new(Sampler { name, label: Label::default(), sampling: Mutex::new(Sampling::new(None)) });
         self.shared.textures.samplers.lock().create(make)
     }
 

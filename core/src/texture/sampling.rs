@@ -70,7 +70,9 @@ impl Sampling {
         let mut state = SamplerState { mag_filter: Filter::Linear, ..SamplerState::default() };
         match target {
             Some(Target::Rectangle) => state.min_filter = Filter::Linear,
-            Some(Target::Multisample | Target::MultisampleArray) => (state.mag_filter, state.wrap) = (Filter::Nearest, [Wrap::Repeat; 3]),
+            Some(Target::Multisample | Target::MultisampleArray) => {
+                (state.mag_filter, state.wrap) = (Filter::Nearest, [Wrap::Repeat; 3])
+            }
             _ => (state.mip_filter, state.wrap) = (Some(Filter::Linear), [Wrap::Repeat; 3]),
         }
         Self { state, comparison: Comparison::LessEqual, decodes_srgb: true }
@@ -83,7 +85,8 @@ impl Sampling {
     /// Whether no texels are ever mixed, as integers need.
     pub fn is_nearest(&self) -> bool {
         let state = &self.state;
-        (state.mag_filter, state.min_filter) == (Filter::Nearest, Filter::Nearest) && state.mip_filter != Some(Filter::Linear)
+        (state.mag_filter, state.min_filter) == (Filter::Nearest, Filter::Nearest)
+            && state.mip_filter != Some(Filter::Linear)
     }
 
     #[inline]
@@ -103,20 +106,26 @@ impl Sampling {
             gl::TEXTURE_MIN_LOD => state.min_lod = float,
             gl::TEXTURE_MAX_LOD => state.max_lod = float,
             gl::TEXTURE_LOD_BIAS if !api.is_es() => state.lod_bias = float,
-            gl::TEXTURE_COMPARE_MODE => state.compare = gl::parse("param", value, COMPARE_MODES)?.then_some(self.comparison),
+            gl::TEXTURE_COMPARE_MODE => {
+                state.compare = gl::parse("param", value, COMPARE_MODES)?.then_some(self.comparison)
+            }
             gl::TEXTURE_COMPARE_FUNC => {
                 self.comparison = gl::parse("param", value, COMPARISONS)?;
                 state.compare = state.compare.and(Some(self.comparison));
             }
             gl::TEXTURE_MAX_ANISOTROPY if float >= 1.0 => state.max_anisotropy = float.min(MAX_TEXTURE_MAX_ANISOTROPY),
-            gl::TEXTURE_MAX_ANISOTROPY => return Err(invalid_value!("the anisotropy is {float}, but must be 1 or more")),
+            gl::TEXTURE_MAX_ANISOTROPY => {
+                return Err(invalid_value!("the anisotropy is {float}, but must be 1 or more"));
+            }
             gl::TEXTURE_SRGB_DECODE_EXT => self.decodes_srgb = gl::parse("param", value, SRGB_MODES)?,
             gl::TEXTURE_REDUCTION_MODE_ARB if !api.is_es() => state.reduction = gl::parse("param", value, REDUCTIONS)?,
             gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() && value <= 1 => state.seamless = value == 1,
             gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() => {
                 return Err(invalid_enum!("param is {}, but must be GL_TRUE or GL_FALSE", gl::name(value)));
             }
-            name => return Err(invalid_enum!("pname is {}, which is no parameter that can be set here", gl::name(name))),
+            name => {
+                return Err(invalid_enum!("pname is {}, which is no parameter that can be set here", gl::name(name)));
+            }
         }
         Ok(())
     }

@@ -16,7 +16,13 @@ pub enum ExportError {
 
 impl Context {
     /// `target` is 2D, 3D, a cube face or `GL_RENDERBUFFER`.
-    pub fn export_image(&mut self, target: u32, name: u32, level: i32, slice: i32) -> std::result::Result<SharedImage, ExportError> {
+    pub fn export_image(
+        &mut self,
+        target: u32,
+        name: u32,
+        level: i32,
+        slice: i32,
+    ) -> std::result::Result<SharedImage, ExportError> {
         self.finish();
         if target == gl::RENDERBUFFER {
             let image = self.renderbuffer_named(name).and_then(|renderbuffer| renderbuffer.image());

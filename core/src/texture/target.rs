@@ -33,7 +33,12 @@ pub const TARGETS: [TargetRow; 11] = [
     row(Target::CubeArray, gl::TEXTURE_CUBE_MAP_ARRAY, gl::PROXY_TEXTURE_CUBE_MAP_ARRAY, Apis::DESKTOP),
     row(Target::Buffer, gl::TEXTURE_BUFFER, gl::TEXTURE_BUFFER, Apis::DESKTOP),
     row(Target::Multisample, gl::TEXTURE_2D_MULTISAMPLE, gl::PROXY_TEXTURE_2D_MULTISAMPLE, Apis::DESKTOP),
-    row(Target::MultisampleArray, gl::TEXTURE_2D_MULTISAMPLE_ARRAY, gl::PROXY_TEXTURE_2D_MULTISAMPLE_ARRAY, Apis::DESKTOP),
+    row(
+        Target::MultisampleArray,
+        gl::TEXTURE_2D_MULTISAMPLE_ARRAY,
+        gl::PROXY_TEXTURE_2D_MULTISAMPLE_ARRAY,
+        Apis::DESKTOP,
+    ),
 ];
 
 pub fn target_name(target: Target) -> u32 {
@@ -81,7 +86,9 @@ pub fn max_levels(target: Target) -> usize {
 pub fn check_level(target: Target, level: i32) -> Result<usize> {
     let count = max_levels(target);
     let name = gl::name(target_name(target));
-    Some(level as usize).filter(|&level| level < count).ok_or_else(|| invalid_value!("level is {level}, but {name} has 0 to {}", count - 1))
+    Some(level as usize)
+        .filter(|&level| level < count)
+        .ok_or_else(|| invalid_value!("level is {level}, but {name} has 0 to {}", count - 1))
 }
 
 /// How a level of this size is stored.
@@ -124,7 +131,10 @@ impl Selected {
 
 fn forms(api: Api) -> impl Iterator<Item = (u32, Target, Form)> {
     let rows = TARGETS.iter().filter(move |row| row.apis.contains(api));
-    let proxies = rows.clone().filter(move |row| !api.is_es() && row.proxy != row.name).map(|row| (row.proxy, row.target, Form::Proxy));
+    let proxies = rows
+        .clone()
+        .filter(move |row| !api.is_es() && row.proxy != row.name)
+        .map(|row| (row.proxy, row.target, Form::Proxy));
     let faces = (0..6).map(|face| (gl::TEXTURE_CUBE_MAP_POSITIVE_X + face, Target::Cube, Form::Face(face)));
     rows.map(|row| (row.name, row.target, Form::Whole)).chain(faces).chain(proxies)
 }
@@ -170,12 +180,19 @@ impl Context {
                 let found = forms(self.api).find(|row| row.0 == name && takes(row.1, row.2));
                 let (_, target, form) = found.ok_or_else(|| wrong_target(self.api, name, takes))?;
                 let state = &self.textures;
-                let texture = if form == Form::Proxy { &state.defaults[target as usize] } else { state.bound(state.active, target) };
+                let texture = if form == Form::Proxy {
+                    &state.defaults[target as usize]
+                } else {
+                    state.bound(state.active, target)
+                };
                 Ok(Selected { texture: texture.clone(), form })
             }
             Select::Name(name) => match self.existing_texture(name)? {
                 texture if takes(texture.target, Form::Named) => Ok(Selected { texture, form: Form::Named }),
-                texture => Err(invalid_operation!("{texture} is a {}, which this call does not take", gl::name(target_name(texture.target)))),
+                texture => Err(invalid_operation!(
+                    "{texture} is a {}, which this call does not take",
+                    gl::name(target_name(texture.target))
+                )),
             },
         }
     }

@@ -28,7 +28,12 @@ pub(super) fn share_class(one: &InternalFormat, other: &InternalFormat) -> bool 
     one.name == other.name || (one.view_class().is_some() && one.view_class() == other.view_class())
 }
 
-fn view_level(original: &Level, target: Target, format: &'static InternalFormat, layers: std::ops::Range<u32>) -> Result<Level> {
+fn view_level(
+    original: &Level,
+    target: Target,
+    format: &'static InternalFormat,
+    layers: std::ops::Range<u32>,
+) -> Result<Level> {
     let mut level = if target == Target::Texture3D { original.clone() } else { original.layers(layers) };
     let stored = level.image.size();
     let size = match target {
@@ -50,43 +55,74 @@ fn view_level(original: &Level, target: Target, format: &'static InternalFormat,
 
 impl Context {
     /// `glTextureView`
-    pub fn texture_view(&mut self, name: u32, target: u32, original: u32, format: u32, levels: [u32; 2], layers: [u32; 2]) -> Result<()> {
-        let original = self.texture_named(original).ok_or_else(|| invalid_value!("origtexture is {original}, which names no texture"))?;
+    pub fn texture_view(
+        &mut self,
+        name: u32,
+        target: u32,
+        original: u32,
+        format: u32,
+        levels: [u32; 2],
+        layers: [u32; 2],
+    ) -> Result<()> {
+        let original = self
+            .texture_named(original)
+            .ok_or_else(|| invalid_value!("origtexture is {original}, which names no texture"))?;
         if name == 0 {
             return Err(invalid_value!("texture is 0, but must be a name from glGenTextures"));
         }
         if !self.shared.textures.names.lock().is_used(name) || self.is_texture(name) {
-            return Err(invalid_operation!("texture is {name}, but must be a name from glGenTextures that has never been bound"));
+            return Err(invalid_operation!(
+                "texture is {name}, but must be a name from glGenTextures that has never been bound"
+            ));
         }
         let mut contents = original.lock();
         let (Some(parent), Some(first)) = (contents.immutable.clone(), contents.level(0, 0)) else {
             return Err(invalid_operation!("{original} must have immutable storage, from glTexStorage"));
         };
-        let target = parse_target(self.api, target).ok().filter(|&target| can_view(original.target, target)).ok_or_else(|| {
-            invalid_operation!("target is {}, which cannot view a {}", gl::name(target), gl::name(target_name(original.target)))
-        })?;
+        let target = parse_target(self.api, target)
+            .ok()
+            .filter(|&target| can_view(original.target, target))
+            .ok_or_else(|| {
+                invalid_operation!(
+                    "target is {}, which cannot view a {}",
+                    gl::name(target),
+                    gl::name(target_name(original.target))
+                )
+            })?;
         let within = |what: &str, [start, count]: [u32; 2], available: usize| match available as u32 {
             available if start < available => Ok(start..start + count.min(available - start)),
             available => Err(invalid_value!("min{what} is {start}, but {original} has {available} {what}s")),
         };
-        let (level_range, layer_range) = (within("level", levels, parent.levels.len())?, within("layer", layers, parent.layers.len())?);
+        let (level_range, layer_range) =
+            (within("level", levels, parent.levels.len())?, within("layer", layers, parent.layers.len())?);
         let own = first.description.format;
-        let format = InternalFormat::find(self.api, format).filter(|format| format.is_sized() && share_class(own, format)).ok_or_else(|| {
-            invalid_operation!("internalformat is {}, which is not in the view class of {}", gl::name(format), gl::name(own.name))
-        })?;
+        let format = InternalFormat::find(self.api, format)
+            .filter(|format| format.is_sized() && share_class(own, format))
+            .ok_or_else(|| {
+                invalid_operation!(
+                    "internalformat is {}, which is not in the view class of {}",
+                    gl::name(format),
+                    gl::name(own.name)
+                )
+            })?;
         let fits = match target {
             Target::Cube => layer_range.len() == 6,
             Target::CubeArray => layer_range.len().is_multiple_of(6),
             _ => target.is_array() || layers[1] == 1,
         };
         if !fits {
-            return Err(invalid_value!("numlayers is {}, which does not suit {}", layers[1], gl::name(target_name(target))));
+            return Err(invalid_value!(
+                "numlayers is {}, which does not suit {}",
+                layers[1],
+                gl::name(target_name(target))
+            ));
         }
         if target.is_cube() && first.description.size[0] != first.description.size[1] {
             return Err(invalid_operation!("{original} is not square, so it cannot be viewed as a cube map"));
         }
         let originals = level_range.clone().filter_map(|level| contents.level(level as usize, 0));
-        let images: Vec<Level> = originals.map(|level| view_level(level, target, format, layer_range.clone())).collect::<Result<_>>()?;
+        let images: Vec<Level> =
+            originals.map(|level| view_level(level, target, format, layer_range.clone())).collect::<Result<_>>()?;
         contents.is_aliased = true;
 
         let view = Texture::new(name, target, self.api);

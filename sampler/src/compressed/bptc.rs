@@ -23,9 +23,12 @@ fn fit(points: [Point; 16]) -> ([Point; 2], [u128; 16]) {
     let farthest = |from: Point| points.into_iter().max_by_key(|&point| distance(from, point)).unwrap_or(from);
     let far = farthest(points[0]);
     let mut ends = [farthest(far), far];
-    let on_line = |index: usize| std::array::from_fn(|c| (ends[0][c] * (64 - WEIGHTS[index]) + ends[1][c] * WEIGHTS[index] + 32) >> 6);
+    let on_line = |index: usize| {
+        std::array::from_fn(|c| (ends[0][c] * (64 - WEIGHTS[index]) + ends[1][c] * WEIGHTS[index] + 32) >> 6)
+    };
     let line: [Point; 16] = std::array::from_fn(on_line);
-    let mut indices = points.map(|point| (0..16).min_by_key(|&index| distance(line[index], point)).unwrap_or(0) as u128);
+    let mut indices =
+        points.map(|point| (0..16).min_by_key(|&index| distance(line[index], point)).unwrap_or(0) as u128);
     if indices[0] >= 8 {
         ends.reverse();
         indices = indices.map(|index| 15 - index);

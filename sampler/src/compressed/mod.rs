@@ -17,15 +17,23 @@ pub enum Codec {
     Dxt3,
     Dxt5,
     /// Decodes to `channels` bytes.
-    Rgtc { channels: u8, signed: bool },
+    Rgtc {
+        channels: u8,
+        signed: bool,
+    },
     Bptc,
     /// Decodes to four halves, the last unused.
-    BptcFloat { signed: bool },
+    BptcFloat {
+        signed: bool,
+    },
     Etc2,
     Etc2PunchThrough,
     Etc2Alpha,
     /// Decodes to `channels` shorts.
-    Eac { channels: u8, signed: bool },
+    Eac {
+        channels: u8,
+        signed: bool,
+    },
 }
 
 impl Codec {

@@ -50,12 +50,15 @@ impl Converter {
             return None;
         }
         let covers = |(from, to): (&Channel, &Channel)| !to.is_present() || from == to;
-        if (from.bytes, from.encoding) == (to.bytes, to.encoding) && from.channels.iter().zip(&to.channels).all(covers) {
+        if (from.bytes, from.encoding) == (to.bytes, to.encoding) && from.channels.iter().zip(&to.channels).all(covers)
+        {
             return Some(Kernel::Copy);
         }
         let (from_bits, to_bits) = (from.element_bits()?, to.element_bits()?);
         let cast = match (from.encoding, from_bits, to.encoding, to_bits) {
-            _ if (from.encoding, from_bits) == (to.encoding, to_bits) => return Shuffle::new(from, to).map(Kernel::Shuffle),
+            _ if (from.encoding, from_bits) == (to.encoding, to_bits) => {
+                return Shuffle::new(from, to).map(Kernel::Shuffle);
+            }
             (Encoding::Unorm, 8, Encoding::Float, 32) => Cast::ByteToFloat,
             (Encoding::Float, 32, Encoding::Unorm, 8) => Cast::FloatToByte,
             (Encoding::Float, 16, Encoding::Float, 32) => Cast::HalfToFloat,
@@ -78,7 +81,8 @@ impl Converter {
             Kernel::Shuffle(shuffle) => shuffle.row(source, destination),
             Kernel::Cast(shuffle, cast) => {
                 let mut staged = [0; RUN * 16];
-                for (source, destination) in source.chunks(RUN * from_bytes).zip(destination.chunks_mut(RUN * to_bytes)) {
+                for (source, destination) in source.chunks(RUN * from_bytes).zip(destination.chunks_mut(RUN * to_bytes))
+                {
                     let ordered = shuffle.as_ref().map_or(source, |shuffle| {
                         let staged = &mut staged[..source.len() / from_bytes * shuffle.to_bytes()];
                         shuffle.row(source, staged);
@@ -122,7 +126,10 @@ impl Cast {
                 Self::HalfToFloat => {
                     let (mut halves, mut floats) = ([f16::ZERO; RUN * 4], [0.0; RUN * 4]);
                     let count = source.len() / 2;
-                    halves.iter_mut().zip(source.as_chunks().0).for_each(|(half, &bytes)| *half = f16::from_ne_bytes(bytes));
+                    halves
+                        .iter_mut()
+                        .zip(source.as_chunks().0)
+                        .for_each(|(half, &bytes)| *half = f16::from_ne_bytes(bytes));
                     halves[..count].convert_to_f32_slice(&mut floats[..count]);
                     destination.copy_from_slice(bytemuck::cast_slice(&floats[..count]));
                 }
@@ -188,9 +195,12 @@ mod tests {
     #[test]
     fn fast_kernels_agree_with_the_general_one() {
         let rgb = Packing::array(Encoding::Unorm, 8, &[0, 1, 2]);
-        let formats = [Format::Rgba8, Format::Bgra8, Format::Rg8, Format::Rgba16Float, Format::Rgb32Float, Format::Rgba32Float];
+        let formats =
+            [Format::Rgba8, Format::Bgra8, Format::Rg8, Format::Rgba16Float, Format::Rgb32Float, Format::Rgba32Float];
         let packings: Vec<_> = formats.into_iter().map(Packing::of).chain([rgb]).collect();
-        let texels: Vec<_> = (0..301_u32).map(|n| [n * 7, n * 13, n * 29, n * 3].map(|v| ((v % 311) as f32 / 256.0 - 0.1).to_bits())).collect();
+        let texels: Vec<_> = (0..301_u32)
+            .map(|n| [n * 7, n * 13, n * 29, n * 3].map(|v| ((v % 311) as f32 / 256.0 - 0.1).to_bits()))
+            .collect();
         let mut fast_kernels = 0;
         for (&from, &to) in packings.iter().flat_map(|from| packings.iter().map(move |to| (from, to))) {
             let mut source = vec![0; texels.len() * usize::from(from.bytes)];

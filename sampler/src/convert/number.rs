@@ -82,7 +82,9 @@ pub static SRGB: LazyLock<SrgbTables> = LazyLock::new(|| {
     let upper_edges: [f32; 256] = std::array::from_fn(|byte| srgb_curve((byte as f64 + 0.5) / 255.0));
     SrgbTables {
         linear: std::array::from_fn(|byte| srgb_curve(byte as f64 / 255.0)),
-        first_bytes: std::array::from_fn(|n| upper_edges.partition_point(|&edge| edge <= n as f32 / SRGB_BUCKETS as f32) as u8),
+        first_bytes: std::array::from_fn(|n| {
+            upper_edges.partition_point(|&edge| edge <= n as f32 / SRGB_BUCKETS as f32) as u8
+        }),
         upper_edges,
     }
 });

@@ -73,7 +73,9 @@ impl Packing {
                     let tables = &*SRGB;
                     field.read(source, texels, |raw| tables.decode(raw).to_bits());
                 }
-                (Encoding::Unorm | Encoding::Srgb, ..=16) => field.read(source, texels, |raw| (raw as f32 / max as f32).to_bits()),
+                (Encoding::Unorm | Encoding::Srgb, ..=16) => {
+                    field.read(source, texels, |raw| (raw as f32 / max as f32).to_bits())
+                }
                 (Encoding::Unorm | Encoding::Srgb, _) => {
                     field.read(source, texels, |raw| ((f64::from(raw) / f64::from(max)) as f32).to_bits());
                 }
@@ -81,8 +83,12 @@ impl Packing {
                     ((f64::from(signed(raw)) / f64::from(max / 2)) as f32).max(-1.0).to_bits()
                 }),
                 (Encoding::Sint, _) => field.read(source, texels, |raw| signed(raw) as u32),
-                (Encoding::Float, 16) => field.read(source, texels, |raw| f16::from_bits(raw as u16).to_f32().to_bits()),
-                (Encoding::Float, bits @ ..16) => field.read(source, texels, |raw| number::from_small_float(raw, bits).to_bits()),
+                (Encoding::Float, 16) => {
+                    field.read(source, texels, |raw| f16::from_bits(raw as u16).to_f32().to_bits())
+                }
+                (Encoding::Float, bits @ ..16) => {
+                    field.read(source, texels, |raw| number::from_small_float(raw, bits).to_bits())
+                }
                 _ => field.read(source, texels, |raw| raw),
             }
         }
@@ -112,15 +118,25 @@ impl Packing {
                 (Encoding::Unorm | Encoding::Srgb, ..=16) => {
                     field.write(texels, destination, |value| number::to_narrow_unorm(float(value), max as f32));
                 }
-                (Encoding::Unorm | Encoding::Srgb, _) => field.write(texels, destination, |v| number::to_wide_unorm(float(v), max)),
-                (Encoding::Snorm, _) => field.write(texels, destination, |value| number::to_snorm(float(value), max / 2)),
-                (Encoding::Uint, _) => field.write(texels, destination, |value| integer(value).clamp(0, max.into()) as u32),
+                (Encoding::Unorm | Encoding::Srgb, _) => {
+                    field.write(texels, destination, |v| number::to_wide_unorm(float(v), max))
+                }
+                (Encoding::Snorm, _) => {
+                    field.write(texels, destination, |value| number::to_snorm(float(value), max / 2))
+                }
+                (Encoding::Uint, _) => {
+                    field.write(texels, destination, |value| integer(value).clamp(0, max.into()) as u32)
+                }
                 (Encoding::Sint, _) => {
                     let top = i64::from(max / 2);
                     field.write(texels, destination, |value| integer(value).clamp(-top - 1, top) as u32);
                 }
-                (Encoding::Float, 16) => field.write(texels, destination, |value| f16::from_f32(float(value)).to_bits().into()),
-                (Encoding::Float, bits @ ..16) => field.write(texels, destination, |v| number::to_small_float(float(v), bits)),
+                (Encoding::Float, 16) => {
+                    field.write(texels, destination, |value| f16::from_f32(float(value)).to_bits().into())
+                }
+                (Encoding::Float, bits @ ..16) => {
+                    field.write(texels, destination, |v| number::to_small_float(float(v), bits))
+                }
                 _ => field.write(texels, destination, |value| value),
             }
         }
@@ -143,7 +159,14 @@ impl Field {
         let (offset, bits) = (usize::from(channel.offset), usize::from(channel.bits));
         let unit = [1, 2].into_iter().find(|unit| offset % (8 * unit) + bits <= 8 * unit).unwrap_or(4);
         let shift = offset % (8 * unit);
-        Self { stride: stride.into(), start: (offset - shift) / 8, unit, shift: shift as u32, mask: channel.max(), index }
+        Self {
+            stride: stride.into(),
+            start: (offset - shift) / 8,
+            unit,
+            shift: shift as u32,
+            mask: channel.max(),
+            index,
+        }
     }
 
     #[inline(always)]

@@ -28,7 +28,8 @@ impl Shuffle {
                 for byte in 0..usize::from(destination.bits / 8) {
                     let place = usize::from(destination.offset / 8) + byte;
                     if source.is_present() {
-                        shuffle.indices[pixel * to_bytes + place] = (pixel * from_bytes + byte) as u8 + source.offset / 8;
+                        shuffle.indices[pixel * to_bytes + place] =
+                            (pixel * from_bytes + byte) as u8 + source.offset / 8;
                     } else {
                         shuffle.constants[pixel * to_bytes + place] = default_bytes[place];
                     }
@@ -66,7 +67,8 @@ impl Shuffle {
         #[target_feature(enable = "avx2")]
         fn run(shuffle: &Shuffle, source: &[u8], destination: &mut [u8]) -> usize {
             let vector = bytemuck::cast::<[u8; 16], __m128i>;
-            let (indices, constants, step) = (vector(shuffle.indices), vector(shuffle.constants), shuffle.pixels_in_vector());
+            let (indices, constants, step) =
+                (vector(shuffle.indices), vector(shuffle.constants), shuffle.pixels_in_vector());
             let (from_bytes, to_bytes, mut done) = (shuffle.from_bytes, shuffle.to_bytes, 0);
             while let Some(&input) = source[done * from_bytes..].first_chunk()
                 && let Some(output) = destination[done * to_bytes..].first_chunk_mut::<16>()
