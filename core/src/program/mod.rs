@@ -1,17 +1,49 @@
-//! The program state.
+//! Shaders and programs: GLSL objects, their uniforms, and ARB assembly programs.
 
+pub mod arb;
+mod draw;
+mod limits;
+mod objects;
+mod queries;
+mod reflection;
+mod uniforms;
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+pub use self::draw::{SamplerBinding, StageBinding};
+pub use self::limits::STATE_ROWS;
+use self::objects::{InUse, Objects};
+pub use self::queries::Subject;
+pub use self::reflection::{Active, ActiveKind};
+pub use self::uniforms::UniformScalar;
 use crate::Api;
-use crate::get::Row;
 
-pub const STATE_ROWS: &[Row] = &[];
-
-pub struct State;
+pub struct State {
+    in_use: Option<InUse>,
+    pub arb: arb::State,
+    prepared: draw::Prepared,
+}
 
 impl State {
     pub fn new(_api: Api) -> Self {
-        Self
+        Self { in_use: None, arb: arb::State::default(), prepared: draw::Prepared::default() }
+    }
+
+    /// The name of the program in use, or 0.
+    pub fn current_name(&self) -> u32 {
+        self.in_use.as_ref().map_or(0, |in_use| in_use.name)
+    }
+
+    /// The program in use, as it was last linked with success.
+    pub fn linked(&self) -> Option<&Arc<tepui_glsl::Program>> {
+        self.in_use.as_ref().map(|in_use| &in_use.linked.program)
     }
 }
 
 #[derive(Default)]
-pub struct Shared;
+pub struct Shared {
+    objects: Arc<Mutex<Objects>>,
+    arb: arb::Shared,
+}

@@ -16,11 +16,16 @@ pub(crate) struct StateBlock(Vec<S>);
 
 impl StateBlock {
     pub fn component(&mut self, builder: &mut Builder, (vector, component): StateComponent) -> Value {
-        let index = self.0.iter().position(|&known| known == vector).unwrap_or(self.0.len());
+        builder.uniform(Block::STATE, self.run(&[vector]) * 4 + u32::from(component))
+    }
+
+    /// Where these vectors lie, one after another.
+    pub fn run(&mut self, vectors: &[S]) -> u32 {
+        let index = self.0.windows(vectors.len()).position(|known| known == vectors).unwrap_or(self.0.len());
         if index == self.0.len() {
-            self.0.push(vector);
+            self.0.extend(vectors);
         }
-        builder.uniform(Block::STATE, index as u32 * 4 + u32::from(component))
+        index as u32
     }
 
     pub fn finish(self) -> Arc<[S]> {

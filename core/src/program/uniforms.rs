@@ -1,0 +1,154 @@
+//! The values of a linked program's uniforms, and the bindings of its blocks.
+
+use tepui_glsl::{Basic, Program, Scalar, Type, Uniform, UniformLocation};
+
+use crate::error::{GlError, Result, below, non_negative};
+use crate::get::Value;
+use crate::{Api, Context, Dirty, invalid_operation, invalid_value, limits};
+
+pub(super) struct Values {
+    /// The default block.
+    pub words: Vec<u32>,
+    pub block_bindings: Vec<u32>,
+}
+
+impl Values {
+    pub fn new(program: &Program) -> Self {
+        Self {
+            words: program.initial_words.clone(),
+            block_bindings: program.blocks.iter().map(|block| block.initial_binding).collect(),
+        }
+    }
+}
+
+/// The type that a `glUniform` call's suffix names.
+pub trait UniformScalar: Copy + Default + PartialEq {
+    const KIND: Scalar;
+
+    fn to_word(self) -> u32;
+}
+
+macro_rules! uniform_scalars {
+    ($($type:ty: $kind:ident, $to_word:expr;)*) => {$(
+        impl UniformScalar for $type {
+            const KIND: Scalar = Scalar::$kind;
+
+            #[inline]
+            fn to_word(self) -> u32 {
+                $to_word(self)
+            }
+        }
+    )*};
+}
+
+uniform_scalars! {
+    f32: Float, f32::to_bits;
+    i32: Int, i32::cast_unsigned;
+    u32: Uint, u32::from;
+}
+
+/// The uniform at a location, its first word there, and the elements from there on. `None` if it is not active.
+#[inline]
+fn locate(program: &Program, location: i32) -> Result<Option<(&Uniform, usize, usize)>> {
+    match program.locations.get(location as u32 as usize) {
+        Some(&UniformLocation::Active { uniform, word, elements }) => {
+            Ok(Some((&program.uniforms[uniform as usize], word as usize, elements as usize)))
+        }
+        Some(UniformLocation::Inactive) => Ok(None),
+        _ if location == -1 => Ok(None),
+        _ => Err(invalid_operation!("location is {location}, which is no uniform's in this program")),
+    }
+}
+
+#[cold]
+fn mismatch(uniform: &Uniform, given: Basic) -> GlError {
+    invalid_operation!(
+        "the uniform `{}` is `{}`, but this call sets `{}`",
+        uniform.name,
+        uniform.ty,
+        Type::Basic(given)
+    )
+}
+
+impl Context {
+    /// Sets `count` uniforms of `COLUMNS` by `ROWS` components. `read` is asked for as many numbers as are needed.
+    #[inline]
+    pub fn set_uniform<T: UniformScalar, V: AsRef<[T]>, const COLUMNS: usize, const ROWS: usize>(
+        &mut self,
+        location: i32,
+        count: i32,
+        transposed: bool,
+        read: impl FnOnce(usize) -> Result<V>,
+    ) -> Result<()> {
+        let Some(in_use) = &self.programs.in_use else { return Err(invalid_operation!("no program is in use")) };
+        let count = non_negative("count", count)?;
+        if transposed && self.api == Api::Es2 {
+            return Err(invalid_value!("transpose must be GL_FALSE in OpenGL ES 2.0"));
+        }
+        let Some((uniform, first, elements)) = locate(&in_use.linked.program, location)? else { return Ok(()) };
+        let given = Basic { scalar: T::KIND, columns: COLUMNS as u8, rows: ROWS as u8 };
+        let (is_bool, is_sampler) = match uniform.ty {
+            Type::Basic(basic) if basic == given => (false, false),
+            Type::Basic(basic) if basic == given.of(Scalar::Bool) => (true, false),
+            Type::Sampler(_) if given == Basic::vector(Scalar::Int, 1) => (false, true),
+            _ => return Err(mismatch(uniform, given)),
+        };
+        if count > 1 && uniform.length.is_none() {
+            return Err(invalid_operation!("count is {count}, but the uniform `{}` is not an array", uniform.name));
+        }
+        let size = COLUMNS * ROWS;
+        let numbers = read(count.min(elements) * size)?;
+        let numbers = numbers.as_ref();
+        if is_sampler {
+            numbers.iter().try_for_each(|unit| {
+                below("the texture unit", unit.to_word(), limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS).map(drop)
+            })?;
+        }
+        let range = first..first + numbers.len();
+        let mut values = in_use.linked.values.lock();
+        let mut changed = false;
+        for (index, word) in values.words[range.clone()].iter_mut().enumerate() {
+            let within = index % size;
+            let number =
+                numbers[if transposed { index - within + within % ROWS * COLUMNS + within / ROWS } else { index }];
+            let new = if is_bool { u32::from(number != T::default()).wrapping_neg() } else { number.to_word() };
+            changed |= std::mem::replace(word, new) != new;
+        }
+        // Another context that shares the program may have left this one's copy behind, whatever changed here.
+        self.programs.prepared.forget_words(range);
+        self.dirty.set(Dirty::UNIFORMS);
+        if is_sampler && changed {
+            self.programs.prepared.forget_values();
+            self.dirty.set(Dirty::TEXTURES);
+        }
+        Ok(())
+    }
+
+    pub fn uniform_value(&self, program: u32, location: i32) -> Result<Value> {
+        let linked = self.linked(program)?;
+        let Some((uniform, first, _)) = locate(&linked.program, location)? else {
+            return Err(invalid_operation!("location is {location}, which is no active uniform's"));
+        };
+        let number = |&word: &u32| match uniform.ty.scalar() {
+            Some(Scalar::Float) => f64::from(f32::from_bits(word)),
+            Some(Scalar::Bool) => f64::from(word & 1),
+            Some(Scalar::Uint) => f64::from(word),
+            Some(Scalar::Int) | None => f64::from(word as i32),
+        };
+        let values = linked.values.lock();
+        Ok(Value::list(values.words[first..][..uniform.ty.components() as usize].iter().map(number)))
+    }
+
+    /// `glUniformBlockBinding`
+    pub fn set_uniform_block_binding(&mut self, program: u32, block: u32, binding: u32) -> Result<()> {
+        let linked = self.linked_if_any(program)?;
+        let block = below("uniformBlockIndex", block, linked.as_ref().map_or(0, |linked| linked.program.blocks.len()))?;
+        below("uniformBlockBinding", binding, limits::MAX_UNIFORM_BUFFER_BINDINGS)?;
+        if let Some(linked) = linked {
+            linked.values.lock().block_bindings[block] = binding;
+        }
+        self.programs.prepared.forget_values();
+        self.dirty.set(Dirty::UNIFORMS);
+        Ok(())
+    }
+}
