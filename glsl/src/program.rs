@@ -133,9 +133,8 @@ pub struct Program {
     pub initial_words: Vec<u32>,
     pub blocks: Vec<UniformBlock>,
     pub feedback_varyings: Vec<FeedbackVarying>,
-    pub separate_feedback: bool,
     /// For each transform feedback buffer, the slot that each word of a vertex comes from.
-    pub feedback_buffers: Vec<Vec<Option<Slot>>>,
+    pub feedback_buffers: Arc<[Vec<Option<Slot>>]>,
 }
 
 /// Splits `name[element]`. The element is in plain decimal.

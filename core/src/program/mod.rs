@@ -18,7 +18,9 @@ use self::objects::{InUse, Objects};
 pub use self::queries::Subject;
 pub use self::reflection::{Active, ActiveKind};
 pub use self::uniforms::UniformScalar;
-use crate::Api;
+use crate::{Api, gl};
+
+type CaptureLayout = [Vec<Option<tepui_shader::Slot>>];
 
 pub struct State {
     in_use: Option<InUse>,
@@ -36,9 +38,14 @@ impl State {
         self.in_use.as_ref().map_or(0, |in_use| in_use.name)
     }
 
-    /// The program in use, as it was last linked with success.
-    pub fn linked(&self) -> Option<&Arc<tepui_glsl::Program>> {
-        self.in_use.as_ref().map(|in_use| &in_use.linked.program)
+    /// The name of the program in use, and what it gives each transform feedback buffer.
+    pub fn capture_layout(&self) -> Option<(u32, Arc<CaptureLayout>)> {
+        self.in_use.as_ref().map(|in_use| (in_use.name, Arc::clone(&in_use.linked.program.feedback_buffers)))
+    }
+
+    /// The primitive that the geometry shader in use takes.
+    pub fn geometry_input(&self) -> Option<u32> {
+        Some(gl::unparse(self.in_use.as_ref()?.linked.program.geometry?.input, queries::PRIMITIVES))
     }
 }
 

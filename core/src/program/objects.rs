@@ -279,7 +279,6 @@ impl Context {
             let unit = |shader| objects.shader(shader).ok().and_then(|object| object.unit.clone()).ok_or(shader);
             Ok((attached.into_iter().map(unit).collect::<std::result::Result<Vec<_>, u32>>(), options))
         })?;
-        //TF_LINK
         let outcome = match units {
             Ok(units) => glsl::link(&units.iter().map(Arc::as_ref).collect::<Vec<_>>(), &options, self.language_api()),
             Err(shader) => {
@@ -306,7 +305,6 @@ impl Context {
 
     /// `glUseProgram`
     pub fn use_program(&mut self, name: u32) -> Result<()> {
-        //TF_USE
         let linked = (name != 0).then(|| self.linked(name)).transpose()?;
         match (linked, &self.programs.in_use) {
             (None, None) => {}

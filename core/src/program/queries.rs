@@ -9,7 +9,7 @@ use super::reflection::ActiveKind;
 use crate::error::Result;
 use crate::{Api, Context, gl, invalid_enum, invalid_operation};
 
-const PRIMITIVES: &[(u32, Primitive)] = &[
+pub(super) const PRIMITIVES: &[(u32, Primitive)] = &[
     (gl::POINTS, Primitive::Points),
     (gl::LINES, Primitive::Lines),
     (gl::LINES_ADJACENCY, Primitive::LinesAdjacency),

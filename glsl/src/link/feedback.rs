@@ -10,11 +10,11 @@ use crate::tree::Storage;
 
 /// `stage` is the last one before rasterization.
 pub(super) fn capture(stage: Option<&mut LinkedStage<'_>>, options: &LinkOptions, program: &mut Program) -> Result<()> {
-    program.separate_feedback = options.separate_feedback;
     if options.feedback_varyings.is_empty() {
         return Ok(());
     }
     let Some(stage) = stage else { refuse!("transform feedback needs a vertex shader") };
+    let mut buffers: Vec<Vec<_>> = Vec::new();
     for name in &options.feedback_varyings {
         let Some((index, leaf)) = find(stage, name) else {
             refuse!("transform feedback asks for `{name}`, but the {} shader has no such output", stage.language.stage);
@@ -22,12 +22,12 @@ pub(super) fn capture(stage: Option<&mut LinkedStage<'_>>, options: &LinkOptions
         let (first, length) = (stage.output_slot(index)?.plus(leaf.offset as usize), leaf.length.unwrap_or(1));
         let slots: Vec<_> =
             (0..length * leaf.ty.components()).map(|component| Some(first.plus(component as usize))).collect();
-        if program.feedback_buffers.iter().flatten().any(|slot| slots.contains(slot)) {
+        if buffers.iter().flatten().any(|slot| slots.contains(slot)) {
             refuse!("transform feedback asks for `{name}` twice");
         }
-        match program.feedback_buffers.last_mut() {
+        match buffers.last_mut() {
             Some(buffer) if !options.separate_feedback => buffer.extend(slots),
-            _ => program.feedback_buffers.push(slots),
+            _ => buffers.push(slots),
         }
         program.feedback_varyings.push(FeedbackVarying { name: name.clone(), ty: leaf.ty, length });
     }
@@ -36,12 +36,13 @@ pub(super) fn capture(stage: Option<&mut LinkedStage<'_>>, options: &LinkOptions
     } else {
         limits::FEEDBACK_INTERLEAVED_COMPONENTS
     };
-    if program.feedback_buffers.iter().any(|buffer| buffer.len() > limit as usize) {
+    if buffers.iter().any(|buffer| buffer.len() > limit as usize) {
         refuse!("transform feedback writes more than {limit} components of a vertex to one buffer");
     }
-    if program.feedback_buffers.len() > limits::FEEDBACK_BUFFERS as usize {
+    if buffers.len() > limits::FEEDBACK_BUFFERS as usize {
         refuse!("transform feedback needs more than {} buffers", limits::FEEDBACK_BUFFERS);
     }
+    program.feedback_buffers = buffers.into();
     Ok(())
 }
 
