@@ -17,12 +17,14 @@ mod isa;
 mod plane;
 mod portable;
 pub mod scalar;
+mod staging;
 mod vector;
 
 pub use backend::Simd;
 pub use float_mode::FloatMode;
 pub use isa::{Isa, Level};
 pub use plane::{BATCH, Plane, Vectors};
+pub use staging::Staging;
 pub use vector::{F32, I32, Mask};
 
 /// For [`dispatch!`] alone, which names one only after [`Isa`] has shown that the CPU has it.

@@ -1,6 +1,6 @@
 //! The parameters that say how a texture is sampled.
 
-use tepui_lanes::{F32, I32, Mask, Simd};
+use tepui_lanes::{F32, Mask, Simd};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Target {
@@ -89,13 +89,6 @@ impl Comparison {
             Self::NotEqual => !a.equal(b),
             Self::Always | Self::Never => Mask::splat(self == Self::Always),
         }
-    }
-
-    /// A bit for each lane that passes. Without a branch, since the depth test runs this for every block.
-    #[inline(always)]
-    pub fn test_ints<S: Simd>(self, a: I32<S>, b: I32<S>) -> u32 {
-        let wanted = |outcome: u32| (self as u32 >> outcome & 1).wrapping_neg();
-        a.less(b).bits() & wanted(0) | a.equal(b).bits() & wanted(1) | b.less(a).bits() & wanted(2)
     }
 }
 

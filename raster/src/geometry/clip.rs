@@ -4,6 +4,7 @@ use super::assemble::Batch;
 use super::view::{AT_EYE, NOT_FINITE, VIEW_PLANES, snap};
 use crate::link::{Pipeline, Record};
 use crate::{MAX_CLIP_PLANES, PolygonMode};
+use tepui_lanes::{F32, Isa, Mask, dispatch};
 
 /// Each plane adds at most one vertex to a convex polygon; rounding can make one a little concave.
 const MOST_VERTICES: usize = 2 * (3 + VIEW_PLANES + MAX_CLIP_PLANES);
@@ -203,5 +204,9 @@ fn depth_offset(pipeline: &Pipeline, records: &[u32], triangle: [u32; 3], is_bac
         ((b[2] - a[2]) * (c[axis] - a[axis]) - (c[2] - a[2]) * (b[axis] - a[axis])) / area * super::view::SUBPIXELS
     };
     let slopes = if area == 0.0 { [0.0; 2] } else { [slope(1), slope(0)] };
-    pipeline.operations.depth_offset(is_back, slopes, [a[2], b[2], c[2]])
+    let offset = dispatch!(Isa::PORTABLE, S => {
+        let depths = [a[2], b[2], c[2]].map(F32::<S>::splat);
+        pipeline.operations.depth_offset(Mask::splat(is_back), slopes.map(F32::splat), depths).bits().first()
+    });
+    f32::from_bits(offset as u32)
 }

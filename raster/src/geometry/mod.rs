@@ -153,5 +153,7 @@ pub(crate) fn fill_chunk(
             }
         };
     }
+    // Tiles read varyings four at a time.
+    chunk.records.extend([0; 4]);
     scratch.bins.sort_into(chunk);
 }

@@ -158,7 +158,7 @@ impl Attachment<'_> {
                         *pixels = I32::load_bytes(&row[4 * x..]) & field.max() as i32;
                     }
                     for (part, block) in I32::rows_to_blocks(pixels).into_iter().enumerate() {
-                        layer.set(offset_of(x as i32, y as i32) + part * S::LANES, block);
+                        layer.set(offset_of::<S>(x as i32, y as i32) + part * S::LANES, block);
                     }
                 }
             }
@@ -185,7 +185,7 @@ impl Attachment<'_> {
                     *row = if is_direct { self.image_row(y + dy, sample) } else { bytes_of(staged) };
                 }
                 for x in (0..TILE).step_by(S::LANES) {
-                    let (first, n) = (offset_of(x as i32, y as i32), S::LANES);
+                    let (first, n) = (offset_of::<S>(x as i32, y as i32), S::LANES);
                     let blocks = [
                         layer.get::<S>(first),
                         layer.get(first + n),

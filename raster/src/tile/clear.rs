@@ -47,9 +47,9 @@ fn fill<S: Simd>(attachment: &Attachment, rect: Rect, words: [u32; 4], written: 
             let (columns, rows) = (I32::<S>::from_table(&LANE_X) + x, I32::<S>::from_table(&LANE_Y) + y);
             let inside = columns.clamp(left, right - 1).equal(columns) & rows.clamp(bottom, top - 1).equal(rows);
             for (index, layer) in attachment.layers.iter().enumerate() {
-                let (old, word) = (layer.get::<S>(offset_of(x, y)), index % words_each);
+                let (old, word) = (layer.get::<S>(offset_of::<S>(x, y)), index % words_each);
                 let new = old ^ ((old ^ words[word] as i32) & written[word] as i32);
-                layer.set(offset_of(x, y), inside.select(new, old));
+                layer.set(offset_of::<S>(x, y), inside.select(new, old));
             }
         }
     }

@@ -3,14 +3,47 @@
 use super::Painter;
 use super::layer::Layer;
 use super::operations::{DepthFormat, Operations};
-use crate::{DepthState, StencilFace, StencilOp};
+use crate::{StencilFace, StencilOp};
 use tepui_lanes::{I32, Mask, Simd};
+use tepui_sampler::Comparison;
+
+/// Any comparison of numbers below 2^30, as one test of their difference: `a - b + bias < limit`, wrapping.
+#[derive(Clone, Copy)]
+struct RangeTest {
+    bias: i32,
+    limit: i32,
+}
+
+impl RangeTest {
+    #[inline(always)]
+    fn new(comparison: Comparison) -> Self {
+        let (bias, limit) = match comparison {
+            Comparison::Never => (0, i32::MIN),
+            Comparison::Less => (0, 0),
+            Comparison::LessEqual => (0, 1),
+            Comparison::Equal => (i32::MIN, i32::MIN + 1),
+            Comparison::NotEqual => (i32::MAX, i32::MAX),
+            Comparison::GreaterEqual => (i32::MIN, 0),
+            Comparison::Greater => (i32::MAX, 0),
+            Comparison::Always => (0, i32::MAX),
+        };
+        Self { bias, limit }
+    }
+
+    #[inline(always)]
+    fn passes<S: Simd>(self, a: I32<S>, b: I32<S>) -> Mask<S> {
+        (a + self.bias - b).less(I32::splat(self.limit))
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Tests<'a> {
     pub operations: &'a Operations,
     pub depth_format: DepthFormat,
-    depth: Option<(DepthState, &'a [Layer])>,
+    /// Empty if there is no depth test.
+    depth_layers: &'a [Layer],
+    depth_test: RangeTest,
+    writes_depth: bool,
     stencil: Option<(&'a [StencilFace; 2], &'a [Layer])>,
 }
 
@@ -24,19 +57,26 @@ impl<'a> Painter<'a> {
         Tests {
             operations,
             depth_format: operations.depth_format,
-            depth: operations.depth.zip(attachments.depth.as_ref().map(|attachment| attachment.layers)),
+            depth_layers: operations.depth.and(attachments.depth.as_ref()).map_or(&[], |attachment| attachment.layers),
+            depth_test: RangeTest::new(operations.depth.map_or(Comparison::Always, |depth| depth.comparison)),
+            writes_depth: operations.depth.is_some_and(|depth| depth.write),
             stencil: operations.stencil.as_ref().zip(attachments.stencil.as_ref().map(|attachment| attachment.layers)),
         }
     }
 }
 
 impl Tests<'_> {
+    #[inline(always)]
+    pub fn has_depth(&self) -> bool {
+        !self.depth_layers.is_empty()
+    }
+
     /// The depth test alone, changing nothing.
     #[inline(always)]
-    pub fn would_pass<S: Simd>(&self, (offset, sample): Place, depth: I32<S>) -> u32 {
-        match self.depth {
-            Some((state, layers)) => state.comparison.test_ints(depth, layers[sample].get(offset)),
-            None => u32::MAX,
+    pub fn would_pass<S: Simd>(&self, (offset, sample): Place, depth: I32<S>, covered: Mask<S>) -> Mask<S> {
+        match self.depth_layers.get(sample) {
+            Some(layer) => covered & self.depth_test.passes(depth, layer.get(offset)),
+            None => covered,
         }
     }
 
@@ -46,15 +86,16 @@ impl Tests<'_> {
         &self,
         place: Place,
         depth: I32<S>,
-        covered: u32,
+        covered: Mask<S>,
         is_back: bool,
-    ) -> u32 {
-        let ((offset, sample), mut passed) = (place, covered & self.would_pass(place, depth));
+    ) -> Mask<S> {
+        let ((offset, sample), mut passed) = (place, self.would_pass(place, depth, covered));
         if !NO_STENCIL && let Some((faces, layers)) = self.stencil {
             let (face, old) = (&faces[usize::from(is_back)], layers[sample].get::<S>(offset));
             let reference = I32::splat((face.reference & face.value_mask).into());
-            let admitted = covered & face.comparison.test_ints(reference, old & i32::from(face.value_mask));
-            passed &= admitted;
+            let admitted =
+                covered & RangeTest::new(face.comparison).passes(reference, old & i32::from(face.value_mask));
+            passed = passed & admitted;
             let mut new = old;
             for (op, pixels) in [
                 (face.on_stencil_fail, covered & !admitted),
@@ -62,13 +103,13 @@ impl Tests<'_> {
                 (face.on_pass, passed),
             ] {
                 if op != StencilOp::Keep {
-                    new = Mask::from_bits(pixels).select(apply(op, old, face.reference), new);
+                    new = pixels.select(apply(op, old, face.reference), new);
                 }
             }
             layers[sample].set(offset, old ^ ((old ^ new) & i32::from(face.write_mask)));
         }
-        if let Some((DepthState { write: true, .. }, layers)) = self.depth {
-            layers[sample].set(offset, Mask::from_bits(passed).select(depth, layers[sample].get(offset)));
+        if let Some(layer) = self.depth_layers.get(sample).filter(|_| self.writes_depth) {
+            layer.set(offset, passed.select(depth, layer.get(offset)));
         }
         passed
     }

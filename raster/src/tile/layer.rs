@@ -19,7 +19,8 @@ pub(super) const fn patch<S: Simd>() -> (i32, i32) {
 
 /// Of the patch whose corner is at this place in the tile.
 #[inline(always)]
-pub(super) fn offset_of(x: i32, y: i32) -> usize {
+pub(super) fn offset_of<S: Simd>(x: i32, y: i32) -> usize {
+    let (x, y) = (x & -patch::<S>().0, y & -patch::<S>().1);
     ((y & !3) * TILE as i32 + (y & 2) * 4 + (x & !3) * 4 + (x & 2) * 2) as usize
 }
 

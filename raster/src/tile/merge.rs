@@ -54,7 +54,9 @@ impl Painter<'_> {
                     Some(plane) => tests.depth_format.encode(patch.unpack::<S>(workspace.plane(plane)).as_floats()),
                     None => I32::from_table(&self.quads.storage.depths[index][sample]),
                 };
-                let passed = tests.run::<S, false>((patch.offset.into(), sample), depth, covered, patch.is_back);
+                let passed = tests
+                    .run::<S, false>((patch.offset.into(), sample), depth, Mask::from_bits(covered), patch.is_back)
+                    .bits();
                 self.samples_passed += u64::from(passed.count_ones());
                 patch.covered[sample] = passed as u16;
             }

@@ -1,11 +1,12 @@
 //! Draws one tile: its triangles in order, in a private copy of its pixels.
 //!
-//! Coverage and early tests append the quads that survive to a batch, whatever triangle they are from. A full batch is
+//! Triangles are set up a vector at a time. Coverage and early tests append the quads that survive to a batch, whatever triangle they are from. A full batch is
 //! interpolated and shaded densely, and then merged into the tile block by block, in order.
 
 mod attachment;
 mod blend_bytes;
 mod blend_floats;
+mod candidates;
 mod clear;
 mod coverage;
 mod depth_stencil;
@@ -14,6 +15,7 @@ mod layer;
 mod merge;
 mod operations;
 mod quads;
+mod setup;
 
 pub(crate) use layer::TILE;
 pub(crate) use operations::{Operations, TargetKind, target_kind};
@@ -21,12 +23,12 @@ pub(crate) use operations::{Operations, TargetKind, target_kind};
 use crate::geometry::{Bin, Chunk, Triangle};
 use crate::link::Pipeline;
 use crate::queue::{Command, QueuedDraw, Scene};
-use crate::{Framebuffer, MAX_SAMPLES, Rect};
+use crate::{Framebuffer, Rect};
 use attachment::Attachments;
 use layer::Layer;
 use quads::Quads;
 use std::sync::atomic::Ordering;
-use tepui_lanes::{Plane, Simd, dispatch, kernel};
+use tepui_lanes::{Simd, dispatch, kernel};
 use tepui_shader::Workspace;
 
 /// What one chunk has for a tile.
@@ -41,18 +43,22 @@ pub(crate) struct Visit {
 pub(crate) struct Scratch {
     layers: Vec<Layer>,
     batch: quads::Storage,
-    weights: [Plane; 2],
+    group: setup::Group,
+    candidates: candidates::Candidates,
+    varyings: interpolate::Varyings,
 }
 
 /// One draw, in one tile.
 struct Painter<'a> {
     scene: &'a Scene,
-    chunks: &'a [Chunk],
     draw: &'a QueuedDraw,
     pipeline: &'a Pipeline,
     attachments: &'a Attachments<'a>,
     workspace: &'a Workspace,
-    weights: &'a [Plane; 2],
+    group: &'a mut setup::Group,
+    varyings: &'a mut interpolate::Varyings,
+    /// Of the group's chunk.
+    records: &'a [u32],
     rect: Rect,
     quads: Quads<'a>,
     samples_passed: u64,
@@ -86,10 +92,25 @@ impl<'a> Queue<'a> {
     }
 
     #[inline(always)]
-    fn next_of(&mut self, command: u16) -> Option<&'a Triangle> {
-        let next = self.peek().filter(|next| next.command == command)?;
+    fn skip(&mut self) {
         self.order = &self.order[1..];
-        Some(next)
+    }
+
+    /// Takes up to a vector of the command's triangles, all of one chunk, and returns that chunk's records.
+    #[inline(always)]
+    fn next_group<S: Simd>(&mut self, command: u16, group: &mut setup::Group) -> Option<&'a [u32]> {
+        self.peek().filter(|next| next.command == command)?;
+        let chunk = &self.chunks[self.chunk];
+        group.len = 0;
+        while let Some(triangle) = self.order.first().map(|&number| &chunk.triangles[number as usize]) {
+            if triangle.command != command || group.len == S::LANES {
+                break;
+            }
+            group.triangles[group.len % 16] = *triangle;
+            group.len += usize::from(triangle.flags & Triangle::LAYER == self.layer);
+            self.skip();
+        }
+        Some(&chunk.records)
     }
 }
 
@@ -119,41 +140,42 @@ fn draw_layer<S: Simd>(
     scratch: &mut Scratch,
     workspace: &mut Workspace,
 ) {
-    let attachments = &Attachments::new(framebuffer, rect, queue.layer.into(), &mut scratch.layers);
+    let Scratch { layers, batch, group, candidates, varyings } = scratch;
+    let attachments = &Attachments::new(framebuffer, rect, queue.layer.into(), layers);
     while let Some(first) = queue.peek() {
         let draw = match &scene.commands[usize::from(first.command)] {
             Command::Draw(draw) => draw,
             Command::Clear(clear) => {
                 kernel!(S, clear::apply::<S>(attachments, framebuffer, clear, first.bounds().intersection(rect)));
-                queue.next_of(first.command);
+                queue.skip();
                 continue;
             }
         };
         if first.flags & Triangle::LAYER != queue.layer {
-            queue.next_of(first.command);
+            queue.skip();
             continue;
         }
         let pipeline = scene.pipeline(draw);
         pipeline.programs.fragment.as_ref().inspect(|stage| workspace.fit(&stage.program));
         pipeline.operations.prepare::<S>(attachments);
-        let (quads, weights) = (Quads::new(&mut scratch.batch), &scratch.weights);
+        let quads = Quads::new(batch);
         let mut painter = Painter {
             scene,
-            chunks: queue.chunks,
             draw,
             pipeline,
             attachments,
             workspace,
-            weights,
+            group,
+            varyings,
+            records: &[],
             rect,
             quads,
             samples_passed: 0,
         };
-        match (framebuffer.samples > 1, pipeline.operations.is_plain()) {
-            (false, true) => kernel!(S, painter.paint::<S, 1, true>(&mut queue, first.command)),
-            (false, false) => kernel!(S, painter.paint::<S, 1, false>(&mut queue, first.command)),
-            (true, _) => kernel!(S, painter.paint::<S, MAX_SAMPLES, false>(&mut queue, first.command)),
+        while let Some(records) = queue.next_group::<S>(first.command, painter.group) {
+            painter.paint_group::<S>(records, candidates);
         }
+        painter.shade::<S>();
         for counter in &pipeline.state.occlusion_counters {
             counter.fetch_add(painter.samples_passed, Ordering::Relaxed);
         }
@@ -161,28 +183,39 @@ fn draw_layer<S: Simd>(
     attachments.store::<S>();
 }
 
-impl Painter<'_> {
-    /// `PLAIN` promises what [`Operations::is_plain`] says.
+impl<'a> Painter<'a> {
     #[inline(always)]
-    fn paint<S: Simd, const SAMPLES: usize, const PLAIN: bool>(&mut self, queue: &mut Queue, command: u16) {
-        while let Some(triangle) = queue.next_of(command) {
-            if triangle.flags & Triangle::LAYER == queue.layer {
-                self.cover::<S, SAMPLES, PLAIN>(triangle, queue.chunk);
+    fn paint_group<S: Simd>(&mut self, records: &'a [u32], candidates: &mut candidates::Candidates) {
+        self.records = records;
+        self.varyings.forget();
+        kernel!(S, self.group.set_up::<S>(records, self.rect, self.pipeline));
+        let mut next = 0;
+        while next < self.group.len {
+            let is_inside = candidates.list::<S>(self.group, &mut next);
+            let mut rest = candidates.words();
+            while !rest.is_empty() {
+                rest = self.cover::<S>(rest, is_inside);
+                if self.quads.is_full::<S>() {
+                    self.interpolate::<S>();
+                    self.shade::<S>();
+                }
             }
         }
-        self.shade::<S>();
+        self.interpolate::<S>();
     }
 
     /// Empties the batch.
+    #[inline(always)]
     fn shade<S: Simd>(&mut self) {
-        if self.quads.lanes == 0 {
-            return;
+        let Some(stage) = self.pipeline.programs.fragment.as_ref().filter(|_| self.quads.lanes > 0) else { return };
+        // The last quad fills the rest of its vector, so that the shader never sees leftovers.
+        let (quads, whole) = (self.quads.lanes / 4, self.quads.lanes.next_multiple_of(S::LANES) / 4);
+        for &(_, plane) in if quads < whole { stage.program.inputs() } else { &[] } {
+            let plane = self.workspace.plane(plane);
+            (quads..whole).for_each(|quad| plane.set_quad(quad, plane.quad(quads - 1)));
         }
-        if let Some(stage) = &self.pipeline.programs.fragment {
-            kernel!(S, self.interpolate::<S>(stage));
-            stage.program.run(self.workspace, self.quads.lanes, self.scene.invocation(&self.draw.fragment));
-            self.merge::<S>(stage);
-        }
+        stage.program.run(self.workspace, self.quads.lanes, self.scene.invocation(&self.draw.fragment));
+        self.merge::<S>(stage);
         self.quads.clear();
     }
 }

@@ -4,7 +4,7 @@ use super::attachment::Attachments;
 use super::blend_bytes::ByteBlend;
 use crate::link::{Colors, FragmentStage};
 use crate::{Blend, ColorState, ColorTarget, DepthOffset, DepthState, DrawState, LogicOp, MAX_SAMPLES, StencilFace};
-use tepui_lanes::{F32, I32, Simd};
+use tepui_lanes::{F32, I32, Mask, Simd};
 use tepui_sampler::{Codec, Comparison, Encoding, Image, Swizzle};
 use tepui_shader::PlaneIndex;
 
@@ -215,15 +215,18 @@ impl Operations {
     }
 
     /// The polygon offset, given depth's slopes a pixel and the depths of the corners.
-    pub fn depth_offset(&self, is_back: bool, slopes: [f32; 2], depths: [f32; 3]) -> f32 {
-        let offset = self.offsets[usize::from(is_back)];
-        let deepest = depths.iter().fold(0.0_f32, |deepest, depth| deepest.max(depth.abs()));
-        // Two steps of a fixed-point buffer, since depth is rounded once as a float and again to the buffer.
-        let resolution = self
-            .depth_format
-            .unit
-            .map_or(f32::from_bits(deepest.to_bits() & 0x7f80_0000) * f32::EPSILON, |unit| 2.0 / unit);
-        offset.factor * slopes[0].abs().max(slopes[1].abs()) + offset.units * resolution
+    #[inline(always)]
+    pub fn depth_offset<S: Simd>(&self, is_back: Mask<S>, slopes: [F32<S>; 2], [a, b, c]: [F32<S>; 3]) -> F32<S> {
+        let resolution = match self.depth_format.unit {
+            // Two steps, since depth is rounded once as a float and again to the buffer.
+            Some(unit) => F32::splat(2.0 / unit),
+            None => (a.abs().max(b.abs()).max(c.abs()).bits() & 0x7f80_0000).as_floats() * f32::EPSILON,
+        };
+        let (slope, [front, back]) = (slopes[0].abs().max(slopes[1].abs()), self.offsets);
+        is_back.select_floats(
+            slope * back.factor + resolution * back.units,
+            slope * front.factor + resolution * front.units,
+        )
     }
 }
 
