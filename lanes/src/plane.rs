@@ -4,7 +4,7 @@ use crate::{F32, I32, Simd};
 use std::cell::Cell;
 
 /// Lanes in a batch: enough that each stage's set-up is spread thin, few enough that a shader's values stay in L1.
-pub const BATCH: usize = 128;
+pub const BATCH: usize = 256;
 
 /// One 32-bit value for each lane of a batch. Stages hand these to each other by shared reference.
 #[derive(Clone, Debug)]
@@ -98,13 +98,13 @@ impl Plane {
 
 /// The vectors of a batch that have work to do, one bit each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Vectors(pub u32);
+pub struct Vectors(pub u64);
 
 impl Vectors {
     /// Those that hold the first `lanes` lanes.
     #[inline(always)]
     pub fn covering<S: Simd>(lanes: usize) -> Self {
-        Self(((1_u64 << lanes.min(BATCH).div_ceil(S::LANES)) - 1) as u32)
+        Self(((1_u128 << lanes.min(BATCH).div_ceil(S::LANES)) - 1) as u64)
     }
 
     #[inline(always)]
@@ -114,7 +114,7 @@ impl Vectors {
 
     #[inline(always)]
     pub fn insert_if(&mut self, vector: usize, wanted: bool) {
-        self.0 |= u32::from(wanted) << vector;
+        self.0 |= u64::from(wanted) << vector;
     }
 
     #[inline(always)]

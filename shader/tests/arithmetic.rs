@@ -108,7 +108,7 @@ fn transcendental_functions_are_within_a_millionth() {
 
 #[test]
 fn whole_powers_of_two_are_exact() {
-    let exponents: [f32; BATCH] = from_fn(|lane| lane as f32 - 64.0);
+    let exponents: [f32; BATCH] = from_fn(|lane| (lane % 128) as f32 - 64.0);
     assert_eq!(results_of(Builder::exp2, exponents), exponents.map(f32::exp2));
     assert_eq!(results_of(Builder::log2, exponents.map(f32::exp2)), exponents);
 }

@@ -112,7 +112,7 @@ impl<'a> Setup<'a> {
 
         let (low, high) = ((left | (bottom << 16)).to_table(), (right | (top << 16)).to_table());
         let (clockwise, back, words) = (clockwise.bits(), back.bits(), self.pipeline.programs.record.words as u32);
-        for lane in Vectors(wanted) {
+        for lane in Vectors(wanted.into()) {
             let index = first + lane;
             if needs_clipping >> lane & 1 != 0 {
                 self.run_one(batch, index);

@@ -25,19 +25,21 @@ pub(super) struct Texels {
     pub words: [[Plane; 4]; 4],
 }
 
+const ALL_QUADS: u64 = u64::MAX >> (64 - BATCH / 4);
+
 /// Copies `BYTES` from each lane's offset to every `STRIDE`th byte of `target`.
 ///
 /// # Safety
 /// `BYTES` at each offset from `base` must be readable, and `BATCH * STRIDE` bytes at `target` writable.
 #[inline(never)]
-unsafe fn copy<const BYTES: usize, const STRIDE: usize>(base: *const u8, offsets: &Plane, target: *mut u8, quads: u32) {
+unsafe fn copy<const BYTES: usize, const STRIDE: usize>(base: *const u8, offsets: &Plane, target: *mut u8, quads: u64) {
     let mut copy_quad = |quad: usize| {
         for (lane, offset) in (quad * 4..).zip(offsets.quad(quad)) {
-            // SAFETY: the caller vouches for both addresses; there are 32 quads in a batch.
+            // SAFETY: the caller vouches for both addresses.
             unsafe { target.add(lane * STRIDE).copy_from_nonoverlapping(base.add(offset as usize), BYTES) };
         }
     };
-    if quads == u32::MAX {
+    if quads == ALL_QUADS {
         (0..BATCH / 16).for_each(|block| (block * 4..block * 4 + 4).for_each(&mut copy_quad));
     } else {
         Vectors(quads).for_each(copy_quad);
@@ -46,9 +48,9 @@ unsafe fn copy<const BYTES: usize, const STRIDE: usize>(base: *const u8, offsets
 
 /// A bit for each quad of the vectors.
 #[inline(always)]
-fn quads<S: Simd>(vectors: Vectors) -> u32 {
+fn quads<S: Simd>(vectors: Vectors) -> u64 {
     if vectors == Vectors::covering::<S>(BATCH) {
-        return u32::MAX;
+        return ALL_QUADS;
     }
     let each = S::LANES / 4;
     vectors.fold(0, |quads, vector| quads | ((1 << each) - 1) << (vector * each))

@@ -65,7 +65,7 @@ impl Job<'_> {
         }
         for vector in vectors {
             let read = levels_read::<S>(planes.level.ints(vector), planes.upper_weight.floats(vector));
-            for slot in Vectors(usage.levels) {
+            for slot in Vectors(usage.levels.into()) {
                 usage.vectors[slot].insert_if(vector, (read << (31 - slot as i32)).is_negative().any());
             }
         }
@@ -75,7 +75,7 @@ impl Job<'_> {
     fn sample_levels<S: Simd>(&self, usage: &Usage, position: Position, channels: Channels, vectors: Vectors) {
         let state = &self.texture.state;
         let mut begun = 0;
-        for slot in Vectors(usage.levels) {
+        for slot in Vectors(usage.levels.into()) {
             let (level, users) = (slot as i32 + MAGNIFIED, usage.vectors[slot].0 & vectors.0);
             let filter = if level == MAGNIFIED { state.mag_filter } else { state.min_filter };
             // A vector's lowest level goes straight to the results; lanes that do not read it are replaced later.

@@ -73,7 +73,7 @@ struct Position<'a> {
 impl Request {
     /// No texture, or one of another target, reads as incomplete.
     pub fn run(&self, isa: Isa, texture: Option<&BoundTexture>, planes: &[Plane], scratch: &Scratch, vectors: Vectors) {
-        let vectors = Vectors(vectors.0 & u32::MAX >> (32 - BATCH / isa.lanes()));
+        let vectors = Vectors(vectors.0 & u64::MAX >> (64 - BATCH / isa.lanes()));
         dispatch!(isa, S => match texture.filter(|texture| texture.is_complete() && texture.target == self.lookup.target) {
             Some(texture) => Job { texture, request: self, planes, scratch }.run::<S>(vectors),
             None => {

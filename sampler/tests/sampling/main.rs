@@ -44,7 +44,7 @@ fn look_up(
         });
         let request =
             Request { lookup: Lookup { operation, target, integer: false }, operands, results: [0, 1, 2, 3].map(Some) };
-        request.run(isa, Some(texture), &planes, &Scratch::default(), Vectors(u32::MAX));
+        request.run(isa, Some(texture), &planes, &Scratch::default(), Vectors(u64::MAX));
         from_fn(|lane| from_fn(|component| f32::from_bits(planes[component].lane(lane))))
     });
     let bits =

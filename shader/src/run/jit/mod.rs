@@ -56,7 +56,7 @@ impl Code {
         // It writes only to planes, which are cells; the caller vouches for the lengths.
         unsafe {
             let function = std::mem::transmute::<*const u8, Function>(self.memory.start().add(self.entries[segment]));
-            function(planes.as_ptr(), uniforms.as_ptr(), vectors.0);
+            function(planes.as_ptr(), uniforms.as_ptr(), vectors.0 as u32);
         }
     }
 }
