@@ -6,7 +6,8 @@ mod door_tokens;
 mod entry_points;
 #[path = "build/handlers.rs"]
 mod handlers;
-#[path = "build/headers.rs"]
+#[cfg(feature = "headers")]
+#[path = "build/headers/mod.rs"]
 mod headers;
 #[path = "build/registry.rs"]
 mod registry;
@@ -29,5 +30,7 @@ fn main() -> Result<()> {
     let handlers = handlers::find(Path::new("gl-abi"), Path::new("core/src"))?;
     entry_points::write(&registry, &handlers, Path::new(&out))?;
     door_tokens::write(Path::new(&out))?;
-    headers::write(&registry, Path::new(&out))
+    #[cfg(feature = "headers")]
+    headers::write(Path::new(&out))?;
+    Ok(())
 }

@@ -14,13 +14,18 @@ use crate::door::handles::Handles;
 use crate::door::{attribute_pairs, guard, proc_address, store};
 use buffer::{ProgramBuffer, Settings};
 use parking_lot::Mutex;
-use std::ffi::{c_char, c_void};
+use std::ffi::{c_char, c_uint, c_void};
 use std::ptr::null_mut;
 use std::sync::Arc;
 use tepui_core::framebuffer::{Drawable, DrawableConfig};
 use tepui_core::gl;
 
-type OsMesaContext = *mut c_void;
+// The header is made from the signatures below, so they use its names.
+type OSMesaContext = *mut c_void;
+type OSMESAproc = *mut c_void;
+type GLenum = u32;
+type GLint = i32;
+type GLboolean = u8;
 
 struct Context {
     shared: Arc<SharedContext>,
@@ -36,10 +41,10 @@ struct Context {
 static CONTEXTS: Handles<Context> = Handles::new();
 
 fn current_context() -> Option<Arc<Context>> {
-    CONTEXTS.get(binding::names(Door::OsMesa).context as OsMesaContext)
+    CONTEXTS.get(binding::names(Door::OsMesa).context as OSMesaContext)
 }
 
-fn create(format: i32, bits: [i32; 3], request: Request, share: OsMesaContext) -> Option<OsMesaContext> {
+fn create(format: i32, bits: [i32; 3], request: Request, share: OSMesaContext) -> Option<OSMesaContext> {
     buffer::layout(format, gl::UNSIGNED_BYTE).or(buffer::layout(format, gl::UNSIGNED_SHORT_5_6_5))?;
     let share = if share.is_null() { None } else { Some(CONTEXTS.get(share)?) };
     let shared = SharedContext::new(request, share.as_ref().map(|other| &*other.shared)).ok()?;
@@ -54,7 +59,7 @@ fn create(format: i32, bits: [i32; 3], request: Request, share: OsMesaContext) -
     bits.iter().all(|&count| count >= 0).then(|| CONTEXTS.insert(context))
 }
 
-fn create_with_attributes(pairs: &[(i32, i32)], share: OsMesaContext) -> Option<OsMesaContext> {
+fn create_with_attributes(pairs: &[(i32, i32)], share: OSMesaContext) -> Option<OSMesaContext> {
     let (mut format, mut bits, mut request) = (token::OSMESA_RGBA, [0; 3], Request::new(Profile::Compatibility));
     for &(name, value) in pairs {
         match (name, value) {
@@ -80,7 +85,7 @@ fn release_quietly() {
     binding::release(Door::OsMesa);
 }
 
-fn make_current(handle: OsMesaContext, address: usize, kind: u32, size: [i32; 2]) -> Option<()> {
+fn make_current(handle: OSMesaContext, address: usize, kind: u32, size: [i32; 2]) -> Option<()> {
     if handle.is_null() && address == 0 {
         release_quietly();
         return Some(());
@@ -133,22 +138,22 @@ fn depth_buffer(context: &Context) -> Option<([u32; 2], usize, *mut u8)> {
 }
 
 exports! {
-    fn OSMesaCreateContext(format: u32, sharelist: OsMesaContext) -> OsMesaContext {
+    fn OSMesaCreateContext(format: GLenum, sharelist: OSMesaContext) -> OSMesaContext {
         OSMesaCreateContextExt(format, 24, 8, 0, sharelist)
     }
 
     fn OSMesaCreateContextExt(
-        format: u32, depth_bits: i32, stencil_bits: i32, accum_bits: i32, sharelist: OsMesaContext
-    ) -> OsMesaContext {
+        format: GLenum, depth_bits: GLint, stencil_bits: GLint, accum_bits: GLint, sharelist: OSMesaContext
+    ) -> OSMesaContext {
         let request = Request::new(Profile::Compatibility);
         guard(None, || create(format as i32, [depth_bits, stencil_bits, accum_bits], request, sharelist)).unwrap_or(null_mut())
     }
 
-    fn OSMesaCreateContextAttribs(attrib_list: *const i32, sharelist: OsMesaContext) -> OsMesaContext {
+    fn OSMesaCreateContextAttribs(attrib_list: *const GLint, sharelist: OSMesaContext) -> OSMesaContext {
         guard(None, || create_with_attributes(&attribute_pairs(attrib_list, 0), sharelist)).unwrap_or(null_mut())
     }
 
-    fn OSMesaDestroyContext(ctx: OsMesaContext) {
+    fn OSMesaDestroyContext(ctx: OSMesaContext) {
         guard((), || {
             if binding::names(Door::OsMesa).context == ctx as usize {
                 release_quietly();
@@ -157,15 +162,15 @@ exports! {
         })
     }
 
-    fn OSMesaMakeCurrent(ctx: OsMesaContext, buffer: *mut c_void, kind: u32, width: i32, height: i32) -> u8 {
+    fn OSMesaMakeCurrent(ctx: OSMesaContext, buffer: *mut c_void, kind: GLenum, width: GLint, height: GLint) -> GLboolean {
         guard(None, || make_current(ctx, buffer as usize, kind, [width, height])).is_some().into()
     }
 
-    fn OSMesaGetCurrentContext() -> OsMesaContext {
-        binding::names(Door::OsMesa).context as OsMesaContext
+    fn OSMesaGetCurrentContext() -> OSMesaContext {
+        binding::names(Door::OsMesa).context as OSMesaContext
     }
 
-    fn OSMesaPixelStore(pname: i32, value: i32) {
+    fn OSMesaPixelStore(pname: GLint, value: GLint) {
         let Some(context) = current_context() else { return };
         match (pname, value) {
             (token::OSMESA_ROW_LENGTH, 0..) => context.settings.lock().row_length = value as u32,
@@ -175,7 +180,7 @@ exports! {
         }
     }
 
-    fn OSMesaGetIntegerv(pname: i32, value: *mut i32) {
+    fn OSMesaGetIntegerv(pname: GLint, value: *mut GLint) {
         let context = current_context();
         let settings = context.as_ref().map(|context| *context.settings.lock()).unwrap_or_default();
         store(value, match pname {
@@ -191,8 +196,8 @@ exports! {
     }
 
     fn OSMesaGetDepthBuffer(
-        c: OsMesaContext, width: *mut i32, height: *mut i32, bytes_per_value: *mut i32, buffer: *mut *mut c_void
-    ) -> u8 {
+        c: OSMesaContext, width: *mut GLint, height: *mut GLint, bytes_per_value: *mut GLint, buffer: *mut *mut c_void
+    ) -> GLboolean {
         let found = guard(None, || depth_buffer(&*CONTEXTS.get(c)?));
         let (size, bytes, address) = found.unwrap_or(([0; 2], 0, null_mut()));
         store(width, size[0] as i32);
@@ -202,7 +207,7 @@ exports! {
         found.is_some().into()
     }
 
-    fn OSMesaGetColorBuffer(c: OsMesaContext, width: *mut i32, height: *mut i32, format: *mut i32, buffer: *mut *mut c_void) -> u8 {
+    fn OSMesaGetColorBuffer(c: OSMesaContext, width: *mut GLint, height: *mut GLint, format: *mut GLint, buffer: *mut *mut c_void) -> GLboolean {
         let context = CONTEXTS.get(c);
         guard(None, || context.as_ref()?.shared.with(|gl_context| gl_context.finish_and_present()));
         let settings = context.as_ref().map(|context| *context.settings.lock()).unwrap_or_default();
@@ -213,16 +218,16 @@ exports! {
         (settings.address != 0).into()
     }
 
-    fn OSMesaGetProcAddress(name: *const c_char) -> *mut c_void {
+    fn OSMesaGetProcAddress(name: *const c_char) -> OSMESAproc {
         guard(null_mut(), || proc_address(name))
     }
 
-    fn OSMesaColorClamp(enable: u8) {
+    fn OSMesaColorClamp(enable: GLboolean) {
         guard(None, || current::with(|context| context.clamp_color(gl::CLAMP_FRAGMENT_COLOR, if enable == 0 { gl::FIXED_ONLY } else { gl::TRUE })));
     }
 
     /// There are no filters, and a filter that does not exist is ignored.
-    fn OSMesaPostprocess(_osmesa: OsMesaContext, _filter: *const c_char, _enable_value: u32) {}
+    fn OSMesaPostprocess(_osmesa: OSMesaContext, _filter: *const c_char, _enable_value: c_uint) {}
 }
 
 fn raise(call: &str, error: tepui_core::error::GlError) {
