@@ -56,3 +56,5 @@ test-preload: lib
 
 clean:
 	$(CARGO) clean
+
+include conformance/targets.mk
