@@ -58,6 +58,7 @@ bitflags::bitflags! {
         const ARB_uniform_buffer_object = 1 << 16;
         const EXT_texture_array = 1 << 17;
         const EXT_blend_func_extended = 1 << 24;
+        const EXT_draw_instanced = 1 << 31;
         const EXT_draw_buffers = 1 << 25;
         const EXT_frag_depth = 1 << 26;
         const EXT_shader_texture_lod = 1 << 27;
@@ -158,7 +159,7 @@ impl Language {
             ways.push(format!("`#version {first}{}`", if self.es { " es" } else { "" }));
         }
         let extensions = feature.extensions.intersection(family).difference(self.extensions);
-        ways.extend(extensions.iter_names().map(|(name, _)| format!("`#extension GL_{name} : enable`")));
+        ways.extend(extensions.iter_names().take(1).map(|(name, _)| format!("`#extension GL_{name} : enable`")));
         if !self.es && feature.compatibility && !self.compatibility {
             ways = vec!["the compatibility profile".to_owned()];
         }

@@ -35,8 +35,10 @@ pub(crate) const STRUCT_NESTING: u32 = 64;
 pub(crate) const TYPE_COMPONENTS: u32 = 1 << 18;
 /// Statements and expressions within each other, once calls are inlined.
 pub(crate) const INLINED_DEPTH: u32 = 8192;
-/// Components computed by one stage, once calls are inlined and loops unrolled.
+/// Components computed by one stage, once calls are inlined and loops unrolled; also those of one shader's constants.
 pub(crate) const INLINED_SIZE: u32 = 4 << 20;
+/// Loops within each other, once calls are inlined. Branches deeper than this are masked, but never skipped.
+pub(crate) const REGION_DEPTH: u32 = 64;
 /// IR instructions of one stage.
 pub(crate) const INSTRUCTIONS: usize = 1 << 20;
 /// A loop unrolls if it runs at most this often...

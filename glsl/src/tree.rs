@@ -277,6 +277,7 @@ pub(crate) struct Uses {
 pub(crate) struct Function {
     pub name: Name,
     pub result: Type,
+    pub precision: Option<Precision>,
     pub parameters: Vec<Parameter>,
     pub definition: Option<Definition>,
 }

@@ -64,6 +64,10 @@ impl Translator<'_> {
             self.parameter_value(items[index as usize])
         } else {
             self.address_register()?;
+            let mut bound = rustc_hash::FxHashSet::default();
+            if !items.iter().all(|item| matches!(item, Parameter::Constant(_)) || bound.insert(item)) {
+                return self.scanner.fail(format_args!("an array with relative addressing cannot bind a vector twice"));
+            }
             let offset = if self.scanner.eat("+") {
                 self.scanner.integer("an offset", LIMITS.parameters)?
             } else if self.scanner.eat("-") {
@@ -124,7 +128,7 @@ impl Translator<'_> {
     /// A source with its sign and swizzle. A scalar source fills all four components.
     pub(super) fn source(&mut self, scalar: bool) -> Result<(Vector, bool)> {
         let negative = self.scanner.minus();
-        let is_number = self.scanner.sees_number();
+
         let (mut vector, is_fresh) = self.register()?;
         if self.scanner.eat(".") {
             let letters = self.scanner.word()?;
@@ -138,7 +142,7 @@ impl Translator<'_> {
                     ));
                 }
             };
-        } else if scalar && !is_number {
+        } else if scalar {
             return self.scanner.expected("one component, such as `.x`");
         }
         Ok((vector.map(|value| if negative { self.builder.neg(value) } else { value }), is_fresh))

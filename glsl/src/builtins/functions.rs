@@ -41,6 +41,8 @@ impl Operation {
 const ALWAYS: Since = Since::ALWAYS;
 const V120: Since = Since::V120;
 const V130: Since = Since::V130;
+/// GLSL 1.30 added these, but drivers offer them to earlier versions too, and shaders count on it.
+const INTEGERS: Since = since(110, 300);
 const BITS: Since = since(330, 300).or(Extensions::ARB_shader_bit_encoding);
 const PACK_4: Since = with(Extensions::ARB_shading_language_packing);
 const PACK_2: Since = since(NEVER, 300).or(Extensions::ARB_shading_language_packing);
@@ -74,9 +76,9 @@ const FUNCTIONS: &[(&str, &str, Operation, Since)] = &[
     ("sqrt", "F F", O::Sqrt, ALWAYS),
     ("inversesqrt", "F F", O::InverseSqrt, ALWAYS),
     ("abs", "F F", O::Abs, ALWAYS),
-    ("abs", "I I", O::Abs, V130),
+    ("abs", "I I", O::Abs, INTEGERS),
     ("sign", "F F", O::Sign, ALWAYS),
-    ("sign", "I I", O::Sign, V130),
+    ("sign", "I I", O::Sign, INTEGERS),
     ("floor", "F F", O::Floor, ALWAYS),
     ("trunc", "F F", O::Trunc, V130),
     ("round", "F F", O::RoundEven, V130),
@@ -86,11 +88,11 @@ const FUNCTIONS: &[(&str, &str, Operation, Since)] = &[
     ("mod", "F F F, Fv Fv float", O::Mod, ALWAYS),
     ("modf", "F F F", O::Modf, V130),
     ("min", "F F F, Fv Fv float", O::Min, ALWAYS),
-    ("min", "I I I, Iv Iv int, U U U, Uv Uv uint", O::Min, V130),
+    ("min", "I I I, Iv Iv int, U U U, Uv Uv uint", O::Min, INTEGERS),
     ("max", "F F F, Fv Fv float", O::Max, ALWAYS),
-    ("max", "I I I, Iv Iv int, U U U, Uv Uv uint", O::Max, V130),
+    ("max", "I I I, Iv Iv int, U U U, Uv Uv uint", O::Max, INTEGERS),
     ("clamp", "F F F F, Fv Fv float float", O::Clamp, ALWAYS),
-    ("clamp", "I I I I, Iv Iv int int, U U U U, Uv Uv uint uint", O::Clamp, V130),
+    ("clamp", "I I I I, Iv Iv int int, U U U U, Uv Uv uint uint", O::Clamp, INTEGERS),
     ("mix", "F F F F, Fv Fv Fv float", O::Mix, ALWAYS),
     ("mix", "F F F B", O::Select, V130),
     ("step", "F F F, Fv float Fv", O::Step, ALWAYS),

@@ -114,6 +114,7 @@ const STAGE_VARIABLES: &[(&str, &str, Builtin, Since, Stage, Storage)] = &[
     ("gl_VertexID", "int", B::VertexId, Since::V130, Vertex, Input),
     ("gl_InstanceID", "int", B::InstanceId, since(140, 300).or(Extensions::ARB_draw_instanced), Vertex, Input),
     ("gl_InstanceIDARB", "int", B::InstanceId, with(Extensions::ARB_draw_instanced), Vertex, Input),
+    ("gl_InstanceIDEXT", "int", B::InstanceId, with(Extensions::EXT_draw_instanced), Vertex, Input),
     ("gl_PrimitiveIDIn", "int", B::PrimitiveId, V150, Geometry, Input),
     ("gl_PrimitiveID", "int", B::PrimitiveId, V150, Geometry, Output),
     ("gl_Layer", "int", B::Layer, V150, Geometry, Output),

@@ -67,7 +67,7 @@ impl<'a> Checker<'a> {
         if self.language.es && result.contains(&Type::is_array) {
             self.require_feature(Since::V120, "returning an array", at)?;
         }
-        self.precision(qualifiers, result, at)?;
+        let precision = self.precision(qualifiers, result, at)?;
         require!(
             text != "main" || (*result == Type::Void && parameters.is_empty()),
             at,
@@ -87,13 +87,19 @@ impl<'a> Checker<'a> {
         }
         let overloads = self.functions.entry(text).or_default();
         let Some(&id) = overloads.iter().find(|&&id| self.unit[id].parameters.iter().map(|p| &p.ty).eq(types())) else {
-            let id =
-                self.unit.add(Function { name: text.into(), result: result.clone(), parameters, definition: None });
+            let id = self.unit.add(Function {
+                name: text.into(),
+                result: result.clone(),
+                precision,
+                parameters,
+                definition: None,
+            });
             overloads.push(id);
             return Ok(id);
         };
         let (earlier, full) = (&self.unit[id], signature(text, types()));
         require!(earlier.result == *result, at, "`{full}` was declared to return `{}`", earlier.result);
+        require!(earlier.precision == precision, at, "`{full}` was declared with another precision");
         require!(earlier.parameters == parameters, at, "`{full}` was declared with other parameter qualifiers");
         require!(!defines || earlier.definition.is_none(), at, "`{full}` is already defined");
         require!(defines || self.language.version != 100, at, "`{full}` is already declared");
@@ -113,11 +119,10 @@ impl<'a> Checker<'a> {
         self.scopes.open();
         let mut parameters = Vec::new();
         for (parameter, name) in prototype.parameters {
-            let variable = Variable::new(name.map_or("", |name| name.text).into(), parameter.ty, Storage::Local);
+            let Some(name) = name else { fail!(prototype.name.at, "the parameters of a definition need names") };
+            let variable = Variable::new(name.text.into(), parameter.ty, Storage::Local);
             let variable = self.unit.add(Variable { read_only: parameter.constant, ..variable });
-            if let Some(name) = name {
-                self.declare(name, Symbol::Variable(variable))?;
-            }
+            self.declare(name, Symbol::Variable(variable))?;
             parameters.push(variable);
         }
         Ok(OpenFunction { id, parameters, outer_uses: std::mem::take(&mut self.uses), size_before: self.size_so_far() })

@@ -10,6 +10,7 @@ mod scopes;
 mod selection;
 pub(crate) mod variables;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -43,6 +44,7 @@ pub(crate) struct Checker<'a> {
     uses: Uses,
     /// The size of the functions called so far, once for each call.
     pub called_size: u32,
+    evaluated_size: Cell<u32>,
     uniform_defaults: Layout,
     /// The length of a geometry shader's input arrays, once a declaration has given it.
     input_vertices: Option<u32>,
@@ -59,6 +61,7 @@ impl<'a> Checker<'a> {
             builtins: FxHashMap::default(),
             uses: Uses::default(),
             called_size: 0,
+            evaluated_size: Cell::new(0),
             uniform_defaults: Layout::default(),
             input_vertices: None,
         }
@@ -174,7 +177,7 @@ impl<'a> Checker<'a> {
     pub fn evaluate(&self, expression: ExpressionId) -> Result<Arc<[u32]>> {
         match self.unit[expression].kind {
             Kind::Literal(bits) => Ok([bits].into()),
-            _ => crate::lower::evaluate(&self.unit, expression),
+            _ => crate::lower::evaluate(&self.unit, expression, &self.evaluated_size),
         }
     }
 

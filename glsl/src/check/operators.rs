@@ -1,7 +1,7 @@
 //! The types of operators and assignments.
 
 use super::Checker;
-use crate::language::{NEVER, Since, since};
+use crate::language::Since;
 use crate::log::{Location, Result, fail, require};
 use crate::tree::{Binary, ExpressionId, Kind, Storage, Unary};
 use crate::types::{Basic, Scalar, Type};
@@ -145,7 +145,7 @@ impl Checker<'_> {
     }
 
     pub fn sequence(&mut self, first: ExpressionId, second: ExpressionId, at: Location) -> Result<ExpressionId> {
-        let may_be_constant = !self.language.has(since(NEVER, 300));
+        let may_be_constant = self.language.version != 300;
         self.node(Kind::Sequence(first, second), self.type_of(second).clone(), may_be_constant, at)
     }
 

@@ -168,7 +168,7 @@ impl Checker<'_> {
 }
 
 /// Records a value that every declaration must give alike.
-pub(crate) fn agree<T: PartialEq>(known: &mut Option<T>, given: Option<T>, what: &str, at: Location) -> Result<()> {
+pub(super) fn agree<T: PartialEq>(known: &mut Option<T>, given: Option<T>, what: &str, at: Location) -> Result<()> {
     if given.is_some() {
         require!(known.is_none() || *known == given, at, "the {what} differs from an earlier declaration");
         *known = given;

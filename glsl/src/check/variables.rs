@@ -40,6 +40,8 @@ impl<'a> Checker<'a> {
         let limit = limits::STRUCT_NESTING;
         require!(ty.depth() <= limit, at, "structures nest deeper than the limit of {limit}");
         if let Some(name) = name {
+            let is_function = self.scopes.is_global() && self.functions.contains_key(name.text);
+            require!(!is_function, name.at, "`{}` is already declared as a function", name.text);
             self.declare(name, Symbol::Type(ty.clone()))?;
         }
         self.within_size_limit(ty, at)
@@ -60,7 +62,7 @@ impl<'a> Checker<'a> {
             (StorageWord::Uniform, _) => Storage::Uniform,
             (StorageWord::In, _) | (StorageWord::Attribute, Stage::Vertex) => Storage::Input,
             (StorageWord::Varying, Stage::Fragment) => Storage::Input,
-            (StorageWord::Out, _) | (StorageWord::Varying, Stage::Vertex) => Storage::Output,
+            (StorageWord::Out, _) | (StorageWord::Varying, _) => Storage::Output,
             (_, stage) => fail!(at, "`{word}` is not allowed here in a {stage} shader"),
         })
     }
@@ -209,6 +211,8 @@ impl<'a> Checker<'a> {
     ) -> Result<Option<StatementId>> {
         let (qualifiers, name @ Identifier { text, at }) = (declarator.qualifiers, declarator.name);
         let storage = self.storage(&qualifiers, at)?;
+        let old_word = matches!(qualifiers.storage, Some(StorageWord::Attribute | StorageWord::Varying));
+        require!(!old_word || qualifiers.layout == Layout::default(), at, "`layout` goes with `in` and `out`");
         require!(declarator.ty != Type::Void, at, "the variable `{text}` cannot be `void`");
         if text.starts_with("gl_")
             && self.scopes.is_global()
@@ -235,7 +239,7 @@ impl<'a> Checker<'a> {
         let mut variable = Variable { decorations, ..Variable::new(text.into(), declarator.ty, storage) };
         variable.read_only |= qualifiers.constant;
         let initializer = initializer.map(|value| self.initialize(&mut variable, value, at)).transpose()?;
-        let has_code = variable.constant().is_none()
+        let mut has_code = variable.constant().is_none()
             && (storage == Storage::Local || (initializer.is_some() && variable.value.is_none()));
         let id = match self.scopes.find_innermost(text) {
             Some(&Symbol::Variable(id))
@@ -245,6 +249,7 @@ impl<'a> Checker<'a> {
             {
                 self.give_length(id, &variable.ty, name)?;
                 self.unit[id].value = variable.value;
+                has_code &= initializer.is_some();
                 id
             }
             _ => {
@@ -293,8 +298,12 @@ impl<'a> Checker<'a> {
     fn redeclare_builtin(&mut self, id: VariableId, declarator: &Declarator<'a>, storage: Storage) -> Result<()> {
         let Declarator { qualifiers, name: name @ Identifier { text, at }, ty } = declarator;
         let (variable, at) = (self.unit[id].clone(), *at);
-        let same_storage = storage == variable.storage || (storage == Storage::Global && variable.ty.is_unsized());
-        require!(same_storage && variable.block.is_none(), at, "`{text}` cannot be redeclared like this");
+
+        require!(
+            storage == variable.storage && variable.block.is_none(),
+            at,
+            "`{text}` cannot be redeclared like this"
+        );
         let conventions = since(150, NEVER).or(Extensions::ARB_fragment_coord_conventions);
         match variable.builtin {
             _ if variable.ty.is_unsized() => self.give_length(id, ty, *name)?,

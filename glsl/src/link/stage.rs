@@ -103,7 +103,7 @@ impl<'u> LinkedStage<'u> {
         stage.merge_blocks()?;
         stage.merge_globals()?;
         stage.size_arrays()?;
-        stage.mark_active()?;
+        stage.mark_active();
         stage.check_outputs()?;
         Ok(stage)
     }
@@ -164,7 +164,7 @@ impl<'u> LinkedStage<'u> {
                 let key = (global.qualified_name(), has_own_namespace.then_some(variable.storage as u8));
                 let index = *by_name.entry(key).or_insert(self.globals.len());
                 match self.globals.get_mut(index) {
-                    Some(known) => merge(known, &global)?,
+                    Some(known) => merge(known, &global, &self.language)?,
                     None => self.globals.push(global),
                 }
                 indices.insert(id, index);
@@ -203,7 +203,7 @@ impl<'u> LinkedStage<'u> {
         Ok(())
     }
 
-    fn mark_active(&mut self) -> Result<()> {
+    fn mark_active(&mut self) {
         let mut pending: Vec<(usize, &Uses)> =
             self.units.iter().map(|unit| &unit.initializer_uses).enumerate().collect();
         pending.push((self.main.unit, &self.main.definition.uses));
@@ -213,16 +213,12 @@ impl<'u> LinkedStage<'u> {
                 self.globals[self.global_indices[unit][variable]].active = true;
             }
             for &function in &uses.functions {
-                let Some(callee) = self.callees[unit][function.0 as usize] else {
-                    let name = &self.units[unit][function].name;
-                    refuse!("`{name}` is called, but no {} shader defines it", self.language.stage);
-                };
+                let Some(callee) = self.callees[unit][function.0 as usize] else { continue };
                 if reached.insert((callee.unit, callee.id)) {
                     pending.push((callee.unit, &callee.definition.uses));
                 }
             }
         }
-        Ok(())
     }
 
     fn check_outputs(&self) -> Result<()> {
@@ -261,7 +257,9 @@ pub(super) fn common_type(first: &Type, second: &Type) -> Option<Type> {
 }
 
 /// Merges another declaration of a variable, from the same stage or, for a uniform, from another.
-pub(super) fn merge(known: &mut Global<'_>, other: &Global<'_>) -> Result<()> {
+pub(super) fn merge(known: &mut Global<'_>, other: &Global<'_>, language: &Language) -> Result<()> {
+    // Programs for GLSL ES 1.00 often declare a uniform in a stage that does not use it, with another precision.
+    let precision_matters = language.version >= 300 || (known.variable.used && other.variable.used);
     let in_same_block = known.block.map(|block| &block.name) == other.block.map(|block| &block.name);
     let (known, other) = (&mut known.variable, &other.variable);
     let name = &other.name;
@@ -271,13 +269,13 @@ pub(super) fn merge(known: &mut Global<'_>, other: &Global<'_>) -> Result<()> {
     let (own, theirs) = (&mut known.decorations, &other.decorations);
     let clash = |a: Option<u32>, b: Option<u32>| a.is_some() && b.is_some() && a != b;
     let both_declare = known.builtin.is_none() || (known.redeclared && other.redeclared);
-    let both_used = known.used && other.used;
+
     let differences = [
         ("storage qualifiers", known.storage != other.storage),
         ("blocks", !in_same_block && known.builtin.is_none()),
         ("locations", clash(own.location, theirs.location) || clash(own.index, theirs.index)),
         ("bindings", clash(own.binding, theirs.binding)),
-        ("precisions", own.precision != theirs.precision && both_used),
+        ("precisions", own.precision != theirs.precision && precision_matters),
         ("invariance", own.invariant != theirs.invariant && both_declare),
         ("interpolation", both_declare && (own.centroid, own.interpolation) != (theirs.centroid, theirs.interpolation)),
         (

@@ -58,7 +58,7 @@ fn merge_stages<'u>(stages: &[LinkedStage<'u>]) -> Result<Vec<Global<'u>>> {
         let declaration = Global { variable, binding: Binding::None, ..*global };
         let index = *indices.entry(&global.variable.name).or_insert(uniforms.len());
         match uniforms.get_mut(index) {
-            Some(known) => merge(known, &declaration).map(|()| known.active |= global.active)?,
+            Some(known) => merge(known, &declaration, &stages[0].language).map(|()| known.active |= global.active)?,
             None => uniforms.push(declaration),
         }
     }

@@ -5,7 +5,7 @@ use tepui_shader::Slot;
 
 use super::blocks::same_members;
 use super::stage::{Binding, Global, LinkedStage, is_implicit};
-use crate::builtins::variables::Builtin;
+use crate::builtins::variables::{Builtin, is_per_vertex};
 use crate::language::Stage;
 use crate::limits;
 use crate::log::{Result, refuse};
@@ -66,6 +66,16 @@ fn check_blocks(producer: &LinkedStage<'_>, consumer: &LinkedStage<'_>) -> Resul
 }
 
 fn check_builtins(producer: &LinkedStage<'_>, consumer: &LinkedStage<'_>) -> Result<()> {
+    let redeclares = |stage: &LinkedStage<'_>, storage| {
+        let is_member = |global: &&Global<'_>| global.variable.builtin.is_some_and(is_per_vertex);
+        stage.variables(storage).find(is_member).map(|global| global.block.is_some() && global.variable.redeclared)
+    };
+    if let (Some(output), Some(input)) = (redeclares(producer, Storage::Output), redeclares(consumer, Storage::Input))
+        && consumer.language.stage == Stage::Geometry
+        && output != input
+    {
+        refuse!("`gl_PerVertex` is redeclared in only one of the vertex and geometry shaders");
+    }
     let colors = [
         (Builtin::FrontColor, Builtin::FrontColor),
         (Builtin::BackColor, Builtin::FrontColor),
@@ -111,10 +121,10 @@ fn connect_pair(producer: &mut LinkedStage<'_>, consumer: &mut LinkedStage<'_>) 
         };
         let output = &producer.globals[index].variable;
         let ty = if to == Stage::Geometry { input.variable.ty.element() } else { &input.variable.ty };
-        // The members of blocks are compared with their blocks, and may differ in sizes that were only implied.
-        let only_sizes_differ =
-            input.block.is_some() && ty.element() == output.ty.element() && ty.length() <= output.ty.length();
-        if *ty != output.ty && !only_sizes_differ {
+        if input.active && !output.used && !language.es && language.version <= 120 {
+            refuse!("the {to} shader reads `{name}`, but the {from} shader does not write it");
+        }
+        if *ty != output.ty {
             refuse!("`{name}` is `{}` in the {from} shader, but `{ty}` in the {to} shader", output.ty);
         }
         let (given, wanted) = (output.decorations, input.variable.decorations);

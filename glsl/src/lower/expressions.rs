@@ -6,7 +6,7 @@ use tepui_shader::{Builder, Value};
 use super::places::{Place, Store};
 use super::{Frame, Lowerer, Values};
 use crate::link::Callee;
-use crate::log::Result;
+use crate::log::{Result, refuse};
 use crate::tree::{Binary, Direction, ExpressionId, FunctionId, Kind, Statement, Storage, VariableId};
 use crate::types::{Basic, Type};
 
@@ -151,7 +151,7 @@ impl<'l> Lowerer<'l> {
         let unit = self.frame.unit;
         let Some(callee) = self.stage.and_then(|stage| stage.callees[self.frame.unit_index][function.0 as usize])
         else {
-            return self.load(&Place::new(Store::Nowhere, unit[function].result.clone()));
+            refuse!("`{}` is called, but no {} shader defines it", unit[function].name, unit.language.stage);
         };
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         for (index, (&argument, parameter)) in arguments.iter().zip(&unit[function].parameters).enumerate() {

@@ -14,6 +14,7 @@ mod state;
 mod statements;
 mod textures;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -68,6 +69,9 @@ struct Lowerer<'l> {
     blocks: Vec<usize>,
     textures: Vec<TextureSlot>,
     depth: u32,
+    /// The open branches, and the open loops.
+    branches: u32,
+    loops: u32,
     size: u32,
     /// How many copies of the current code the unrolled loops around it make.
     copies: u32,
@@ -86,6 +90,8 @@ impl<'l> Lowerer<'l> {
             blocks: Vec::new(),
             textures: Vec::new(),
             depth: 0,
+            branches: 0,
+            loops: 0,
             size: 0,
             copies: 1,
             mutable_reads: 0,
@@ -136,9 +142,11 @@ pub(crate) fn lower(stage: &LinkedStage<'_>) -> Result<Executable> {
     Ok(Executable { shader: Arc::new(builder.finish()), state: state.finish(), blocks, textures })
 }
 
-/// The components of a constant expression.
-pub(crate) fn evaluate(unit: &Unit, expression: ExpressionId) -> Result<Arc<[u32]>> {
+/// The components of a constant expression. `spent` carries the size limit from one to the next.
+pub(crate) fn evaluate(unit: &Unit, expression: ExpressionId, spent: &Cell<u32>) -> Result<Arc<[u32]>> {
     let mut lowerer = Lowerer::new(tepui_shader::Stage::Fragment, None, unit);
+    lowerer.size = spent.get();
     let values = lowerer.value(expression)?;
+    spent.set(lowerer.size);
     Ok(values.iter().map(|&value| lowerer.builder.constant_of(value).unwrap_or(0)).collect())
 }

@@ -5,7 +5,7 @@ use tepui_shader::{Builder, Label, Op, Value};
 use super::Lowerer;
 use super::places::Place;
 use crate::limits;
-use crate::log::Result;
+use crate::log::{Result, refuse};
 use crate::tree::{Case, ExpressionId, Kind, Loop, Statement, StatementId, Storage, VariableId};
 
 impl Lowerer<'_> {
@@ -42,9 +42,18 @@ impl Lowerer<'_> {
         match self.builder.constant_of(condition) {
             Some(0) => Ok(()),
             Some(_) => lower(self),
+            None if self.branches >= limits::REGION_DEPTH => {
+                let (label, otherwise) = (self.builder.begin_block(), self.builder.not(condition));
+                self.builder.exit_if(label, otherwise);
+                lower(self).map(|()| self.builder.end_block())
+            }
             None => {
+                self.branches += 1;
                 self.builder.begin_if(condition);
-                lower(self).map(|()| self.builder.end_if())
+                lower(self)?;
+                self.builder.end_if();
+                self.branches -= 1;
+                Ok(())
             }
         }
     }
@@ -137,6 +146,10 @@ impl Lowerer<'_> {
     }
 
     fn run_time_loop(&mut self, repeated: &Loop) -> Result<()> {
+        if self.loops >= limits::REGION_DEPTH {
+            refuse!("with its calls inlined, the shader nests loops deeper than the limit of {}", limits::REGION_DEPTH);
+        }
+        self.loops += 1;
         let label = self.builder.begin_loop();
         self.loop_body(repeated, Some(label))?;
         repeated.step.map(|step| self.place(step)).transpose()?;
@@ -146,6 +159,7 @@ impl Lowerer<'_> {
             self.builder.exit_if(label, done);
         }
         self.builder.end_loop();
+        self.loops -= 1;
         Ok(())
     }
 

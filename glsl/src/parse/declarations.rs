@@ -5,10 +5,10 @@ use crate::check::Identifier;
 use crate::check::functions::Prototype;
 use crate::check::qualifiers::Qualifiers;
 use crate::check::variables::Declarator;
-use crate::language::Since;
+use crate::language::since;
 use crate::log::{Result, require};
 use crate::preprocess::lexer::TokenKind;
-use crate::tree::StatementId;
+use crate::tree::{Kind, StatementId};
 use crate::types::{Type, UNSIZED};
 
 impl<'a> Parser<'a> {
@@ -46,7 +46,15 @@ impl<'a> Parser<'a> {
         if self.eat("]") {
             return Ok(Some(UNSIZED));
         }
+        let first = self.checker.unit.expressions.len();
         let expression = self.nested(Self::conditional)?;
+        let has_comma =
+            self.checker.unit.expressions[first..].iter().any(|part| matches!(part.kind, Kind::Sequence(..)));
+        require!(
+            !has_comma || self.checker.language.version < 120,
+            at,
+            "an array's size cannot use the comma operator"
+        );
         let length = self.checker.constant_integer(expression, "an array's size", at)?;
         require!(length > 0, at, "an array's size must be positive, not {length}");
         self.expect("]").map(|()| Some(length as u32))
@@ -63,7 +71,7 @@ impl<'a> Parser<'a> {
     /// Reads the brackets that may follow a type's name.
     pub(super) fn array_type(&mut self, ty: Type) -> Result<Type> {
         if self.symbol() == "[" {
-            self.checker.require_feature(Since::V120, "`[]` after a type", self.at())?;
+            self.checker.require_feature(since(120, 100), "`[]` after a type", self.at())?;
         }
         self.array_suffix(ty)
     }

@@ -117,6 +117,9 @@ impl Parser<'_> {
         if let Some(ty) = self.type_name() {
             self.position += 1;
             let ty = self.array_type(ty)?;
+            if ty.is_array() {
+                self.checker.require_feature(Since::V120, "an array constructor", token.at)?;
+            }
             let arguments = self.arguments()?;
             return self.checker.construct(ty, arguments, token.at);
         }
@@ -186,7 +189,10 @@ impl Parser<'_> {
         if !hexadecimal && text.contains(['.', 'e', 'E']) {
             let digits = text.strip_suffix(['f', 'F']).unwrap_or(text);
             if digits.len() < text.len() {
-                self.checker.require_feature(since(120, 300), "the suffix `f`", at)?;
+                self.checker.require_feature(since(110, 300), "the suffix `f`", at)?;
+                if self.checker.language.version == 110 {
+                    self.checker.log.warn(at, format_args!("the suffix `f` is not part of GLSL 1.10"));
+                }
             }
             let Ok(value) = digits.parse::<f32>() else { fail!(at, "`{text}` is not a number") };
             return Ok(self.checker.literal(Scalar::Float, value.to_bits()));

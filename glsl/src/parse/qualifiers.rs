@@ -1,7 +1,7 @@
 //! The qualifiers before a type, and their order.
 
 use super::Parser;
-use crate::check::qualifiers::{Layout, Qualifiers, StorageWord, agree};
+use crate::check::qualifiers::{Layout, Qualifiers, StorageWord};
 use crate::language::{Extensions, NEVER, Since, since};
 use crate::log::{Result, fail, require};
 use crate::preprocess::lexer::TokenKind;
@@ -123,12 +123,10 @@ impl Parser<'_> {
             "row_major" | "column_major" => layout.row_major = Some(word == "row_major"),
             "origin_upper_left" => layout.frag_coord.origin_upper_left = true,
             "pixel_center_integer" => layout.frag_coord.pixel_center_integer = true,
-            _ => agree(
-                &mut layout.primitive,
-                PRIMITIVES.iter().find(|row| row.0 == word).map(|row| row.1),
-                "primitive",
-                at,
-            )?,
+            _ => {
+                require!(layout.primitive.is_none(), at, "a layout takes one primitive");
+                layout.primitive = PRIMITIVES.iter().find(|row| row.0 == word).map(|row| row.1);
+            }
         }
         Ok(())
     }

@@ -66,6 +66,9 @@ impl<'a> Macros<'a> {
         for end in [body.first(), body.last()].into_iter().flatten() {
             require!(end.text != "##", end.at, "`##` cannot stand at either end of a macro");
         }
+        if let Some(hash) = body.iter().find(|token| token.text == "#" && parameters.is_some()) {
+            fail!(hash.at, "GLSL has no strings, and so no `#` operator");
+        }
         let definition = Rc::new(Macro { parameters, body: body.to_vec() });
         let agrees = self.table.get(name.text).is_none_or(|old| old.definition.same_as(&definition));
         require!(agrees, name.at, "macro `{}` is redefined differently", name.text);

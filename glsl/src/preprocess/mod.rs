@@ -35,6 +35,7 @@ struct Preprocessor<'a, 'l> {
     conditionals: Vec<Conditional>,
     /// Text waits here until the macros change, so that a macro's arguments may span conditionals.
     unexpanded: Vec<Token<'a>>,
+    open_braces: i32,
     result: Preprocessed<'a>,
     log: &'l mut Log,
 }
@@ -54,6 +55,7 @@ pub(crate) fn preprocess<'a>(
         macros: predefined_macros(strings, &language, api),
         conditionals: Vec::new(),
         unexpanded: Vec::new(),
+        open_braces: 0,
         result: Preprocessed { language, tokens: Vec::new(), all_invariant: false },
         log,
     };
@@ -141,7 +143,13 @@ impl<'a> Preprocessor<'a, '_> {
             match &line[..] {
                 [Token { text: "#", .. }] => {}
                 [Token { text: "#", .. }, name, rest @ ..] => self.directive(*name, rest)?,
-                _ if self.is_active() => self.unexpanded.extend(&line),
+                _ if self.is_active() => {
+                    self.open_braces += line
+                        .iter()
+                        .map(|token| i32::from(token.text == "{") - i32::from(token.text == "}"))
+                        .sum::<i32>();
+                    self.unexpanded.extend(&line);
+                }
                 _ => {}
             }
             if end.kind == TokenKind::End {
@@ -284,6 +292,9 @@ impl<'a> Preprocessor<'a, '_> {
     }
 
     fn pragma(&mut self, at: Location, rest: &[Token<'a>]) -> Result<()> {
+        if let [Token { text: word @ ("debug" | "optimize"), .. }, Token { text: "(", .. }, ..] = rest {
+            require!(self.open_braces <= 0, at, "`#pragma {word}` is not allowed inside a function");
+        }
         if rest.iter().map(|token| token.text).eq(["STDGL", "invariant", "(", "all", ")"]) {
             let language = &self.result.language;
             let refused = language.stage == Stage::Fragment && language.es && language.version >= 300;
