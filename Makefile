@@ -13,9 +13,11 @@ NAMES = libGL.so.1 libGL.so libGLX.so.0 libOpenGL.so.0 libEGL.so.1 libEGL.so lib
 # Every conformance/c/NAME.c but the harness is a test program. `make test-c TESTS=NAME` runs one.
 TESTS ?= $(filter-out harness,$(basename $(notdir $(wildcard conformance/c/*.c))))
 TEST_PROGRAMS = $(TESTS:%=target/c/%)
+LIBS_door_glx = -lX11
+LIBS_door_osmesa = -lOSMesa
 RUN = LD_LIBRARY_PATH=$(abspath $(LIB))
 
-.PHONY: all lib headers demo test test-rust test-c test-preload clean
+.PHONY: all lib headers demo test test-rust test-c test-mesa test-preload x11-headers clean
 
 all: lib
 
@@ -36,7 +38,7 @@ demo: lib
 test: test-rust test-c test-preload
 
 test-rust: lib
-	$(CARGO) test --workspace
+	$(RUN) $(CARGO) test --workspace
 
 target/c/harness.o: conformance/c/harness.c conformance/c/harness.h
 	@mkdir -p $(@D)
@@ -50,6 +52,15 @@ test-c: lib $(TEST_PROGRAMS)
 		if $(RUN) $$program -auto > $$program.log 2>&1; then echo "pass $$program"; \
 		else echo "FAIL $$program"; grep -v '"pass"' $$program.log; failed=1; fi; \
 	done; exit $$failed
+
+target/c/door_glx: | x11-headers
+x11-headers:
+	@echo '#include <X11/Xlib.h>' | $(CC) -E - > /dev/null || { echo "install Xlib's headers (Debian: libx11-dev)"; exit 1; }
+
+# The same tests on the system's driver, to tell our faults from the tests' own.
+test-mesa: target/c/harness.o
+	@$(foreach test,$(TESTS),$(CC) $(STRICT) conformance/c/$(test).c $< $(LIBS_$(test)) -lGL -lEGL -lm -pthread \
+		-o target/c/mesa && target/c/mesa -auto | grep -v 'subtest.*"pass"';)
 
 test-preload: lib
 	CC="$(CC) $(STRICT)" conformance/preload/run $(abspath $(LIB)) $(abspath target/preload)

@@ -70,9 +70,6 @@ impl Sampling {
         let mut state = SamplerState { mag_filter: Filter::Linear, ..SamplerState::default() };
         match target {
             Some(Target::Rectangle) => state.min_filter = Filter::Linear,
-            Some(Target::Multisample | Target::MultisampleArray) => {
-                (state.mag_filter, state.wrap) = (Filter::Nearest, [Wrap::Repeat; 3])
-            }
             _ => (state.mip_filter, state.wrap) = (Some(Filter::Linear), [Wrap::Repeat; 3]),
         }
         Self { state, comparison: Comparison::LessEqual, decodes_srgb: true }
