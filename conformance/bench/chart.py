@@ -28,9 +28,13 @@ def svg(suites: dict[str, dict[str, float]]) -> str:
         f'<text x="{x_of(2**power):.0f}" y="{3 * ROW - 4}" text-anchor="middle">{2**power}x</text>'
         for power in range(LOWEST, HIGHEST + 1)
     ]
-    return "\n".join([
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{x_of(2**HIGHEST) + 50:.0f}" height="{y + ROW}" '
-        'font-family="sans-serif" font-size="11"><rect width="100%" height="100%" fill="white"/>',
-        f'<text x="8" y="{ROW + 4}" font-size="14">Frames a second, Tepui over llvmpipe</text>',
-        *grid, *marks, "</svg>\n",
-    ])
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{x_of(2**HIGHEST) + 50:.0f}" height="{y + ROW}" '
+            'font-family="sans-serif" font-size="11"><rect width="100%" height="100%" fill="white"/>',
+            f'<text x="8" y="{ROW + 4}" font-size="14">Frames a second, Tepui over llvmpipe</text>',
+            *grid,
+            *marks,
+            "</svg>\n",
+        ]
+    )

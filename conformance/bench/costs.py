@@ -9,7 +9,9 @@ from workloads import BUILT, Env, output, scene_rate
 
 
 def figures(program: str, env: Env) -> dict[str, float]:
-    return {name: float(value) for name, value in (line.split("\t") for line in output([BUILT / program], env).splitlines())}
+    return {
+        name: float(value) for name, value in (line.split("\t") for line in output([BUILT / program], env).splitlines())
+    }
 
 
 def side_by_side(program: str, unit: str, tepui: Env, llvmpipe: Env) -> None:

@@ -50,7 +50,10 @@ def compare(workloads: list[Workload], tepui: Env, llvmpipe: Env, rounds: int) -
         except (RuntimeError, OSError, ValueError, subprocess.TimeoutExpired) as error:
             print(f"FAILED {work.name}: {error}")
             continue
-        print(f"{ours / max(theirs):6.2f}x {ours:9.1f} {max(theirs):9.1f} {share:7.2f}%  {work.name}", "DIFFERS" * (share > 1))
+        print(
+            f"{ours / max(theirs):6.2f}x {ours:9.1f} {max(theirs):9.1f} {share:7.2f}%  {work.name}",
+            "DIFFERS" * (share > 1),
+        )
         if share <= 1:
             ratios[work.name] = ours / max(theirs)
     return ratios

@@ -29,8 +29,14 @@ class MissingError(Exception):
 
 def output(command: Sequence[str | Path], env: Env) -> str:
     done = subprocess.run(
-        command, env=os.environ | env, text=True, errors="replace", timeout=300, check=False,
-        stdin=subprocess.DEVNULL, capture_output=True,
+        command,
+        env=os.environ | env,
+        text=True,
+        errors="replace",
+        timeout=300,
+        check=False,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
     )
     if done.returncode:
         raise RuntimeError(f"exit {done.returncode}: {done.stderr.strip()[-200:]}")
@@ -100,7 +106,11 @@ class App(NamedTuple):
                 quiet = {"HOME": home, "SDL_AUDIODRIVER": "dummy", "ALSOFT_DRIVERS": "null"}
                 subprocess.run(
                     [*tracer, "timeout", "-k5", "20", *shlex.split(self.command)],
-                    env=os.environ | self.llvmpipe | quiet, cwd=home, stdin=subprocess.DEVNULL, capture_output=True, check=False,
+                    env=os.environ | self.llvmpipe | quiet,
+                    cwd=home,
+                    stdin=subprocess.DEVNULL,
+                    capture_output=True,
+                    check=False,
                 )
                 output(["apitrace", "trim", f"--frames=0-{self.frames}", "-o", trace, f"{home}/whole.trace"], {})
         return trace

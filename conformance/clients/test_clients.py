@@ -22,7 +22,9 @@ COMPILED_CLIENTS = {
     "qt": ("qt.cpp", "Qt5Gui gl"),
 }
 WAYS = {"library path": {"LD_LIBRARY_PATH": str(LIB)}, "preload": {"LD_PRELOAD": str(LIB / "libGL.so.1")}}
-MESA_OR_GLVND = re.compile(r"^loaded .*/(lib(GL|GLX|EGL|OpenGL|GLESv2|OSMesa|GLdispatch|glapi)\.so|.*(mesa|gallium|_dri).*\.so)", re.MULTILINE)
+MESA_OR_GLVND = re.compile(
+    r"^loaded .*/(lib(GL|GLX|EGL|OpenGL|GLESv2|OSMesa|GLdispatch|glapi)\.so|.*(mesa|gallium|_dri).*\.so)", re.MULTILINE
+)
 
 
 def command_for(client, folder):
@@ -31,14 +33,23 @@ def command_for(client, folder):
     source, packages = COMPILED_CLIENTS[client]
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", *packages.split()], text=True).split()
     compiler = "c++" if source.endswith(".cpp") else "cc"
-    subprocess.check_call([compiler, "-Wall", "-Wextra", "-Werror", "-fPIC", HERE / source, "-o", folder / client, *flags])
+    subprocess.check_call(
+        [compiler, "-Wall", "-Wextra", "-Werror", "-fPIC", HERE / source, "-o", folder / client, *flags]
+    )
     return [folder / client]
 
 
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("client", [*COMPILED_CLIENTS, *PYTHON_CLIENTS])
 def test_client_draws_the_right_pixels_on_tepui(client, way, tmp_path):
-    done = subprocess.run(command_for(client, tmp_path), env=os.environ | WAYS[way], text=True, capture_output=True, timeout=120, check=False)
+    done = subprocess.run(
+        command_for(client, tmp_path),
+        env=os.environ | WAYS[way],
+        text=True,
+        capture_output=True,
+        timeout=120,
+        check=False,
+    )
     assert done.returncode == 0, done.stderr
     assert "renderer Tepui" in done.stdout
     assert "libtepui.so" in done.stdout
@@ -48,6 +59,8 @@ def test_client_draws_the_right_pixels_on_tepui(client, way, tmp_path):
 
 def test_every_dask_worker_gives_the_same_bytes():
     command = [sys.executable, ROOT / "examples/dask_frames.py", "--frames", "8"]
-    done = subprocess.run(command, env=os.environ | WAYS["library path"], text=True, capture_output=True, timeout=300, check=False)
+    done = subprocess.run(
+        command, env=os.environ | WAYS["library path"], text=True, capture_output=True, timeout=300, check=False
+    )
     assert done.returncode == 0, done.stderr
     assert "the same bytes from 2 workers" in done.stdout

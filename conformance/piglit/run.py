@@ -60,8 +60,16 @@ def run(command: list[str], env: dict[str, str], seconds: float) -> Outcome:
     try:
         with SCREEN if command[-1] == "-auto" else nullcontext(), tempfile.TemporaryDirectory() as scratch:
             done = subprocess.run(
-                command, env=env, cwd=scratch, timeout=seconds, text=True, errors="replace", check=False,
-                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+                command,
+                env=env,
+                cwd=scratch,
+                timeout=seconds,
+                text=True,
+                errors="replace",
+                check=False,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
             )
     except subprocess.TimeoutExpired:
         return Outcome("timeout", command, "")
@@ -78,7 +86,12 @@ def expected_failures() -> set[str]:
 def environment(lib: Path) -> dict[str, str]:
     if not PIGLIT.is_dir():
         sys.exit("piglit is missing: apt-get install piglit xvfb xauth")
-    env = {"PIGLIT_PLATFORM": "glx", **os.environ, "PIGLIT_SOURCE_DIR": str(PIGLIT), "LD_LIBRARY_PATH": str(lib.resolve())}
+    env = {
+        "PIGLIT_PLATFORM": "glx",
+        **os.environ,
+        "PIGLIT_SOURCE_DIR": str(PIGLIT),
+        "LD_LIBRARY_PATH": str(lib.resolve()),
+    }
     probe = subprocess.run([PIGLIT / "bin/glinfo", "-auto"], env=env, text=True, capture_output=True, check=False)
     if "Tepui" not in probe.stdout:
         sys.exit(f"{lib} is not the driver in use:\n{probe.stdout[:400]}{probe.stderr}")

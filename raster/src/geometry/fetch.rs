@@ -2,6 +2,7 @@
 
 use crate::queue::QueuedArray;
 use crate::{ComponentType, Conversion, VertexFormat};
+use std::array::from_fn;
 use tepui_lanes::{F32, I32, Plane, Simd, Staging, Vectors};
 use tepui_sampler::{Channel, Codec, Encoding};
 
@@ -17,13 +18,13 @@ impl Array<'_> {
     #[inline(always)]
     pub fn fetch<S: Simd>(&self, elements: &[u32], planes: [Option<&Plane>; 4], staging: &mut Staging) {
         let (format, vectors) = (self.queued.format, Vectors::covering::<S>(elements.len()));
-        let mut last = [0; 4];
-        for (lane, &element) in elements.iter().enumerate() {
-            last = self.element(element);
-            *staging.lane::<S>(lane) = last;
-        }
-        for lane in elements.len()..elements.len().next_multiple_of(S::LANES) {
-            *staging.lane::<S>(lane) = last;
+        let staged = &mut staging.0[..elements.len().next_multiple_of(S::LANES)];
+        if format.component == ComponentType::F64 {
+            self.stage(elements, staged, |bytes| {
+                from_fn(|index| (f64::from_ne_bytes(bytes.as_chunks().0[index]) as f32).to_bits())
+            });
+        } else {
+            self.stage(elements, staged, |bytes| from_fn(|index| u32::from_ne_bytes(bytes.as_chunks().0[index])));
         }
         let [red, green, blue, alpha] = planes;
         let planes = if format.bgra { [blue, green, red, alpha] } else { planes };
@@ -41,20 +42,19 @@ impl Array<'_> {
         }
     }
 
-    /// The element's first four words; doubles become floats here.
+    /// Copies four words of each element.
     #[inline(always)]
-    fn element(&self, element: u32) -> [u32; 4] {
-        let array = self.queued;
-        let start = array.offset.wrapping_add((u64::from(element) * u64::from(array.stride)) as i64) as usize;
-        let is_inside = start < (self.len + 1).saturating_sub(array.format.bytes());
-        match self.bytes.get(start..).and_then(<[u8]>::first_chunk::<32>).filter(|_| is_inside) {
-            Some(bytes) if array.format.component == ComponentType::F64 => {
-                let doubles = bytes.as_chunks().0;
-                std::array::from_fn(|index| (f64::from_ne_bytes(doubles[index]) as f32).to_bits())
-            }
-            Some(bytes) => std::array::from_fn(|index| u32::from_ne_bytes(bytes.as_chunks().0[index])),
-            None => [0; 4],
+    fn stage(&self, elements: &[u32], staged: &mut [[u32; 4]], words_of: impl Fn(&[u8; 32]) -> [u32; 4]) {
+        let QueuedArray { offset, stride, format, .. } = *self.queued;
+        // An element is inside if 32 bytes from its start are inside this.
+        let bytes = &self.bytes[..self.len + 32 - format.bytes()];
+        let mut last = [0; 4];
+        for (staged, &element) in staged.iter_mut().zip(elements) {
+            let start = offset.wrapping_add((u64::from(element) * u64::from(stride)) as i64) as usize;
+            last = bytes.get(start..).and_then(<[u8]>::first_chunk).map_or([0; 4], &words_of);
+            *staged = last;
         }
+        staged[elements.len()..].fill(last);
     }
 }
 

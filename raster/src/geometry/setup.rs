@@ -118,12 +118,12 @@ impl<'a> Setup<'a> {
                 self.run_one(batch, index);
                 continue;
             }
-            let (places, base) = (batch.vertices.as_chunks::<3>().0[index], batch.first_record as u32);
-            let corners = [base + places[0] * words, base + places[1] * words, base + places[2] * words];
+            let (places, base) = (&batch.vertices.as_chunks::<3>().0[index], batch.first_record as u32);
+            let start_of = |corner: usize| base + places[corner] * words;
             let (flip, low, high) = (clockwise as usize >> lane & 1, low[lane % 16], high[lane % 16]);
             let triangle = Triangle {
-                vertices: [corners[0], corners[1 + flip], corners[2 - flip]],
-                provoking: corners[batch.flags[index].provoking()],
+                vertices: [start_of(0), start_of(1 + flip), start_of(2 - flip)],
+                provoking: start_of(batch.flags[index].provoking()),
                 id: batch.ids[index],
                 command: self.command,
                 flags: Triangle::IS_POLYGON | ((back >> lane & 1) as u16 * Triangle::IS_BACK),

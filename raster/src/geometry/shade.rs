@@ -118,12 +118,12 @@ pub(super) fn into_records<S: Simd>(
             outcode.store(&mut outcodes[vector * S::LANES..]);
             scratch.staging.set_words(vector, instance.pipeline.view.project(position, outcode));
         }
-        scatter::<S>(&mut scratch.staging, records, record.words, 0);
+        scatter(&scratch.staging, records, record.words, 0);
         for (word, planes) in (Record::POSITION..).step_by(4).zip(outputs.chunks(4)) {
             for vector in vectors {
                 scratch.staging.set_words(vector, four_words::<S>(planes, workspace, vector));
             }
-            scatter::<S>(&mut scratch.staging, records, record.words, word);
+            scatter(&scratch.staging, records, record.words, word);
         }
     }
 }
@@ -139,9 +139,8 @@ fn four_words<S: Simd>(planes: &[PlaneIndex], workspace: &Workspace, vector: usi
 }
 
 #[inline(always)]
-fn scatter<S: Simd>(staging: &mut Staging, records: &mut [u32], words_each: usize, word: usize) {
-    let groups = records.as_chunks_mut::<4>().0[word / 4..].iter_mut().step_by(words_each / 4);
-    for (lane, group) in groups.enumerate() {
-        *group = *staging.lane::<S>(lane);
+fn scatter(staging: &Staging, records: &mut [u32], words_each: usize, word: usize) {
+    for (record, words) in records.chunks_exact_mut(words_each).zip(&staging.0) {
+        record[word..word + 4].copy_from_slice(words);
     }
 }

@@ -132,11 +132,11 @@ impl Painter<'_> {
             for (lane, triangle) in group.triangles[..group.len.min(S::LANES)].iter().enumerate() {
                 let words = &self.records[Record::VARYINGS + usize::from(triangle.is_back()) * back_offset + first..];
                 if first >= flat {
-                    group.staging.lane::<S>(lane).copy_from_slice(&words[triangle.provoking as usize..][..4]);
+                    group.staging.lane(lane).copy_from_slice(&words[triangle.provoking as usize..][..4]);
                     continue;
                 }
                 for (corner, start) in triangle.vertices.into_iter().enumerate() {
-                    group.staging.lane::<S>(corner * S::LANES + lane).copy_from_slice(&words[start as usize..][..4]);
+                    group.staging.lane(corner * S::LANES + lane).copy_from_slice(&words[start as usize..][..4]);
                 }
             }
             let (columns, firsts) = (&mut varyings.columns[first..][..4], group.staging.words::<S>(0));

@@ -130,10 +130,10 @@ impl Group {
     pub fn set_up<S: Simd>(&mut self, records: &[u32], tile: Rect, pipeline: &Pipeline) {
         for (lane, triangle) in self.triangles[..self.len.min(S::LANES)].iter().enumerate() {
             for (corner, start) in triangle.vertices.into_iter().enumerate() {
-                self.staging.lane::<S>(corner * S::LANES + lane).copy_from_slice(&records[start as usize..][..4]);
+                self.staging.lane(corner * S::LANES + lane).copy_from_slice(&records[start as usize..][..4]);
             }
             let [left, bottom, right, top] = triangle.bounds.map(u32::from);
-            *self.staging.lane::<S>(3 * S::LANES + lane) =
+            *self.staging.lane(3 * S::LANES + lane) =
                 [left | bottom << 16, right | top << 16, triangle.id, triangle.flags.into()];
         }
         let corners = [self.staging.words::<S>(0), self.staging.words::<S>(1), self.staging.words::<S>(2)];
