@@ -32,7 +32,8 @@ def moderngl() -> Drawn:
     framebuffer = context.simple_framebuffer((SIZE, SIZE))
     framebuffer.use()
     program = context.program(
-        vertex_shader="#version 330\nvoid main() { gl_Position = vec4(gl_VertexID - 1, gl_VertexID % 2 * 2 - 1, 0, 1); }",
+        vertex_shader="#version 330\n"
+        "void main() { gl_Position = vec4(gl_VertexID - 1, gl_VertexID % 2 * 2 - 1, 0, 1); }",
         fragment_shader="#version 330\nout vec4 color; void main() { color = vec4(1, 0, 0, 1); }",
     )
     context.vertex_array(program, []).render(vertices=3)

@@ -2,7 +2,7 @@
 
 use crate::geometry;
 use crate::link::{Linker, Purpose};
-use crate::queue::{self, Command, Fence, Scene, Stream};
+use crate::queue::{self, Command, Fence, Notebook, Scene, Stream};
 use crate::{CaptureBuffer, Clear, Draw, Framebuffer, PrimitiveCounts, TracedPrimitive};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -23,6 +23,7 @@ pub struct Renderer {
     open: Option<Box<Scene>>,
     opened_at: Instant,
     linker: Linker,
+    notebook: Notebook,
 }
 
 impl Default for Renderer {
@@ -43,6 +44,7 @@ impl Renderer {
             open: None,
             opened_at: Instant::now(),
             linker: Linker::new(backend),
+            notebook: Notebook::default(),
         }
     }
 
@@ -97,7 +99,10 @@ impl Renderer {
     }
 
     fn submit(&mut self, will_wait: bool) {
-        let Some(scene) = self.open.take().filter(|scene| !scene.commands.is_empty()) else { return };
+        let Some(mut scene) = self.open.take().filter(|scene| !scene.commands.is_empty()) else { return };
+        if let Some(framebuffer) = &scene.framebuffer {
+            self.notebook.open(framebuffer, &mut scene.blank_tiles);
+        }
         let will_wait = will_wait || !queue::has_workers();
         self.submitted += 1;
         self.stream.submit(scene, will_wait);

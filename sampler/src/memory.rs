@@ -91,6 +91,7 @@ impl Memory {
     }
 
     pub fn write(&self) -> BytesMut<'_> {
+        self.pending.changes.fetch_add(1, Ordering::Relaxed);
         BytesMut { memory: self, _guard: self.lock.write() }
     }
 
@@ -167,6 +168,8 @@ pub struct Pending {
     pub writers: AtomicU32,
     /// The last scene that was counted as a reader, so that its other draws need not be.
     pub last_reader: AtomicU64,
+    /// Goes up with every write guard and every scene that draws to it.
+    pub changes: AtomicU64,
 }
 
 impl Pending {

@@ -1,11 +1,13 @@
 //! From queued draws to finished pixels: scenes, the order in which they run, and the threads that run them.
 
+mod blank_tiles;
 mod pool;
 mod scene;
 mod stream;
 mod thread_count;
 mod wave;
 
+pub(crate) use blank_tiles::{BlankTiles, Notebook};
 pub use pool::parallel;
 pub(crate) use pool::{has_workers, with_local};
 pub(crate) use scene::{Command, Primitives, QueuedArray, QueuedDraw, Scene};

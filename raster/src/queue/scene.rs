@@ -1,5 +1,6 @@
 //! Draws and clears for one framebuffer, with copies of all that the caller may change.
 
+use super::BlankTiles;
 use crate::geometry::Listed;
 use crate::link::Pipeline;
 use crate::{Clear, Draw, Framebuffer, IndexType, Source, StageInputs, Topology, VertexFormat};
@@ -69,6 +70,8 @@ pub(crate) enum Command {
 pub(crate) struct Scene {
     pub isa: Isa,
     pub framebuffer: Option<Arc<Framebuffer>>,
+    /// For each of the framebuffer's images.
+    pub blank_tiles: Vec<Option<BlankTiles>>,
     pub commands: Vec<Command>,
     pub listed: Vec<Listed>,
     id: u64,
@@ -110,6 +113,7 @@ impl Scene {
         for memory in self.read.drain(..) {
             memory.pending.readers.fetch_sub(1, Ordering::Release);
         }
+        self.blank_tiles.clear();
         self.commands.clear();
         self.listed.clear();
         self.pipelines.clear();

@@ -2,6 +2,7 @@
 //! noted, and an attachment that no draw needs is never loaded.
 
 use super::layer::{Layer, TILE, offset_of};
+use crate::queue::BlankTiles;
 use crate::{Framebuffer, MAX_DRAW_BUFFERS, Rect};
 use std::cell::Cell;
 use tepui_lanes::{I32, Simd, kernel};
@@ -10,6 +11,8 @@ use tepui_sampler::{Channel, Image};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     InImage,
+    /// In the image, where every pixel is known to have this word.
+    Blank(u32),
     /// Every pixel has these words, which are neither in the image nor in the layers yet.
     Cleared([u32; 4]),
     Loaded,
@@ -27,6 +30,8 @@ pub(super) struct Attachment<'a> {
     /// For each sample, each word.
     pub layers: &'a [Layer],
     state: Cell<State>,
+    /// With the tile's number.
+    notes: Option<(&'a BlankTiles, usize)>,
 }
 
 pub(super) struct Attachments<'a> {
@@ -36,18 +41,28 @@ pub(super) struct Attachments<'a> {
 }
 
 impl<'a> Attachments<'a> {
-    pub fn new(framebuffer: &'a Framebuffer, tile: Rect, layer: u32, layers: &'a mut Vec<Layer>) -> Self {
+    pub fn new(
+        framebuffer: &'a Framebuffer,
+        notes: &'a [Option<BlankTiles>],
+        tile: Rect,
+        layer: u32,
+        layers: &'a mut Vec<Layer>,
+    ) -> Self {
         let samples = if framebuffer.samples > 1 { crate::MAX_SAMPLES } else { 1 };
         let needed = samples * framebuffer.images().map(|image| image.format().layout().words()).sum::<usize>();
         if layers.len() < needed {
             layers.resize_with(needed, Layer::default);
         }
-        let mut free = &layers[..];
+        let (mut free, mut notes) = (&layers[..], notes.iter());
+        let number =
+            tile.bottom as usize / TILE * (framebuffer.width as usize).div_ceil(TILE) + tile.left as usize / TILE;
         let mut attach = |image: &'a Image, field: Option<Channel>| {
             let words = if field.is_some() { 1 } else { image.format().layout().words() };
             let rect = tile.intersection(Rect::new(0, 0, image.size().width as i32, image.size().height as i32));
             let layers = free.split_off(..samples * words).unwrap_or_default();
-            Attachment { image, layer, rect, field, words, layers, state: Cell::new(State::InImage) }
+            let notes = notes.next().and_then(Option::as_ref).map(|notes| (notes, number));
+            let state = Cell::new(notes.and_then(|(notes, tile)| notes.get(tile)).map_or(State::InImage, State::Blank));
+            Attachment { image, layer, rect, field, words, layers, state, notes }
         };
         Self {
             colors: std::array::from_fn(|index| {
@@ -60,9 +75,13 @@ impl<'a> Attachments<'a> {
 
     pub fn store<S: Simd>(&self) {
         for attachment in self.colors.iter().chain([&self.depth, &self.stencil]).flatten() {
-            if matches!(attachment.state.get(), State::Cleared(_) | State::Changed) {
-                kernel!(S, attachment.store::<S>());
-            }
+            let blank = match attachment.state.get() {
+                State::Cleared(words) => Some(words[0]),
+                State::Changed => None,
+                _ => continue,
+            };
+            kernel!(S, attachment.store::<S>());
+            attachment.notes.inspect(|(notes, tile)| notes.set(*tile, blank));
         }
     }
 }
@@ -81,17 +100,18 @@ impl Attachment<'_> {
     }
 
     pub fn clear(&self, words: [u32; 4]) {
-        self.state.set(State::Cleared(words));
+        let is_so_already = self.notes.is_some_and(|(notes, tile)| notes.get(tile) == Some(words[0]));
+        self.state.set(if is_so_already { State::Blank(words[0]) } else { State::Cleared(words) });
     }
 
     /// Makes the layers hold the pixels.
     #[inline(always)]
     pub fn prepare<S: Simd>(&self, will_change: bool) {
         let state = self.state.get();
-        if matches!(state, State::InImage | State::Cleared(_)) {
+        if !matches!(state, State::Loaded | State::Changed) {
             kernel!(S, self.load::<S>());
         }
-        self.state.set(if will_change || !matches!(state, State::InImage | State::Loaded) {
+        self.state.set(if will_change || matches!(state, State::Cleared(_) | State::Changed) {
             State::Changed
         } else {
             State::Loaded
@@ -133,33 +153,37 @@ impl Attachment<'_> {
 
     #[inline(always)]
     fn load<S: Simd>(&self) {
-        let (mut staged, is_direct) = ([[0; TILE]; 4], self.is_direct());
+        let mut staged = [[0; TILE]; 4];
         for (index, layer) in self.layers.iter().enumerate() {
             let (sample, word) = (index / self.words, index % self.words);
-            if let State::Cleared(words) = self.state.get() {
-                for offset in (0..TILE * TILE).step_by(S::LANES) {
-                    layer.set(offset, I32::<S>::splat(words[word] as i32));
-                }
-                continue;
+            match self.state.get() {
+                State::Cleared(words) => layer.fill::<S>(words[word]),
+                State::Blank(word) => layer.fill::<S>(word),
+                _ => self.load_layer::<S>(layer, sample, word, &mut staged),
             }
-            let field = self.field_of(word);
-            for y in (0..(self.rect.top - self.rect.bottom).max(0) as usize).step_by(4) {
-                let mut rows: [&[u8]; 4] = [&[]; 4];
-                for (dy, (row, staged)) in rows.iter_mut().zip(&mut staged).enumerate() {
-                    *row = self.image_row(y + dy, sample);
-                    if !is_direct || row.is_empty() {
-                        widen(row, self.image.format().bytes(), field, staged);
-                        *row = bytes_of(staged);
-                    }
+        }
+    }
+
+    #[inline(always)]
+    fn load_layer<S: Simd>(&self, layer: &Layer, sample: usize, word: usize, staged: &mut [Row; 4]) {
+        let is_direct = self.is_direct();
+        let field = self.field_of(word);
+        for y in (0..(self.rect.top - self.rect.bottom).max(0) as usize).step_by(4) {
+            let mut rows: [&[u8]; 4] = [&[]; 4];
+            for (dy, (row, staged)) in rows.iter_mut().zip(&mut *staged).enumerate() {
+                *row = self.image_row(y + dy, sample);
+                if !is_direct || row.is_empty() {
+                    widen(row, self.image.format().bytes(), field, staged);
+                    *row = bytes_of(staged);
                 }
-                for x in (0..TILE).step_by(S::LANES) {
-                    let mut pixels = [I32::<S>::splat(0); 4];
-                    for (pixels, row) in pixels.iter_mut().zip(rows) {
-                        *pixels = I32::load_bytes(&row[4 * x..]) & field.max() as i32;
-                    }
-                    for (part, block) in I32::rows_to_blocks(pixels).into_iter().enumerate() {
-                        layer.set(offset_of::<S>(x as i32, y as i32) + part * S::LANES, block);
-                    }
+            }
+            for x in (0..TILE).step_by(S::LANES) {
+                let mut pixels = [I32::<S>::splat(0); 4];
+                for (pixels, row) in pixels.iter_mut().zip(rows) {
+                    *pixels = I32::load_bytes(&row[4 * x..]) & field.max() as i32;
+                }
+                for (part, block) in I32::rows_to_blocks(pixels).into_iter().enumerate() {
+                    layer.set(offset_of::<S>(x as i32, y as i32) + part * S::LANES, block);
                 }
             }
         }

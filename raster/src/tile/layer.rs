@@ -40,6 +40,13 @@ impl Layer {
     }
 
     #[inline(always)]
+    pub fn fill<S: Simd>(&self, word: u32) {
+        for offset in (0..TILE * TILE).step_by(S::LANES) {
+            self.set(offset, I32::<S>::splat(word as i32));
+        }
+    }
+
+    #[inline(always)]
     pub fn get<S: Simd>(&self, offset: usize) -> I32<S> {
         // SAFETY: `address` gives the start of a whole vector inside the layer.
         unsafe { I32::read(self.address::<S>(offset)) }

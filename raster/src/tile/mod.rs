@@ -141,7 +141,7 @@ fn draw_layer<S: Simd>(
     workspace: &mut Workspace,
 ) {
     let Scratch { layers, batch, group, candidates, varyings } = scratch;
-    let attachments = &Attachments::new(framebuffer, rect, queue.layer.into(), layers);
+    let attachments = &Attachments::new(framebuffer, &scene.blank_tiles, rect, queue.layer.into(), layers);
     while let Some(first) = queue.peek() {
         let draw = match &scene.commands[usize::from(first.command)] {
             Command::Draw(draw) => draw,

@@ -82,6 +82,11 @@ impl Canvas {
         });
     }
 
+    pub fn clear(&mut self, color: [f32; 4]) {
+        let colors = [Some((color.map(f32::to_bits), [true; 4])); _];
+        self.renderer.clear(&self.state.framebuffer, &Clear { colors, ..Clear::default() });
+    }
+
     pub fn finish(&mut self) {
         self.renderer.finish();
         assert!(!self.renderer.take_failure());

@@ -140,6 +140,29 @@ fn byte_blending_rounds_to_the_nearest() {
     }
 }
 
+#[test]
+fn a_repeated_clear_undoes_whatever_came_between() {
+    let backend = Backend::all().last().expect("a back end");
+    let changes: [fn(&mut Canvas); 3] = [
+        |canvas| canvas.draw(Topology::Points, &[at([70.5, 3.5], WHITE)]),
+        |canvas| canvas.state.framebuffer.colors[0].image.memory().write().fill(9),
+        |canvas| {
+            let mut other = Canvas::new(Backend::all().last().expect("a back end"), Format::Rgba8, 1);
+            other.state.framebuffer = canvas.state.framebuffer.clone();
+            other.clear(WHITE);
+        },
+    ];
+    let mut canvas = Canvas::new(backend, Format::Rgba8, 1);
+    for change in changes {
+        canvas.clear([0.0; 4]);
+        assert_eq!(canvas.lit().len(), 0);
+        change(&mut canvas);
+        assert_ne!(canvas.lit().len(), 0);
+        canvas.clear([0.0; 4]);
+        assert_eq!(canvas.lit().len(), 0);
+    }
+}
+
 fn draw_at_random(canvas: &mut Canvas, random: &mut Rng, wildness: u8) {
     const TOPOLOGIES: [Topology; 6] = [
         Topology::Points,
