@@ -130,7 +130,8 @@ impl<'u> LinkedStage<'u> {
                 };
                 let implicit = is_implicit(known) && is_implicit((unit, block));
                 let lengths_agree = lengths_agree(known.1.length, block.length);
-                if !implicit && !(same_instance && lengths_agree && super::blocks::same_members(known, (unit, block))) {
+                let same = same_instance && lengths_agree && super::blocks::same_members(known, (unit, block));
+                if !implicit && !same {
                     refuse!(
                         "the block `{}` is declared differently in two {} shaders",
                         block.name,
