@@ -25,7 +25,8 @@ static GLuint compiled(GLenum type, const char *source) {
 /* Uses a program whose fragment shader has these declarations and gives this colour. */
 static GLuint use_color(const char *declarations, const char *color) {
     char source[1024];
-    snprintf(source, sizeof source, "#version 330\nout vec4 color; %s\nvoid main() { color = %s; }", declarations, color);
+    snprintf(source, sizeof source, "#version 330\nout vec4 color; %s\nvoid main() { color = %s; }", declarations,
+             color);
     return use_program(PASS_THROUGH, source);
 }
 
@@ -163,7 +164,8 @@ CORE_TEST(a_transposed_matrix_is_given_row_by_row) {
 }
 
 CORE_TEST(active_uniforms_are_listed_by_their_full_names) {
-    GLuint program = use_color("struct S { ivec3 list[2]; }; uniform S s[1]; uniform float unused;", "s[0].list[1].xyzz");
+    GLuint program = use_color("struct S { ivec3 list[2]; }; uniform S s[1]; uniform float unused;",
+                               "s[0].list[1].xyzz");
     char name[32];
     GLint size;
     GLenum type;

@@ -226,7 +226,8 @@ impl Translator<'_> {
             None => self.textures.push(used),
         }
         if mnemonic.starts_with("TXP") {
-            point = point.map(|coordinate| self.builder.div(coordinate, point[3]));
+            let scale = self.builder.reciprocal(point[3]);
+            point = point.map(|coordinate| self.builder.mul(coordinate, scale));
         }
         let (reference, lod) = (shadow.then_some(point[2]), mnemonic.starts_with("TXB").then_some(point[3]));
         let operands = Operands { reference, lod, ..Operands::at(&point[..target.coordinates()]) };

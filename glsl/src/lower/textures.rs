@@ -91,7 +91,8 @@ impl Lowerer<'_> {
         if lookup.projective
             && let Some(divisor) = point.pop()
         {
-            point.iter_mut().for_each(|coordinate| *coordinate = self.builder.div(*coordinate, divisor));
+            let scale = self.builder.reciprocal(divisor);
+            point.iter_mut().for_each(|coordinate| *coordinate = self.builder.mul(*coordinate, scale));
         }
         let count = sampler.target.coordinates();
         let mut operands = Operands::at(&point[..count]);
