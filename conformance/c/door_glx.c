@@ -77,6 +77,21 @@ BARE_TEST(the_front_buffer_holds_the_last_swap) {
     close_window();
 }
 
+BARE_TEST(an_animation_shows_each_frame_and_keeps_what_it_does_not_clear) {
+    if (!open_window(true)) return;
+    for (int frame = 0; frame < 40; frame++) {
+        note("frame %d", frame);
+        glClearColor(0, 0, frame / 255.f, 1);
+        glClear(GL_COLOR_BUFFER_BIT);
+        glXSwapBuffers(display, window);
+        if (frame % 7 == 0) CHECK_EQUAL(shown_at(1, 1), frame);
+    }
+    glRectf(-1, -1, 0, 0);
+    glXSwapBuffers(display, window);
+    CHECK_EQUAL(shown_at(1, 1), 39);
+    close_window();
+}
+
 BARE_TEST(a_flush_shows_the_front_buffer) {
     if (!open_window(false)) return;
     draw_red_under_blue();

@@ -118,6 +118,7 @@ static GLuint new_framebuffer(GLenum format, int samples) {
 TEST(a_blit_flips_filters_and_converts) {
     GLuint source = new_framebuffer(GL_RGBA16F, 0);
     glClear(GL_COLOR_BUFFER_BIT);
+    glViewport(0, 0, 4, 4);
     glRectf(-1, -1, 0, 1);
     glBindFramebuffer(GL_FRAMEBUFFER, 0);
     glBlitNamedFramebuffer(source, 0, 0, 0, 4, 4, 8, 0, 0, 8, GL_COLOR_BUFFER_BIT, GL_LINEAR);

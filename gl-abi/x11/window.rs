@@ -1,7 +1,7 @@
 //! An X window or pixmap as the place where a drawable is shown.
 
 use super::segment::Segment;
-use super::xcb::{Connection, Destination};
+use super::xcb::{Connection, Destination, PendingGeometry};
 use parking_lot::Mutex;
 use std::ptr::NonNull;
 use std::sync::{Arc, Weak};
@@ -24,12 +24,20 @@ pub struct WindowBacking {
     destination: Destination,
     /// Those under the images that `allocate` has made.
     segments: Mutex<Vec<Weak<Segment>>>,
+    /// Asked just before the last picture was sent.
+    geometry: Mutex<Option<PendingGeometry>>,
 }
 
 impl WindowBacking {
     pub fn new(connection: Arc<Connection>, drawable: u32, depth: u8) -> Self {
         let destination = Destination { drawable, gc: connection.create_gc(drawable), depth };
-        Self { connection, destination, segments: Mutex::default() }
+        Self { connection, destination, segments: Mutex::default(), geometry: Mutex::default() }
+    }
+
+    fn replace_question(&self, question: Option<PendingGeometry>) {
+        if let Some(old) = std::mem::replace(&mut *self.geometry.lock(), question) {
+            self.connection.discard_geometry(old);
+        }
     }
 
     fn segment_under(&self, image: &Image) -> Option<Arc<Segment>> {
@@ -43,6 +51,7 @@ impl WindowBacking {
 
 impl Drop for WindowBacking {
     fn drop(&mut self) {
+        self.replace_question(None);
         self.connection.free_gc(self.destination.gc);
     }
 }
@@ -50,6 +59,11 @@ impl Drop for WindowBacking {
 impl Backing for WindowBacking {
     fn size(&self) -> Option<[u32; 2]> {
         self.connection.geometry(self.destination.drawable).map(|geometry| geometry.size)
+    }
+
+    fn size_at_last_show(&self) -> Option<[u32; 2]> {
+        let question = self.geometry.lock().take()?;
+        self.connection.await_geometry(question).map(|geometry| geometry.size)
     }
 
     fn allocate(&self, format: Format, size: Size) -> Option<Image> {
@@ -85,6 +99,7 @@ impl Backing for WindowBacking {
             });
             return stored.iter().for_each(|copy| self.show(copy));
         }
+        self.replace_question(self.connection.ask_geometry(self.destination.drawable));
         match self.segment_under(image) {
             Some(segment) => {
                 self.connection.shm_put_image(self.destination, [width, height], image.pitch(), segment.id)

@@ -99,6 +99,9 @@ pub struct Geometry {
     pub size: [u32; 2],
 }
 
+/// A question that must be awaited or discarded, or XCB keeps its answer for ever.
+pub struct PendingGeometry(c_uint);
+
 #[derive(Clone, Copy)]
 pub struct Extension {
     pub opcode: u8,
@@ -178,7 +181,11 @@ impl Connection {
     }
 
     fn ask<T>(&self, request: Request, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
-        let (raw, sequence) = self.send(request, true, None)?;
+        self.reply(self.send(request, true, None)?.1, read)
+    }
+
+    fn reply<T>(&self, sequence: c_uint, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        let raw = self.raw()?;
         let mut error = null_mut();
         // SAFETY: a reply is 32 bytes and as many words as its second word says; both results are ours to free.
         unsafe {
@@ -211,7 +218,21 @@ impl Connection {
 
     /// A round trip: when it returns, the server has dealt with every earlier request.
     pub fn geometry(&self, drawable: u32) -> Option<Geometry> {
-        self.ask(Request::new(GET_GEOMETRY, 0).words(&[drawable]), |reply| Geometry {
+        self.await_geometry(self.ask_geometry(drawable)?)
+    }
+
+    pub fn ask_geometry(&self, drawable: u32) -> Option<PendingGeometry> {
+        self.send(Request::new(GET_GEOMETRY, 0).words(&[drawable]), true, None)
+            .map(|(_, sequence)| PendingGeometry(sequence))
+    }
+
+    pub fn discard_geometry(&self, pending: PendingGeometry) {
+        // SAFETY: the connection is open and the sequence number is its own.
+        self.raw().inspect(|&raw| unsafe { (self.functions.discard_reply)(raw, pending.0) });
+    }
+
+    pub fn await_geometry(&self, pending: PendingGeometry) -> Option<Geometry> {
+        self.reply(pending.0, |reply| Geometry {
             depth: reply[1],
             size: [16, 18].map(|at| u16::from_ne_bytes([reply[at], reply[at + 1]]).into()),
         })

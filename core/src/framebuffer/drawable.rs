@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
+use std::time::{Duration, Instant};
+
 use parking_lot::Mutex;
 use tepui_sampler::{Format, Image, Size};
 
@@ -63,6 +65,11 @@ pub trait Backing: Send + Sync {
     /// Its size now, or None if it is gone. On return, nothing that was shown is still being read.
     fn size(&self) -> Option<[u32; 2]>;
 
+    /// Its size when it was last given a picture. This waits for the pictures before that one, but not for that one.
+    fn size_at_last_show(&self) -> Option<[u32; 2]> {
+        None
+    }
+
     /// A colour buffer that it can show without converting, for pixels of the kind that `format` holds.
     fn allocate(&self, format: Format, size: Size) -> Option<Image>;
 
@@ -110,7 +117,12 @@ struct Buffers {
     is_lost: bool,
     /// The back buffer has not been used since it was shown.
     back_is_shown: bool,
+    /// When that was, unless there is reason to think that the size has changed since.
+    swapped_at: Option<Instant>,
+    swaps: u32,
     colors: [Option<ColorBuffer>; 2],
+    /// Takes turns with the back buffer.
+    spare: Option<ColorBuffer>,
     depth: Option<Surface>,
     stencil: Option<Surface>,
     accumulation: Option<Surface>,
@@ -174,7 +186,32 @@ impl Drawable {
     }
 
     pub(super) fn suspect_resize(&self) {
-        self.buffers.lock().must_ask = true;
+        let mut buffers = self.buffers.lock();
+        (buffers.must_ask, buffers.swapped_at) = (true, None);
+    }
+
+    /// Whether no buffer has been needed since the last swap.
+    pub(super) fn is_between_frames(&self) -> bool {
+        self.buffers.lock().must_ask
+    }
+
+    /// For a frame that begins by clearing the back buffer: in an animation at full speed, goes on in a second
+    /// buffer while the server still reads the first. A slower program loses nothing by waiting, and gets the newest size.
+    pub(super) fn discard_back(&self) {
+        const WARM_UP_SWAPS: u32 = 8;
+        const PROMPT: Duration = Duration::from_millis(1);
+        let mut buffers = self.buffers.lock();
+        let is_prompt = buffers.swapped_at.take().is_some_and(|time| time.elapsed() < PROMPT);
+        let is_plain = self.config.samples == 0 && buffers.colors[Side::Front as usize].is_none();
+        if !(is_prompt && is_plain && buffers.must_ask && buffers.swaps > WARM_UP_SWAPS)
+            || self.backing.as_ref().and_then(|backing| backing.size_at_last_show()) != Some(buffers.size)
+        {
+            return;
+        }
+        if let Some(spare) = buffers.spare.take().or_else(|| self.new_color_buffer(buffers.size).ok()) {
+            buffers.spare = buffers.colors[Side::Back as usize].replace(spare);
+            (buffers.must_ask, buffers.back_is_shown) = (false, false);
+        }
     }
 
     pub(super) fn last_size(&self) -> [u32; 2] {
@@ -276,6 +313,7 @@ impl Drawable {
         // Two different images of one size: this cannot fail.
         let _ = front.as_ref().map(|front| front.fill_from(picture));
         (buffers.must_ask, buffers.back_is_shown) = (true, true);
+        (buffers.swapped_at, buffers.swaps) = (Some(Instant::now()), buffers.swaps.saturating_add(1));
     }
 
     /// All drawing to the front buffer must be finished.

@@ -74,14 +74,22 @@ impl Context {
         self.dirty.set(Dirty::FRAMEBUFFER);
     }
 
+    /// Tells the drawable that every pixel of the colour buffers being drawn to is about to be cleared.
+    pub fn discard_colors(&self) {
+        let draws_back = matches!(self.framebuffers.window.draw_buffers[0], gl::BACK | gl::BACK_LEFT);
+        if draws_back && self.framebuffers.draws_to_window() {
+            self.drawable(Role::Draw).inspect(|drawable| drawable.discard_back());
+        }
+    }
+
     /// A viewport that reaches past the drawable is how a program shows that its window has grown.
     pub fn notice_viewport(&mut self, right_and_top: [i32; 2]) {
         let Some(drawable) = self.drawable(Role::Draw).filter(|_| self.framebuffers.draws_to_window()) else { return };
         let size = drawable.last_size();
-        // A single-buffered window may never be swapped, so there any other size is a hint.
+        // Between frames the size is asked for anyway, and a single-buffered window may never be swapped.
+        let is_cheap = !drawable.config.double_buffered || drawable.is_between_frames();
         let is_hint = |axis: usize| {
-            right_and_top[axis] > size[axis] as i32
-                || (!drawable.config.double_buffered && right_and_top[axis] != size[axis] as i32)
+            right_and_top[axis] > size[axis] as i32 || (is_cheap && right_and_top[axis] != size[axis] as i32)
         };
         if drawable.is_shown() && (0..2).any(is_hint) {
             drawable.suspect_resize();

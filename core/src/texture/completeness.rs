@@ -34,7 +34,9 @@ pub type Sampled = (Arc<BoundTexture>, Base);
 
 /// The last few results, by everything but the images that they depend on. Programs flip between a few filters.
 #[derive(Default)]
-pub struct Cache(SmallVec<[(Parameters, Api, Result<Sampled, Incomplete>); 1]>);
+pub struct Cache(SmallVec<[CacheEntry; 1]>);
+
+type CacheEntry = (Parameters, Api, Result<Sampled, Incomplete>);
 
 impl Cache {
     const CAPACITY: usize = 4;
