@@ -1,6 +1,7 @@
 //! BPTC. The encoders use only the modes with one pair of end points and 4-bit indices: quick, and good on gradients.
 
 use super::Tile;
+use super::line::{self, Point};
 
 const WEIGHTS: [i64; 16] = [0, 4, 9, 13, 17, 21, 26, 30, 34, 38, 43, 47, 51, 55, 60, 64];
 
@@ -12,23 +13,14 @@ pub fn decode_float(block: &[u8], signed: bool, tile: &mut Tile) {
     }
 }
 
-type Point = [i64; 4];
-
-fn distance(one: Point, other: Point) -> i64 {
-    one.iter().zip(other).map(|(a, b)| (a - b) * (a - b)).sum()
-}
-
 /// The two ends of a line through the points, and each point's index on it. The first index is below 8.
 fn fit(points: [Point; 16]) -> ([Point; 2], [u128; 16]) {
-    let farthest = |from: Point| points.into_iter().max_by_key(|&point| distance(from, point)).unwrap_or(from);
-    let far = farthest(points[0]);
-    let mut ends = [farthest(far), far];
+    let mut ends = line::ends(&points);
     let on_line = |index: usize| {
         std::array::from_fn(|c| (ends[0][c] * (64 - WEIGHTS[index]) + ends[1][c] * WEIGHTS[index] + 32) >> 6)
     };
-    let line: [Point; 16] = std::array::from_fn(on_line);
-    let mut indices =
-        points.map(|point| (0..16).min_by_key(|&index| distance(line[index], point)).unwrap_or(0) as u128);
+    let palette: [Point; 16] = std::array::from_fn(on_line);
+    let mut indices = points.map(|point| line::nearest(&palette, point) as u128);
     if indices[0] >= 8 {
         ends.reverse();
         indices = indices.map(|index| 15 - index);

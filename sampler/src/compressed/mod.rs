@@ -2,7 +2,9 @@
 
 mod bptc;
 mod etc;
+mod line;
 mod rgtc;
+mod s3tc;
 
 /// Every codec's blocks are this many texels wide and high.
 pub const BLOCK_SIDE: u32 = 4;
@@ -76,22 +78,14 @@ impl Codec {
 
     /// Leaves the block alone unless [`Codec::can_encode`].
     pub fn encode(self, tile: &Tile, block: &mut [u8]) {
-        let mut colors: [[u8; 4]; 16] = std::array::from_fn(|texel| tile.as_chunks().0[texel]);
-        let format = match self {
-            Self::Dxt1 => {
-                colors.iter_mut().for_each(|color| color[3] = u8::MAX);
-                texpresso::Format::Bc1
-            }
-            Self::Dxt1Alpha => texpresso::Format::Bc1,
-            Self::Dxt3 => texpresso::Format::Bc2,
-            Self::Dxt5 => texpresso::Format::Bc3,
-            Self::Rgtc { signed, .. } => return rgtc::encode(tile, signed, block),
-            Self::Bptc => return bptc::encode(colors, block),
-            Self::BptcFloat { signed } => return bptc::encode_float(tile, signed, block),
-            Self::Etc2 | Self::Etc2PunchThrough | Self::Etc2Alpha | Self::Eac { .. } => return,
-        };
-        let params = texpresso::Params { algorithm: texpresso::Algorithm::RangeFit, ..Default::default() };
-        format.compress_block_masked(colors, 0xffff, params, block);
+        let colors: [[u8; 4]; 16] = std::array::from_fn(|texel| tile.as_chunks().0[texel]);
+        match self {
+            Self::Dxt1 | Self::Dxt1Alpha | Self::Dxt3 | Self::Dxt5 => s3tc::encode(self, &colors, block),
+            Self::Rgtc { signed, .. } => rgtc::encode(tile, signed, block),
+            Self::Bptc => bptc::encode(colors, block),
+            Self::BptcFloat { signed } => bptc::encode_float(tile, signed, block),
+            Self::Etc2 | Self::Etc2PunchThrough | Self::Etc2Alpha | Self::Eac { .. } => {}
+        }
     }
 }
 
@@ -102,7 +96,9 @@ mod tests {
     #[test]
     fn a_block_of_two_values_survives_each_encoder() {
         let halves = |values: [f32; 4]| values.into_iter().flat_map(|v| half::f16::from_f32(v).to_ne_bytes()).collect();
-        let cases: [(Codec, Vec<u8>, Vec<u8>); 7] = [
+        let cases: [(Codec, Vec<u8>, Vec<u8>); 9] = [
+            (Codec::Dxt1Alpha, vec![0; 4], vec![0, 255, 0, 255]),
+            (Codec::Dxt3, vec![0, 0, 0, 34], vec![255; 4]),
             (Codec::Dxt1, vec![255, 0, 0, 255], vec![0, 255, 255, 255]),
             (Codec::Dxt5, vec![255, 0, 0, 17], vec![0, 0, 255, 200]),
             (Codec::Rgtc { channels: 2, signed: false }, vec![3, 250], vec![99, 7]),

@@ -30,7 +30,7 @@ pub fn decode(block: &[u8], signed: bool, tile: &mut Tile) {
     }
 }
 
-pub fn encode(tile: &Tile, signed: bool, block: &mut [u8]) {
+pub fn encode(tile: &[u8], signed: bool, block: &mut [u8]) {
     let channels = block.len() / 8;
     for (channel, bytes) in block.as_chunks_mut::<8>().0.iter_mut().enumerate() {
         let values: [i32; 16] = std::array::from_fn(|texel| value(tile[texel * channels + channel], signed));
