@@ -20,7 +20,7 @@ const SELF_RECORDING: &[&str] = &[
     "gl{,Compressed}TextureSubImage{1,2,3}D",
     "gl{Bitmap,DrawPixels,PolygonStipple}",
     "gl{PixelMap,Map1,Map2,Rect}*",
-    "gl{,Multi}Draw{Arrays,Elements,RangeElements}*",
+    "gl{,Multi}Draw{Arrays,Elements,RangeElements,TransformFeedback}*",
 ];
 
 /// Calls that run at once, even while a list is open (OpenGL 4.6 compatibility, section 21.4.1).

@@ -7,8 +7,9 @@ use std::borrow::Cow;
 use std::ffi::CStr;
 
 use tepui_core::error::{Result, non_negative};
-use tepui_core::get::Value;
+use tepui_core::get::{Value, parameter_count};
 use tepui_core::invalid_value;
+use tepui_core::parameters::Parameter;
 use tepui_core::scalar::Scalar;
 
 /// A `const T *` argument.
@@ -50,6 +51,11 @@ impl<T: Copy> In<T> {
         In(self.0.cast())
     }
 
+    /// The pointer `count` elements further on; null stays null.
+    pub fn skip(self, count: usize) -> Self {
+        if self.is_null() { self } else { Self(self.0.wrapping_add(count)) }
+    }
+
     pub fn read(self) -> Result<T> {
         self.array().map(|[value]| value)
     }
@@ -81,6 +87,13 @@ impl<T: Copy> In<T> {
     /// As `slice`, for a count straight from the caller, which must not be negative.
     pub fn counted<'call>(self, count: i32) -> Result<Cow<'call, [T]>> {
         self.slice(non_negative("the count", count)?)
+    }
+}
+
+impl<T: Scalar> In<T> {
+    /// As many values as the parameter `name` has.
+    pub fn parameter(self, name: u32) -> Result<Parameter> {
+        Ok(Parameter::vector(name, &self.slice(parameter_count(name))?))
     }
 }
 
@@ -147,6 +160,14 @@ impl<T: Scalar> Out<T> {
     /// Writes the answer to a query, converted as the specification says.
     pub fn write_value(self, value: &Value) {
         self.write_all(value.converted());
+    }
+}
+
+impl Out<u32> {
+    /// Fills the array of a `glGen*` or `glCreate*` call.
+    pub fn write_names(self, count: i32, next: impl FnMut() -> u32) -> Result<()> {
+        self.write_all(std::iter::repeat_with(next).take(non_negative("n", count)?));
+        Ok(())
     }
 }
 

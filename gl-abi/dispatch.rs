@@ -8,6 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use tepui_core::error::{GlError, Result};
 use tepui_core::get::parameter_count;
 use tepui_core::{Context, invalid_operation, out_of_memory};
+use tepui_lanes::FloatMode;
 
 use crate::client::In;
 use crate::current;
@@ -51,6 +52,7 @@ pub enum Length {
 /// `words` must be the arguments of the call that `entry` describes, valid as the specification demands.
 #[inline(never)]
 pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Word {
+    let _mode = FloatMode::standard();
     guarded(entry, |context| {
         match entry.kind {
             Kind::InsideBegin => {}

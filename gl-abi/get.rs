@@ -1,15 +1,10 @@
-//! Queries of context state, and the capabilities of `glEnable`.
+//! Queries of context state.
 
-use tepui_core::Context;
 use tepui_core::error::Result;
 use tepui_core::scalar::Scalar;
+use tepui_core::{Context, gl};
 
 use crate::client::Out;
-
-/// `glGetError`
-pub fn get_error(context: &mut Context) -> Result<u32> {
-    Ok(context.take_error())
-}
 
 /// `glGet{Integer,Integer64,Float,Double}v`
 pub fn get<T: Scalar>(context: &mut Context, name: u32, out: Out<T>) -> Result<()> {
@@ -23,7 +18,7 @@ pub fn get_boolean(context: &mut Context, name: u32, out: Out<u8>) -> Result<()>
     Ok(())
 }
 
-/// `glGet{Integer,Integer64}i_v`
+/// `glGet{Integer,Integer64,Float,Double}i_v`
 pub fn get_indexed<T: Scalar>(context: &mut Context, name: u32, index: u32, out: Out<T>) -> Result<()> {
     out.write_value(&context.get_indexed(name, index)?);
     Ok(())
@@ -35,17 +30,22 @@ pub fn get_boolean_indexed(context: &mut Context, name: u32, index: u32, out: Ou
     Ok(())
 }
 
-/// `glEnable`
-pub fn enable(context: &mut Context, capability: u32) -> Result<()> {
-    context.set_enabled(capability, true)
+/// `glGetPointerv`
+pub fn get_pointer(context: &mut Context, name: u32, out: Out<usize>) -> Result<()> {
+    out.write(context.pointer(name)?);
+    Ok(())
 }
 
-/// `glDisable`
-pub fn disable(context: &mut Context, capability: u32) -> Result<()> {
-    context.set_enabled(capability, false)
+/// `glGetString`
+pub fn get_string(context: &mut Context, name: u32) -> Result<usize> {
+    let text = match name {
+        gl::PROGRAM_ERROR_STRING_ARB if context.api.is_compatibility() => context.programs.arb.error_string(),
+        _ => context.string(name)?,
+    };
+    Ok(text.as_ptr().expose_provenance())
 }
 
-/// `glIsEnabled`
-pub fn is_enabled(context: &mut Context, capability: u32) -> Result<bool> {
-    context.is_enabled(capability)
+/// `glGetStringi`
+pub fn get_indexed_string(context: &mut Context, name: u32, index: u32) -> Result<usize> {
+    Ok(context.indexed_string(name, index)?.as_ptr().expose_provenance())
 }

@@ -31,6 +31,7 @@ impl Apis {
     pub const ES: Self = Self::only(Api::Es2).and(Self::ES3);
     /// Desktop OpenGL and OpenGL ES 3.0.
     pub const NOT_ES2: Self = Self::DESKTOP.and(Self::ES3);
+    pub const NOT_CORE: Self = Self::COMPATIBILITY.and(Self::ES);
     pub const ALL: Self = Self::DESKTOP.and(Self::ES);
 
     pub const fn only(api: Api) -> Self {

@@ -2,8 +2,16 @@
 
 use std::sync::Arc;
 
-use crate::error::{GlError, Result};
-use crate::{Api, Dirty, debug, framebuffer, gl, list, pixel, program, texture};
+use tepui_raster::Renderer;
+
+use crate::error::GlError;
+use crate::fixed::texenv::Environment;
+use crate::fixed::texgen::Generator;
+use crate::limits::{MAX_COMBINED_TEXTURE_IMAGE_UNITS, MAX_TEXTURE_COORDS};
+use crate::{
+    Api, Dirty, attribute_stack, buffer, debug, draw, feedback, fixed, fragment, framebuffer, gl, hint, list,
+    out_of_memory, pixel, primitive, program, query, selection, sync, texture, transform, transform_feedback, vertex,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ContextConfig {
@@ -37,6 +45,9 @@ pub struct ShareGroup {
     pub textures: texture::Shared,
     pub framebuffers: framebuffer::Shared,
     pub programs: program::Shared,
+    pub buffers: buffer::Shared,
+    pub lists: list::Shared,
+    pub syncs: sync::Shared,
 }
 
 pub struct Context {
@@ -50,12 +61,36 @@ pub struct Context {
     pub framebuffers: framebuffer::State,
     pub programs: program::State,
     pub lists: list::State,
+    pub renderer: Renderer,
+    pub immediate: vertex::immediate::State,
+    pub arrays: vertex::array::State,
+    pub evaluators: vertex::evaluator::State,
+    pub buffers: buffer::State,
+    pub matrices: transform::stacks::Matrices,
+    pub transform: transform::State,
+    pub viewport: transform::Viewport,
+    pub lighting: fixed::lighting::State,
+    pub fog: fixed::fog::State,
+    pub raster_position: fixed::raster_position::RasterPosition,
+    pub point: primitive::Point,
+    pub line: primitive::Line,
+    pub polygon: primitive::Polygon,
+    pub switches: primitive::Switches,
+    pub scissor: fragment::coverage::Scissor,
+    pub multisample: fragment::coverage::Multisample,
+    pub stencil: fragment::depth_stencil::Stencil,
+    pub depth: fragment::depth_stencil::Depth,
+    pub hints: hint::Hints,
+    pub queries: query::State,
+    pub transform_feedback: transform_feedback::State,
+    pub feedback: feedback::State,
+    pub selection: selection::State,
+    pub attribute_stacks: attribute_stack::State,
+    pub snapshot: draw::Snapshot,
+    pub color: fragment::color::State,
+    pub generators: [[Generator; 4]; MAX_TEXTURE_COORDS],
+    pub texture_environments: Box<[Environment]>,
     error: u32,
-    pub renderer: tepui_raster::Renderer,
-    pub buffers: crate::buffer::State,
-    pub color: crate::pending::P,
-    pub polygon: crate::pending::P,
-    pub raster_position: crate::pending::P,
 }
 
 impl Context {
@@ -72,12 +107,36 @@ impl Context {
             framebuffers: framebuffer::State::new(api),
             programs: program::State::new(api),
             lists: list::State::default(),
-            error: gl::NO_ERROR,
-            renderer: Default::default(),
+            renderer: Renderer::new(),
+            immediate: Default::default(),
+            arrays: Default::default(),
+            evaluators: Default::default(),
             buffers: Default::default(),
-            color: Default::default(),
-            polygon: Default::default(),
+            matrices: Default::default(),
+            transform: Default::default(),
+            viewport: Default::default(),
+            lighting: Default::default(),
+            fog: Default::default(),
             raster_position: Default::default(),
+            point: Default::default(),
+            line: Default::default(),
+            polygon: Default::default(),
+            switches: Default::default(),
+            scissor: Default::default(),
+            multisample: Default::default(),
+            stencil: Default::default(),
+            depth: Default::default(),
+            hints: Default::default(),
+            queries: Default::default(),
+            transform_feedback: Default::default(),
+            feedback: Default::default(),
+            selection: Default::default(),
+            attribute_stacks: Default::default(),
+            snapshot: Default::default(),
+            color: fragment::color::State::new(api),
+            generators: [std::array::from_fn(Generator::new); MAX_TEXTURE_COORDS],
+            texture_environments: [Environment::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS].into(),
+            error: gl::NO_ERROR,
         }
     }
 
@@ -94,20 +153,32 @@ impl Context {
         }
     }
 
+    /// `glGetError`
     pub fn take_error(&mut self) -> u32 {
+        if self.renderer.take_failure() {
+            self.raise("an earlier draw", &out_of_memory!("queued work was lost"));
+        }
         std::mem::replace(&mut self.error, gl::NO_ERROR)
     }
 
-    /// What every call but the per-vertex ones does first: refuses to run inside `glBegin`, and draws the vertices
-    /// that wait for more of their kind, since state is about to change.
-    #[inline]
-    pub fn leave_immediate_mode(&mut self) -> Result<()> {
-        Ok(())
+    /// Starts all the work that has been asked for. A primitive that is still open goes on waiting.
+    pub fn flush(&mut self) {
+        let _ = self.leave_immediate_mode();
+        self.renderer.flush();
     }
 
-    /// Starts all the work that has been asked for.
-    pub fn flush(&mut self) {}
-
     /// Waits for all the work that has been asked for.
-    pub fn finish(&mut self) {}
+    pub fn finish(&mut self) {
+        let _ = self.leave_immediate_mode();
+        self.renderer.finish();
+    }
+
+    /// Whether no draw buffer holds floats or signed values, which is when `GL_FIXED_ONLY` clamps.
+    pub fn draws_only_to_fixed_point(&self) -> bool {
+        let is_clamped = |index| {
+            self.draw_buffer_format(index)
+                .is_none_or(|format| !matches!(format.component_type(), gl::FLOAT | gl::SIGNED_NORMALIZED))
+        };
+        self.framebuffers.draws_to_window() || (0..crate::limits::MAX_DRAW_BUFFERS).all(is_clamped)
+    }
 }

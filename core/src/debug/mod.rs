@@ -10,6 +10,7 @@ use once_cell::sync::Lazy;
 pub use label::Label;
 
 use crate::error::Result;
+use crate::get::state_rows;
 use crate::limits::{MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_DEBUG_MESSAGE_LENGTH};
 use crate::{gl, invalid_operation, stack_overflow, stack_underflow};
 
@@ -195,5 +196,17 @@ impl State {
         self.rules = rules;
         self.deliver(Message { kind: gl::DEBUG_TYPE_POP_GROUP, ..message });
         Ok(())
+    }
+}
+
+state_rows! { |c|
+    values {
+        DEBUG_LOGGED_MESSAGES, ALL => c.debug.log.len();
+        DEBUG_NEXT_LOGGED_MESSAGE_LENGTH, ALL => c.debug.log.front().map_or(0, |message| message.text.len() + 1);
+        DEBUG_GROUP_STACK_DEPTH, ALL => c.debug.group_depth();
+    }
+    capabilities {
+        DEBUG_OUTPUT, ALL => c.debug.output, NONE;
+        DEBUG_OUTPUT_SYNCHRONOUS, ALL => c.debug.synchronous, NONE;
     }
 }

@@ -1,14 +1,16 @@
 //! `glGet`, `glEnable` and `glIsEnabled`, from one table. Each subject keeps its own rows, as `STATE_ROWS`.
 
+mod rows;
 mod value;
 
 use once_cell::sync::Lazy;
 use rustc_hash::FxHashMap;
 
+pub(crate) use rows::state_rows;
 pub use value::Value;
 
 use crate::error::{Result, below};
-use crate::{Apis, Context, framebuffer, gl, invalid_enum, pixel, program, texture};
+use crate::{Apis, Context, gl, invalid_enum};
 
 #[derive(Clone, Copy)]
 enum Access {
@@ -51,12 +53,37 @@ impl Row {
 }
 
 const SUBJECTS: &[&[Row]] = &[
-    texture::STATE_ROWS,
-    pixel::STATE_ROWS,
-    pixel::STORE_ROWS,
-    pixel::TRANSFER_ROWS,
-    framebuffer::STATE_ROWS,
-    program::STATE_ROWS,
+    crate::attribute_stack::STATE_ROWS,
+    crate::buffer::binding::STATE_ROWS,
+    crate::debug::STATE_ROWS,
+    crate::feedback::STATE_ROWS,
+    crate::fixed::fog::STATE_ROWS,
+    crate::fixed::lighting::STATE_ROWS,
+    crate::fixed::raster_position::STATE_ROWS,
+    crate::fixed::texenv::STATE_ROWS,
+    crate::fixed::texgen::STATE_ROWS,
+    crate::fragment::color::STATE_ROWS,
+    crate::fragment::coverage::STATE_ROWS,
+    crate::fragment::depth_stencil::STATE_ROWS,
+    crate::framebuffer::STATE_ROWS,
+    crate::hint::STATE_ROWS,
+    crate::identity::STATE_ROWS,
+    crate::list::STATE_ROWS,
+    crate::pixel::STATE_ROWS,
+    crate::pixel::STORE_ROWS,
+    crate::pixel::TRANSFER_ROWS,
+    crate::primitive::STATE_ROWS,
+    crate::program::STATE_ROWS,
+    crate::query::STATE_ROWS,
+    crate::selection::STATE_ROWS,
+    crate::sync::STATE_ROWS,
+    crate::texture::STATE_ROWS,
+    crate::transform::STATE_ROWS,
+    crate::transform::stacks::STATE_ROWS,
+    crate::transform_feedback::STATE_ROWS,
+    crate::vertex::array::STATE_ROWS,
+    crate::vertex::attribute::STATE_ROWS,
+    crate::vertex::evaluator::STATE_ROWS,
 ];
 
 /// Rows by name and by whether they are indexed.
@@ -86,6 +113,7 @@ impl Context {
         }
     }
 
+    /// `glIsEnabled`
     pub fn is_enabled(&self, name: u32) -> Result<bool> {
         match self.access(name, false) {
             Some(Access::Capability(read, _)) => Ok(read(self)),
@@ -93,7 +121,33 @@ impl Context {
         }
     }
 
-    pub fn set_enabled(&mut self, name: u32, enabled: bool) -> Result<()> {
+    /// `glEnable`
+    pub fn enable(&mut self, name: u32) -> Result<()> {
+        self.set_enabled(name, true)
+    }
+
+    /// `glDisable`
+    pub fn disable(&mut self, name: u32) -> Result<()> {
+        self.set_enabled(name, false)
+    }
+
+    /// A closure that puts the chosen capabilities back as they are now.
+    pub(crate) fn save_capabilities(&self, is_chosen: fn(u32) -> bool) -> impl FnOnce(&mut Context) + Send + use<> {
+        static CAPABILITIES: Lazy<Vec<&Row>> = Lazy::new(|| {
+            SUBJECTS.iter().copied().flatten().filter(|row| matches!(row.access, Access::Capability(..))).collect()
+        });
+        let rows = CAPABILITIES.iter().filter(|row| row.apis.contains(self.api) && is_chosen(row.name));
+        let saved: Vec<_> = rows
+            .filter_map(|row| match row.access {
+                Access::Capability(read, write) => Some((write, read(self))),
+                _ => None,
+            })
+            .collect();
+        // Only the capabilities of a texture unit can fail to be set, and those are not chosen.
+        move |context| saved.into_iter().for_each(|(write, enabled)| drop(write(context, enabled)))
+    }
+
+    fn set_enabled(&mut self, name: u32, enabled: bool) -> Result<()> {
         match self.access(name, false) {
             Some(Access::Capability(_, write)) => write(self, enabled),
             _ => Err(no_capability(name)),

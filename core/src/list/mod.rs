@@ -1,13 +1,63 @@
 //! Display lists.
 
-use crate::Context;
-use crate::error::Result;
+mod bake;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use parking_lot::RwLock;
+use tepui_raster::{Source, Topology};
+
+use crate::error::{Result, non_negative};
+use crate::get::state_rows;
+use crate::limits::MAX_LIST_NESTING;
+use crate::vertex::{Slot, Words};
+use crate::{Context, debug, gl, invalid_operation, invalid_value};
 
 type Replay = Box<dyn Fn(&mut Context) -> Result<()> + Send + Sync>;
 
+pub enum Command {
+    Attribute(Slot, Words),
+    Vertex(Words),
+    Begin(Topology),
+    End,
+    Baked(Box<bake::Baked>),
+    Call(Replay),
+    /// A call that is allowed between `glBegin` and `glEnd`.
+    CallAnywhere(Replay),
+}
+
+#[derive(Default)]
+pub struct List {
+    commands: Vec<Command>,
+    label: debug::Label,
+}
+
+/// Ordered, so that `glGenLists` can find a free range.
+pub type Shared = RwLock<BTreeMap<u32, Arc<List>>>;
+
+struct OpenList {
+    name: u32,
+    executes: bool,
+    commands: Vec<Command>,
+}
+
 #[derive(Default)]
 pub struct State {
-    open: Option<Vec<Replay>>,
+    pub base: u32,
+    open: Option<OpenList>,
+    nesting: usize,
+}
+
+impl State {
+    /// Keeps the command if a list is open, and says whether to execute it now.
+    #[inline]
+    pub fn record_vertex_command(&mut self, command: Command) -> bool {
+        self.open.as_mut().is_none_or(|open| {
+            open.commands.push(command);
+            open.executes
+        })
+    }
 }
 
 impl Context {
@@ -22,11 +72,7 @@ impl Context {
     /// This is for calls that must capture client memory under today's state, such as pixels. The closure runs
     /// outside `glBegin`, with pending vertices drawn, and `is_recording` is false while it does.
     pub fn record(&mut self, replay: impl Fn(&mut Context) -> Result<()> + Send + Sync + 'static) -> Result<()> {
-        match &mut self.lists.open {
-            Some(commands) => commands.push(Box::new(replay)),
-            None => return replay(self),
-        }
-        Ok(())
+        self.record_command(Command::Call(Box::new(replay)))
     }
 
     /// As `record`, for the few calls that are allowed between `glBegin` and `glEnd`.
@@ -34,6 +80,144 @@ impl Context {
         &mut self,
         replay: impl Fn(&mut Context) -> Result<()> + Send + Sync + 'static,
     ) -> Result<()> {
-        self.record(replay)
+        if self.is_recording() { self.record_command(Command::CallAnywhere(Box::new(replay))) } else { replay(self) }
+    }
+
+    fn record_command(&mut self, command: Command) -> Result<()> {
+        let Some(mut open) = self.lists.open.take() else { return self.execute(&command) };
+        let result = if open.executes { self.execute(&command) } else { Ok(()) };
+        open.commands.push(command);
+        self.lists.open = Some(open);
+        self.update_direct_paths();
+        result
+    }
+
+    fn execute(&mut self, command: &Command) -> Result<()> {
+        match command {
+            Command::Attribute(slot, value) => self.execute_attribute(*slot, *value),
+            Command::Vertex(position) => self.execute_vertex(*position),
+            Command::Begin(topology) => self.execute_begin(*topology)?,
+            Command::End => self.execute_end()?,
+            Command::Baked(baked) => {
+                self.leave_immediate_mode()?;
+                baked.last_values.iter().for_each(|&(slot, value)| self.execute_attribute(slot, value));
+                self.draw_runs([&baked.vertices, &baked.indices].map(Source::Buffer), baked.varying, &baked.runs)?;
+            }
+            Command::Call(replay) => {
+                self.leave_immediate_mode()?;
+                replay(self)?;
+            }
+            Command::CallAnywhere(replay) => replay(self)?,
+        }
+        Ok(())
+    }
+
+    /// `glNewList`
+    pub fn new_list(&mut self, name: u32, mode: u32) -> Result<()> {
+        if name == 0 {
+            return Err(invalid_value!("list is 0, which is no name"));
+        }
+        let executes = gl::parse("mode", mode, &[(gl::COMPILE, false), (gl::COMPILE_AND_EXECUTE, true)])?;
+        if let Some(open) = &self.lists.open {
+            return Err(invalid_operation!("list {} is still open; call glEndList first", open.name));
+        }
+        self.lists.open = Some(OpenList { name, executes, commands: Vec::new() });
+        self.update_direct_paths();
+        Ok(())
+    }
+
+    /// `glEndList`
+    pub fn end_list(&mut self) -> Result<()> {
+        let open = self.lists.open.take().ok_or_else(|| invalid_operation!("no list is open"))?;
+        self.update_direct_paths();
+        let list = List { commands: bake::bake(open.commands)?, label: debug::Label::default() };
+        self.shared.lists.write().insert(open.name, Arc::new(list));
+        Ok(())
+    }
+
+    fn run_list(&mut self, name: u32) {
+        let Some(list) = self.shared.lists.read().get(&name).cloned().filter(|_| self.lists.nesting < MAX_LIST_NESTING)
+        else {
+            return;
+        };
+        self.lists.nesting += 1;
+        for command in &list.commands {
+            if let Err(error) = self.execute(command) {
+                self.raise("glCallList", &error);
+            }
+        }
+        self.lists.nesting -= 1;
+    }
+
+    /// `glCallList`
+    pub fn call_list(&mut self, name: u32) -> Result<()> {
+        self.record_anywhere(move |context| {
+            context.run_list(name);
+            Ok(())
+        })
+    }
+
+    pub fn call_lists(&mut self, offsets: Vec<u32>) -> Result<()> {
+        self.record_anywhere(move |context| {
+            let base = context.lists.base;
+            offsets.iter().for_each(|&offset| context.run_list(base.wrapping_add(offset)));
+            Ok(())
+        })
+    }
+
+    /// `glListBase`
+    pub fn list_base(&mut self, base: u32) {
+        self.lists.base = base;
+    }
+
+    /// `glGenLists`
+    pub fn generate_lists(&mut self, count: i32) -> Result<u32> {
+        let count = non_negative("range", count)? as u32;
+        let mut lists = self.shared.lists.write();
+        let after = |name: u32| name.checked_add(1).filter(|first| first.checked_add(count).is_some());
+        let is_free = |first: &u32| lists.range(*first..first + count).next().is_none();
+        // After the greatest name is the quick answer; the gaps are searched only when that has no room.
+        let mut candidates =
+            lists.keys().next_back().into_iter().chain([&0]).chain(lists.keys()).filter_map(|&name| after(name));
+        let Some(first) = candidates.find(is_free).filter(|_| count > 0) else { return Ok(0) };
+        drop(candidates);
+        let empty = Arc::new(List::default());
+        lists.extend((first..first + count).map(|name| (name, Arc::clone(&empty))));
+        Ok(first)
+    }
+
+    /// `glDeleteLists`
+    pub fn delete_lists(&mut self, first: u32, count: i32) -> Result<()> {
+        let count = non_negative("range", count)? as u32;
+        let mut lists = self.shared.lists.write();
+        while let Some(name) = lists.range(first..).next().map(|(&name, _)| name).filter(|name| name - first < count) {
+            lists.remove(&name);
+        }
+        Ok(())
+    }
+
+    /// `glIsList`
+    pub fn is_list(&mut self, name: u32) -> bool {
+        self.shared.lists.read().contains_key(&name)
+    }
+
+    pub fn list_label(&self, name: u32) -> Option<debug::Label> {
+        let mut lists = self.shared.lists.write();
+        let list = lists.get_mut(&name)?;
+        // Generated lists share one empty list until they are defined or labelled.
+        if list.commands.is_empty() && Arc::strong_count(list) > 1 {
+            *list = Arc::default();
+        }
+        Some(list.label.clone())
+    }
+}
+
+state_rows! { |c|
+    values {
+        LIST_BASE, COMPATIBILITY => c.lists.base;
+        LIST_INDEX, COMPATIBILITY => c.lists.open.as_ref().map_or(0, |open| open.name);
+        LIST_MODE, COMPATIBILITY =>
+            c.lists.open.as_ref().map_or(0, |open| if open.executes { gl::COMPILE_AND_EXECUTE } else { gl::COMPILE });
+        MAX_LIST_NESTING, COMPATIBILITY => MAX_LIST_NESTING;
     }
 }

@@ -1,0 +1,172 @@
+//! Buffer objects.
+
+pub mod binding;
+mod data;
+mod mapping;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use tepui_sampler::Memory;
+
+pub use binding::{IndexedBinding, State, Target};
+
+use crate::debug::Label;
+use crate::error::{Result, non_negative};
+use crate::get::Value;
+use crate::names::Names;
+use crate::parameters::unknown_name;
+use crate::{Context, gl, invalid_operation, invalid_value, out_of_memory};
+
+pub type Shared = Mutex<Names<Arc<Buffer>>>;
+
+pub struct Buffer {
+    pub name: u32,
+    pub label: Label,
+    store: Mutex<Store>,
+}
+
+struct Store {
+    /// Queued draws hold on to the memory they saw, so replacing it never waits for them.
+    memory: Arc<Memory>,
+    /// Nothing past this has been written, so no draw can depend on it, and appending need not wait.
+    written: usize,
+    usage: u32,
+    flags: u32,
+    immutable: bool,
+    mapping: Option<Mapping>,
+}
+
+#[derive(Clone)]
+struct Mapping {
+    range: Range<usize>,
+    access: u32,
+}
+
+fn allocate(size: usize) -> Result<Memory> {
+    Memory::zeroed(size).map_err(|_| out_of_memory!("a buffer of {size} bytes could not be allocated"))
+}
+
+pub fn name_of(buffer: &Option<Arc<Buffer>>) -> u32 {
+    buffer.as_ref().map_or(0, |buffer| buffer.name)
+}
+
+impl Store {
+    /// The part of the buffer that is mapped in a way that bars other uses.
+    fn barred(&self) -> Option<&Range<usize>> {
+        self.mapping
+            .as_ref()
+            .filter(|mapping| mapping.access & gl::MAP_PERSISTENT_BIT == 0)
+            .map(|mapping| &mapping.range)
+    }
+}
+
+impl Buffer {
+    fn new(name: u32) -> Result<Arc<Self>> {
+        let memory = Arc::new(allocate(0)?);
+        let store = Store { memory, written: 0, usage: gl::STATIC_DRAW, flags: 0, immutable: false, mapping: None };
+        Ok(Arc::new(Self { name, label: Label::default(), store: Mutex::new(store) }))
+    }
+
+    pub fn size(&self) -> usize {
+        self.store.lock().memory.len()
+    }
+
+    /// The bytes as they are now, without waiting for anything.
+    pub fn memory(&self) -> Arc<Memory> {
+        Arc::clone(&self.store.lock().memory)
+    }
+
+    pub fn memory_for_draw(&self) -> Result<Arc<Memory>> {
+        let store = self.store.lock();
+        store.barred().map_or_else(|| Ok(Arc::clone(&store.memory)), |_| Err(self.mapped_error()))
+    }
+
+    pub fn check_unmapped(&self) -> Result<()> {
+        self.memory_for_draw().map(drop)
+    }
+
+    pub fn check_range_unmapped(&self, range: &Range<usize>) -> Result<()> {
+        match self.store.lock().barred() {
+            Some(mapped) if mapped.start < range.end && range.start < mapped.end => Err(self.mapped_error()),
+            _ => Ok(()),
+        }
+    }
+
+    fn mapped_error(&self) -> crate::error::GlError {
+        invalid_operation!("buffer {}{} is mapped; call glUnmapBuffer first", self.name, self.label)
+    }
+
+    /// Checks an offset and a size that the caller gave.
+    pub fn range(&self, offset: isize, size: isize) -> Result<Range<usize>> {
+        let (start, length, limit) = (non_negative("offset", offset)?, non_negative("size", size)?, self.size());
+        if start + length > limit {
+            return Err(invalid_value!("{length} bytes at offset {start} pass the end of a buffer of {limit}"));
+        }
+        Ok(start..start + length)
+    }
+
+    pub fn parameter(&self, name: u32) -> Result<Value> {
+        let store = self.store.lock();
+        let Mapping { range, access } = store.mapping.clone().unwrap_or(Mapping { range: 0..0, access: 0 });
+        Ok(match name {
+            gl::BUFFER_SIZE => store.memory.len().into(),
+            gl::BUFFER_USAGE => store.usage.into(),
+            gl::BUFFER_ACCESS => match access & (gl::MAP_READ_BIT | gl::MAP_WRITE_BIT) {
+                gl::MAP_READ_BIT => gl::READ_ONLY.into(),
+                gl::MAP_WRITE_BIT => gl::WRITE_ONLY.into(),
+                _ => gl::READ_WRITE.into(),
+            },
+            gl::BUFFER_ACCESS_FLAGS => access.into(),
+            gl::BUFFER_MAPPED => store.mapping.is_some().into(),
+            gl::BUFFER_MAP_OFFSET => range.start.into(),
+            gl::BUFFER_MAP_LENGTH => range.len().into(),
+            gl::BUFFER_IMMUTABLE_STORAGE => store.immutable.into(),
+            gl::BUFFER_STORAGE_FLAGS => store.flags.into(),
+            _ => return Err(unknown_name(name, "a buffer")),
+        })
+    }
+}
+
+impl Context {
+    pub fn create_buffer(&mut self) -> Result<u32> {
+        let name = self.shared.buffers.lock().generate();
+        self.buffer_to_bind(name).map(|_| name)
+    }
+
+    /// `glIsBuffer`
+    pub fn is_buffer(&mut self, name: u32) -> bool {
+        self.shared.buffers.lock().lookup(name).is_some()
+    }
+
+    pub fn buffer_named(&self, name: u32) -> Result<Arc<Buffer>> {
+        let buffer = self.shared.buffers.lock().lookup(name).cloned();
+        buffer.ok_or_else(|| invalid_operation!("{name} is not the name of a buffer object"))
+    }
+
+    pub fn buffer_or_none(&self, name: u32) -> Result<Option<Arc<Buffer>>> {
+        (name != 0).then(|| self.buffer_named(name)).transpose()
+    }
+
+    /// Binding is what makes the object behind a name.
+    pub fn buffer_to_bind(&self, name: u32) -> Result<Option<Arc<Buffer>>> {
+        if name == 0 {
+            return Ok(None);
+        }
+        let mut names = self.shared.buffers.lock();
+        if names.lookup(name).is_none() {
+            if self.api == crate::Api::Core && !names.is_used(name) {
+                return Err(invalid_operation!("buffer is {name}, which glGenBuffers has not returned"));
+            }
+            names.insert(name, Buffer::new(name)?);
+        }
+        Ok(names.lookup(name).cloned())
+    }
+
+    pub fn delete_buffer(&mut self, name: u32) {
+        let Some(buffer) = self.shared.buffers.lock().remove(name) else { return };
+        buffer.store.lock().mapping = None;
+        self.unbind_buffer(&buffer);
+    }
+}

@@ -1,0 +1,97 @@
+//! `glClear` and `glClearBuffer`.
+
+use std::sync::Arc;
+
+use tepui_raster::{Clear, Framebuffer};
+
+use crate::error::Result;
+use crate::limits::MAX_DRAW_BUFFERS;
+use crate::transform::unit_range;
+use crate::{Context, gl, invalid_value};
+
+impl Context {
+    /// `glClear`
+    pub fn clear(&mut self, mask: u32) -> Result<()> {
+        let accumulation = if self.api.is_compatibility() { gl::ACCUM_BUFFER_BIT } else { 0 };
+        if mask & !(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT | accumulation) != 0 {
+            return Err(invalid_value!("mask is {mask:#x}, which has bits that name no buffer"));
+        }
+        let clear = Clear {
+            colors: [(mask & gl::COLOR_BUFFER_BIT != 0).then_some((self.color.clear, [true; 4])); MAX_DRAW_BUFFERS],
+            depth: (mask & gl::DEPTH_BUFFER_BIT != 0).then_some(self.depth.clear as f32),
+            stencil: (mask & gl::STENCIL_BUFFER_BIT != 0).then_some((self.stencil.clear as u8, u8::MAX)),
+            scissor: None,
+        };
+        let covers_colors =
+            mask & gl::COLOR_BUFFER_BIT != 0 && !self.scissor.enabled && self.color_write_mask(0) == [true; 4];
+        if covers_colors && self.produces_fragments() {
+            self.discard_colors();
+        }
+        if self.clear_masked(None, clear)? && mask & accumulation != 0 {
+            self.clear_accumulation()?;
+        }
+        Ok(())
+    }
+
+    /// `glClearBuffer*v`, of the draw framebuffer or of a named one. `value` holds float or integer bits, and
+    /// `allowed` the buffers that this form of the call can clear.
+    pub fn clear_buffer(
+        &mut self,
+        named: Option<u32>,
+        allowed: &[u32],
+        buffer: u32,
+        index: i32,
+        value: [u32; 4],
+    ) -> Result<()> {
+        gl::one_of("buffer", buffer, allowed)?;
+        let count = if buffer == gl::COLOR { MAX_DRAW_BUFFERS } else { 1 };
+        let index = usize::try_from(index).ok().filter(|&index| index < count).ok_or_else(|| {
+            invalid_value!("drawbuffer is {index}, but must be from 0 to {} for {}", count - 1, gl::name(buffer))
+        })?;
+        let (depth, mut clear) = (unit_range(f32::from_bits(value[0]).into()) as f32, Clear::default());
+        match buffer {
+            gl::COLOR => clear.colors[index] = Some((value, [true; 4])),
+            gl::DEPTH => clear.depth = Some(depth),
+            gl::STENCIL => clear.stencil = Some((value[0] as u8, u8::MAX)),
+            _ => (clear.depth, clear.stencil) = (Some(depth), Some((value[1] as u8, u8::MAX))),
+        }
+        self.clear_masked(named, clear).map(drop)
+    }
+
+    /// `glClearBufferfi`
+    pub fn clear_depth_stencil(&mut self, buffer: u32, index: i32, depth: f32, stencil: i32) -> Result<()> {
+        self.clear_buffer(None, &[gl::DEPTH_STENCIL], buffer, index, [depth.to_bits(), stencil as u32, 0, 0])
+    }
+
+    /// `glClearNamedFramebufferfi`
+    pub fn clear_named_depth_stencil(
+        &mut self,
+        name: u32,
+        buffer: u32,
+        index: i32,
+        depth: f32,
+        stencil: i32,
+    ) -> Result<()> {
+        self.clear_buffer(Some(name), &[gl::DEPTH_STENCIL], buffer, index, [depth.to_bits(), stencil as u32, 0, 0])
+    }
+
+    /// Applies the scissor box and the write masks, and says whether clears have any effect at present.
+    fn clear_masked(&mut self, named: Option<u32>, mut clear: Clear) -> Result<bool> {
+        self.notice_shared_images();
+        let framebuffer: Arc<Framebuffer> = match named {
+            Some(name) => self.named_draw_framebuffer(name)?,
+            None => self.draw_framebuffer()?,
+        };
+        if !self.produces_fragments() {
+            return Ok(false);
+        }
+        for (color, target) in clear.colors.iter_mut().zip(&self.color.targets) {
+            *color = color.map(|(value, _)| (value, target.write_mask));
+        }
+        clear.depth = clear.depth.filter(|_| self.depth.write);
+        clear.stencil = clear.stencil.map(|(value, _)| (value, self.stencil_write_mask()));
+        clear.scissor = self.scissor.rect();
+        self.renderer.clear(&framebuffer, &clear);
+        Ok(true)
+    }
+}

@@ -1,0 +1,359 @@
+//! The alpha test, blending, logic operations, colour masks and colour clamping.
+
+use std::ops::Range;
+
+use tepui_raster::{AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, ColorState, LogicOp, TargetState};
+use tepui_sampler::Comparison;
+
+use super::COMPARISONS;
+use crate::error::{Result, below};
+use crate::get::{Value, state_rows};
+use crate::limits::{MAX_DRAW_BUFFERS, MAX_DUAL_SOURCE_DRAW_BUFFERS};
+use crate::transform::matrix::Vector;
+use crate::{Api, Context, Dirty, gl, invalid_enum};
+
+const FACTORS: &[(u32, BlendFactor)] = &[
+    (gl::ZERO, BlendFactor::Zero),
+    (gl::ONE, BlendFactor::One),
+    (gl::SRC_ALPHA, BlendFactor::SourceAlpha),
+    (gl::ONE_MINUS_SRC_ALPHA, BlendFactor::OneMinusSourceAlpha),
+    (gl::SRC_COLOR, BlendFactor::SourceColor),
+    (gl::ONE_MINUS_SRC_COLOR, BlendFactor::OneMinusSourceColor),
+    (gl::DST_COLOR, BlendFactor::DestinationColor),
+    (gl::ONE_MINUS_DST_COLOR, BlendFactor::OneMinusDestinationColor),
+    (gl::DST_ALPHA, BlendFactor::DestinationAlpha),
+    (gl::ONE_MINUS_DST_ALPHA, BlendFactor::OneMinusDestinationAlpha),
+    (gl::CONSTANT_COLOR, BlendFactor::ConstantColor),
+    (gl::ONE_MINUS_CONSTANT_COLOR, BlendFactor::OneMinusConstantColor),
+    (gl::CONSTANT_ALPHA, BlendFactor::ConstantAlpha),
+    (gl::ONE_MINUS_CONSTANT_ALPHA, BlendFactor::OneMinusConstantAlpha),
+    (gl::SRC_ALPHA_SATURATE, BlendFactor::SourceAlphaSaturate),
+    (gl::SRC1_COLOR, BlendFactor::SecondColor),
+    (gl::ONE_MINUS_SRC1_COLOR, BlendFactor::OneMinusSecondColor),
+    (gl::SRC1_ALPHA, BlendFactor::SecondAlpha),
+    (gl::ONE_MINUS_SRC1_ALPHA, BlendFactor::OneMinusSecondAlpha),
+];
+const EQUATIONS: &[(u32, BlendEquation)] = &[
+    (gl::FUNC_ADD, BlendEquation::Add),
+    (gl::FUNC_SUBTRACT, BlendEquation::Subtract),
+    (gl::FUNC_REVERSE_SUBTRACT, BlendEquation::ReverseSubtract),
+    (gl::MIN, BlendEquation::Min),
+    (gl::MAX, BlendEquation::Max),
+];
+const ALL_BUFFERS: Range<usize> = 0..MAX_DRAW_BUFFERS;
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Target {
+    pub blend_enabled: bool,
+    blend: Blend,
+    pub write_mask: [bool; 4],
+}
+
+/// With the draw buffers, this is what `GL_COLOR_BUFFER_BIT` saves.
+#[derive(Clone)]
+pub struct State {
+    pub targets: [Target; MAX_DRAW_BUFFERS],
+    /// Float or integer bits.
+    pub clear: [u32; 4],
+    /// `GL_TRUE`, `GL_FALSE` or `GL_FIXED_ONLY`.
+    pub clamp_fragment: u32,
+    pub clamp_read: u32,
+    pub srgb: bool,
+    alpha_test_enabled: bool,
+    alpha_test: AlphaTest,
+    blend_constant: Vector,
+    logic_op_enabled: bool,
+    logic_op: u32,
+    dither: bool,
+    // No framebuffer of ours holds colour indices, so these are only ever read back.
+    index_logic_op: bool,
+    index_mask: u32,
+    clear_index: f32,
+}
+
+impl State {
+    pub fn new(api: Api) -> Self {
+        let function =
+            BlendFunction { equation: BlendEquation::Add, source: BlendFactor::One, destination: BlendFactor::Zero };
+        let target =
+            Target { blend_enabled: false, blend: Blend { color: function, alpha: function }, write_mask: [true; 4] };
+        Self {
+            targets: [target; MAX_DRAW_BUFFERS],
+            clear: [0; 4],
+            clamp_fragment: if api.is_compatibility() { gl::FIXED_ONLY } else { gl::FALSE },
+            clamp_read: gl::FIXED_ONLY,
+            srgb: api.is_es(),
+            alpha_test_enabled: false,
+            alpha_test: AlphaTest { comparison: Comparison::Always, reference: 0.0 },
+            blend_constant: [0.0; 4],
+            logic_op_enabled: false,
+            logic_op: gl::COPY,
+            dither: true,
+            index_logic_op: false,
+            index_mask: u32::MAX,
+            clear_index: 0.0,
+        }
+    }
+
+    pub fn alpha_test(&self) -> Option<AlphaTest> {
+        self.alpha_test_enabled.then_some(self.alpha_test)
+    }
+
+    pub fn for_draw(&self, clamp: bool) -> ColorState {
+        let convert = |target: &Target| TargetState {
+            blend: target.blend_enabled.then_some(target.blend),
+            write_mask: target.write_mask,
+        };
+        ColorState {
+            targets: self.targets.each_ref().map(convert),
+            blend_constant: self.blend_constant,
+            logic_op: self.logic_op_enabled.then_some(LogicOp((self.logic_op - gl::CLEAR) as u8)),
+            clamp,
+        }
+    }
+
+    /// Whether blending into this draw buffer uses the fragment's second colour.
+    pub fn reads_second_source(&self, buffer: usize) -> bool {
+        use BlendFactor::{OneMinusSecondAlpha, OneMinusSecondColor, SecondAlpha, SecondColor};
+        let Target { blend_enabled, blend: Blend { color, alpha }, .. } = self.targets[buffer];
+        let is_second =
+            |factor| matches!(factor, SecondColor | OneMinusSecondColor | SecondAlpha | OneMinusSecondAlpha);
+        blend_enabled && [color.source, color.destination, alpha.source, alpha.destination].into_iter().any(is_second)
+    }
+
+    fn blend(&self, buffer: usize) -> Blend {
+        self.targets[buffer].blend
+    }
+}
+
+fn one_buffer(buffer: u32) -> Result<Range<usize>> {
+    below("buf", buffer, MAX_DRAW_BUFFERS).map(|buffer| buffer..buffer + 1)
+}
+
+impl Context {
+    /// What a clamp setting means for the draw framebuffer.
+    pub fn resolve_clamp(&self, setting: u32) -> bool {
+        if setting == gl::FIXED_ONLY { self.draws_only_to_fixed_point() } else { setting == gl::TRUE }
+    }
+
+    /// A constant colour as fragment processing, and so `glGet`, sees it.
+    pub fn as_fragment_color(&self, color: Vector) -> Vector {
+        if self.resolve_clamp(self.color.clamp_fragment) { color.map(|channel| channel.clamp(0.0, 1.0)) } else { color }
+    }
+
+    pub fn clamps_read_color(&self, is_fixed_point: bool) -> bool {
+        if self.color.clamp_read == gl::FIXED_ONLY { is_fixed_point } else { self.color.clamp_read == gl::TRUE }
+    }
+
+    pub fn color_write_mask(&self, buffer: usize) -> [bool; 4] {
+        self.color.targets[buffer].write_mask
+    }
+
+    /// `glClampColor`
+    pub fn clamp_color(&mut self, target: u32, clamp: u32) -> Result<()> {
+        gl::one_of("clamp", clamp, &[gl::TRUE, gl::FALSE, gl::FIXED_ONLY])?;
+        let setting = match target {
+            gl::CLAMP_READ_COLOR => &mut self.color.clamp_read,
+            gl::CLAMP_FRAGMENT_COLOR if self.api.is_compatibility() => &mut self.color.clamp_fragment,
+            gl::CLAMP_VERTEX_COLOR if self.api.is_compatibility() => &mut self.lighting.clamp_vertex_color,
+            _ => {
+                return Err(invalid_enum!(
+                    "target is {}, which is no colour that this profile clamps",
+                    gl::name(target)
+                ));
+            }
+        };
+        self.dirty.assign(setting, clamp, Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::BUILT_INS);
+        Ok(())
+    }
+
+    /// `glAlphaFunc`
+    pub fn alpha_function(&mut self, function: u32, reference: f32) -> Result<()> {
+        let test = AlphaTest { comparison: gl::parse("func", function, COMPARISONS)?, reference };
+        self.dirty.assign(&mut self.color.alpha_test, test, Dirty::PIPELINE);
+        Ok(())
+    }
+
+    fn change_targets(&mut self, buffers: Range<usize>, change: impl Fn(&mut Target)) {
+        for target in &mut self.color.targets[buffers] {
+            let mut changed = *target;
+            change(&mut changed);
+            self.dirty.assign(target, changed, Dirty::PIPELINE);
+        }
+    }
+
+    fn set_blend_factors(&mut self, buffers: Range<usize>, factors: [u32; 4]) -> Result<()> {
+        let parse = |argument, index: usize| gl::parse(argument, factors[index], FACTORS);
+        let color = (parse("the source factor", 0)?, parse("the destination factor", 1)?);
+        let alpha = (parse("the source alpha factor", 2)?, parse("the destination alpha factor", 3)?);
+        self.change_targets(buffers, |Target { blend, .. }| {
+            (blend.color.source, blend.color.destination) = color;
+            (blend.alpha.source, blend.alpha.destination) = alpha;
+        });
+        Ok(())
+    }
+
+    fn set_blend_equations(&mut self, buffers: Range<usize>, [color, alpha]: [u32; 2]) -> Result<()> {
+        let equations = (gl::parse("mode", color, EQUATIONS)?, gl::parse("modeAlpha", alpha, EQUATIONS)?);
+        self.change_targets(buffers, |Target { blend, .. }| (blend.color.equation, blend.alpha.equation) = equations);
+        Ok(())
+    }
+
+    /// `glBlendFunc`
+    pub fn blend_function(&mut self, source: u32, destination: u32) -> Result<()> {
+        self.set_blend_factors(ALL_BUFFERS, [source, destination, source, destination])
+    }
+
+    /// `glBlendFunci`
+    pub fn blend_function_indexed(&mut self, buffer: u32, source: u32, destination: u32) -> Result<()> {
+        self.set_blend_factors(one_buffer(buffer)?, [source, destination, source, destination])
+    }
+
+    /// `glBlendFuncSeparate`
+    pub fn blend_function_separate(&mut self, factors: [u32; 4]) -> Result<()> {
+        self.set_blend_factors(ALL_BUFFERS, factors)
+    }
+
+    /// `glBlendFuncSeparatei`
+    pub fn blend_function_separate_indexed(&mut self, buffer: u32, factors: [u32; 4]) -> Result<()> {
+        self.set_blend_factors(one_buffer(buffer)?, factors)
+    }
+
+    /// `glBlendEquation`
+    pub fn blend_equation(&mut self, mode: u32) -> Result<()> {
+        self.set_blend_equations(ALL_BUFFERS, [mode; 2])
+    }
+
+    /// `glBlendEquationi`
+    pub fn blend_equation_indexed(&mut self, buffer: u32, mode: u32) -> Result<()> {
+        self.set_blend_equations(one_buffer(buffer)?, [mode; 2])
+    }
+
+    /// `glBlendEquationSeparate`
+    pub fn blend_equation_separate(&mut self, modes: [u32; 2]) -> Result<()> {
+        self.set_blend_equations(ALL_BUFFERS, modes)
+    }
+
+    /// `glBlendEquationSeparatei`
+    pub fn blend_equation_separate_indexed(&mut self, buffer: u32, modes: [u32; 2]) -> Result<()> {
+        self.set_blend_equations(one_buffer(buffer)?, modes)
+    }
+
+    /// `glBlendColor`
+    pub fn blend_color(&mut self, color: [f32; 4]) {
+        self.dirty.assign(&mut self.color.blend_constant, color, Dirty::PIPELINE);
+    }
+
+    fn enable_blending(&mut self, enabled: bool) -> Result<()> {
+        self.change_targets(ALL_BUFFERS, |target| target.blend_enabled = enabled);
+        Ok(())
+    }
+
+    fn set_enabled_indexed(&mut self, capability: u32, index: u32, enabled: bool) -> Result<()> {
+        gl::one_of("target", capability, &[gl::BLEND])?;
+        self.change_targets(one_buffer(index)?, |target| target.blend_enabled = enabled);
+        Ok(())
+    }
+
+    /// `glEnablei`
+    pub fn enable_indexed(&mut self, capability: u32, index: u32) -> Result<()> {
+        self.set_enabled_indexed(capability, index, true)
+    }
+
+    /// `glDisablei`
+    pub fn disable_indexed(&mut self, capability: u32, index: u32) -> Result<()> {
+        self.set_enabled_indexed(capability, index, false)
+    }
+
+    /// `glIsEnabledi`
+    pub fn is_enabled_indexed(&mut self, capability: u32, index: u32) -> Result<bool> {
+        gl::one_of("target", capability, &[gl::BLEND])?;
+        Ok(self.color.targets[one_buffer(index)?.start].blend_enabled)
+    }
+
+    /// `glColorMask`
+    pub fn color_mask(&mut self, mask: [bool; 4]) {
+        self.change_targets(ALL_BUFFERS, |target| target.write_mask = mask);
+    }
+
+    /// `glColorMaski`
+    pub fn color_mask_indexed(&mut self, buffer: u32, mask: [bool; 4]) -> Result<()> {
+        self.change_targets(one_buffer(buffer)?, |target| target.write_mask = mask);
+        Ok(())
+    }
+
+    /// `glLogicOp`
+    pub fn logic_operation(&mut self, operation: u32) -> Result<()> {
+        if !(gl::CLEAR..=gl::SET).contains(&operation) {
+            return Err(invalid_enum!("opcode is {}, but must be from GL_CLEAR to GL_SET", gl::name(operation)));
+        }
+        self.dirty.assign(&mut self.color.logic_op, operation, Dirty::PIPELINE);
+        Ok(())
+    }
+
+    /// `glClearColor`
+    pub fn set_clear_color(&mut self, color: [f32; 4]) {
+        self.color.clear = color.map(f32::to_bits);
+    }
+
+    /// `glClearColorI{i,ui}EXT`
+    pub fn set_clear_integer_color<T: bytemuck::Pod>(&mut self, color: [T; 4]) {
+        self.color.clear = color.map(bytemuck::cast);
+    }
+
+    /// `glClearIndex`
+    pub fn set_clear_index(&mut self, index: f32) {
+        self.color.clear_index = index;
+    }
+
+    /// `glIndexMask`
+    pub fn index_mask(&mut self, mask: u32) {
+        self.color.index_mask = mask;
+    }
+}
+
+state_rows! { |c|
+    values {
+        ALPHA_TEST_FUNC, COMPATIBILITY => gl::unparse(c.color.alpha_test.comparison, COMPARISONS);
+        ALPHA_TEST_REF, COMPATIBILITY => Value::normalized([c.as_fragment_color([c.color.alpha_test.reference; 4])[0]]);
+        BLEND_SRC, DESKTOP => gl::unparse(c.color.blend(0).color.source, FACTORS);
+        BLEND_DST, DESKTOP => gl::unparse(c.color.blend(0).color.destination, FACTORS);
+        BLEND_SRC_RGB, ALL => gl::unparse(c.color.blend(0).color.source, FACTORS);
+        BLEND_DST_RGB, ALL => gl::unparse(c.color.blend(0).color.destination, FACTORS);
+        BLEND_SRC_ALPHA, ALL => gl::unparse(c.color.blend(0).alpha.source, FACTORS);
+        BLEND_DST_ALPHA, ALL => gl::unparse(c.color.blend(0).alpha.destination, FACTORS);
+        BLEND_EQUATION_RGB, ALL => gl::unparse(c.color.blend(0).color.equation, EQUATIONS);
+        BLEND_EQUATION_ALPHA, ALL => gl::unparse(c.color.blend(0).alpha.equation, EQUATIONS);
+        BLEND_COLOR, ALL => Value::normalized(c.as_fragment_color(c.color.blend_constant));
+        LOGIC_OP_MODE, DESKTOP => c.color.logic_op;
+        COLOR_WRITEMASK, ALL => c.color.targets[0].write_mask;
+        COLOR_CLEAR_VALUE, ALL => Value::normalized(c.as_fragment_color(c.color.clear.map(f32::from_bits)));
+        CLAMP_FRAGMENT_COLOR, COMPATIBILITY => c.color.clamp_fragment;
+        CLAMP_READ_COLOR, DESKTOP => c.color.clamp_read;
+        INDEX_WRITEMASK, COMPATIBILITY => c.color.index_mask;
+        INDEX_CLEAR_VALUE, COMPATIBILITY => c.color.clear_index;
+        MAX_DUAL_SOURCE_DRAW_BUFFERS, ALL => MAX_DUAL_SOURCE_DRAW_BUFFERS;
+    }
+    indexed |buffer| {
+        BLEND, DESKTOP, MAX_DRAW_BUFFERS => c.color.targets[buffer].blend_enabled;
+        BLEND_SRC, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.source, FACTORS);
+        BLEND_DST, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.destination, FACTORS);
+        BLEND_SRC_RGB, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.source, FACTORS);
+        BLEND_DST_RGB, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.destination, FACTORS);
+        BLEND_SRC_ALPHA, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).alpha.source, FACTORS);
+        BLEND_DST_ALPHA, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).alpha.destination, FACTORS);
+        BLEND_EQUATION_RGB, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.equation, EQUATIONS);
+        BLEND_EQUATION_ALPHA, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).alpha.equation, EQUATIONS);
+        COLOR_WRITEMASK, DESKTOP, MAX_DRAW_BUFFERS => c.color.targets[buffer].write_mask;
+    }
+    capabilities {
+        ALPHA_TEST, COMPATIBILITY => c.color.alpha_test_enabled, PIPELINE;
+        COLOR_LOGIC_OP, DESKTOP => c.color.logic_op_enabled, PIPELINE;
+        INDEX_LOGIC_OP, COMPATIBILITY => c.color.index_logic_op, NONE;
+        DITHER, ALL => c.color.dither, NONE;
+        FRAMEBUFFER_SRGB, DESKTOP => c.color.srgb, FRAMEBUFFER;
+    }
+    switches {
+        BLEND, ALL => c.color.targets[0].blend_enabled, Context::enable_blending;
+    }
+}

@@ -1,0 +1,108 @@
+//! The scissor test and the multisample operations.
+
+use tepui_raster::Rect;
+
+use crate::error::{Result, below, non_negative};
+use crate::get::state_rows;
+use crate::transform::unit_range;
+use crate::{Context, Dirty};
+
+/// What `GL_SCISSOR_BIT` saves.
+#[derive(Clone, Default)]
+pub struct Scissor {
+    pub enabled: bool,
+    /// x, y, width and height.
+    pub rectangle: [i32; 4],
+}
+
+impl Scissor {
+    pub fn rect(&self) -> Option<Rect> {
+        let [x, y, width, height] = self.rectangle;
+        self.enabled.then(|| Rect::new(x, y, width, height))
+    }
+}
+
+/// What `GL_MULTISAMPLE_BIT` saves.
+#[derive(Clone)]
+pub struct Multisample {
+    enabled: bool,
+    alpha_to_coverage: bool,
+    alpha_to_one: bool,
+    coverage_enabled: bool,
+    coverage: (f32, bool),
+    mask_enabled: bool,
+    mask: u32,
+}
+
+impl Default for Multisample {
+    fn default() -> Self {
+        Self {
+            enabled: true,
+            alpha_to_coverage: false,
+            alpha_to_one: false,
+            coverage_enabled: false,
+            coverage: (1.0, false),
+            mask_enabled: false,
+            mask: u32::MAX,
+        }
+    }
+}
+
+impl Multisample {
+    pub fn for_draw(&self) -> tepui_raster::Multisample {
+        tepui_raster::Multisample {
+            enabled: self.enabled,
+            alpha_to_coverage: self.alpha_to_coverage,
+            alpha_to_one: self.alpha_to_one,
+            coverage: self.coverage_enabled.then_some(self.coverage),
+            sample_mask: if self.mask_enabled { self.mask } else { u32::MAX },
+        }
+    }
+}
+
+impl Context {
+    /// `glScissor`
+    pub fn set_scissor(&mut self, x: i32, y: i32, width: i32, height: i32) -> Result<()> {
+        non_negative("width", width)?;
+        non_negative("height", height)?;
+        self.dirty.assign(&mut self.scissor.rectangle, [x, y, width, height], Dirty::PIPELINE);
+        Ok(())
+    }
+
+    /// x, y, width and height, if the scissor test is on.
+    pub fn scissor_box(&self) -> Option<[i32; 4]> {
+        self.scissor.enabled.then_some(self.scissor.rectangle)
+    }
+
+    /// `glSampleCoverage`
+    pub fn sample_coverage(&mut self, value: f32, invert: bool) {
+        self.dirty.assign(&mut self.multisample.coverage, (unit_range(value.into()) as f32, invert), Dirty::PIPELINE);
+    }
+
+    /// `glSampleMaski`
+    pub fn sample_mask(&mut self, word: u32, mask: u32) -> Result<()> {
+        below("maskNumber", word, 1)?;
+        self.dirty.assign(&mut self.multisample.mask, mask, Dirty::PIPELINE);
+        Ok(())
+    }
+}
+
+state_rows! { |c|
+    values {
+        SCISSOR_BOX, ALL => c.scissor.rectangle;
+        SAMPLE_COVERAGE_VALUE, ALL => c.multisample.coverage.0;
+        SAMPLE_COVERAGE_INVERT, ALL => c.multisample.coverage.1;
+        MAX_SAMPLE_MASK_WORDS, DESKTOP => 1;
+    }
+    indexed |word| {
+        SAMPLE_MASK_VALUE, DESKTOP, 1 => c.multisample.mask;
+    }
+    capabilities {
+        SCISSOR_TEST, ALL => c.scissor.enabled, PIPELINE;
+        MULTISAMPLE, DESKTOP => c.multisample.enabled, PIPELINE;
+        SAMPLE_ALPHA_TO_COVERAGE, ALL => c.multisample.alpha_to_coverage, PIPELINE;
+        SAMPLE_ALPHA_TO_ONE, DESKTOP => c.multisample.alpha_to_one, PIPELINE;
+        SAMPLE_COVERAGE, ALL => c.multisample.coverage_enabled, PIPELINE;
+        SAMPLE_MASK, DESKTOP => c.multisample.mask_enabled, PIPELINE;
+    }
+}

@@ -1,0 +1,237 @@
+//! How points, lines and polygons are rasterized.
+
+use std::sync::Arc;
+
+use tepui_raster::PolygonMode;
+
+use crate::error::Result;
+use crate::get::state_rows;
+use crate::limits::{MAX_LINE_WIDTH, MAX_POINT_SIZE, MAX_TEXTURE_COORDS};
+use crate::parameters::{Parameter, unknown_name};
+use crate::scalar::Scalar;
+use crate::{Api, Context, Dirty, gl, invalid_enum, invalid_value};
+
+/// The faces that a `face` argument names: front, back.
+pub const FACES: &[(u32, [bool; 2])] =
+    &[(gl::FRONT_AND_BACK, [true, true]), (gl::FRONT, [true, false]), (gl::BACK, [false, true])];
+const MODES: &[(u32, PolygonMode)] =
+    &[(gl::FILL, PolygonMode::Fill), (gl::LINE, PolygonMode::Line), (gl::POINT, PolygonMode::Point)];
+const WIDTH_GRANULARITY: f32 = 0.125;
+
+/// What `GL_POINT_BIT` saves.
+#[derive(Clone)]
+pub struct Point {
+    pub size: f32,
+    pub min_size: f32,
+    pub max_size: f32,
+    pub fade_threshold: f32,
+    pub attenuation: [f32; 3],
+    pub smooth: bool,
+    pub sprite: bool,
+    pub coord_replace: [bool; MAX_TEXTURE_COORDS],
+    pub sprite_origin: u32,
+}
+
+impl Default for Point {
+    fn default() -> Self {
+        Self {
+            size: 1.0,
+            min_size: 0.0,
+            max_size: MAX_POINT_SIZE,
+            fade_threshold: 1.0,
+            attenuation: [1.0, 0.0, 0.0],
+            smooth: false,
+            sprite: false,
+            coord_replace: Default::default(),
+            sprite_origin: gl::UPPER_LEFT,
+        }
+    }
+}
+
+impl Point {
+    pub fn is_attenuated(&self) -> bool {
+        self.attenuation != [1.0, 0.0, 0.0]
+    }
+}
+
+/// What `GL_LINE_BIT` saves.
+#[derive(Clone)]
+pub struct Line {
+    pub width: f32,
+    pub smooth: bool,
+    pub stippled: bool,
+    pub stipple_pattern: u16,
+    pub stipple_factor: u16,
+}
+
+impl Default for Line {
+    fn default() -> Self {
+        Self { width: 1.0, smooth: false, stippled: false, stipple_pattern: u16::MAX, stipple_factor: 1 }
+    }
+}
+
+/// What `GL_POLYGON_BIT` saves, and the stipple pattern.
+#[derive(Clone)]
+pub struct Polygon {
+    pub cull: bool,
+    pub culled_faces: [bool; 2],
+    pub front_face: u32,
+    pub modes: [PolygonMode; 2],
+    pub smooth: bool,
+    pub stippled: bool,
+    /// Rows from the bottom; bit x of a row is the pixel at x.
+    pub stipple: Arc<[u32; 32]>,
+    /// By [`PolygonMode`].
+    pub offset_enabled: [bool; 3],
+    pub offset_factor: f32,
+    pub offset_units: f32,
+}
+
+impl Default for Polygon {
+    fn default() -> Self {
+        Self {
+            cull: false,
+            culled_faces: [false, true],
+            front_face: gl::CCW,
+            modes: [PolygonMode::Fill; 2],
+            smooth: false,
+            stippled: false,
+            stipple: Arc::new([u32::MAX; 32]),
+            offset_enabled: [false; 3],
+            offset_factor: 0.0,
+            offset_units: 0.0,
+        }
+    }
+}
+
+/// Switches that only `GL_ENABLE_BIT` saves, if anything does.
+#[derive(Clone, Default)]
+pub struct Switches {
+    pub program_point_size: bool,
+    pub program_two_side: bool,
+    pub rasterizer_discard: bool,
+}
+
+fn positive(argument: &str, value: f32) -> Result<f32> {
+    if value > 0.0 { Ok(value) } else { Err(invalid_value!("{argument} is {value}, but must be positive")) }
+}
+
+impl Context {
+    /// `glPointSize`
+    pub fn point_size(&mut self, size: f32) -> Result<()> {
+        self.dirty.assign(&mut self.point.size, positive("size", size)?, Dirty::PIPELINE | Dirty::BUILT_INS);
+        Ok(())
+    }
+
+    /// `glPointParameter{f,i}`
+    pub fn set_point_parameter_scalar<T: Scalar>(&mut self, name: u32, value: T) -> Result<()> {
+        self.set_point_parameter(&Parameter::scalar(name, value)?)
+    }
+
+    pub fn set_point_parameter(&mut self, parameter: &Parameter) -> Result<()> {
+        let (point, legacy, [a, b, c, _]) = (&mut self.point, self.api.is_compatibility(), parameter.floats);
+        match parameter.name {
+            gl::POINT_SIZE_MIN if legacy => point.min_size = parameter.non_negative()?,
+            gl::POINT_SIZE_MAX if legacy => point.max_size = parameter.non_negative()?,
+            gl::POINT_DISTANCE_ATTENUATION if legacy => point.attenuation = [a, b, c],
+            gl::POINT_FADE_THRESHOLD_SIZE => point.fade_threshold = parameter.non_negative()?,
+            gl::POINT_SPRITE_COORD_ORIGIN => {
+                gl::one_of("param", parameter.enumeration, &[gl::LOWER_LEFT, gl::UPPER_LEFT])?;
+                point.sprite_origin = parameter.enumeration;
+            }
+            name => return Err(unknown_name(name, "points")),
+        }
+        self.dirty.set(Dirty::PIPELINE | Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
+        Ok(())
+    }
+
+    /// `glLineWidth`
+    pub fn line_width(&mut self, width: f32) -> Result<()> {
+        if width > 1.0 && self.api == Api::Core && self.config.forward_compatible {
+            return Err(invalid_value!("width is {width}, but a forward-compatible context has no wide lines"));
+        }
+        self.dirty.assign(&mut self.line.width, positive("width", width)?, Dirty::PIPELINE);
+        Ok(())
+    }
+
+    /// `glLineStipple`
+    pub fn line_stipple(&mut self, factor: i32, pattern: u16) {
+        self.dirty.assign(&mut self.line.stipple_factor, factor.clamp(1, 256) as u16, Dirty::PIPELINE);
+        self.dirty.assign(&mut self.line.stipple_pattern, pattern, Dirty::PIPELINE);
+    }
+
+    /// `glCullFace`
+    pub fn cull_face(&mut self, mode: u32) -> Result<()> {
+        self.dirty.assign(&mut self.polygon.culled_faces, gl::parse("mode", mode, FACES)?, Dirty::PIPELINE);
+        Ok(())
+    }
+
+    /// `glFrontFace`
+    pub fn front_face(&mut self, mode: u32) -> Result<()> {
+        gl::one_of("mode", mode, &[gl::CW, gl::CCW])?;
+        self.dirty.assign(&mut self.polygon.front_face, mode, Dirty::PIPELINE);
+        Ok(())
+    }
+
+    /// `glPolygonMode`
+    pub fn polygon_mode(&mut self, face: u32, mode: u32) -> Result<()> {
+        if face != gl::FRONT_AND_BACK && !self.api.is_compatibility() {
+            return Err(invalid_enum!("face is {}, but must be GL_FRONT_AND_BACK in this profile", gl::name(face)));
+        }
+        let (faces, mode) = (gl::parse("face", face, FACES)?, gl::parse("mode", mode, MODES)?);
+        for side in (0..2).filter(|&side| faces[side]) {
+            self.dirty.assign(&mut self.polygon.modes[side], mode, Dirty::PIPELINE);
+        }
+        Ok(())
+    }
+
+    /// `glPolygonOffset`
+    pub fn polygon_offset(&mut self, factor: f32, units: f32) {
+        self.dirty.assign(&mut self.polygon.offset_factor, factor, Dirty::PIPELINE);
+        self.dirty.assign(&mut self.polygon.offset_units, units, Dirty::PIPELINE);
+    }
+
+    pub fn set_polygon_stipple(&mut self, rows: [u32; 32]) {
+        self.dirty.assign(&mut self.polygon.stipple, Arc::new(rows), Dirty::PIPELINE);
+    }
+}
+
+state_rows! { |c|
+    values {
+        POINT_SIZE, DESKTOP => c.point.size;
+        POINT_SIZE_MIN, COMPATIBILITY => c.point.min_size;
+        POINT_SIZE_MAX, COMPATIBILITY => c.point.max_size;
+        POINT_DISTANCE_ATTENUATION, COMPATIBILITY => c.point.attenuation;
+        POINT_FADE_THRESHOLD_SIZE, DESKTOP => c.point.fade_threshold;
+        POINT_SPRITE_COORD_ORIGIN, DESKTOP => c.point.sprite_origin;
+        POINT_SIZE_RANGE, DESKTOP => [1.0, MAX_POINT_SIZE];
+        ALIASED_POINT_SIZE_RANGE, ALL => [1.0, MAX_POINT_SIZE];
+        POINT_SIZE_GRANULARITY, DESKTOP => WIDTH_GRANULARITY;
+        LINE_WIDTH, ALL => c.line.width;
+        LINE_WIDTH_RANGE, DESKTOP => [1.0, MAX_LINE_WIDTH];
+        ALIASED_LINE_WIDTH_RANGE, ALL => [1.0, MAX_LINE_WIDTH];
+        LINE_WIDTH_GRANULARITY, DESKTOP => WIDTH_GRANULARITY;
+        LINE_STIPPLE_PATTERN, COMPATIBILITY => i32::from(c.line.stipple_pattern);
+        LINE_STIPPLE_REPEAT, COMPATIBILITY => i32::from(c.line.stipple_factor);
+        CULL_FACE_MODE, ALL => gl::unparse(c.polygon.culled_faces, FACES);
+        FRONT_FACE, ALL => c.polygon.front_face;
+        POLYGON_MODE, DESKTOP => c.polygon.modes.map(|mode| gl::unparse(mode, MODES));
+        POLYGON_OFFSET_FACTOR, ALL => c.polygon.offset_factor;
+        POLYGON_OFFSET_UNITS, ALL => c.polygon.offset_units;
+    }
+    capabilities {
+        POINT_SMOOTH, COMPATIBILITY => c.point.smooth, PIPELINE;
+        POINT_SPRITE, COMPATIBILITY => c.point.sprite, PIPELINE;
+        LINE_SMOOTH, DESKTOP => c.line.smooth, PIPELINE;
+        LINE_STIPPLE, COMPATIBILITY => c.line.stippled, PIPELINE;
+        CULL_FACE, ALL => c.polygon.cull, PIPELINE;
+        POLYGON_SMOOTH, DESKTOP => c.polygon.smooth, PIPELINE;
+        POLYGON_STIPPLE, COMPATIBILITY => c.polygon.stippled, PIPELINE;
+        POLYGON_OFFSET_FILL, ALL => c.polygon.offset_enabled[PolygonMode::Fill as usize], PIPELINE;
+        POLYGON_OFFSET_LINE, DESKTOP => c.polygon.offset_enabled[PolygonMode::Line as usize], PIPELINE;
+        POLYGON_OFFSET_POINT, DESKTOP => c.polygon.offset_enabled[PolygonMode::Point as usize], PIPELINE;
+        PROGRAM_POINT_SIZE, DESKTOP => c.switches.program_point_size, PIPELINE;
+        VERTEX_PROGRAM_TWO_SIDE, COMPATIBILITY => c.switches.program_two_side, PIPELINE;
+        RASTERIZER_DISCARD, NOT_ES2 => c.switches.rasterizer_discard, NONE;
+    }
+}

@@ -1,0 +1,275 @@
+//! Query objects, and conditional rendering.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use once_cell::sync::Lazy;
+use tepui_raster::{Fence, PrimitiveCounts};
+
+use crate::debug::Label;
+use crate::error::{GlError, Result};
+use crate::get::state_rows;
+use crate::names::Names;
+use crate::parameters::unknown_name;
+use crate::{Apis, Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
+
+/// What a query counts. One of each can be active.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Counter {
+    Samples,
+    Generated,
+    Written,
+    Time,
+}
+
+const TARGETS: &[(u32, Counter, Apis)] = &[
+    (gl::SAMPLES_PASSED, Counter::Samples, Apis::DESKTOP),
+    (gl::ANY_SAMPLES_PASSED, Counter::Samples, Apis::ALL),
+    (gl::ANY_SAMPLES_PASSED_CONSERVATIVE, Counter::Samples, Apis::ALL),
+    (gl::PRIMITIVES_GENERATED, Counter::Generated, Apis::DESKTOP),
+    (gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, Counter::Written, Apis::NOT_ES2),
+    (gl::TIME_ELAPSED, Counter::Time, Apis::DESKTOP),
+];
+
+fn is_boolean(target: u32) -> bool {
+    matches!(target, gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE)
+}
+
+fn now() -> u64 {
+    static START: Lazy<Instant> = Lazy::new(Instant::now);
+    START.elapsed().as_nanos() as u64 + 1
+}
+
+#[derive(Clone)]
+enum Progress {
+    /// Its draws may not even have started: ending a query does not cut the scene, but asking about it does.
+    Queued,
+    Flushed(Fence),
+    Done,
+}
+
+struct Query {
+    target: u32,
+    label: Label,
+    count: Arc<AtomicU64>,
+    progress: Progress,
+}
+
+struct Active {
+    name: u32,
+    target: u32,
+    count: Arc<AtomicU64>,
+}
+
+#[derive(Default)]
+pub struct State {
+    objects: Names<Query>,
+    active: [Option<Active>; 4],
+    /// Under conditional rendering, the query's name and whether it passed.
+    condition: Option<(u32, bool)>,
+}
+
+impl State {
+    pub fn generate(&mut self) -> u32 {
+        self.objects.generate()
+    }
+
+    pub fn label(&self, name: u32) -> Option<Label> {
+        self.objects.lookup(name).map(|query| query.label.clone())
+    }
+
+    pub fn occlusion_counters(&self) -> Vec<Arc<AtomicU64>> {
+        self.active[Counter::Samples as usize].iter().map(|active| Arc::clone(&active.count)).collect()
+    }
+
+    /// Whether primitives must be counted even without transform feedback.
+    pub fn counts_primitives(&self) -> bool {
+        self.active[Counter::Generated as usize].is_some()
+    }
+
+    pub fn add_primitives(&self, counts: PrimitiveCounts) {
+        for (counter, count) in [(Counter::Generated, counts.generated), (Counter::Written, counts.written)] {
+            if let Some(active) = &self.active[counter as usize] {
+                active.count.fetch_add(count, Ordering::Relaxed);
+            }
+        }
+    }
+
+    fn is_active(&self, name: u32) -> bool {
+        self.active.iter().flatten().any(|active| active.name == name)
+    }
+}
+
+fn new_query(target: u32) -> Query {
+    Query { target, label: Label::default(), count: Arc::default(), progress: Progress::Done }
+}
+
+fn no_result(name: u32) -> GlError {
+    invalid_operation!("id is {name}, which is not a query that has ended")
+}
+
+impl Context {
+    fn counter(&self, target: u32) -> Result<Counter> {
+        let row = TARGETS.iter().find(|row| row.0 == target && row.2.contains(self.api));
+        row.map(|row| row.1).ok_or_else(|| invalid_enum!("target is {}, which is no query target", gl::name(target)))
+    }
+
+    pub fn check_query_target(&self, target: u32) -> Result<()> {
+        if target == gl::TIMESTAMP && !self.api.is_es() { Ok(()) } else { self.counter(target).map(drop) }
+    }
+
+    pub fn create_query(&mut self, target: u32) -> u32 {
+        self.queries.objects.create(|_| new_query(target))
+    }
+
+    pub fn delete_query(&mut self, name: u32) {
+        for active in &mut self.queries.active {
+            active.take_if(|active| active.name == name).inspect(|_| self.dirty.set(Dirty::PIPELINE));
+        }
+        self.queries.objects.remove(name);
+    }
+
+    /// `glIsQuery`
+    pub fn is_query(&mut self, name: u32) -> bool {
+        self.queries.objects.lookup(name).is_some()
+    }
+
+    /// Gives the query a fresh count, since queued draws may still add to its old one.
+    fn restart_query(&mut self, name: u32, target: u32, start: u64) -> Result<Arc<AtomicU64>> {
+        if name == 0 || (!self.api.is_compatibility() && !self.queries.objects.is_used(name)) {
+            return Err(invalid_operation!("id is {name}, which glGenQueries has not returned"));
+        }
+        if self.queries.is_active(name) || self.queries.condition.is_some_and(|(used, _)| used == name) {
+            return Err(invalid_operation!("query {name} is in use"));
+        }
+        let query = self.queries.objects.lookup_or_insert_with(name, || new_query(target));
+        if query.target != target {
+            return Err(invalid_operation!("query {name} belongs to {}", gl::name(query.target)));
+        }
+        query.count = Arc::new(AtomicU64::new(start));
+        query.progress =
+            if matches!(target, gl::SAMPLES_PASSED) || is_boolean(target) { Progress::Queued } else { Progress::Done };
+        Ok(Arc::clone(&query.count))
+    }
+
+    /// The time at which all the work so far is done.
+    fn finishing_time(&mut self) -> u64 {
+        self.renderer.finish();
+        now()
+    }
+
+    /// `glBeginQuery`
+    pub fn begin_query(&mut self, target: u32, name: u32) -> Result<()> {
+        let counter = self.counter(target)?;
+        if let Some(active) = &self.queries.active[counter as usize] {
+            return Err(invalid_operation!("query {} is active for {}", active.name, gl::name(active.target)));
+        }
+        let start = if counter == Counter::Time { self.finishing_time() } else { 0 };
+        let count = self.restart_query(name, target, start)?;
+        self.queries.active[counter as usize] = Some(Active { name, target, count });
+        self.dirty.set(Dirty::PIPELINE);
+        Ok(())
+    }
+
+    /// `glEndQuery`
+    pub fn end_query(&mut self, target: u32) -> Result<()> {
+        let counter = self.counter(target)?;
+        let active = self.queries.active[counter as usize].take_if(|active| active.target == target);
+        let Active { count, .. } =
+            active.ok_or_else(|| invalid_operation!("no query is active for {}", gl::name(target)))?;
+        if counter == Counter::Time {
+            count.store(self.finishing_time() - count.load(Ordering::Relaxed), Ordering::Relaxed);
+        }
+        self.dirty.set(Dirty::PIPELINE);
+        Ok(())
+    }
+
+    /// `glQueryCounter`
+    pub fn query_counter(&mut self, name: u32, target: u32) -> Result<()> {
+        gl::one_of("target", target, &[gl::TIMESTAMP])?;
+        let time = self.finishing_time();
+        self.restart_query(name, target, time).map(drop)
+    }
+
+    pub fn query_target_parameter(&self, target: u32, name: u32) -> Result<u32> {
+        self.check_query_target(target)?;
+        match name {
+            gl::CURRENT_QUERY => Ok(self
+                .queries
+                .active
+                .iter()
+                .flatten()
+                .find(|active| active.target == target)
+                .map_or(0, |active| active.name)),
+            gl::QUERY_COUNTER_BITS if !self.api.is_es() => Ok(if is_boolean(target) { 1 } else { u64::BITS }),
+            _ => Err(unknown_name(name, "a query target")),
+        }
+    }
+
+    pub fn query_parameter(&mut self, id: u32, name: u32) -> Result<u64> {
+        let is_active = self.queries.is_active(id);
+        let query = self.queries.objects.lookup_mut(id).filter(|_| !is_active).ok_or_else(|| no_result(id))?;
+        if name == gl::QUERY_TARGET {
+            return Ok(query.target.into());
+        }
+        gl::one_of("pname", name, &[gl::QUERY_RESULT, gl::QUERY_RESULT_AVAILABLE])?;
+        if let Progress::Queued = query.progress {
+            query.progress = Progress::Flushed(self.renderer.flush());
+        }
+        if let Progress::Flushed(fence) = &query.progress {
+            if name == gl::QUERY_RESULT_AVAILABLE && !fence.is_reached() {
+                return Ok(0);
+            }
+            fence.wait();
+            query.progress = Progress::Done;
+        }
+        let count = query.count.load(Ordering::Acquire);
+        Ok(if name == gl::QUERY_RESULT_AVAILABLE {
+            1
+        } else if is_boolean(query.target) {
+            count.min(1)
+        } else {
+            count
+        })
+    }
+
+    /// `glBeginConditionalRender`
+    ///
+    /// Waits in every mode, so that the picture never depends on timing.
+    pub fn begin_conditional_render(&mut self, name: u32, mode: u32) -> Result<()> {
+        if self.queries.condition.is_some() {
+            return Err(invalid_operation!("conditional rendering has begun already"));
+        }
+        let query =
+            self.queries.objects.lookup(name).ok_or_else(|| invalid_value!("id is {name}, which is no query"))?;
+        gl::one_of(
+            "mode",
+            mode,
+            &[gl::QUERY_WAIT, gl::QUERY_NO_WAIT, gl::QUERY_BY_REGION_WAIT, gl::QUERY_BY_REGION_NO_WAIT],
+        )?;
+        if self.counter(query.target) != Ok(Counter::Samples) {
+            return Err(invalid_operation!(
+                "query {name} belongs to {}, and does not count samples",
+                gl::name(query.target)
+            ));
+        }
+        self.queries.condition = Some((name, self.query_parameter(name, gl::QUERY_RESULT)? != 0));
+        Ok(())
+    }
+
+    /// `glEndConditionalRender`
+    pub fn end_conditional_render(&mut self) -> Result<()> {
+        self.queries.condition.take().map(drop).ok_or_else(|| invalid_operation!("conditional rendering has not begun"))
+    }
+
+    pub fn passes_render_condition(&self) -> bool {
+        self.queries.condition.is_none_or(|(_, passed)| passed)
+    }
+}
+
+state_rows! { |c|
+    values {
+        TIMESTAMP, DESKTOP => now();
+    }
+}

@@ -1,0 +1,257 @@
+//! Transform feedback and its objects.
+
+use std::sync::Arc;
+
+use tepui_raster::{Attributes, CaptureBuffer, PrimitiveCounts};
+use tepui_shader::{Primitive, Slot};
+
+use crate::buffer::{IndexedBinding, name_of};
+use crate::debug::Label;
+use crate::draw::{ArrayDraw, Arrays, DrawCall};
+use crate::error::{Result, below};
+use crate::get::{Value, state_rows};
+use crate::limits::{
+    MAX_TRANSFORM_FEEDBACK_BUFFERS, MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS,
+    MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS, MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS,
+};
+use crate::names::Names;
+use crate::parameters::unknown_name;
+use crate::{Api, Context, gl, invalid_operation, invalid_value};
+
+const MODES: &[(u32, Primitive)] =
+    &[(gl::POINTS, Primitive::Point), (gl::LINES, Primitive::Line), (gl::TRIANGLES, Primitive::Triangle)];
+
+#[derive(Clone)]
+struct Capture {
+    primitive: Primitive,
+    program: u32,
+    /// For each buffer, the words of a vertex.
+    layout: Arc<[Vec<Option<Slot>>]>,
+    vertices: usize,
+    paused: bool,
+}
+
+#[derive(Default)]
+pub struct Object {
+    name: u32,
+    pub label: Label,
+    pub bindings: [IndexedBinding; MAX_TRANSFORM_FEEDBACK_BUFFERS],
+    capture: Option<Capture>,
+    /// How many vertices the last capture wrote, once one has ended.
+    captured: Option<usize>,
+}
+
+impl Object {
+    fn new(name: u32) -> Self {
+        Self { name, ..Self::default() }
+    }
+
+    pub fn check_inactive(&self) -> Result<()> {
+        self.capture.as_ref().map_or(Ok(()), |_| Err(invalid_operation!("transform feedback is active")))
+    }
+
+    fn is_paused(&self) -> bool {
+        self.capture.as_ref().is_some_and(|capture| capture.paused)
+    }
+
+    pub fn parameter(&self, name: u32) -> Result<Value> {
+        match name {
+            gl::TRANSFORM_FEEDBACK_ACTIVE => Ok(self.capture.is_some().into()),
+            gl::TRANSFORM_FEEDBACK_PAUSED => Ok(self.is_paused().into()),
+            _ => Err(unknown_name(name, "transform feedback")),
+        }
+    }
+
+    pub fn binding_parameter(&self, name: u32, index: u32) -> Result<Value> {
+        let binding = &self.bindings[below("index", index, self.bindings.len())?];
+        match name {
+            gl::TRANSFORM_FEEDBACK_BUFFER_BINDING => Ok(name_of(&binding.buffer).into()),
+            gl::TRANSFORM_FEEDBACK_BUFFER_START => Ok(binding.offset.into()),
+            gl::TRANSFORM_FEEDBACK_BUFFER_SIZE => Ok(binding.size.into()),
+            _ => Err(unknown_name(name, "a transform feedback binding")),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct State {
+    pub bound: Object,
+    /// The objects that are not bound, the default one among them.
+    others: Names<Object>,
+}
+
+impl State {
+    /// The kind of primitive that is being captured.
+    #[inline]
+    pub fn capturing(&self) -> Option<Primitive> {
+        self.bound.capture.as_ref().filter(|capture| !capture.paused).map(|capture| capture.primitive)
+    }
+
+    pub fn is_active_unpaused(&self) -> bool {
+        self.capturing().is_some()
+    }
+
+    pub fn uses_program(&self, program: u32) -> bool {
+        let objects = self.others.iter().map(|(_, object)| object).chain([&self.bound]);
+        objects.filter_map(|object| object.capture.as_ref()).any(|capture| capture.program == program)
+    }
+
+    pub fn generate(&mut self) -> u32 {
+        self.others.generate()
+    }
+
+    pub fn create(&mut self) -> u32 {
+        self.others.create(Object::new)
+    }
+
+    pub fn object(&mut self, name: u32) -> Result<&mut Object> {
+        let object = if name == self.bound.name { Some(&mut self.bound) } else { self.others.lookup_mut(name) };
+        object.ok_or_else(|| invalid_operation!("{name} is not the name of a transform feedback object"))
+    }
+
+    fn bind(&mut self, name: u32) {
+        if name != self.bound.name {
+            let object = self.others.take(name).unwrap_or_else(|| Object::new(name));
+            let previous = std::mem::replace(&mut self.bound, object);
+            self.others.insert(previous.name, previous);
+        }
+    }
+
+    pub fn delete(&mut self, names: &[u32]) -> Result<()> {
+        let names = names.iter().copied().filter(|&name| name != 0);
+        names.clone().try_for_each(|name| self.object(name).map_or(Ok(()), |object| object.check_inactive()))?;
+        for name in names {
+            if name == self.bound.name {
+                self.bind(0);
+            }
+            self.others.remove(name);
+        }
+        Ok(())
+    }
+}
+
+impl Context {
+    /// `glBindTransformFeedback`
+    pub fn bind_transform_feedback(&mut self, target: u32, name: u32) -> Result<()> {
+        gl::one_of("target", target, &[gl::TRANSFORM_FEEDBACK])?;
+        let state = &mut self.transform_feedback;
+        if state.is_active_unpaused() {
+            return Err(invalid_operation!("transform feedback is active and not paused"));
+        }
+        if name != 0 && !state.others.is_used(name) {
+            return Err(invalid_operation!("id is {name}, which glGenTransformFeedbacks has not returned"));
+        }
+        state.bind(name);
+        Ok(())
+    }
+
+    /// `glIsTransformFeedback`
+    pub fn is_transform_feedback(&mut self, name: u32) -> bool {
+        name != 0 && self.transform_feedback.object(name).is_ok()
+    }
+
+    /// `glBeginTransformFeedback`
+    pub fn begin_transform_feedback(&mut self, mode: u32) -> Result<()> {
+        let (primitive, object) = (gl::parse("primitiveMode", mode, MODES)?, &mut self.transform_feedback.bound);
+        object.check_inactive()?;
+        let layout = self.programs.capture_layout().filter(|(_, layout)| !layout.is_empty());
+        let (program, layout) =
+            layout.ok_or_else(|| invalid_operation!("no program with varyings to capture is in use"))?;
+        if let Some(index) = object.bindings.iter().take(layout.len()).position(|binding| binding.buffer.is_none()) {
+            return Err(invalid_operation!("no buffer is bound to transform feedback binding {index}"));
+        }
+        object.capture = Some(Capture { primitive, program, layout, vertices: 0, paused: false });
+        Ok(())
+    }
+
+    /// `glEndTransformFeedback`
+    pub fn end_transform_feedback(&mut self) -> Result<()> {
+        let object = &mut self.transform_feedback.bound;
+        object.captured =
+            Some(object.capture.take().ok_or_else(|| invalid_operation!("transform feedback is not active"))?.vertices);
+        Ok(())
+    }
+
+    /// `glPauseTransformFeedback`
+    pub fn pause_transform_feedback(&mut self) -> Result<()> {
+        let capture = self.transform_feedback.bound.capture.as_mut().filter(|capture| !capture.paused);
+        capture.ok_or_else(|| invalid_operation!("transform feedback is not active, or is paused already"))?.paused =
+            true;
+        Ok(())
+    }
+
+    /// `glResumeTransformFeedback`
+    pub fn resume_transform_feedback(&mut self) -> Result<()> {
+        let program = self.programs.capture_layout().map(|(program, _)| program);
+        let capture = self
+            .transform_feedback
+            .bound
+            .capture
+            .as_mut()
+            .filter(|capture| capture.paused && Some(capture.program) == program);
+        capture
+            .ok_or_else(|| invalid_operation!("transform feedback is not paused, or began with another program"))?
+            .paused = false;
+        Ok(())
+    }
+
+    /// The draw that `glDrawTransformFeedback` stands for.
+    pub fn draw_of_captured(&mut self, mode: u32, name: u32) -> Result<ArrayDraw> {
+        let object = self.transform_feedback.object(name).map_err(|error| invalid_value!("{}", error.message()))?;
+        let vertices = object
+            .captured
+            .ok_or_else(|| invalid_operation!("transform feedback object {name} has never ended a capture"))?;
+        Ok(ArrayDraw::arrays(mode, 0, vertices as i32))
+    }
+
+    /// Writes a draw's primitives to the bound buffers, if any, and counts them for the queries.
+    pub(crate) fn capture(&mut self, call: &DrawCall, arrays: &Arrays) -> Result<()> {
+        let capture = self.transform_feedback.bound.capture.clone().filter(|capture| !capture.paused);
+        let mut rooms = Vec::new();
+        if let Some(capture) = &capture {
+            for (binding, slots) in self.transform_feedback.bound.bindings.clone().iter().zip(capture.layout.iter()) {
+                let Some(buffer) = &binding.buffer else { return Ok(()) };
+                let (range, vertex_bytes) = (binding.range_within(buffer.size()), slots.len() * size_of::<u32>());
+                let room = (range.start + capture.vertices * vertex_bytes).min(range.end)..range.end;
+                let whole_vertices = call.count as usize - call.count as usize % capture.primitive.vertices();
+                if self.api == Api::Es3
+                    && (whole_vertices * call.instances as usize).saturating_mul(vertex_bytes) > room.len()
+                {
+                    return Err(invalid_operation!("the draw does not fit transform feedback buffer {}", buffer.name));
+                }
+                rooms.push((self.memory_for_writing(buffer, &room, false)?, room, slots));
+            }
+        }
+        let buffers: Vec<_> =
+            rooms.iter().map(|(memory, bytes, slots)| CaptureBuffer { memory, bytes: bytes.clone(), slots }).collect();
+        let Some(draw) =
+            self.snapshot.draw(&self.programs, call, Attributes { arrays, current: self.immediate.all_current() })
+        else {
+            return Ok(());
+        };
+        let counts = self.renderer.capture(&draw, &buffers);
+        let written = if buffers.is_empty() { 0 } else { counts.written };
+        self.queries.add_primitives(PrimitiveCounts { written, ..counts });
+        if let Some(capture) = &mut self.transform_feedback.bound.capture {
+            capture.vertices += written as usize * capture.primitive.vertices();
+        }
+        Ok(())
+    }
+}
+
+state_rows! { |c|
+    values {
+        TRANSFORM_FEEDBACK_BINDING, NOT_ES2 => c.transform_feedback.bound.name;
+        TRANSFORM_FEEDBACK_ACTIVE, NOT_ES2 => c.transform_feedback.bound.capture.is_some();
+        TRANSFORM_FEEDBACK_PAUSED, NOT_ES2 => c.transform_feedback.bound.is_paused();
+        MAX_TRANSFORM_FEEDBACK_BUFFERS, DESKTOP => MAX_TRANSFORM_FEEDBACK_BUFFERS;
+        MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS, NOT_ES2 => MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS;
+        MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS, NOT_ES2 => MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS;
+        MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS, NOT_ES2 => MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS;
+    }
+    indexed |index| {
+        TRANSFORM_FEEDBACK_BUFFER_BINDING, NOT_ES2, MAX_TRANSFORM_FEEDBACK_BUFFERS => name_of(&c.transform_feedback.bound.bindings[index].buffer);
+        TRANSFORM_FEEDBACK_BUFFER_START, NOT_ES2, MAX_TRANSFORM_FEEDBACK_BUFFERS => c.transform_feedback.bound.bindings[index].offset;
+        TRANSFORM_FEEDBACK_BUFFER_SIZE, NOT_ES2, MAX_TRANSFORM_FEEDBACK_BUFFERS => c.transform_feedback.bound.bindings[index].size;
+    }
+}

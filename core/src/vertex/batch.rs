@@ -1,0 +1,187 @@
+//! Gathers the vertices of many `glBegin` and `glEnd` pairs into one interleaved array and a few draws.
+
+use tepui_raster::Topology;
+
+use super::{Slot, Words, padded};
+
+/// Separates strips, fans, loops and polygons in [`Batch::indices`].
+pub const RESTART: u32 = u32::MAX;
+
+/// Consecutive primitives of one kind.
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
+    pub topology: Topology,
+    pub first: u32,
+    pub count: u32,
+    /// Whether `first` and `count` are about indices, as they are when primitives must be kept apart.
+    pub indexed: bool,
+}
+
+#[derive(Clone)]
+pub struct Batch {
+    pub current: [Words; Slot::COUNT],
+    /// A vertex is its position, then these slots in order. The others are the same for the whole batch.
+    pub varying: u64,
+    pub vertices: Vec<Words>,
+    pub indices: Vec<u32>,
+    pub runs: Vec<Run>,
+    vertex_count: u32,
+    /// The kind and first vertex of the primitive that has begun.
+    open: Option<(Topology, u32)>,
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        let mut current = [padded::<f32, 0>([]); Slot::COUNT];
+        current[Slot::NORMAL.index()] = padded([0.0, 0.0, 1.0]);
+        current[Slot::COLOR.index()] = [1.0; 4];
+        current[Slot::EDGE_FLAG.index()] = padded([1.0]);
+        current[Slot::COLOR_INDEX.index()] = padded([1.0]);
+        // Ambient and diffuse, front and back.
+        for (property, grey) in [0.2, 0.2, 0.8, 0.8].into_iter().enumerate() {
+            current[Slot::material(property).index()] = padded([grey; 3]);
+        }
+        let current = current.map(bytemuck::cast);
+        Self {
+            current,
+            varying: 0,
+            vertices: Vec::new(),
+            indices: Vec::new(),
+            runs: Vec::new(),
+            vertex_count: 0,
+            open: None,
+        }
+    }
+}
+
+/// The vertices of each primitive, for the kinds whose primitives share none.
+fn separate_vertices(topology: Topology) -> Option<u32> {
+    match topology {
+        Topology::Points => Some(1),
+        Topology::Lines => Some(2),
+        Topology::Triangles => Some(3),
+        Topology::Quads | Topology::LinesAdjacency => Some(4),
+        Topology::TrianglesAdjacency => Some(6),
+        _ => None,
+    }
+}
+
+/// The vectors in a vertex that has these slots beside its position.
+pub fn stride(varying: u64) -> usize {
+    varying.count_ones() as usize + 1
+}
+
+impl Batch {
+    pub fn vertex_count(&self) -> u32 {
+        self.vertex_count
+    }
+
+    #[inline]
+    pub fn open_topology(&self) -> Option<Topology> {
+        self.open.map(|(topology, _)| topology)
+    }
+
+    pub fn set(&mut self, slot: Slot, value: Words) {
+        if self.vertex_count > 0 && self.varying & slot.bit() == 0 && self.current[slot.index()] != value {
+            self.make_varying(slot);
+        }
+        self.current[slot.index()] = value;
+    }
+
+    /// Gives the vertices so far the value that the slot has had until now.
+    fn make_varying(&mut self, slot: Slot) {
+        let (old_stride, position) = (stride(self.varying), stride(self.varying & (slot.bit() - 1)));
+        let count = self.vertex_count as usize;
+        self.vertices.resize(count * (old_stride + 1), [0; 4]);
+        for vertex in (0..count).rev() {
+            let (from, to) = (vertex * old_stride, vertex * (old_stride + 1));
+            self.vertices.copy_within(from + position..from + old_stride, to + position + 1);
+            self.vertices.copy_within(from..from + position, to);
+            self.vertices[to + position] = self.current[slot.index()];
+        }
+        self.varying |= slot.bit();
+    }
+
+    #[inline(always)]
+    pub fn push_vertex(&mut self, position: Words) {
+        self.vertices.push(position);
+        for slot in Slot::each(self.varying) {
+            self.vertices.push(self.current[slot.index()]);
+        }
+        self.vertex_count += 1;
+    }
+
+    pub fn begin(&mut self, topology: Topology) {
+        self.open = Some((topology, self.vertex_count));
+    }
+
+    pub fn end(&mut self) {
+        let Some((topology, first)) = self.open.take() else { return };
+        let separate = separate_vertices(topology);
+        let given = self.vertex_count - first;
+        let count = given - given % separate.unwrap_or(1);
+        self.vertex_count = first + count;
+        self.vertices.truncate(self.vertex_count as usize * stride(self.varying));
+        match self.runs.last_mut().filter(|run| run.topology == topology) {
+            _ if count == 0 => {}
+            None => self.runs.push(Run { topology, first, count, indexed: false }),
+            Some(run) if separate.is_some() => run.count += count,
+            Some(run) => {
+                if !run.indexed {
+                    let start = self.indices.len() as u32;
+                    self.indices.extend(run.first..run.first + run.count);
+                    (run.first, run.indexed) = (start, true);
+                }
+                self.indices.push(RESTART);
+                self.indices.extend(first..first + count);
+                run.count += count + 1;
+            }
+        }
+    }
+
+    /// Forgets the vertices, and keeps the current values.
+    pub fn clear(&mut self) {
+        self.vertices.clear();
+        self.indices.clear();
+        self.runs.clear();
+        (self.vertex_count, self.varying) = (0, 0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Batch, RESTART, Slot, Topology};
+
+    fn primitive(batch: &mut Batch, topology: Topology, vertices: u32) {
+        batch.begin(topology);
+        (0..vertices).for_each(|vertex| batch.push_vertex([vertex; 4]));
+        batch.end();
+    }
+
+    #[test]
+    fn an_attribute_that_starts_to_vary_keeps_its_old_value_in_earlier_vertices() {
+        let mut batch = Batch::default();
+        batch.set(Slot::COLOR, [7; 4]);
+        batch.set(Slot::NORMAL, [5; 4]);
+        batch.begin(Topology::Lines);
+        batch.push_vertex([1; 4]);
+        batch.set(Slot::COLOR, [8; 4]);
+        batch.push_vertex([2; 4]);
+        batch.set(Slot::NORMAL, [6; 4]);
+        batch.push_vertex([3; 4]);
+        let firsts: Vec<u32> = batch.vertices.iter().map(|vector| vector[0]).collect();
+        assert_eq!(firsts, [1, 5, 7, 2, 5, 8, 3, 6, 8]);
+    }
+
+    #[test]
+    fn triangles_merge_without_their_incomplete_ones_and_strips_stay_apart() {
+        let mut batch = Batch::default();
+        primitive(&mut batch, Topology::Triangles, 5);
+        primitive(&mut batch, Topology::Triangles, 3);
+        primitive(&mut batch, Topology::TriangleStrip, 4);
+        primitive(&mut batch, Topology::TriangleStrip, 3);
+        let runs: Vec<_> = batch.runs.iter().map(|run| (run.first, run.count, run.indexed)).collect();
+        assert_eq!(runs, [(0, 6, false), (0, 8, true)]);
+        assert_eq!(batch.indices, [6, 7, 8, 9, RESTART, 10, 11, 12]);
+    }
+}

@@ -1,0 +1,231 @@
+//! `glBegin` and `glEnd`. Vertices wait in a batch until some state changes, so that runs of small pairs merge.
+
+use smallvec::SmallVec;
+use tepui_raster::{IndexType, Indices, Source, Topology, VertexArray, VertexFormat};
+
+use super::batch::{Batch, RESTART, Run, stride};
+use super::{Slot, Words, padded};
+use crate::draw::DrawCall;
+use crate::error::Result;
+use crate::list::Command;
+use crate::scalar::Scalar;
+use crate::transform::matrix::Vector;
+use crate::{Context, Dirty, invalid_operation};
+
+/// A batch is drawn once it has this many vectors, so that it stays in the cache and the workers get work early.
+const FULL_BATCH: usize = 8192;
+
+#[derive(Default)]
+pub struct State {
+    batch: Batch,
+    /// The slots that can be set with a bare store: those that vary in the batch, unless a list is being compiled.
+    direct_slots: u64,
+    /// Whether a vertex can be added with no other check.
+    direct_vertices: bool,
+}
+
+impl State {
+    pub fn current(&self, slot: Slot) -> Words {
+        self.batch.current[slot.index()]
+    }
+
+    pub fn all_current(&self) -> &[Words; Slot::COUNT] {
+        &self.batch.current
+    }
+
+    /// For when no vertices wait.
+    pub fn restore_current(&mut self, slot: Slot, value: Words) {
+        self.batch.current[slot.index()] = value;
+    }
+
+    pub fn open_topology(&self) -> Option<Topology> {
+        self.batch.open_topology()
+    }
+}
+
+impl Context {
+    /// What every call but the per-vertex ones does first: refuses to run inside `glBegin`, and draws the vertices
+    /// that wait for more of their kind, since state is about to change.
+    #[inline]
+    pub fn leave_immediate_mode(&mut self) -> Result<()> {
+        if self.immediate.open_topology().is_some() {
+            return Err(invalid_operation!("this call is not allowed between glBegin and glEnd"));
+        }
+        if self.immediate.batch.vertex_count() > 0 {
+            self.draw_waiting_vertices();
+        }
+        Ok(())
+    }
+
+    fn draw_waiting_vertices(&mut self) {
+        let batch = &mut self.immediate.batch;
+        let varying = batch.varying;
+        let (vertices, indices, runs) =
+            (std::mem::take(&mut batch.vertices), std::mem::take(&mut batch.indices), std::mem::take(&mut batch.runs));
+        let sources = [bytemuck::cast_slice(&vertices), bytemuck::cast_slice(&indices)].map(Source::Client);
+        if let Err(error) = self.draw_runs(sources, varying, &runs) {
+            self.raise("glEnd", &error);
+        }
+        let batch = &mut self.immediate.batch;
+        (batch.vertices, batch.indices, batch.runs) = (vertices, indices, runs);
+        batch.clear();
+        self.update_direct_paths();
+    }
+
+    /// Draws the vertices and indices of a [`Batch`].
+    pub(crate) fn draw_runs(&mut self, [vertices, indices]: [Source; 2], varying: u64, runs: &[Run]) -> Result<()> {
+        let (stride, format) = ((stride(varying) * size_of::<Words>()) as u32, VertexFormat::floats(4));
+        let offsets = (0..).step_by(size_of::<Words>());
+        let arrays: SmallVec<[_; 8]> = (Slot::each(varying | Slot::GENERIC0.bit()).zip(offsets))
+            .map(|(slot, offset)| (slot.0, VertexArray { source: vertices, offset, stride, format, divisor: 0 }))
+            .collect();
+        for run in runs {
+            let mut call = DrawCall::arrays(run.topology, run.first as i32, run.count);
+            if run.indexed {
+                let offset = run.first as usize * size_of::<u32>();
+                call.indices = Some(Indices { source: indices, offset, kind: IndexType::U32, restart: Some(RESTART) });
+                call.first = 0;
+            }
+            self.submit(&call, &arrays, Slot::materials_in(varying))?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn update_direct_paths(&mut self) {
+        let (executing_only, immediate) = (!self.is_recording(), &mut self.immediate);
+        let materials = u64::from(Slot::materials_in(u64::MAX)) << Slot::material(0).0;
+        immediate.direct_slots = if executing_only { immediate.batch.varying & !materials } else { 0 };
+        immediate.direct_vertices = executing_only && immediate.batch.open_topology().is_some();
+    }
+
+    pub fn current_floats(&self, slot: Slot) -> Vector {
+        self.immediate.current(slot).map(f32::from_bits)
+    }
+
+    #[inline(always)]
+    pub fn set_floats(&mut self, slot: Slot, value: Vector) {
+        self.set_attribute(slot, bytemuck::cast(value));
+    }
+
+    #[inline(always)]
+    pub fn set_attribute(&mut self, slot: Slot, value: Words) {
+        if self.immediate.direct_slots & slot.bit() != 0 {
+            self.immediate.batch.current[slot.index()] = value;
+        } else {
+            self.set_attribute_slowly(slot, value);
+        }
+    }
+
+    #[inline(never)]
+    fn set_attribute_slowly(&mut self, slot: Slot, value: Words) {
+        if self.lists.record_vertex_command(Command::Attribute(slot, value)) {
+            self.execute_attribute(slot, value);
+        }
+    }
+
+    pub(crate) fn execute_attribute(&mut self, slot: Slot, value: Words) {
+        let inside = self.immediate.open_topology().is_some();
+        if slot == Slot::GENERIC0 {
+            // Attribute 0 is the position inside `glBegin`, and an ordinary current value elsewhere.
+            return if inside { self.execute_vertex(value) } else { self.immediate.restore_current(slot, value) };
+        }
+        if Slot::materials_in(slot.bit()) != 0 {
+            if self.immediate.current(slot) == value
+                || Slot::materials_in(slot.bit()) & self.lighting.tracked_properties() != 0
+            {
+                return;
+            }
+            // Between primitives a material stays a uniform, which is cheaper and all that a shader can read.
+            if !inside && self.immediate.batch.vertex_count() > 0 {
+                self.draw_waiting_vertices();
+            }
+            self.dirty.set(Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
+        }
+        self.immediate.batch.set(slot, value);
+        self.update_direct_paths();
+    }
+
+    #[inline(always)]
+    pub fn add_vertex(&mut self, position: Words) {
+        if self.immediate.direct_vertices {
+            self.immediate.batch.push_vertex(position);
+        } else {
+            self.add_vertex_slowly(position);
+        }
+    }
+
+    #[inline(never)]
+    fn add_vertex_slowly(&mut self, position: Words) {
+        if self.lists.record_vertex_command(Command::Vertex(position)) {
+            self.execute_vertex(position);
+        }
+    }
+
+    pub(crate) fn execute_vertex(&mut self, position: Words) {
+        if self.immediate.open_topology().is_some() {
+            self.immediate.batch.push_vertex(position);
+        }
+    }
+
+    /// `glBegin`
+    pub fn begin(&mut self, mode: u32) -> Result<()> {
+        match self.topology(mode) {
+            Ok(topology) if self.lists.record_vertex_command(Command::Begin(topology)) => self.execute_begin(topology),
+            Ok(_) => Ok(()),
+            Err(error) => self.record_anywhere(move |_| Err(error.clone())),
+        }
+    }
+
+    pub(crate) fn execute_begin(&mut self, topology: Topology) -> Result<()> {
+        if self.immediate.open_topology().is_some() {
+            return Err(invalid_operation!("glBegin was called twice without glEnd"));
+        }
+        if self.immediate.batch.vertex_count() == 0 {
+            self.prepare_draw()?;
+        }
+        self.check_topology(topology)?;
+        self.immediate.batch.begin(topology);
+        self.update_direct_paths();
+        Ok(())
+    }
+
+    /// `glEnd`
+    pub fn end(&mut self) -> Result<()> {
+        if self.lists.record_vertex_command(Command::End) { self.execute_end() } else { Ok(()) }
+    }
+
+    pub(crate) fn execute_end(&mut self) -> Result<()> {
+        let batch = &mut self.immediate.batch;
+        if batch.open_topology().is_none() {
+            return Err(invalid_operation!("glEnd was called without glBegin"));
+        }
+        batch.end();
+        if batch.vertices.len() >= FULL_BATCH || self.snapshot.tells_primitives_apart() {
+            self.draw_waiting_vertices();
+        }
+        self.update_direct_paths();
+        Ok(())
+    }
+
+    /// `glPrimitiveRestartNV`
+    pub fn restart_primitive(&mut self) -> Result<()> {
+        self.record_anywhere(|context| {
+            let topology = context.immediate.open_topology();
+            let topology =
+                topology.ok_or_else(|| invalid_operation!("there is no primitive to restart outside glBegin"))?;
+            context.immediate.batch.end();
+            context.immediate.batch.begin(topology);
+            Ok(())
+        })
+    }
+
+    /// `glRect{s,i,f,d}{,v}`
+    pub fn rectangle<T: Scalar>(&mut self, from: [T; 2], to: [T; 2]) -> Result<()> {
+        let ([left, bottom], [right, top]) = (from.map(T::to_f32), to.map(T::to_f32));
+        self.begin(crate::gl::POLYGON)?;
+        for corner in [[left, bottom], [right, bottom], [right, top], [left, top]] {
+            self.add_vertex(bytemuck::cast(padded(corner)));
+        }
+        self.end()
+    }
+}
