@@ -279,6 +279,9 @@ impl Context {
             let unit = |shader| objects.shader(shader).ok().and_then(|object| object.unit.clone()).ok_or(shader);
             Ok((attached.into_iter().map(unit).collect::<std::result::Result<Vec<_>, u32>>(), options))
         })?;
+        if self.transform_feedback.uses_program(name) {
+            return Err(invalid_operation!("program {name} is in use by transform feedback"));
+        }
         let outcome = match units {
             Ok(units) => glsl::link(&units.iter().map(Arc::as_ref).collect::<Vec<_>>(), &options, self.language_api()),
             Err(shader) => {
@@ -305,6 +308,11 @@ impl Context {
 
     /// `glUseProgram`
     pub fn use_program(&mut self, name: u32) -> Result<()> {
+        if self.transform_feedback.is_active_unpaused() {
+            return Err(invalid_operation!(
+                "the program cannot change while transform feedback is active and not paused"
+            ));
+        }
         let linked = (name != 0).then(|| self.linked(name)).transpose()?;
         match (linked, &self.programs.in_use) {
             (None, None) => {}
