@@ -71,7 +71,7 @@ state_rows! { |c|
         MAJOR_VERSION, NOT_ES2 => version::highest(c.api).0;
         MINOR_VERSION, NOT_ES2 => version::highest(c.api).1;
         NUM_EXTENSIONS, NOT_ES2 => extensions::names(c.api).count();
-        CONTEXT_FLAGS, ALL => c.flags();
+        CONTEXT_FLAGS, DESKTOP => c.flags();
         CONTEXT_PROFILE_MASK, DESKTOP =>
             if c.api == Api::Core { gl::CONTEXT_CORE_PROFILE_BIT } else { gl::CONTEXT_COMPATIBILITY_PROFILE_BIT };
         CONTEXT_RELEASE_BEHAVIOR, ALL => if c.config.flush_on_release { gl::CONTEXT_RELEASE_BEHAVIOR_FLUSH } else { gl::NONE };

@@ -16,20 +16,23 @@ pub fn guard<T>(failure: T, body: impl FnOnce() -> T) -> T {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(failure)
 }
 
-/// Reads name and value pairs up to `end`. A null list is empty.
+/// Reads name and value pairs up to `end`, one at a time: after a bad name, the list may be anything.
+/// A null list is empty.
 ///
 /// # Safety
-/// `list` is null or holds pairs followed by `end`.
-pub unsafe fn attribute_pairs<T: Copy + PartialEq>(mut list: *const T, end: T) -> Vec<(T, T)> {
-    let mut pairs = Vec::new();
+/// `list` is null or holds pairs followed by `end`, and outlives the iterator.
+pub unsafe fn each_attribute<T: Copy + PartialEq>(list: *const T, end: T) -> impl Iterator<Item = (T, T)> {
     // SAFETY: the caller promises that the list is terminated.
-    unsafe {
-        while !list.is_null() && *list != end {
-            pairs.push((*list, *list.add(1)));
-            list = list.add(2);
-        }
-    }
-    pairs
+    (0..).map_while(move |index| unsafe {
+        (!list.is_null() && *list.add(2 * index) != end).then(|| (*list.add(2 * index), *list.add(2 * index + 1)))
+    })
+}
+
+/// # Safety
+/// As for [`each_attribute`].
+pub unsafe fn attribute_pairs<T: Copy + PartialEq>(list: *const T, end: T) -> Vec<(T, T)> {
+    // SAFETY: promised by the caller.
+    unsafe { each_attribute(list, end) }.collect()
 }
 
 /// Stores a result through a pointer that may be null.

@@ -3,11 +3,12 @@
 use super::display::Display;
 use super::surface::Surface;
 use super::{BAD_ACCESS, BAD_ATTRIBUTE, BAD_CONTEXT, BAD_MATCH, BAD_PARAMETER, BAD_SURFACE, BOUND_API};
-use super::{Boolean, Handle, Result, answer, attributes, boolean, call, config, token};
+use super::{Boolean, Handle, Result, answer, boolean, call, config, token};
 use crate::current;
 use crate::door::binding::{self, Binding, Door, Names};
 use crate::door::config::Config;
 use crate::door::context::{Profile, Request, SharedContext};
+use crate::door::each_attribute;
 use std::ptr::null_mut;
 use std::sync::Arc;
 
@@ -16,14 +17,14 @@ pub struct Context {
     config: Option<&'static Config>,
 }
 
-fn parse_request(is_es: bool, pairs: &[(i32, i32)]) -> Result<Request> {
+fn parse_request(is_es: bool, pairs: impl Iterator<Item = (i32, i32)>) -> Result<Request> {
     const DEBUG: i32 = token::CONTEXT_OPENGL_DEBUG_BIT_KHR;
     const FORWARD: i32 = token::CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR;
     const ROBUST: i32 = token::CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
     let mut request = Request::new(if is_es { Profile::Es } else { Profile::Core });
-    let flags = DEBUG | ROBUST | if is_es { 0 } else { FORWARD };
+    let flags = if is_es { DEBUG } else { DEBUG | FORWARD | ROBUST };
     let mut profile = token::CONTEXT_OPENGL_CORE_PROFILE_BIT;
-    for &(name, value) in pairs {
+    for (name, value) in pairs {
         match (name, value) {
             (token::CONTEXT_MAJOR_VERSION, _) => request.version.0 = value,
             (token::CONTEXT_MINOR_VERSION, _) => request.version.1 = value,
@@ -105,7 +106,7 @@ exports! {
             let display = Display::get(dpy)?;
             let config = (!config.is_null()).then(|| config::find(display, config)).transpose()?;
             let share = (!share_context.is_null()).then(|| display.contexts.get(share_context).ok_or(BAD_CONTEXT)).transpose()?;
-            let request = parse_request(BOUND_API.get() == token::OPENGL_ES_API, &attributes(attrib_list))?;
+            let request = parse_request(BOUND_API.get() == token::OPENGL_ES_API, each_attribute(attrib_list, token::NONE))?;
             let shared = SharedContext::new(request, share.as_ref().map(|other| &*other.shared)).map_err(|_| BAD_MATCH)?;
             Ok(display.contexts.insert(Context { shared, config }))
         })

@@ -8,7 +8,7 @@ use crate::door::binding::{self, Binding, Door, Names};
 use crate::door::config::Config;
 use crate::door::context::{self, Profile, Refusal, SharedContext};
 use crate::door::handles::Handles;
-use crate::door::{attribute_pairs, guard, store};
+use crate::door::{each_attribute, guard, store};
 use crate::x11::display::XDisplay;
 use std::ffi::{c_int, c_ulong};
 use std::ptr::null_mut;
@@ -62,12 +62,12 @@ fn check_render_type(render_type: c_int) -> Result<(), Failure> {
 }
 
 /// The request, and the screen if one is named.
-fn parse_request(pairs: &[(c_int, c_int)]) -> Result<(context::Request, Option<usize>), Failure> {
+fn parse_request(pairs: impl Iterator<Item = (c_int, c_int)>) -> Result<(context::Request, Option<usize>), Failure> {
     const FLAGS: c_int =
         token::CONTEXT_DEBUG_BIT_ARB | token::CONTEXT_FORWARD_COMPATIBLE_BIT_ARB | token::CONTEXT_ROBUST_ACCESS_BIT_ARB;
     let mut request = context::Request::new(Profile::Core);
     let mut screen = None;
-    for &(name, value) in pairs {
+    for (name, value) in pairs {
         match (name, value) {
             (token::CONTEXT_MAJOR_VERSION_ARB, _) => request.version.0 = value,
             (token::CONTEXT_MINOR_VERSION_ARB, _) => request.version.1 = value,
@@ -149,7 +149,7 @@ exports! {
         dpy: *mut Display, config: GlxFbConfig, share_context: GlxContext, _direct: Bool, attrib_list: *const c_int
     ) -> GlxContext {
         call(dpy, Request::CreateContextAttribs, null_mut(), |display| {
-            let (request, screen) = parse_request(&attribute_pairs(attrib_list, 0))?;
+            let (request, screen) = parse_request(each_attribute(attrib_list, 0))?;
             if config.is_null() {
                 let screen = screen.filter(|&screen| screen < display.screens.len()).ok_or(Failure::Value)?;
                 return create(screen, None, share_context, request);

@@ -217,6 +217,10 @@ impl Context {
     }
 
     pub fn draw_framebuffer(&mut self) -> Result<Arc<raster::Framebuffer>> {
+        if self.debug.is_listening() {
+            // Have the textures looked at again: one of them may now be drawn to.
+            self.dirty.set(crate::Dirty::TEXTURES);
+        }
         self.named_draw_framebuffer(self.framebuffers.bound(Role::Draw))
     }
 

@@ -16,7 +16,7 @@ impl Context {
     pub fn bind_drawables(&mut self, draw: Option<Arc<Drawable>>, read: Option<Arc<Drawable>>) {
         let address = |drawable: &Option<Arc<Drawable>>| drawable.as_ref().map(Arc::as_ptr);
         if self.framebuffers.drawables.iter().map(address).ne([&draw, &read].map(address)) {
-            self.release_drawables(true);
+            self.release_drawables(self.drawable(Role::Draw).is_some());
             draw.iter().chain(&read).for_each(|drawable| drawable.note_binding(true));
         }
         if let Some(drawable) = &draw {
@@ -32,12 +32,13 @@ impl Context {
         self.dirty.set(Dirty::FRAMEBUFFER | Dirty::TEXTURES);
     }
 
-    /// Always finishes, since another context may use the same images next; `shows` also shows the front buffer.
-    pub fn release_drawables(&mut self, shows: bool) {
-        if shows {
-            self.finish_and_present()
+    /// A flush here is a finish, since another context may use the same images next.
+    pub fn release_drawables(&mut self, flushes: bool) {
+        if flushes {
+            self.finish_and_present();
         } else {
-            self.finish()
+            // Inside `glBegin` there is no whole primitive to queue yet.
+            let _ = self.leave_immediate_mode();
         }
         std::mem::take(&mut self.framebuffers.drawables)
             .iter()

@@ -69,7 +69,7 @@ pub fn natural_layout(format: &InternalFormat) -> (u32, &'static [u32]) {
 pub fn effective_format(format: &'static InternalFormat, [client, kind]: [u32; 2]) -> Result<&'static InternalFormat> {
     let sized = UNSIZED.iter().find(|row| (row.0, row.0, row.1) == (format.name, client, kind));
     let (natural, types) = natural_layout(format);
-    let is_natural = (client == natural || client == format.name) && types.contains(&kind);
+    let is_natural = (client == natural || client == format.name) && types.contains(&kind) || format.codec().is_some();
     sized.and_then(|row| InternalFormat::named(row.2)).or(is_natural.then_some(format)).ok_or_else(|| {
         let [internal, natural, natural_type] = [format.name, natural, types[0]].map(gl::name);
         invalid_operation!(
