@@ -30,7 +30,7 @@ const NEVER_LISTED: &[&str] = &[
     "gl{Vertex,Normal,Color,Index,TexCoord,EdgeFlag,FogCoord,SecondaryColor,VertexAttrib,VertexAttribI}Pointer{,EXT}",
     "gl{Enable,Disable}{ClientState,VertexAttribArray,VertexArrayAttrib}",
     "gl{ClientActiveTexture,InterleavedArrays,PushClientAttrib,PopClientAttrib,LockArraysEXT,UnlockArraysEXT}",
-    "glVertex{AttribFormat,AttribIFormat,AttribBinding,AttribDivisor,BindingDivisor}",
+    "glVertex{AttribFormat,AttribIFormat,AttribLFormat,AttribBinding,AttribDivisor,BindingDivisor}",
     "glPrimitiveRestartIndex{,NV}",
     "glBind{Buffer,VertexBuffer,VertexArray,Framebuffer,Renderbuffer,AttribLocation,FragDataLocation}*",
     "gl{Map,Unmap,Clear,Copy}{,Named}Buffer{,Range,Data,SubData}",

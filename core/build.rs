@@ -1,9 +1,11 @@
 //! Writes `gl.rs`: every enum of the Khronos registry as a constant, and a table from values back to names.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error;
 use std::fmt::Write;
 use std::path::Path;
+
+use roxmltree::Node;
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=build.rs");
@@ -38,8 +40,25 @@ fn main() -> Result<(), Box<dyn Error>> {
         joined.push_str(name);
     }
     writeln!(code, "static NAME_TEXT: &str = {joined:?};\nstatic NAME_ROWS: &[(u32, u32, u8)] = &[{rows}];")?;
+    write_queries(&mut code, registry.root_element())?;
     std::fs::write(Path::new(&std::env::var("OUT_DIR")?).join("gl.rs"), code)?;
     Ok(())
+}
+
+/// For the tests: the names that the registry groups as `glGet`'s, by the version or extension that brings them.
+fn write_queries(code: &mut String, root: Node) -> std::fmt::Result {
+    fn enums<'a>(node: Node<'a, '_>) -> impl Iterator<Item = &'a str> {
+        node.descendants().filter(|each| each.has_tag_name("enum")).filter_map(|each| each.attribute("name"))
+    }
+    let is_query_group =
+        |node: &Node| node.has_tag_name("group") && matches!(node.attribute("name"), Some("GetPName" | "EnableCap"));
+    let queries: BTreeSet<&str> = root.descendants().filter(is_query_group).flat_map(enums).collect();
+    writeln!(code, "#[cfg(test)] pub(crate) const QUERIES_BY_FEATURE: &[(&str, &[u32])] = &[")?;
+    for feature in root.descendants().filter(|node| node.has_tag_name("feature") || node.has_tag_name("extension")) {
+        let names: Vec<_> = enums(feature).filter(|name| queries.contains(name)).map(|name| &name[3..]).collect();
+        writeln!(code, "({:?}, &[{}]),", feature.attribute("name").unwrap_or_default(), names.join(", "))?;
+    }
+    writeln!(code, "];")
 }
 
 fn parse(value: &str) -> Option<u32> {

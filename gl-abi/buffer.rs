@@ -129,7 +129,7 @@ pub fn named_get_pointer(context: &mut Context, buffer: u32, name: u32, out: Out
 
 /// `glClearBufferData`
 pub fn clear(context: &mut Context, target: u32, internal: u32, layout: [u32; 2], data: In<u8>) -> Result<()> {
-    let buffer = context.buffer_bound_to(target)?;
+    let buffer = context.buffer_to_clear(target)?;
     context.fill_buffer(&buffer, 0..buffer.size(), internal, layout, &data)
 }
 
@@ -149,7 +149,7 @@ pub fn clear_part(
     layout: [u32; 2],
     data: In<u8>,
 ) -> Result<()> {
-    let buffer = context.buffer_bound_to(target)?;
+    let buffer = context.buffer_to_clear(target)?;
     context.fill_buffer(&buffer, buffer.range(offset, size)?, internal, layout, &data)
 }
 

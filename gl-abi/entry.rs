@@ -17,3 +17,25 @@ pub fn address(name: &[u8]) -> Option<*const c_void> {
     let row = ADDRESSES.binary_search_by(|row| row.0.as_bytes().cmp(name)).ok()?;
     Some(ADDRESSES[row].1.cast())
 }
+
+#[cfg(test)]
+mod tests {
+    use tepui_core::{Api, extensions};
+
+    use super::{MISSING_BY_FEATURE, address};
+
+    #[test]
+    fn every_function_of_every_version_and_extension_on_offer_has_an_entry_point() {
+        let is_offered =
+            |feature| [Api::Compatibility, Api::Es3].into_iter().any(|api| extensions::offers(api, feature));
+        let lacking: Vec<_> =
+            MISSING_BY_FEATURE.iter().filter(|(feature, missing)| is_offered(feature) && !missing.is_empty()).collect();
+        assert!(lacking.is_empty(), "{lacking:?}");
+    }
+
+    #[test]
+    fn functions_beyond_our_version_have_an_address_and_unknown_names_have_none() {
+        assert!(address(b"glDispatchCompute").is_some());
+        assert!(address(b"glNoSuchCall").is_none());
+    }
+}

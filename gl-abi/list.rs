@@ -12,7 +12,7 @@ fn offsets<T: Scalar>(lists: In<u8>, count: usize) -> Result<Vec<u32>> {
 
 /// `glCallLists`
 pub fn call_lists(context: &mut Context, count: i32, kind: u32, lists: In<u8>) -> Result<()> {
-    let count = if lists.is_null() { non_negative("n", count)?.min(0) } else { non_negative("n", count)? };
+    let count = non_negative("n", count).map(|count| if lists.is_null() { 0 } else { count })?;
     let big_endian = |width: usize| -> Result<Vec<u32>> {
         let join = |bytes: &[u8]| bytes.iter().fold(0, |name, &byte| name << 8 | u32::from(byte));
         Ok(lists.bytes(count * width)?.chunks(width).map(join).collect())

@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use crate::{Api, Apis};
+use crate::{Api, Apis, version};
 
 macro_rules! extensions {
     ($($apis:ident { $($name:ident)* })*) => {
@@ -76,4 +76,12 @@ extensions! {
 pub fn names(api: Api) -> impl Iterator<Item = &'static CStr> {
     let offered = EXTENSIONS.iter().filter(move |(_, apis)| apis.contains(api));
     offered.filter_map(|(name, _)| CStr::from_bytes_with_nul(name.as_bytes()).ok())
+}
+
+/// Whether an API has a version or an extension, by the registry's name for it.
+pub fn offers(api: Api, feature: &str) -> bool {
+    match feature.strip_prefix(if api.is_es() { "GL_ES_VERSION_" } else { "GL_VERSION_" }) {
+        Some(number) => version::parse(number, '_').is_some_and(|number| number <= version::implemented(api)),
+        None => names(api).any(|name| name.to_bytes() == feature.as_bytes()),
+    }
 }

@@ -9,24 +9,29 @@ const DESKTOP: (u32, u32) = (3, 3);
 
 /// `TEPUI_GL_VERSION` grants a later version to programs that ask for more than they use.
 static GRANTED: Lazy<(u32, u32)> = Lazy::new(|| match std::env::var("TEPUI_GL_VERSION") {
-    Ok(text) if !text.is_empty() => parse(&text).unwrap_or_else(|| {
-        print_line(&format!("TEPUI_GL_VERSION is \"{text}\", but must be 3.3 or from 4.0 to 4.6; using 3.3"));
-        DESKTOP
-    }),
+    Ok(text) if !text.is_empty() => {
+        parse(&text, '.').filter(|version| matches!(*version, DESKTOP | (4, 0..=6))).unwrap_or_else(|| {
+            print_line(&format!("TEPUI_GL_VERSION is \"{text}\", but must be 3.3 or from 4.0 to 4.6; using 3.3"));
+            DESKTOP
+        })
+    }
     _ => DESKTOP,
 });
 
-fn parse(text: &str) -> Option<(u32, u32)> {
-    let (major, minor) = text.split_once('.')?;
-    let version = (major.parse().ok()?, minor.parse().ok()?);
-    matches!(version, DESKTOP | (4, 0..=6)).then_some(version)
+pub(crate) fn parse(text: &str, separator: char) -> Option<(u32, u32)> {
+    let (major, minor) = text.split_once(separator)?;
+    Some((major.parse().ok()?, minor.parse().ok()?))
+}
+
+pub(crate) fn implemented(api: Api) -> (u32, u32) {
+    match api {
+        Api::Compatibility | Api::Core => DESKTOP,
+        Api::Es2 => (2, 0),
+        Api::Es3 => (3, 0),
+    }
 }
 
 /// What a context of this API reports, and the most that a program may ask of it.
 pub fn highest(api: Api) -> (u32, u32) {
-    match api {
-        Api::Compatibility | Api::Core => *GRANTED,
-        Api::Es2 => (2, 0),
-        Api::Es3 => (3, 0),
-    }
+    if api.is_es() { implemented(api) } else { *GRANTED }
 }

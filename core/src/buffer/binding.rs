@@ -90,6 +90,12 @@ impl Context {
         buffer.ok_or_else(|| invalid_operation!("no buffer is bound to {}", gl::name(target)))
     }
 
+    /// ARB_clear_buffer_object has an error of its own for an empty binding.
+    pub fn buffer_to_clear(&mut self, target: u32) -> Result<Arc<Buffer>> {
+        self.buffer_target(target)?;
+        self.buffer_bound_to(target).map_err(|error| invalid_value!("{}", error.message()))
+    }
+
     /// `glBindBuffer`
     pub fn bind_buffer(&mut self, target: u32, name: u32) -> Result<()> {
         let target = self.buffer_target(target)?;

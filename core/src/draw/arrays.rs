@@ -154,6 +154,7 @@ impl Context {
 
     /// A list keeps the vertices themselves, as if they had been given one by one.
     fn record_draw(&mut self, client: &dyn ClientMemory, mode: u32, call: &DrawCall) -> Result<()> {
+        self.lists.check_outside_begin()?;
         let mut vertices = Vec::new();
         match &call.indices {
             Some(indices) => for_each_index(indices, call.count, |index| {

@@ -139,7 +139,7 @@ impl Snapshot {
         })
     }
 
-    pub(super) fn has_vertex_program(&self) -> bool {
+    pub fn has_vertex_program(&self) -> bool {
         self.stages[VERTEX].is_program
     }
 }

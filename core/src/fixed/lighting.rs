@@ -169,7 +169,7 @@ impl Context {
 
     /// `glLightModel{f,i}`
     pub fn set_light_model_scalar<T: Scalar>(&mut self, name: u32, value: T) -> Result<()> {
-        self.set_light_model(&Parameter::scalar(name, value)?)
+        self.set_light_model(&Parameter::vector(name, &[value]))
     }
 
     pub fn set_light_model(&mut self, parameter: &Parameter) -> Result<()> {
@@ -189,8 +189,10 @@ impl Context {
     }
 
     /// `glMaterial{f,i}`
+    ///
+    /// This and `glLightModel` take a colour's name too, with zeros for the rest, as piglit and old programs expect.
     pub fn set_material_scalar<T: Scalar>(&mut self, face: u32, name: u32, value: T) -> Result<()> {
-        self.set_material(face, &Parameter::scalar(name, value)?)
+        self.set_material(face, &Parameter::vector(name, &[value]))
     }
 
     pub fn set_material(&mut self, face: u32, parameter: &Parameter) -> Result<()> {
@@ -282,7 +284,7 @@ state_rows! { |c|
         SHADE_MODEL, COMPATIBILITY => c.lighting.shade_model;
         CLAMP_VERTEX_COLOR, COMPATIBILITY => c.lighting.clamp_vertex_color;
         PROVOKING_VERTEX, DESKTOP => c.lighting.provoking_vertex;
-        QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, DESKTOP => true;
+        QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, COMPATIBILITY => true;
         MAX_LIGHTS, COMPATIBILITY => MAX_LIGHTS;
     }
     capabilities {

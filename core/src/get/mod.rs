@@ -169,3 +169,29 @@ pub fn parameter_count(name: u32) -> usize {
         _ => 1,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Access, SUBJECTS, TABLE};
+    use crate::{Api, Context, ContextConfig, extensions, gl};
+
+    #[test]
+    fn no_name_has_two_rows() {
+        let shadowed = SUBJECTS.iter().copied().flatten().filter(|row| {
+            let kept = TABLE[&(row.name, matches!(row.access, Access::Indexed(..)))];
+            !std::ptr::eq(kept, *row)
+        });
+        assert_eq!(shadowed.map(|row| gl::name(row.name).to_string()).collect::<Vec<_>>(), [""; 0]);
+    }
+
+    #[test]
+    fn every_query_of_every_version_and_extension_on_offer_is_answered() {
+        for api in [Api::Compatibility, Api::Es2, Api::Es3] {
+            let context = Context::new(ContextConfig { api, ..ContextConfig::default() }, None);
+            let offered = gl::QUERIES_BY_FEATURE.iter().filter(|(feature, _)| extensions::offers(api, feature));
+            let names = offered.flat_map(|(_, names)| names.iter().copied());
+            let unknown = names.filter(|&name| context.access(name, false).or(context.access(name, true)).is_none());
+            assert_eq!(unknown.map(|name| gl::name(name).to_string()).collect::<Vec<_>>(), [""; 0], "{api:?}");
+        }
+    }
+}

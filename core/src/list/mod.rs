@@ -39,6 +39,8 @@ pub type Shared = RwLock<BTreeMap<u32, Arc<List>>>;
 struct OpenList {
     name: u32,
     executes: bool,
+    /// The list so far has a `glBegin` without its `glEnd`.
+    is_inside_begin: bool,
     commands: Vec<Command>,
 }
 
@@ -54,9 +56,22 @@ impl State {
     #[inline]
     pub fn record_vertex_command(&mut self, command: Command) -> bool {
         self.open.as_mut().is_none_or(|open| {
+            if matches!(command, Command::Begin(_) | Command::End) {
+                open.is_inside_begin = matches!(command, Command::Begin(_));
+            }
             open.commands.push(command);
             open.executes
         })
+    }
+
+    /// For the calls that go into a list as a `glBegin` and `glEnd` of their own.
+    pub fn check_outside_begin(&self) -> Result<()> {
+        match &self.open {
+            Some(open) if open.is_inside_begin => {
+                Err(invalid_operation!("this call is not allowed between glBegin and glEnd"))
+            }
+            _ => Ok(()),
+        }
     }
 }
 
@@ -98,11 +113,7 @@ impl Context {
             Command::Vertex(position) => self.execute_vertex(*position),
             Command::Begin(topology) => self.execute_begin(*topology)?,
             Command::End => self.execute_end()?,
-            Command::Baked(baked) => {
-                self.leave_immediate_mode()?;
-                baked.last_values.iter().for_each(|&(slot, value)| self.execute_attribute(slot, value));
-                self.draw_runs([&baked.vertices, &baked.indices].map(Source::Buffer), baked.varying, &baked.runs)?;
-            }
+            Command::Baked(baked) => self.execute_baked(baked)?,
             Command::Call(replay) => {
                 self.leave_immediate_mode()?;
                 replay(self)?;
@@ -110,6 +121,20 @@ impl Context {
             Command::CallAnywhere(replay) => replay(self)?,
         }
         Ok(())
+    }
+
+    fn execute_baked(&mut self, baked: &bake::Baked) -> Result<()> {
+        self.leave_immediate_mode()?;
+        // As in immediate mode, a vertex shader sees the materials from before `glBegin`.
+        let has_materials = baked.last_values.iter().any(|(slot, _)| slot.is_material());
+        let defers = has_materials && self.prepare_draw().is_ok() && self.snapshot.has_vertex_program();
+        let values = |deferred: bool| {
+            baked.last_values.iter().filter(move |(slot, _)| (defers && slot.is_material()) == deferred)
+        };
+        values(false).for_each(|&(slot, value)| self.execute_attribute(slot, value));
+        let drawn = self.draw_runs([&baked.vertices, &baked.indices].map(Source::Buffer), baked.varying, &baked.runs);
+        values(true).for_each(|&(slot, value)| self.execute_attribute(slot, value));
+        drawn
     }
 
     /// `glNewList`
@@ -121,7 +146,7 @@ impl Context {
         if let Some(open) = &self.lists.open {
             return Err(invalid_operation!("list {} is still open; call glEndList first", open.name));
         }
-        self.lists.open = Some(OpenList { name, executes, commands: Vec::new() });
+        self.lists.open = Some(OpenList { name, executes, is_inside_begin: false, commands: Vec::new() });
         self.update_direct_paths();
         Ok(())
     }

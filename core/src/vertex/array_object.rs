@@ -146,6 +146,27 @@ impl Context {
         self.set_format(Some(object), index, Layout { size, kind, conversion: Conversion::Integer, offset })
     }
 
+    /// `glVertexAttribLFormat`
+    ///
+    /// ARB_vertex_attrib_binding lists the call, but its one type needs ARB_vertex_attrib_64bit.
+    pub fn long_attribute_format(&mut self, _index: u32, _size: i32, kind: u32, _offset: u32) -> Result<()> {
+        gl::one_of("type", kind, &[gl::DOUBLE])?;
+        Err(invalid_operation!("64-bit attributes are not offered"))
+    }
+
+    /// `glVertexArrayAttribLFormat`
+    pub fn named_long_attribute_format(
+        &mut self,
+        object: u32,
+        index: u32,
+        size: i32,
+        kind: u32,
+        offset: u32,
+    ) -> Result<()> {
+        self.array_object(Some(object))?;
+        self.long_attribute_format(index, size, kind, offset)
+    }
+
     fn set_binding(&mut self, object: Option<u32>, index: u32, binding: u32) -> Result<()> {
         let object = self.array_object(object)?;
         object.attributes[generic_slot(index)?.index()].binding = binding_index(binding)?;

@@ -116,6 +116,9 @@ pub fn decode(format: VertexFormat, bytes: &[u8]) -> Words {
     let integer = |value: i64, most: i64| match format.conversion {
         Conversion::Integer => value as u32,
         Conversion::Float => (value as f32).to_bits(),
+        Conversion::NormalizedWithoutZero if matches!(format.component, I8 | I16 | I32 | I2_10_10_10) => {
+            ((2 * value + 1) as f32 / (2 * most + 1) as f32).to_bits()
+        }
         _ => (value as f32 / most as f32).max(-1.0).to_bits(),
     };
     macro_rules! read {
@@ -144,8 +147,12 @@ pub fn decode(format: VertexFormat, bytes: &[u8]) -> Words {
             }
         }
     };
-    let mut words: Words =
-        std::array::from_fn(|index| if index < count { component(index) } else { integer((index == 3).into(), 1) });
+    let absent = if format.conversion == Conversion::Integer {
+        padded::<u32, 0>([])
+    } else {
+        padded::<f32, 0>([]).map(f32::to_bits)
+    };
+    let mut words: Words = std::array::from_fn(|index| if index < count { component(index) } else { absent[index] });
     if format.bgra {
         words.swap(0, 2);
     }
@@ -160,10 +167,10 @@ pub fn unpack_small_floats(count: usize, word: u32) -> Words {
     padded(floats).map(f32::to_bits)
 }
 
-/// The argument of a call such as `glColorP3ui`.
+/// The argument of a call such as `glColorP3ui`, by OpenGL 3.3's rule for signed values.
 pub fn unpack_attribute(kind: u32, count: usize, normalized: bool, word: u32) -> Result<Words> {
     let types = [(gl::INT_2_10_10_10_REV, I2_10_10_10), (gl::UNSIGNED_INT_2_10_10_10_REV, U2_10_10_10)];
-    let conversion = if normalized { Conversion::Normalized } else { Conversion::Float };
+    let conversion = if normalized { Conversion::NormalizedWithoutZero } else { Conversion::Float };
     let format =
         VertexFormat { component: gl::parse("type", kind, &types)?, count: count as u8, conversion, bgra: false };
     Ok(decode(format, &word.to_ne_bytes()))

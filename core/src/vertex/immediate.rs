@@ -22,6 +22,8 @@ pub struct State {
     direct_slots: u64,
     /// Whether a vertex can be added with no other check.
     direct_vertices: bool,
+    /// A vertex shader sees materials as uniforms, so what is given inside `glBegin` takes effect at `glEnd`.
+    deferred_materials: Vec<(Slot, Words)>,
 }
 
 impl State {
@@ -129,7 +131,11 @@ impl Context {
             // Attribute 0 is the position inside `glBegin`, and an ordinary current value elsewhere.
             return if inside { self.execute_vertex(value) } else { self.immediate.restore_current(slot, value) };
         }
-        if Slot::materials_in(slot.bit()) != 0 {
+        if slot.is_material() {
+            if inside && self.snapshot.has_vertex_program() {
+                self.immediate.deferred_materials.retain(|(deferred, _)| *deferred != slot);
+                return self.immediate.deferred_materials.push((slot, value));
+            }
             if self.immediate.current(slot) == value
                 || Slot::materials_in(slot.bit()) & self.lighting.tracked_properties() != 0
             {
@@ -203,6 +209,9 @@ impl Context {
         if batch.vertices.len() >= FULL_BATCH || self.snapshot.tells_primitives_apart() {
             self.draw_waiting_vertices();
         }
+        while let Some((slot, value)) = self.immediate.deferred_materials.pop() {
+            self.execute_attribute(slot, value);
+        }
         self.update_direct_paths();
         Ok(())
     }
@@ -222,6 +231,7 @@ impl Context {
     /// `glRect{s,i,f,d}{,v}`
     pub fn rectangle<T: Scalar>(&mut self, from: [T; 2], to: [T; 2]) -> Result<()> {
         let ([left, bottom], [right, top]) = (from.map(T::to_f32), to.map(T::to_f32));
+        self.lists.check_outside_begin()?;
         self.begin(crate::gl::POLYGON)?;
         for corner in [[left, bottom], [right, bottom], [right, top], [left, top]] {
             self.add_vertex(bytemuck::cast(padded(corner)));

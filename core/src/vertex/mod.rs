@@ -48,6 +48,10 @@ impl Slot {
         1 << self.0
     }
 
+    pub const fn is_material(self) -> bool {
+        Self::materials_in(self.bit()) != 0
+    }
+
     /// The slots of a mask, in order.
     pub fn each(mut mask: u64) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
