@@ -186,6 +186,9 @@ pub(crate) struct Variable {
     /// The lengths that constant indices have implied: of the array, and of arrays that are its elements.
     pub implied_lengths: [u32; 2],
     pub used: bool,
+    /// The mentions other than with a constant index, and how many elements the constant indices reach.
+    pub whole_uses: u32,
+    pub elements_used: u32,
     pub redeclared: bool,
     /// How many expressions assign to it.
     pub writes: u32,
@@ -206,6 +209,8 @@ impl Variable {
             initialized: false,
             implied_lengths: [0; 2],
             used: false,
+            whole_uses: 0,
+            elements_used: 0,
             redeclared: false,
             writes: 0,
             indexed_dynamically: false,

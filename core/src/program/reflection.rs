@@ -110,7 +110,7 @@ impl ActiveKind {
         match self {
             ActiveKind::Attribute => {
                 let attribute = &program.attributes[index];
-                Active::variable(&attribute.name, &attribute.ty, attribute.length)
+                Active { size: attribute.length.unwrap_or(1), ..Active::variable(&attribute.name, &attribute.ty, None) }
             }
             ActiveKind::Uniform => {
                 let uniform = &program.uniforms[index];

@@ -153,6 +153,7 @@ impl<'a> Checker<'a> {
     pub fn use_variable(&mut self, id: VariableId, at: Location) -> Result<ExpressionId> {
         let variable = &mut self.unit[id];
         variable.used = true;
+        variable.whole_uses += 1;
         let (ty, constant) = (variable.ty.clone(), variable.constant().is_some());
         if variable.storage != crate::tree::Storage::Local {
             self.uses.variables.push(id);

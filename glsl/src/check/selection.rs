@@ -14,6 +14,11 @@ impl Checker<'_> {
         if self.unit[index].constant {
             let value = self.constant_integer(index, "an index", at)?;
             require!(value >= 0 && (length == UNSIZED || value < length.into()), at, "index {value} is outside `{ty}`");
+            if let Kind::Variable(id) = self.unit[base].kind {
+                let variable = &mut self.unit[id];
+                variable.whole_uses -= 1;
+                variable.elements_used = variable.elements_used.max((value as u32).saturating_add(1));
+            }
             if length == UNSIZED {
                 self.imply_length(base, &element, (value as u32).saturating_add(1), at)?;
             }

@@ -212,7 +212,7 @@ impl<'a> Checker<'a> {
         let (qualifiers, name @ Identifier { text, at }) = (declarator.qualifiers, declarator.name);
         let storage = self.storage(&qualifiers, at)?;
         let old_word = matches!(qualifiers.storage, Some(StorageWord::Attribute | StorageWord::Varying));
-        require!(!old_word || qualifiers.layout == Layout::default(), at, "`layout` goes with `in` and `out`");
+        require!(!old_word || qualifiers.layout.location.is_none(), at, "`location` goes with `in` and `out`");
         require!(declarator.ty != Type::Void, at, "the variable `{text}` cannot be `void`");
         if text.starts_with("gl_")
             && self.scopes.is_global()

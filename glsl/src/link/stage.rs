@@ -297,6 +297,8 @@ pub(super) fn merge(known: &mut Global<'_>, other: &Global<'_>, language: &Langu
     known.implied_lengths = [0, 1].map(|depth| known.implied_lengths[depth].max(other.implied_lengths[depth]));
     known.initialized |= other.initialized;
     known.used |= other.used;
+    known.whole_uses += other.whole_uses;
+    known.elements_used = known.elements_used.max(other.elements_used);
     known.redeclared |= other.redeclared;
     known.indexed_dynamically |= other.indexed_dynamically;
     known.writes += other.writes;

@@ -12,25 +12,14 @@ use crate::types::{Type, UNSIZED};
 
 pub(super) fn lay_out(stages: &mut [LinkedStage<'_>], program: &mut Program) -> Result<()> {
     let mut uniforms = merge_stages(stages)?;
-    for stage in stages.iter() {
-        let counted = stage.variables(Storage::Uniform).filter(|global| global.active && global.block.is_none());
-        let counted = counted.filter(|global| {
-            global.variable.builtin.is_none() && !matches!(global.variable.ty.element(), Type::Sampler(_))
-        });
-        let components: u64 = counted.map(|global| u64::from(global.variable.ty.components())).sum();
-        if components > limits::UNIFORM_COMPONENTS.into() {
-            let limit = limits::UNIFORM_COMPONENTS;
-            refuse!(
-                "the {} shader has {components} uniform components, but the limit is {limit}",
-                stage.language.stage
-            );
-        }
-    }
     for uniform in &uniforms {
         reserve_locations(&uniform.variable, &mut program.locations)?;
     }
     let mut first_free = 0;
-    for uniform in uniforms.iter_mut().filter(|uniform| uniform.active && uniform.block.is_none()) {
+    // Programs set uniforms that have initial values without asking whether they are read.
+    let is_active = |uniform: &Global<'_>| (uniform.active || uniform.variable.initialized) && uniform.block.is_none();
+    for uniform in uniforms.iter_mut().filter(|uniform| is_active(uniform)) {
+        trim(&mut uniform.variable);
         uniform.binding = Binding::Uniform(program.initial_words.len() as u32);
         add_uniform(&uniform.variable, &mut first_free, program)?;
     }
@@ -41,7 +30,29 @@ pub(super) fn lay_out(stages: &mut [LinkedStage<'_>], program: &mut Program) -> 
             (global.variable.ty, global.binding) = (merged.variable.ty.clone(), merged.binding.clone());
         }
     }
+    stages.iter().try_for_each(check_size)
+}
+
+fn check_size(stage: &LinkedStage<'_>) -> Result<()> {
+    let is_counted = |global: &&Global<'_>| {
+        let is_sampler = matches!(global.variable.ty.element(), Type::Sampler(_));
+        global.active && global.block.is_none() && global.variable.builtin.is_none() && !is_sampler
+    };
+    let counted = stage.variables(Storage::Uniform).filter(is_counted);
+    let components: u64 = counted.map(|global| u64::from(global.variable.ty.components())).sum();
+    let limit = limits::UNIFORM_COMPONENTS;
+    if components > limit.into() {
+        refuse!("the {} shader has {components} uniform components, but the limit is {limit}", stage.language.stage);
+    }
     Ok(())
+}
+
+/// An array is active only as far as its highest index, where that is known.
+fn trim(variable: &mut Variable) {
+    let keeps_length = variable.initialized || variable.builtin.is_some() || variable.decorations.location.is_some();
+    if variable.ty.is_array() && variable.whole_uses == 0 && variable.elements_used > 0 && !keeps_length {
+        variable.ty = variable.ty.element().clone().array(variable.elements_used);
+    }
 }
 
 /// Every uniform whose name is global, with the declarations of all stages merged.

@@ -126,6 +126,8 @@ impl Lowerer<'_> {
                 let negated = builder.op2(Op::IntSub, Builder::ZERO, x);
                 builder.op2(max, x, negated)
             }
+            O::Min if scalar == Scalar::Float => ignoring_nan(builder, min, x, y),
+            O::Max if scalar == Scalar::Float => ignoring_nan(builder, max, x, y),
             O::Min => builder.op2(min, x, y),
             O::Max => builder.op2(max, x, y),
             O::Clamp => {
@@ -201,6 +203,13 @@ fn on_floats(builder: &mut Builder, operation: O, [x, y, z]: [Value; 3]) -> Valu
         // The noise functions: GLSL 4.40 defines them as zero, which is what drivers have always given.
         _ => Builder::ZERO,
     }
+}
+
+/// `Op::Min` or `Op::Max`, but giving the other operand when one is NaN: shaders use these to get rid of NaN.
+fn ignoring_nan(builder: &mut Builder, op: Op, x: Value, y: Value) -> Value {
+    let (x, y) = if builder.constant_of(x).is_some() { (y, x) } else { (x, y) };
+    let (extreme, is_number) = (builder.op2(op, x, y), builder.equal(y, y));
+    builder.select(is_number, extreme, x)
 }
 
 fn smoothstep(builder: &mut Builder, low: Value, high: Value, x: Value) -> Value {

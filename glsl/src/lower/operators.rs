@@ -84,8 +84,12 @@ impl Lowerer<'_> {
             (Binary::Divide, _) => pick(Op::Div, Op::IntDiv, Op::UintDiv),
             (Binary::Less, _) => pick(Op::Less, Op::IntLess, Op::IntLess),
             (Binary::Equal, _) => pick(Op::Equal, Op::IntEqual, Op::IntEqual),
-            (Binary::ShiftLeft, _) => Op::ShiftLeft,
-            (Binary::ShiftRight, _) => pick(Op::ShiftRight, Op::ShiftRightSigned, Op::ShiftRight),
+            // A count outside 0 to 31 is undefined; rotations are written for hardware that takes its low five bits.
+            (Binary::ShiftLeft | Binary::ShiftRight, _) => {
+                let right = pick(Op::ShiftRight, Op::ShiftRightSigned, Op::ShiftRight);
+                let count = self.builder.with_bits(Op::And, b, 31);
+                return self.builder.op2(if operator == Binary::ShiftLeft { Op::ShiftLeft } else { right }, a, count);
+            }
             (Binary::BitAnd | Binary::And, _) => Op::And,
             (Binary::BitOr | Binary::Or, _) => Op::Or,
             (Binary::BitXor | Binary::Xor, _) => Op::Xor,
