@@ -244,3 +244,21 @@ ES_TEST(es_links_exactly_one_shader_of_each_stage) {
     glLinkProgram(program);
     CHECK(program_value(program, GL_LINK_STATUS));
 }
+
+CORE_TEST(a_uniform_can_be_set_in_a_program_that_is_not_in_use) {
+    GLuint first = use_color("uniform vec4 tint;", "tint");
+    use_color("uniform vec4 tint;", "tint");
+    glProgramUniform4f(first, glGetUniformLocation(first, "tint"), 0, 1, 1, 1);
+    draw_quad();
+    CHECK_PIXEL(1, 1, 0, 0, 0, 0);
+    glUseProgram(first);
+    draw_quad();
+    CHECK_PIXEL(1, 1, 0, 255, 255, 255);
+}
+
+CORE_TEST(an_array_is_active_up_to_its_highest_index_and_an_initialised_uniform_always) {
+    GLuint program = use_color("uniform vec4 list[50]; uniform float unread = 2.0;", "list[24]");
+    CHECK(glGetUniformLocation(program, "list[24]") >= 0);
+    CHECK_EQUAL(glGetUniformLocation(program, "list[25]"), -1);
+    CHECK(glGetUniformLocation(program, "unread") >= 0);
+}

@@ -9,7 +9,7 @@ use crate::client::{In, Out};
 
 /// `glUniform{1,2,3,4}{f,i,ui}`
 pub fn uniform<T: UniformScalar, const N: usize>(context: &mut Context, location: i32, value: [T; N]) -> Result<()> {
-    context.set_uniform::<T, _, 1, N>(location, 1, false, |_| Ok(value))
+    context.set_uniform::<T, _, 1, N>(None, location, 1, false, |_| Ok(value))
 }
 
 /// `glUniform{1,2,3,4}{f,i,ui}v`
@@ -19,7 +19,7 @@ pub fn uniforms<T: UniformScalar, const N: usize>(
     count: i32,
     values: In<T>,
 ) -> Result<()> {
-    context.set_uniform::<T, _, 1, N>(location, count, false, |needed| values.slice(needed))
+    context.set_uniform::<T, _, 1, N>(None, location, count, false, |needed| values.slice(needed))
 }
 
 /// `glUniformMatrix{2,3,4,2x3,2x4,3x2,3x4,4x2,4x3}fv`
@@ -30,7 +30,41 @@ pub fn uniform_matrices<const COLUMNS: usize, const ROWS: usize>(
     transpose: bool,
     values: In<f32>,
 ) -> Result<()> {
-    context.set_uniform::<f32, _, COLUMNS, ROWS>(location, count, transpose, |needed| values.slice(needed))
+    context.set_uniform::<f32, _, COLUMNS, ROWS>(None, location, count, transpose, |needed| values.slice(needed))
+}
+
+/// `glProgramUniform{1,2,3,4}{f,i,ui}`
+pub fn program_uniform<T: UniformScalar, const N: usize>(
+    context: &mut Context,
+    program: u32,
+    location: i32,
+    value: [T; N],
+) -> Result<()> {
+    context.set_uniform::<T, _, 1, N>(Some(program), location, 1, false, |_| Ok(value))
+}
+
+/// `glProgramUniform{1,2,3,4}{f,i,ui}v`
+pub fn program_uniforms<T: UniformScalar, const N: usize>(
+    context: &mut Context,
+    program: u32,
+    location: i32,
+    count: i32,
+    values: In<T>,
+) -> Result<()> {
+    context.set_uniform::<T, _, 1, N>(Some(program), location, count, false, |needed| values.slice(needed))
+}
+
+/// `glProgramUniformMatrix{2,3,4,2x3,2x4,3x2,3x4,4x2,4x3}fv`
+pub fn program_uniform_matrices<const COLUMNS: usize, const ROWS: usize>(
+    context: &mut Context,
+    program: u32,
+    location: i32,
+    count: i32,
+    transpose: bool,
+    values: In<f32>,
+) -> Result<()> {
+    context
+        .set_uniform::<f32, _, COLUMNS, ROWS>(Some(program), location, count, transpose, |needed| values.slice(needed))
 }
 
 /// `glGetUniform{f,i,ui}v`

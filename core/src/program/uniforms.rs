@@ -1,5 +1,7 @@
 //! The values of a linked program's uniforms, and the bindings of its blocks.
 
+use std::sync::Arc;
+
 use tepui_glsl::{Basic, Program, Scalar, Type, Uniform, UniformLocation};
 
 use crate::error::{GlError, Result, below, non_negative};
@@ -71,21 +73,25 @@ fn mismatch(uniform: &Uniform, given: Basic) -> GlError {
 }
 
 impl Context {
-    /// Sets `count` uniforms of `COLUMNS` by `ROWS` components. `read` is asked for as many numbers as are needed.
+    /// Sets `count` uniforms of `COLUMNS` by `ROWS` components, in `program` or else in the one in use. `read` is
+    /// asked for as many numbers as are needed.
     #[inline]
     pub fn set_uniform<T: UniformScalar, V: AsRef<[T]>, const COLUMNS: usize, const ROWS: usize>(
         &mut self,
+        program: Option<u32>,
         location: i32,
         count: i32,
         transposed: bool,
         read: impl FnOnce(usize) -> Result<V>,
     ) -> Result<()> {
-        let Some(in_use) = &self.programs.in_use else { return Err(invalid_operation!("no program is in use")) };
+        let named = program.map(|name| self.linked(name)).transpose()?;
+        let in_use = self.programs.in_use.as_ref().map(|in_use| &in_use.linked);
+        let Some(linked) = named.as_ref().or(in_use) else { return Err(invalid_operation!("no program is in use")) };
         let count = non_negative("count", count)?;
         if transposed && self.api == Api::Es2 {
             return Err(invalid_value!("transpose must be GL_FALSE in OpenGL ES 2.0"));
         }
-        let Some((uniform, first, elements)) = locate(&in_use.linked.program, location)? else { return Ok(()) };
+        let Some((uniform, first, elements)) = locate(&linked.program, location)? else { return Ok(()) };
         let given = Basic { scalar: T::KIND, columns: COLUMNS as u8, rows: ROWS as u8 };
         let (is_bool, is_sampler) = match uniform.ty {
             Type::Basic(basic) if basic == given => (false, false),
@@ -105,7 +111,7 @@ impl Context {
             })?;
         }
         let range = first..first + numbers.len();
-        let mut values = in_use.linked.values.lock();
+        let mut values = linked.values.lock();
         let mut changed = false;
         for (index, word) in values.words[range.clone()].iter_mut().enumerate() {
             let within = index % size;
@@ -113,6 +119,9 @@ impl Context {
                 numbers[if transposed { index - within + within % ROWS * COLUMNS + within / ROWS } else { index }];
             let new = if is_bool { u32::from(number != T::default()).wrapping_neg() } else { number.to_word() };
             changed |= std::mem::replace(word, new) != new;
+        }
+        if !in_use.is_some_and(|in_use| Arc::ptr_eq(in_use, linked)) {
+            return Ok(());
         }
         // Another context that shares the program may have left this one's copy behind, whatever changed here.
         self.programs.prepared.forget_words(range);

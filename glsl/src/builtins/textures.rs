@@ -46,12 +46,13 @@ const ARRAY: Since = with(Extensions::EXT_texture_array);
 const ARB_LOD: Since = with(Extensions::ARB_shader_texture_lod);
 const EXT_LOD: Since = with(Extensions::EXT_shader_texture_lod);
 const EXT_SHADOW: Since = with(Extensions::EXT_shadow_samplers);
+const CUBE_ARRAY: Since = with(Extensions::ARB_texture_cube_map_array);
 const GATHER: Since = with(Extensions::ARB_texture_gather);
 const QUERY_LOD: Since = with(Extensions::ARB_texture_query_lod);
 const V130: Since = Since::V130;
 
-const FILTERED: &str = "1D 2D 3D Cube 1DArray 2DArray CubeArray 2DRect \
-    1DShadow 2DShadow CubeShadow 1DArrayShadow 2DArrayShadow CubeArrayShadow 2DRectShadow";
+const FILTERED: &str = "1D 2D 3D Cube 1DArray 2DArray 2DRect \
+    1DShadow 2DShadow CubeShadow 1DArrayShadow 2DArrayShadow 2DRectShadow";
 const MIPMAPPED: &str = "1D 2D 3D Cube 1DArray 2DArray CubeArray \
     1DShadow 2DShadow CubeShadow 1DArrayShadow 2DArrayShadow CubeArrayShadow";
 const OFFSET: &str = "1D 2D 3D 1DArray 2DArray 2DRect 1DShadow 2DShadow 1DArrayShadow 2DArrayShadow 2DRectShadow";
@@ -63,12 +64,12 @@ const FUNCTIONS: &[(&str, &str, Since)] = &[
     ("textureOffset", OFFSET, V130),
     ("textureProj", PROJECTED, V130),
     ("textureProjOffset", PROJECTED, V130),
-    ("textureLod", "1D 2D 3D Cube 1DArray 2DArray CubeArray 1DShadow 2DShadow 1DArrayShadow", V130),
+    ("textureLod", "1D 2D 3D Cube 1DArray 2DArray 1DShadow 2DShadow 1DArrayShadow", V130),
     ("textureLodOffset", "1D 2D 3D 1DArray 2DArray 1DShadow 2DShadow 1DArrayShadow", V130),
     ("textureProjLod", "1D 2D 3D 1DShadow 2DShadow", V130),
     ("textureProjLodOffset", "1D 2D 3D 1DShadow 2DShadow", V130),
     ("textureGrad", OFFSET, V130),
-    ("textureGrad", "Cube CubeArray CubeShadow", V130),
+    ("textureGrad", "Cube CubeShadow", V130),
     ("textureGradOffset", OFFSET, V130),
     ("textureProjGrad", PROJECTED, V130),
     ("textureProjGradOffset", PROJECTED, V130),
@@ -76,6 +77,10 @@ const FUNCTIONS: &[(&str, &str, Since)] = &[
     ("texelFetchOffset", "1D 2D 3D 1DArray 2DArray 2DRect", V130),
     ("textureSize", FILTERED, V130),
     ("textureSize", "Buffer 2DMS 2DMSArray", V130),
+    ("texture", "CubeArray CubeArrayShadow", CUBE_ARRAY),
+    ("textureLod", "CubeArray", CUBE_ARRAY),
+    ("textureGrad", "CubeArray", CUBE_ARRAY),
+    ("textureSize", "CubeArray CubeArrayShadow", CUBE_ARRAY),
     ("textureGather", "2D 2DArray Cube CubeArray", GATHER),
     ("textureGatherOffset", "2D 2DArray", GATHER),
     ("textureQueryLevels", MIPMAPPED, with(Extensions::ARB_texture_query_levels)),
