@@ -57,8 +57,9 @@ static inline bool is_wrap(GLenum name) {
 
 static inline float initial_value(GLenum target, const struct parameter *parameter) {
     if (target == GL_TEXTURE_RECTANGLE && parameter->name == GL_TEXTURE_MIN_FILTER) return GL_LINEAR;
-    if (target == GL_TEXTURE_RECTANGLE && is_wrap(parameter->name)) return GL_CLAMP_TO_EDGE;
-    return parameter->initial;
+    if ((target == GL_TEXTURE_RECTANGLE || is_multisample(target)) && is_wrap(parameter->name)) return GL_CLAMP_TO_EDGE;
+    bool is_filter = parameter->name == GL_TEXTURE_MIN_FILTER || parameter->name == GL_TEXTURE_MAG_FILTER;
+    return is_multisample(target) && is_filter ? GL_NEAREST : parameter->initial;
 }
 
 /* The error for one of a parameter's own values, on a target that may not take it. */

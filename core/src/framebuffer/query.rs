@@ -28,6 +28,10 @@ impl Context {
         window.or_else(|| self.draw_buffer_format(0)).or_else(|| self.attached_format(0..DEPTH))
     }
 
+    fn draw_buffer_formats(&self) -> impl Iterator<Item = &'static InternalFormat> {
+        (0..limits::MAX_DRAW_BUFFERS).filter_map(|index| self.draw_buffer_format(index))
+    }
+
     /// The size of a component of the draw framebuffer.
     pub fn framebuffer_bits(&self, component: Component) -> u32 {
         let format = match (component, self.window_config()) {
@@ -105,17 +109,17 @@ pub const STATE_ROWS: &[Row] = &[
         c.window_config().is_some_and(|config| config.double_buffered).into()
     }),
     Row::new(gl::RGBA_FLOAT_MODE_ARB, Apis::DESKTOP, |c| {
-        c.color_buffer_format().is_some_and(|f| f.component_type() == gl::FLOAT).into()
+        c.draw_buffer_formats().any(|format| format.component_type() == gl::FLOAT).into()
     }),
     Row::new(gl::RGBA_INTEGER_MODE_EXT, Apis::DESKTOP, |c| {
-        c.color_buffer_format().is_some_and(InternalFormat::is_integer).into()
+        c.draw_buffer_formats().any(InternalFormat::is_integer).into()
     }),
     Row::new(gl::RGBA_SIGNED_COMPONENTS_EXT, Apis::DESKTOP, |c| {
         let is_signed = |format: &&InternalFormat| {
             matches!(format.component_type(), gl::FLOAT | gl::INT | gl::SIGNED_NORMALIZED)
                 && format.name != gl::R11F_G11F_B10F
         };
-        let swizzle = c.color_buffer_format().filter(is_signed).map(InternalFormat::swizzle);
+        let swizzle = c.draw_buffer_format(0).filter(is_signed).map(InternalFormat::swizzle);
         swizzle.map_or([false; 4], |swizzle| swizzle.map(|source| (source as usize) < 4)).into()
     }),
     Row::new(gl::FRAMEBUFFER_SRGB_CAPABLE_EXT, Apis::DESKTOP, |c| {

@@ -60,6 +60,10 @@ impl Context {
         self.shared.framebuffers.renderbuffers.lock().lookup(name).cloned()
     }
 
+    pub(crate) fn is_renderbuffer_reserved(&self, name: u32) -> bool {
+        self.shared.framebuffers.renderbuffers.lock().is_used(name)
+    }
+
     pub fn existing_renderbuffer(&self, name: u32) -> Result<Arc<Renderbuffer>> {
         self.renderbuffer_named(name)
             .ok_or_else(|| invalid_operation!("renderbuffer is {name}, which names no renderbuffer object"))
@@ -114,8 +118,12 @@ impl Context {
         name: u32,
         [width, height]: [i32; 2],
     ) -> Result<()> {
+        // EXT_texture_shared_exponent allows such storage, though no framebuffer is complete with it.
+        let is_storable = name == gl::RGB9_E5 && !self.api.is_es();
         let format = InternalFormat::find(self.api, name)
-            .filter(|format| name > 4 && format.is_renderable(self.api) && (format.is_sized() || !self.api.is_es()))
+            .filter(|format| {
+                name > 4 && (format.is_renderable(self.api) || is_storable) && (format.is_sized() || !self.api.is_es())
+            })
             .ok_or_else(|| {
                 invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(name))
             })?;

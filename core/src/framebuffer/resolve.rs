@@ -126,7 +126,8 @@ impl Framebuffer {
             (0..).zip(self.buffers(role)).filter_map(|(slot, &buffer)| Some((slot, surface(color_index(buffer)?)?)));
         Resolved {
             size: [least(|size| size.width), least(|size| size.height)],
-            layers: least(|size| size.layers),
+            // A clear reaches every layer of each image; a draw to a layer that some lack is undefined.
+            layers: images.iter().flatten().map(|level| level.image.size().layers).max().unwrap_or(0),
             samples: images.iter().flatten().next().map_or(0, |level| level.description.samples),
             colors: colors.collect(),
             depth: surface(DEPTH),

@@ -38,12 +38,20 @@ fn checked_part(target: Target, image: Level, location: Location, extent: Extent
     }
 }
 
+fn no_object(name: u32, is_reserved: bool) -> crate::error::GlError {
+    if is_reserved {
+        invalid_operation!("{name} has never been bound, so it has no image")
+    } else {
+        invalid_value!("{name} names no object of its target")
+    }
+}
+
 impl Context {
     /// This call counts the layers of a 1D array along z.
     fn image_at(&self, Location { name, target, level, .. }: Location) -> Result<(Target, Level)> {
         if target == gl::RENDERBUFFER {
             let renderbuffer =
-                self.renderbuffer_named(name).ok_or_else(|| invalid_value!("{name} names no renderbuffer"))?;
+                self.renderbuffer_named(name).ok_or_else(|| no_object(name, self.is_renderbuffer_reserved(name)))?;
             check_level(Target::Rectangle, level)?;
             return Ok((
                 Target::Texture2D,
@@ -54,7 +62,8 @@ impl Context {
         let parsed = parsed.ok_or_else(|| {
             invalid_enum!("a target is {}, but must be GL_RENDERBUFFER or a texture's", gl::name(target))
         })?;
-        let texture = self.texture_named(name).ok_or_else(|| invalid_value!("{name} names no texture"))?;
+        let texture =
+            self.texture_named(name).ok_or_else(|| no_object(name, self.shared.textures.names.lock().is_used(name)))?;
         if texture.target != parsed {
             return Err(invalid_enum!("a target is {}, which {texture} is not", gl::name(target)));
         }

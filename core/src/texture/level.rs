@@ -6,8 +6,8 @@ use tepui_sampler::{Format, Image, Size, Target};
 use super::InternalFormat;
 use super::target::{max_size, stored_size};
 use crate::error::Result;
+use crate::invalid_value;
 use crate::pixel::{Extent, Surface, new_image};
-use crate::{gl, invalid_value};
 
 /// All that the level queries report. A proxy has nothing more.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,17 +98,7 @@ impl Description {
     }
 
     pub fn reported_format(&self) -> u32 {
-        use tepui_sampler::Encoding::Srgb;
-        match (self.format.kind, self.format.base) {
-            (super::Kind::GenericCompressed, base) if self.format.encoding() == Srgb => match base {
-                super::Base::Rgb => gl::SRGB,
-                super::Base::Luminance => gl::SLUMINANCE,
-                super::Base::LuminanceAlpha => gl::SLUMINANCE_ALPHA,
-                _ => gl::SRGB_ALPHA,
-            },
-            (super::Kind::GenericCompressed, base) => base as u32,
-            _ => self.requested,
-        }
+        if self.format.kind == super::Kind::GenericCompressed { self.format.base as u32 } else { self.requested }
     }
 }
 

@@ -70,6 +70,8 @@ impl Sampling {
         let mut state = SamplerState { mag_filter: Filter::Linear, ..SamplerState::default() };
         match target {
             Some(Target::Rectangle) => state.min_filter = Filter::Linear,
+            // Never filtered or wrapped; piglit expects them to say so.
+            Some(Target::Multisample | Target::MultisampleArray) => state.mag_filter = Filter::Nearest,
             _ => (state.mip_filter, state.wrap) = (Some(Filter::Linear), [Wrap::Repeat; 3]),
         }
         Self { state, comparison: Comparison::LessEqual, decodes_srgb: true }
