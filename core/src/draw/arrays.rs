@@ -10,6 +10,7 @@ use tepui_sampler::Memory;
 use super::DrawCall;
 use crate::error::{Result, non_negative};
 use crate::vertex::Slot;
+use crate::vertex::immediate::inside_begin;
 use crate::{Api, Context, gl, invalid_operation};
 
 const INDEX_TYPES: &[(u32, IndexType)] =
@@ -154,7 +155,9 @@ impl Context {
 
     /// A list keeps the vertices themselves, as if they had been given one by one.
     fn record_draw(&mut self, client: &dyn ClientMemory, mode: u32, call: &DrawCall) -> Result<()> {
-        self.lists.check_outside_begin()?;
+        if self.lists.is_inside_begin() {
+            return self.record_error(inside_begin());
+        }
         let mut vertices = Vec::new();
         match &call.indices {
             Some(indices) => for_each_index(indices, call.count, |index| {

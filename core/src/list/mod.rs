@@ -8,7 +8,7 @@ use std::sync::Arc;
 use parking_lot::RwLock;
 use tepui_raster::{Source, Topology};
 
-use crate::error::{Result, non_negative};
+use crate::error::{GlError, Result, non_negative};
 use crate::get::state_rows;
 use crate::limits::MAX_LIST_NESTING;
 use crate::vertex::{Slot, Words};
@@ -39,7 +39,6 @@ pub type Shared = RwLock<BTreeMap<u32, Arc<List>>>;
 struct OpenList {
     name: u32,
     executes: bool,
-    /// The list so far has a `glBegin` without its `glEnd`.
     is_inside_begin: bool,
     commands: Vec<Command>,
 }
@@ -64,14 +63,9 @@ impl State {
         })
     }
 
-    /// For the calls that go into a list as a `glBegin` and `glEnd` of their own.
-    pub fn check_outside_begin(&self) -> Result<()> {
-        match &self.open {
-            Some(open) if open.is_inside_begin => {
-                Err(invalid_operation!("this call is not allowed between glBegin and glEnd"))
-            }
-            _ => Ok(()),
-        }
+    /// Whether the open list has a `glBegin` without its `glEnd`.
+    pub fn is_inside_begin(&self) -> bool {
+        self.open.as_ref().is_some_and(|open| open.is_inside_begin)
     }
 }
 
@@ -96,6 +90,11 @@ impl Context {
         replay: impl Fn(&mut Context) -> Result<()> + Send + Sync + 'static,
     ) -> Result<()> {
         if self.is_recording() { self.record_command(Command::CallAnywhere(Box::new(replay))) } else { replay(self) }
+    }
+
+    /// A call that is compiled into a list raises its error each time the list runs.
+    pub fn record_error(&mut self, error: GlError) -> Result<()> {
+        self.record_anywhere(move |_| Err(error.clone()))
     }
 
     fn record_command(&mut self, command: Command) -> Result<()> {

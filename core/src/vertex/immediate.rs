@@ -6,7 +6,7 @@ use tepui_raster::{IndexType, Indices, Source, Topology, VertexArray, VertexForm
 use super::batch::{Batch, RESTART, Run, stride};
 use super::{Slot, Words, padded};
 use crate::draw::DrawCall;
-use crate::error::Result;
+use crate::error::{GlError, Result};
 use crate::list::Command;
 use crate::scalar::Scalar;
 use crate::transform::matrix::Vector;
@@ -45,13 +45,17 @@ impl State {
     }
 }
 
+pub fn inside_begin() -> GlError {
+    invalid_operation!("this call is not allowed between glBegin and glEnd")
+}
+
 impl Context {
     /// What every call but the per-vertex ones does first: refuses to run inside `glBegin`, and draws the vertices
     /// that wait for more of their kind, since state is about to change.
     #[inline]
     pub fn leave_immediate_mode(&mut self) -> Result<()> {
         if self.immediate.open_topology().is_some() {
-            return Err(invalid_operation!("this call is not allowed between glBegin and glEnd"));
+            return Err(inside_begin());
         }
         if self.immediate.batch.vertex_count() > 0 {
             self.draw_waiting_vertices();
@@ -178,7 +182,7 @@ impl Context {
         match self.topology(mode) {
             Ok(topology) if self.lists.record_vertex_command(Command::Begin(topology)) => self.execute_begin(topology),
             Ok(_) => Ok(()),
-            Err(error) => self.record_anywhere(move |_| Err(error.clone())),
+            Err(error) => self.record_error(error),
         }
     }
 
@@ -231,7 +235,9 @@ impl Context {
     /// `glRect{s,i,f,d}{,v}`
     pub fn rectangle<T: Scalar>(&mut self, from: [T; 2], to: [T; 2]) -> Result<()> {
         let ([left, bottom], [right, top]) = (from.map(T::to_f32), to.map(T::to_f32));
-        self.lists.check_outside_begin()?;
+        if self.lists.is_inside_begin() {
+            return self.record_error(inside_begin());
+        }
         self.begin(crate::gl::POLYGON)?;
         for corner in [[left, bottom], [right, bottom], [right, top], [left, top]] {
             self.add_vertex(bytemuck::cast(padded(corner)));
