@@ -14,7 +14,7 @@ pub use tepui_shader::fixed::PixelSource;
 
 use crate::error::Result;
 use crate::feedback::RenderMode;
-use crate::{Api, Apis, Context, gl, invalid_enum, invalid_operation};
+use crate::{Apis, Context, gl, invalid_enum, invalid_operation};
 
 /// In the order of their enums, with the input that a geometry shader must take to accept each.
 const TOPOLOGIES: [(Topology, Apis, Option<u32>); 14] = [
@@ -71,8 +71,8 @@ impl Context {
             primitive = output;
         }
         let Some(captured) = self.transform_feedback.capturing() else { return Ok(()) };
-        let is_separate = matches!(topology, Topology::Points | Topology::Lines | Topology::Triangles);
-        if primitive != captured || (self.api == Api::Es3 && !is_separate) {
+        // OpenGL ES 3.0 would refuse strips too, but 3.2 takes them, and programs count on that.
+        if primitive != captured {
             return Err(invalid_operation!("transform feedback captures {captured:?}s, which this draw does not give"));
         }
         Ok(())

@@ -91,7 +91,7 @@ impl Context {
             StateUniform::FogColor => self.as_fragment_color(self.fog.color),
             StateUniform::FogParameters => {
                 let fog = &self.fog;
-                [fog.density, fog.start, fog.end, if fog.end == fog.start { 1.0 } else { 1.0 / (fog.end - fog.start) }]
+                [fog.density, fog.start, fog.end, 1.0 / (fog.end - fog.start)]
             }
         }
     }

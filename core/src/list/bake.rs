@@ -25,6 +25,8 @@ pub struct Baked {
 struct Baker {
     batch: Batch,
     known: u64,
+    /// Even one without vertices must stay, for the error that it raises inside another `glBegin`.
+    has_primitive: bool,
 }
 
 /// The commands from the start that give one whole primitive: attributes, `glBegin`, vertex data, `glEnd`.
@@ -55,6 +57,7 @@ impl Baker {
     }
 
     fn add(&mut self, primitive: &[Command]) {
+        self.has_primitive = true;
         for command in primitive {
             match *command {
                 Command::Vertex(position) | Command::Attribute(Slot::GENERIC0, position) => {
@@ -71,10 +74,10 @@ impl Baker {
     }
 
     fn finish(&mut self, output: &mut Vec<Command>) -> Result<()> {
-        if self.batch.runs.is_empty() && self.known == 0 {
+        if !self.has_primitive {
             return Ok(());
         }
-        let Self { batch, known } = std::mem::take(self);
+        let Self { batch, known, .. } = std::mem::take(self);
         let store = |bytes: &[u8]| {
             Memory::from_bytes(bytes)
                 .map(Arc::new)
@@ -94,8 +97,9 @@ impl Baker {
 pub fn bake(commands: Vec<Command>) -> Result<Vec<Command>> {
     let (mut output, mut baker) = (Vec::new(), Baker::default());
     let mut rest = commands.into_iter();
+    let mut is_inside_begin = false;
     while !rest.as_slice().is_empty() {
-        let primitive = whole_primitive(rest.as_slice());
+        let primitive = whole_primitive(rest.as_slice()).filter(|_| !is_inside_begin);
         if primitive.is_none_or(|primitive| !baker.accepts(primitive)) {
             baker.finish(&mut output)?;
         }
@@ -105,7 +109,11 @@ pub fn bake(commands: Vec<Command>) -> Result<Vec<Command>> {
                 baker.add(primitive);
                 rest.nth(length - 1);
             }
-            None => output.extend(rest.by_ref().take(length)),
+            None => output.extend(rest.by_ref().take(length).inspect(|command| match command {
+                Command::Begin(_) => is_inside_begin = true,
+                Command::End => is_inside_begin = false,
+                _ => {}
+            })),
         }
     }
     baker.finish(&mut output)?;
