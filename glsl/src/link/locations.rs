@@ -6,6 +6,7 @@ use tepui_shader::attribute;
 
 use super::stage::{Binding, Global, LinkedStage};
 use crate::builtins::variables::Builtin;
+use crate::language::{Extensions, Since};
 use crate::limits;
 use crate::log::{Result, refuse};
 use crate::program::{InterfaceVariable, LinkOptions};
@@ -63,10 +64,12 @@ pub(super) fn assign_attributes(stage: &mut LinkedStage<'_>, options: &LinkOptio
     let mut locations = Locations { taken: 0, count: limits::VERTEX_ATTRIBUTES };
     let is_attribute = |global: &Global<'_>| global.active && global.variable.storage == Storage::Input;
     let mut unplaced = Vec::new();
-    for global in stage.globals.iter_mut().filter(|global| is_attribute(global) && global.variable.builtin.is_none()) {
+    // GLSL ES 3.00 refuses aliasing even among attributes that are not active.
+    let is_placed = |global: &Global<'_>| global.variable.storage == Storage::Input && (global.active || !may_alias);
+    for global in stage.globals.iter_mut().filter(|global| is_placed(global) && global.variable.builtin.is_none()) {
         match global.variable.decorations.location.or(requested(&options.attribute_locations, &global.variable)) {
             Some(first) => global.binding = Binding::Attribute(locations.take(first, &global.variable, may_alias)?),
-            None => unplaced.push(global),
+            None => unplaced.extend(global.active.then_some(global)),
         }
     }
     locations.taken |= u64::from(reads_position);
@@ -83,7 +86,8 @@ pub(super) fn assign_outputs(stage: &mut LinkedStage<'_>, options: &LinkOptions)
         [limits::DRAW_BUFFERS, limits::DUAL_SOURCE_DRAW_BUFFERS].map(|count| Locations { taken: 0, count });
     let is_output =
         |global: &Global<'_>| global.variable.storage == Storage::Output && global.variable.builtin.is_none();
-    let needs_locations = stage.language.es && stage.globals.iter().filter(|global| is_output(global)).count() > 1;
+    let binds_by_name = stage.language.has(Since::DESKTOP.or(Extensions::EXT_blend_func_extended));
+    let needs_locations = !binds_by_name && stage.globals.iter().filter(|global| is_output(global)).count() > 1;
     let mut unplaced = Vec::new();
     for global in stage.globals.iter_mut().filter(|global| is_output(global)) {
         let decorations = global.variable.decorations;

@@ -174,7 +174,7 @@ impl<'a> Parser<'a> {
 
     fn block(&mut self, qualifiers: &Qualifiers) -> Result<()> {
         let name = self.identifier()?;
-        let members = self.members(false)?;
+        let members = self.members(!self.checker.language.has(since(140, 100)))?;
         let instance = match self.optional_identifier() {
             Some(instance) => Some((instance, self.array_length()?)),
             None => None,
