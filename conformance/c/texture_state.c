@@ -96,7 +96,17 @@ TEST(floats_round_to_integers_and_saturate) {
     }
 }
 
-TEST(border_colour_keeps_floats_maps_integers_and_keeps_exact_bits) {
+TEST(border_colour_reads_as_clamped_while_fragment_colours_are) {
+    GLfloat read[4];
+    glTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, (GLfloat[4]){7});
+    glGetTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, read);
+    CHECK_EQUAL(read[0], 1);
+    glClampColor(GL_CLAMP_FRAGMENT_COLOR, GL_FALSE);
+    glGetTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, read);
+    CHECK_EQUAL(read[0], 7);
+}
+
+CORE_TEST(border_colour_keeps_floats_maps_integers_and_keeps_exact_bits) {
     const GLfloat floats[4] = {-2, 0, 0.5f, 7};
     const GLint integers[4] = {INT_MAX, 0, -INT_MAX, 1 << 30};
     const GLuint naturals[4] = {UINT_MAX, 1, 0x7fc00001, 0x80000000};

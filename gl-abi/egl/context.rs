@@ -73,7 +73,8 @@ fn make_current(display: &Display, draw: Handle, read: Handle, handle: Handle) -
     let find =
         |handle: Handle| (!handle.is_null()).then(|| display.surfaces.get(handle).ok_or(BAD_SURFACE)).transpose();
     let surfaces = [find(draw)?, find(read)?];
-    if draw.is_null() != read.is_null() || !surfaces.iter().flatten().all(|surface| is_compatible(&context, surface)) {
+    let configs = surfaces.each_ref().map(|surface| surface.as_ref().map(|surface| surface.config.buffers));
+    if configs[0] != configs[1] || !surfaces.iter().flatten().all(|surface| is_compatible(&context, surface)) {
         return Err(BAD_MATCH);
     }
     let ours = binding::names(Door::Egl);

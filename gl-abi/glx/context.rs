@@ -54,9 +54,7 @@ fn create_legacy(config: ScreenConfig, share: GlxContext) -> Result<GlxContext, 
 fn check_render_type(render_type: c_int) -> Result<(), Failure> {
     match render_type {
         token::RGBA_TYPE => Ok(()),
-        token::COLOR_INDEX_TYPE | token::RGBA_FLOAT_TYPE_ARB | token::RGBA_UNSIGNED_FLOAT_TYPE_EXT => {
-            Err(Failure::Match)
-        }
+        token::COLOR_INDEX_TYPE => Err(Failure::Match),
         _ => Err(Failure::Value),
     }
 }
@@ -65,6 +63,7 @@ fn check_render_type(render_type: c_int) -> Result<(), Failure> {
 fn parse_request(pairs: impl Iterator<Item = (c_int, c_int)>) -> Result<(context::Request, Option<usize>), Failure> {
     const FLAGS: c_int =
         token::CONTEXT_DEBUG_BIT_ARB | token::CONTEXT_FORWARD_COMPATIBLE_BIT_ARB | token::CONTEXT_ROBUST_ACCESS_BIT_ARB;
+    const STRATEGIES: [c_int; 2] = [token::NO_RESET_NOTIFICATION_ARB, token::LOSE_CONTEXT_ON_RESET_ARB];
     let mut request = context::Request::new(Profile::Core);
     let mut screen = None;
     for (name, value) in pairs {
@@ -84,12 +83,14 @@ fn parse_request(pairs: impl Iterator<Item = (c_int, c_int)>) -> Result<(context
                     _ => return Err(Failure::GlxProfile),
                 }
             }
+            (token::CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, _) if !STRATEGIES.contains(&value) => {
+                return Err(Failure::Match);
+            }
             (token::RENDER_TYPE, _) => check_render_type(value)?,
             (token::SCREEN, _) => screen = Some(value as usize),
-            (
-                token::CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB,
-                token::NO_RESET_NOTIFICATION_ARB | token::LOSE_CONTEXT_ON_RESET_ARB,
-            ) => request.lose_on_reset = value == token::LOSE_CONTEXT_ON_RESET_ARB,
+            (token::CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, _) => {
+                request.lose_on_reset = value == token::LOSE_CONTEXT_ON_RESET_ARB
+            }
             (
                 token::CONTEXT_RELEASE_BEHAVIOR_ARB,
                 token::CONTEXT_RELEASE_BEHAVIOR_NONE_ARB | token::CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB,
@@ -203,7 +204,7 @@ exports! {
             let context = lookup(ctx)?;
             let found = match attribute {
                 token::FBCONFIG_ID => context.config.map_or(0, |config| config.id),
-                token::RENDER_TYPE => token::RGBA_TYPE,
+                token::RENDER_TYPE => context.config.map_or(token::DONT_CARE, |_| token::RGBA_TYPE),
                 token::SCREEN => context.screen as c_int,
                 _ => return Ok(token::BAD_ATTRIBUTE),
             };

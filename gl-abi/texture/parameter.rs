@@ -18,7 +18,8 @@ fn values<T: Scalar>(name: u32, values: In<T>) -> Result<[T; 4]> {
 }
 
 #[inline]
-fn write<T: Scalar + Pod>(answer: Answer, exact: bool, out: Out<T>) {
+fn write<T: Scalar + Pod>(context: &Context, answer: Answer, exact: bool, out: Out<T>) {
+    let answer = if T::IS_FLOAT { context.as_float_answer(answer) } else { answer };
     let (values, count) = answer.converted(exact);
     out.write_all(values.into_iter().take(count));
 }
@@ -40,7 +41,7 @@ pub fn tex_parameter_exact<T: Scalar>(context: &mut Context, target: u32, name: 
 
 /// `glGetTexParameter{f,i}v`
 pub fn get_tex_parameter<T: Scalar + Pod>(context: &mut Context, target: u32, name: u32, out: Out<T>) -> Result<()> {
-    context.texture_parameter(Select::Target(target), name).map(|answer| write(answer, false, out))
+    context.texture_parameter(Select::Target(target), name).map(|answer| write(context, answer, false, out))
 }
 
 /// `glGetTexParameterI{i,ui}v`
@@ -50,7 +51,7 @@ pub fn get_tex_parameter_exact<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.texture_parameter(Select::Target(target), name).map(|answer| write(answer, true, out))
+    context.texture_parameter(Select::Target(target), name).map(|answer| write(context, answer, true, out))
 }
 
 /// `glGetTexLevelParameter{f,i}v`
@@ -86,7 +87,7 @@ pub fn get_texture_parameter<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.texture_parameter(Select::Name(texture), name).map(|answer| write(answer, false, out))
+    context.texture_parameter(Select::Name(texture), name).map(|answer| write(context, answer, false, out))
 }
 
 /// `glGetTextureParameterI{i,ui}v`
@@ -96,7 +97,7 @@ pub fn get_texture_parameter_exact<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.texture_parameter(Select::Name(texture), name).map(|answer| write(answer, true, out))
+    context.texture_parameter(Select::Name(texture), name).map(|answer| write(context, answer, true, out))
 }
 
 /// `glGetTextureLevelParameter{f,i}v`
@@ -132,7 +133,7 @@ pub fn get_sampler_parameter<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.sampler_parameter(sampler, name).map(|answer| write(answer, false, out))
+    context.sampler_parameter(sampler, name).map(|answer| write(context, answer, false, out))
 }
 
 /// `glGetSamplerParameterI{i,ui}v`
@@ -142,7 +143,7 @@ pub fn get_sampler_parameter_exact<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.sampler_parameter(sampler, name).map(|answer| write(answer, true, out))
+    context.sampler_parameter(sampler, name).map(|answer| write(context, answer, true, out))
 }
 
 /// `glGetInternalformativ`

@@ -76,9 +76,11 @@ impl Context {
 
     pub fn set_draw_buffers(&mut self, which: Which, buffers: &[u32]) -> Result<()> {
         let framebuffer = self.framebuffer_name(which)?;
+        let takes_back =
+            self.api.is_es() || (crate::version::highest(self.api) >= (4, 0) && framebuffer == 0 && buffers.len() == 1);
         for (index, &buffer) in buffers.iter().enumerate() {
             let is_several = matches!(buffer, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK);
-            if is_several || (buffer == gl::BACK && !self.api.is_es() && (framebuffer != 0 || buffers.len() != 1)) {
+            if is_several || (buffer == gl::BACK && !takes_back) {
                 return Err(invalid_enum!("bufs[{index}] is {}, but must name a single buffer", gl::name(buffer)));
             }
             self.check_buffer(framebuffer, Role::Draw, buffer)?;

@@ -35,14 +35,13 @@ pub(super) fn nearest_texture(image: Image, swizzle: [Swizzle; 4]) -> Arc<BoundT
 fn check_destination(framebuffer: &Resolved, class: Class) -> Result<()> {
     let lacks_depth = matches!(class, Class::Depth | Class::DepthStencil) && framebuffer.depth.is_none();
     let lacks_stencil = matches!(class, Class::Stencil | Class::DepthStencil) && framebuffer.stencil.is_none();
-    match () {
-        () if class == Class::Integer => Err(invalid_operation!("integer pixels cannot be drawn")),
-        () if lacks_depth || lacks_stencil => Err(invalid_operation!(
+    if lacks_depth || lacks_stencil {
+        return Err(invalid_operation!(
             "the draw framebuffer has no {} buffer",
             if lacks_depth { "depth" } else { "stencil" }
-        )),
-        () => Ok(()),
+        ));
     }
+    Ok(())
 }
 
 impl Context {
@@ -152,6 +151,12 @@ impl Context {
 
     pub fn draw_pixels(&mut self, size: [i32; 2], layout: [u32; 2], pixels: &dyn Readable) -> Result<()> {
         let parse = move |context: &Self| {
+            if ClientFormat::parse(context.api, layout[0], gl::INT).is_ok_and(|format| format.class == Class::Integer) {
+                return Err(invalid_operation!(
+                    "format is {}, but integer pixels cannot be drawn",
+                    gl::name(layout[0])
+                ));
+            }
             Ok((extent([size[0], size[1], 1])?, ClientFormat::parse(context.api, layout[0], layout[1])?))
         };
         let shape = |(extent, format)| Shape::Plain { format, extent, dimensions: 2 };

@@ -190,6 +190,15 @@ fn priority(value: f32) -> f32 {
 }
 
 impl Contents {
+    /// ARB_texture_storage clamps a level to those that exist.
+    fn hold_level_to_storage(&mut self, name: u32) {
+        let (base, max) = self.level_range();
+        match name {
+            gl::TEXTURE_BASE_LEVEL => self.parameters.base_level = base as u32,
+            _ => self.parameters.max_level = max as u32,
+        }
+    }
+
     #[inline]
     fn parameter(&self, api: Api, target: Target, name: u32) -> Result<Answer> {
         let (parameters, is_legacy, immutable) = (&self.parameters, api.is_compatibility(), self.immutable.as_ref());
@@ -237,7 +246,18 @@ impl Context {
         let is_changed = self.with_parameters(select, |texture| {
             let mut contents = texture.lock();
             let before = contents.parameters;
-            contents.parameters.set(self.api, texture.target, argument)?;
+            let result = contents.parameters.set(self.api, texture.target, argument);
+            if result.is_err()
+                && is_multisample(texture.target)
+                && matches!(select, Select::Name(_))
+                && before.sampling.get(self.api, argument.name).is_ok()
+            {
+                return Err(invalid_operation!("{texture} is multisampled, so it has no {}", gl::name(argument.name)));
+            }
+            result?;
+            if matches!(argument.name, gl::TEXTURE_BASE_LEVEL | gl::TEXTURE_MAX_LEVEL) {
+                contents.hold_level_to_storage(argument.name);
+            }
             Ok(contents.parameters != before)
         })?;
         if is_changed {
@@ -248,6 +268,14 @@ impl Context {
 
     pub fn texture_parameter(&self, select: Select, name: u32) -> Result<Answer> {
         self.with_parameters(select, |texture| texture.lock().parameter(self.api, texture.target, name))
+    }
+
+    /// While fragment colours are clamped, so are colours that are read as floats (OpenGL 4.6 compatibility, 2.2.2).
+    pub fn as_float_answer(&self, answer: Answer) -> Answer {
+        match answer {
+            Answer::Color(bits) => Answer::Color(self.as_fragment_color(bits.map(f32::from_bits)).map(f32::to_bits)),
+            other => other,
+        }
     }
 
     pub fn prioritize_texture(&mut self, name: u32, value: f32) {
