@@ -268,6 +268,23 @@ impl<S: Simd> I32<S> {
         (self >> 16).to_float() * 65536.0 + (self & 0xffff).to_float()
     }
 
+    /// Rounds towards zero, and gives zero for a divisor of zero. 64-bit floats hold every quotient exactly enough.
+    #[inline(always)]
+    pub fn divide(self, divisor: Self, is_signed: bool) -> Self {
+        /// Adding this leaves a whole number in the low bits.
+        const NO_FRACTION: f64 = (3_u64 << 51) as f64;
+        let (mut quotients, divisors) = (self.to_table(), divisor.to_table());
+        for (value, &divisor) in quotients.iter_mut().zip(&divisors).take(S::LANES) {
+            let quotient = if is_signed {
+                f64::from(*value) / f64::from(divisor)
+            } else {
+                f64::from(*value as u32) / f64::from(divisor as u32)
+            };
+            *value = (quotient.trunc() + NO_FRACTION).to_bits() as i32;
+        }
+        divisor.equal(Self::splat(0)).select(Self::splat(0), Self::from_table(&quotients))
+    }
+
     /// The even lanes of `self` then `next`, and their odd lanes.
     #[inline(always)]
     pub fn deinterleave(self, next: Self) -> [Self; 2] {

@@ -107,6 +107,13 @@ fn transcendental_functions_are_within_a_millionth() {
 }
 
 #[test]
+fn the_cosine_is_exact_at_zero_and_relatively_accurate_near_its_own_zeros() {
+    let results = results_of(Builder::cos, from_fn(|lane| if lane == 0 { 0.0 } else { 1.57 }));
+    assert_eq!(results[0], 1.0);
+    assert!((f64::from(results[1]) / f64::from(1.57_f32).cos() - 1.0).abs() < 1e-6, "{}", results[1]);
+}
+
+#[test]
 fn whole_powers_of_two_are_exact() {
     let exponents: [f32; BATCH] = from_fn(|lane| (lane % 128) as f32 - 64.0);
     assert_eq!(results_of(Builder::exp2, exponents), exponents.map(f32::exp2));

@@ -103,8 +103,14 @@ impl Topology {
             Self::TriangleFan if first_provokes => (padded([n + 1, n + 2, 0]), strip(0), n),
             Self::TriangleFan => (padded([0, n + 1, n + 2]), strip(2), n),
             Self::Polygon => {
-                let edges = u8::from(n == 0) | 2 | u8::from(n + 3 == count) << 2;
-                (padded([0, n + 1, n + 2]), Flags::new(0, edges, true, n == 0), 0)
+                // The polygon's first vertex provokes under either convention.
+                let (opens, closes) = (u8::from(n == 0), u8::from(n + 3 == count));
+                let (vertices, edges) = if first_provokes {
+                    ([0, n + 1, n + 2], opens | 2 | closes << 2)
+                } else {
+                    ([n + 1, n + 2, 0], 1 | closes << 1 | opens << 2)
+                };
+                (padded(vertices), Flags::new(last_of(2), edges, true, n == 0), 0)
             }
             Self::Quads | Self::QuadStrip => {
                 // Around the quad, so that the provoking vertex is in both halves.

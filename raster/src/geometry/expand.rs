@@ -184,12 +184,11 @@ impl Outline {
         let major = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
         let length = to[major] - from[major];
         let [start, end] = [from, to].map(|mut point| {
-            // The specification moves a wide line to its lower side, and breaks ties towards the lower left.
+            // The specification moves a wide line to its lower side. A diamond's outline is outside it.
             point[1 - major] -= (width - 1.0) / 2.0;
             let pixel = point.map(|axis| -floor(-axis) - 1.0);
-            let off_centre = [point[0] - pixel[0] - 0.5 - 1e-4, point[1] - pixel[1] - 0.5 - 1e-8];
-            let is_past =
-                off_centre[0].abs() + off_centre[1].abs() >= 0.5 && (off_centre[major] > 0.0) == (length > 0.0);
+            let off_centre = [point[0] - pixel[0] - 0.5, point[1] - pixel[1] - 0.5];
+            let is_past = off_centre[0].abs() + off_centre[1].abs() >= 0.5 && off_centre[major] * length > 0.0;
             pixel[major] + if is_past == (length > 0.0) { 1.0 } else { 0.0 }
         });
         let mut across = [0.0; 2];

@@ -94,7 +94,8 @@ fn colours_are_interpolated_in_perspective() {
 #[test]
 fn a_line_draws_the_diamonds_that_it_leaves() {
     type Case = ([f32; 2], [f32; 2], &'static [[u32; 2]]);
-    let cases: [Case; 5] = [
+    let cases: [Case; 6] = [
+        ([1.0, 1.5], [3.0, 1.5], &[[1, 1], [2, 1]]),
         ([1.5, 1.5], [4.5, 1.5], &[[1, 1], [2, 1], [3, 1]]),
         ([4.5, 1.5], [1.5, 1.5], &[[2, 1], [3, 1], [4, 1]]),
         ([1.75, 1.5], [3.75, 1.5], &[[1, 1], [2, 1]]),

@@ -68,8 +68,8 @@ impl Axis<'_> {
 
     /// In texels, within one period of a repeating mode, and near the image otherwise.
     #[inline(always)]
-    fn texel_coordinate<S: Simd>(self, vector: usize) -> F32<S> {
-        let (coordinate, size) = (self.coordinate::<S>(vector), self.size as f32);
+    fn in_texels<S: Simd>(self, coordinate: F32<S>) -> F32<S> {
+        let size = self.size as f32;
         match self.wrap {
             Wrap::Repeat => (coordinate - coordinate.floor()) * size,
             Wrap::MirroredRepeat => ((coordinate - (coordinate * 0.5).floor() * 2.0) * size).clamp(0.0, 2.0 * size),
@@ -104,7 +104,10 @@ impl Axis<'_> {
 
     #[inline(always)]
     fn nearest<S: Simd>(self, vector: usize) -> (I32<S>, Mask<S>) {
-        let mut index = self.texel_coordinate::<S>(vector).floor().truncate_to_int();
+        // Pixel centres often fall right on the edge between two texels, as at half size. Interpolation leaves a few
+        // of them a rounding error short, which would show as noise.
+        let rounding_error = (self.size as f32 / (1 << 21) as f32).min(1.0 / 512.0) / self.scale;
+        let mut index = self.in_texels(self.coordinate::<S>(vector) + rounding_error).floor().truncate_to_int();
         if self.wrap == Wrap::Repeat {
             return (index.min_unsigned(I32::splat(self.size - 1)) + self.border, Mask::splat(false));
         }
@@ -117,7 +120,7 @@ impl Axis<'_> {
     /// The lower index before wrapping, and the weight of the next.
     #[inline(always)]
     fn unwrapped<S: Simd>(self, vector: usize) -> (I32<S>, F32<S>) {
-        let position = self.texel_coordinate::<S>(vector) - 0.5;
+        let position = self.in_texels(self.coordinate::<S>(vector)) - 0.5;
         let whole = position.floor();
         (whole.truncate_to_int(), position - whole)
     }

@@ -75,6 +75,9 @@ impl Job<'_> {
                 if !PLAIN_2D && operation == Operation::SampleGradient {
                     gradients[0][axis] = self.plane_or_zeros(operands.gradients[0][axis]).floats(vector);
                     gradients[1][axis] = self.plane_or_zeros(operands.gradients[1][axis]).floats(vector);
+                } else if !PLAIN_2D && texture.target.is_cube() {
+                    // Each lane projects onto its own face, so it takes the derivatives that pass through it.
+                    (gradients[0][axis], gradients[1][axis]) = (value.derivative_x(), value.derivative_y());
                 }
             }
             if !PLAIN_2D && texture.target.is_cube() {

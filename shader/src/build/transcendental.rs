@@ -12,9 +12,8 @@ const EXP2: [f32; 6] = [1.0, 0.693_147_6, 0.240_206_87, 0.055_658_665, 0.009_196
 /// log2(1 + x) / x, for 1 + x within a factor of sqrt 2 from 1.
 const LOG2: [f32; 8] =
     [1.442_694_9, -0.721_352_76, 0.480_924_04, -0.360_241_98, 0.287_075_6, -0.248_821_81, 0.234_209_85, -0.146_203_53];
-/// sin(x) / x and cos(x) in powers of x^2, up to a right angle.
+/// sin(x) / x in powers of x^2, up to a right angle.
 const SIN: [f32; 5] = [1.0, -0.166_666_66, 0.008_333_242_5, -0.000_198_227_62, 2.634_815_5e-6];
-const COS: [f32; 6] = [1.0, -0.5, 0.041_666_66, -0.001_388_865_2, 2.477_46e-5, -2.629_793e-7];
 /// atan(x) / x in powers of x^2, on 0..1.
 const ATAN: [f32; 9] = [
     1.0,
@@ -106,32 +105,34 @@ impl Builder {
         if power % 2 == 1 { self.mul(square, base) } else { square }
     }
 
-    /// What is left of `x` after whole half turns, and the sign that those turns give a sine or cosine.
-    fn reduce_angle(&mut self, x: Value) -> (Value, Value) {
-        let turns = self.with_float(Op::Mul, x, FRAC_1_PI);
-        let turns = self.op1(Op::RoundEven, turns);
+    /// The sine of `x` less `half_turns` times pi, negated where `parity` is odd. What is left is small near each
+    /// zero, so the result is as accurate there, relatively, as anywhere.
+    fn reduced_sine(&mut self, x: Value, half_turns: Value, parity: Value) -> Value {
         let (pi, rest) = (self.float(-PI), self.float(-PI_REST));
-        let angle = self.fma(turns, pi, x);
-        let angle = self.fma(turns, rest, angle);
-        // Only a huge `x` leaves more than a right angle; the result must still be within -1..1.
-        let (low, high) = (self.float(-FRAC_PI_2), self.float(FRAC_PI_2));
-        let angle = self.max(low, angle);
-        let parity = self.op1(Op::FloatToInt, turns);
-        (self.min(high, angle), self.with_bits(Op::ShiftLeft, parity, 31))
+        let angle = self.fma(half_turns, pi, x);
+        let angle = self.fma(half_turns, rest, angle);
+        let square = self.mul(angle, angle);
+        let ratio = self.polynomial(square, &SIN);
+        let sine = self.mul(ratio, angle);
+        // A huge `x` can leave any angle at all. The limits go first, so that NaN passes.
+        let (low, parity) = (self.float(-1.0), self.op1(Op::FloatToInt, parity));
+        let (sine, sign) = (self.max(low, sine), self.with_bits(Op::ShiftLeft, parity, 31));
+        let sine = self.min(Self::ONE, sine);
+        self.xor(sine, sign)
     }
 
     pub fn sin(&mut self, x: Value) -> Value {
-        let (angle, sign) = self.reduce_angle(x);
-        let square = self.mul(angle, angle);
-        let (ratio, signed) = (self.polynomial(square, &SIN), self.xor(angle, sign));
-        self.mul(ratio, signed)
+        let half_turns = self.with_float(Op::Mul, x, FRAC_1_PI);
+        let whole = self.op1(Op::RoundEven, half_turns);
+        self.reduced_sine(x, whole, whole)
     }
 
     pub fn cos(&mut self, x: Value) -> Value {
-        let (angle, sign) = self.reduce_angle(x);
-        let square = self.mul(angle, angle);
-        let cosine = self.polynomial(square, &COS);
-        self.xor(cosine, sign)
+        let (scale, half) = (self.float(FRAC_1_PI), self.float(0.5));
+        let half_turns = self.fma(x, scale, half);
+        let whole = self.op1(Op::RoundEven, half_turns);
+        let to_nearest_zero = self.sub(whole, half);
+        self.reduced_sine(x, to_nearest_zero, whole)
     }
 
     pub fn tan(&mut self, x: Value) -> Value {

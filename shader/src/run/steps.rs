@@ -145,7 +145,9 @@ fn run_rare_step<S: Simd>(step: &Step, workspace: &Workspace, vectors: Vectors, 
     match step {
         Step::Divide { op, operands: [a, b], result } => {
             let (a, b, result) = (workspace.plane(*a), workspace.plane(*b), workspace.plane(*result));
-            vectors.lanes::<S>().for_each(|lane| result.set_lane(lane, op.evaluate([a.lane(lane), b.lane(lane), 0])));
+            for vector in vectors {
+                result.set_ints(vector, a.ints::<S>(vector).divide(b.ints(vector), *op == Op::IntDiv));
+            }
         }
         Step::ClearArrays(count) => {
             for plane in &workspace.planes[..*count as usize] {
