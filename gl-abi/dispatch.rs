@@ -57,8 +57,8 @@ pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Word {
         match entry.kind {
             Kind::InsideBegin => {}
             Kind::SelfRecording if context.is_recording() => {}
-            // SAFETY: the caller's promise.
             Kind::Listed(captures) if context.is_recording() => {
+                // SAFETY: the caller's promise.
                 return unsafe { record(context, entry, captures, words) };
             }
             _ => context.leave_immediate_mode()?,

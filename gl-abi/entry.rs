@@ -1,6 +1,7 @@
 //! The exported GL functions, as `build/entry_points.rs` generates them, and their addresses by name.
 
-#![allow(non_snake_case, unused_variables, unused_parens, unused_imports, clippy::all)]
+// Each generated `unsafe` block passes on the promise of the C caller; `client.rs` and `dispatch.rs` state it.
+#![allow(non_snake_case, unused_variables, unused_parens, clippy::all, clippy::undocumented_unsafe_blocks)]
 
 use std::ffi::c_void;
 

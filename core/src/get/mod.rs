@@ -172,15 +172,17 @@ pub fn parameter_count(name: u32) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use super::{Access, SUBJECTS, TABLE};
+    use super::{Access, SUBJECTS};
     use crate::{Api, Context, ContextConfig, extensions, gl};
 
     #[test]
     fn no_name_has_two_rows() {
-        let shadowed = SUBJECTS.iter().copied().flatten().filter(|row| {
-            let kept = TABLE[&(row.name, matches!(row.access, Access::Indexed(..)))];
-            !std::ptr::eq(kept, *row)
-        });
+        let mut seen = std::collections::HashSet::new();
+        let shadowed = SUBJECTS
+            .iter()
+            .copied()
+            .flatten()
+            .filter(|row| !seen.insert((row.name, matches!(row.access, Access::Indexed(..)))));
         assert_eq!(shadowed.map(|row| gl::name(row.name).to_string()).collect::<Vec<_>>(), [""; 0]);
     }
 
@@ -189,7 +191,9 @@ mod tests {
         for api in [Api::Compatibility, Api::Es2, Api::Es3] {
             let context = Context::new(ContextConfig { api, ..ContextConfig::default() }, None);
             let offered = gl::QUERIES_BY_FEATURE.iter().filter(|(feature, _)| extensions::offers(api, feature));
-            let names = offered.flat_map(|(_, names)| names.iter().copied());
+            // OpenGL ES has these two only as a texture target and a kind of object.
+            let is_query = |name: &u32| !api.is_es() || !matches!(*name, gl::TEXTURE_2D | gl::VERTEX_ARRAY);
+            let names = offered.flat_map(|(_, names)| names.iter().copied()).filter(is_query);
             let unknown = names.filter(|&name| context.access(name, false).or(context.access(name, true)).is_none());
             assert_eq!(unknown.map(|name| gl::name(name).to_string()).collect::<Vec<_>>(), [""; 0], "{api:?}");
         }

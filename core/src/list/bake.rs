@@ -7,14 +7,14 @@ use tepui_sampler::Memory;
 use super::Command;
 use crate::error::Result;
 use crate::out_of_memory;
-use crate::vertex::batch::{Batch, Run};
+use crate::vertex::batch::{Batch, Layout, Run};
 use crate::vertex::{Slot, Words};
 
 /// A [`Batch`], in memory that draws can hold on to.
 pub struct Baked {
     pub vertices: Arc<Memory>,
     pub indices: Arc<Memory>,
-    pub varying: u64,
+    pub layout: Layout,
     pub runs: Vec<Run>,
     /// The current values that the commands leave. Those that do not vary hold for the whole batch.
     pub last_values: Vec<(Slot, Words)>,
@@ -86,7 +86,7 @@ impl Baker {
         output.push(Command::Baked(Box::new(Baked {
             vertices: store(bytemuck::cast_slice(&batch.vertices))?,
             indices: store(bytemuck::cast_slice(&batch.indices))?,
-            varying: batch.varying,
+            layout: batch.layout(),
             last_values: Slot::each(known).map(|slot| (slot, batch.current[slot.index()])).collect(),
             runs: batch.runs,
         })));

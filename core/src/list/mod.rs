@@ -131,7 +131,7 @@ impl Context {
             baked.last_values.iter().filter(move |(slot, _)| (defers && slot.is_material()) == deferred)
         };
         values(false).for_each(|&(slot, value)| self.execute_attribute(slot, value));
-        let drawn = self.draw_runs([&baked.vertices, &baked.indices].map(Source::Buffer), baked.varying, &baked.runs);
+        let drawn = self.draw_runs([&baked.vertices, &baked.indices].map(Source::Buffer), baked.layout, &baked.runs);
         values(true).for_each(|&(slot, value)| self.execute_attribute(slot, value));
         drawn
     }

@@ -71,7 +71,49 @@ pub fn stride(varying: u64) -> usize {
     varying.count_ones() as usize + 1
 }
 
+/// What the vertices of a finished batch hold.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub varying: u64,
+    /// The slots in which some vertex uses more components than is usual.
+    wide: u64,
+}
+
+/// Components past these are mostly at their defaults. A draw that leaves them out spares their fetch, and for texture
+/// coordinates a division in every fragment.
+fn usual_components(slot: Slot) -> usize {
+    match slot {
+        Slot::GENERIC0 | Slot::NORMAL | Slot::SECONDARY_COLOR => 3,
+        Slot::FOG_COORD | Slot::EDGE_FLAG => 1,
+        _ if (Slot::tex_coord(0).0..Slot::material(0).0).contains(&slot.0) => 2,
+        _ => 4,
+    }
+}
+
+impl Layout {
+    /// Each slot of a vertex in order, with the number of its components that matter.
+    pub fn slots(self) -> impl Iterator<Item = (Slot, u8)> {
+        let components = move |slot: Slot| if self.wide & slot.bit() != 0 { 4 } else { usual_components(slot) as u8 };
+        Slot::each(self.varying | Slot::GENERIC0.bit()).map(move |slot| (slot, components(slot)))
+    }
+}
+
 impl Batch {
+    pub fn layout(&self) -> Layout {
+        let mut layout = Layout { varying: self.varying, wide: 0 };
+        let defaults = padded::<f32, 0>([]).map(f32::to_bits);
+        for (column, (slot, usual)) in layout.slots().enumerate().filter(|(_, (_, usual))| *usual < 4) {
+            let mut seen = [0; 4];
+            for vertex in self.vertices.chunks_exact(stride(self.varying)) {
+                seen = std::array::from_fn(|index| seen[index] | vertex[column][index] ^ defaults[index]);
+            }
+            if seen[usual.into()..].iter().any(|&differing| differing != 0) {
+                layout.wide |= slot.bit();
+            }
+        }
+        layout
+    }
+
     pub fn vertex_count(&self) -> u32 {
         self.vertex_count
     }
@@ -171,6 +213,20 @@ mod tests {
         batch.push_vertex([3; 4]);
         let firsts: Vec<u32> = batch.vertices.iter().map(|vector| vector[0]).collect();
         assert_eq!(firsts, [1, 5, 7, 2, 5, 8, 3, 6, 8]);
+    }
+
+    #[test]
+    fn texture_coordinates_have_two_components_until_a_vertex_uses_more() {
+        let mut batch = Batch::default();
+        batch.begin(Topology::Points);
+        let mut components_after = |coordinates: [f32; 4]| {
+            batch.set(Slot::tex_coord(1), coordinates.map(f32::to_bits));
+            batch.push_vertex([0.0, 0.0, 5.0, 1.0].map(f32::to_bits));
+            batch.layout().slots().map(|(_, components)| components).collect::<Vec<_>>()
+        };
+        assert_eq!(components_after([1.0, 0.0, 0.0, 1.0]), [3]);
+        assert_eq!(components_after([1.0, 1.0, 0.0, 1.0]), [3, 2]);
+        assert_eq!(components_after([1.0, 1.0, 0.0, 2.0]), [3, 4]);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use tepui_raster::{IndexType, Indices, Source, Topology, VertexArray, VertexFormat};
 
-use super::batch::{Batch, RESTART, Run, stride};
+use super::batch::{Batch, Layout, RESTART, Run, stride};
 use super::{Slot, Words, padded};
 use crate::draw::DrawCall;
 use crate::error::{GlError, Result};
@@ -65,11 +65,11 @@ impl Context {
 
     fn draw_waiting_vertices(&mut self) {
         let batch = &mut self.immediate.batch;
-        let varying = batch.varying;
+        let layout = batch.layout();
         let (vertices, indices, runs) =
             (std::mem::take(&mut batch.vertices), std::mem::take(&mut batch.indices), std::mem::take(&mut batch.runs));
         let sources = [bytemuck::cast_slice(&vertices), bytemuck::cast_slice(&indices)].map(Source::Client);
-        if let Err(error) = self.draw_runs(sources, varying, &runs) {
+        if let Err(error) = self.draw_runs(sources, layout, &runs) {
             self.raise("glEnd", &error);
         }
         let batch = &mut self.immediate.batch;
@@ -79,12 +79,18 @@ impl Context {
     }
 
     /// Draws the vertices and indices of a [`Batch`].
-    pub(crate) fn draw_runs(&mut self, [vertices, indices]: [Source; 2], varying: u64, runs: &[Run]) -> Result<()> {
-        let (stride, format) = ((stride(varying) * size_of::<Words>()) as u32, VertexFormat::floats(4));
-        let offsets = (0..).step_by(size_of::<Words>());
-        let arrays: SmallVec<[_; 8]> = (Slot::each(varying | Slot::GENERIC0.bit()).zip(offsets))
-            .map(|(slot, offset)| (slot.0, VertexArray { source: vertices, offset, stride, format, divisor: 0 }))
-            .collect();
+    pub(crate) fn draw_runs(&mut self, [vertices, indices]: [Source; 2], layout: Layout, runs: &[Run]) -> Result<()> {
+        let stride = (stride(layout.varying) * size_of::<Words>()) as u32;
+        let array = |components, offset| VertexArray {
+            source: vertices,
+            offset,
+            stride,
+            format: VertexFormat::floats(components),
+            divisor: 0,
+        };
+        let placed = layout.slots().zip((0..).step_by(size_of::<Words>()));
+        let arrays: SmallVec<[_; 8]> =
+            placed.map(|((slot, components), offset)| (slot.0, array(components, offset))).collect();
         for run in runs {
             let mut call = DrawCall::arrays(run.topology, run.first as i32, run.count);
             if run.indexed {
@@ -92,7 +98,7 @@ impl Context {
                 call.indices = Some(Indices { source: indices, offset, kind: IndexType::U32, restart: Some(RESTART) });
                 call.first = 0;
             }
-            self.submit(&call, &arrays, Slot::materials_in(varying))?;
+            self.submit(&call, &arrays, Slot::materials_in(layout.varying))?;
         }
         Ok(())
     }
