@@ -25,12 +25,30 @@ mod tests {
 
     use super::{MISSING_BY_FEATURE, address};
 
+    /// Parts of the names of functions that an extension has only beside another one, which is not on offer.
+    const CONDITIONAL: &[&str] = &[
+        // ARB_separate_shader_objects, ARB_query_buffer_object and ARB_framebuffer_no_attachments.
+        "ProgramPipelines",
+        "QueryBufferObject",
+        "glNamedFramebufferParameteri",
+        // ARB_shader_image_load_store and ARB_program_interface_query.
+        "ImageTextures",
+        "ProgramResource",
+        // ARB_imaging.
+        "ColorTable",
+        "ConvolutionFilter",
+        "SeparableFilter",
+        "Histogram",
+        "Minmax",
+    ];
+
     #[test]
     fn every_function_of_every_version_and_extension_on_offer_has_an_entry_point() {
         let is_offered =
             |feature| [Api::Compatibility, Api::Es3].into_iter().any(|api| extensions::offers(api, feature));
-        let lacking: Vec<_> =
-            MISSING_BY_FEATURE.iter().filter(|(feature, missing)| is_offered(feature) && !missing.is_empty()).collect();
+        let offered = MISSING_BY_FEATURE.iter().filter(|(feature, _)| is_offered(feature));
+        let missing = offered.flat_map(|(_, missing)| missing.iter());
+        let lacking: Vec<_> = missing.filter(|name| !CONDITIONAL.iter().any(|part| name.contains(part))).collect();
         assert!(lacking.is_empty(), "{lacking:?}");
     }
 

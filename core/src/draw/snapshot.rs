@@ -293,7 +293,10 @@ impl Context {
         let [vertex, geometry, fragment] =
             self.snapshot.stages.each_ref().map(|stage| stage.shader.as_ref().map(|each| Arc::clone(&each.shader)));
         let (Some(vertex), Some(fragment)) = (vertex, fragment) else { return Ok(()) };
-        let projects = self.api.is_compatibility()
+        // An ARB program's positions are clipped as fixed function's would be. GLSL leaves it undefined without
+        // `gl_ClipVertex`, and programs expect the planes to apply to the position as they are.
+        let is_glsl = self.snapshot.has_vertex_program() && self.programs.current_name() != 0;
+        let projects = !is_glsl
             && self.transform.clip_mask() != 0
             && !geometry.as_ref().unwrap_or(&vertex).writes(Output::Slot(Slot::CLIP_VERTEX));
         let mut state = DrawState { geometry, ..self.draw_state(vertex, fragment) };

@@ -130,7 +130,8 @@ state_rows! { |c|
         CLIP_ORIGIN, DESKTOP => c.transform.clip_origin;
         CLIP_DEPTH_MODE, DESKTOP => c.transform.clip_depth_mode;
         MAX_VIEWPORT_DIMS, ALL => [MAX_VIEWPORT_DIMS; 2];
-        MAX_CLIP_DISTANCES, DESKTOP => MAX_CLIP_DISTANCES;
+        // Code shared with desktop GL, piglit's among it, asks in OpenGL ES too.
+        MAX_CLIP_DISTANCES, ALL => MAX_CLIP_DISTANCES;
     }
     capabilities {
         NORMALIZE, COMPATIBILITY => c.transform.normalize, FIXED_FUNCTION;
