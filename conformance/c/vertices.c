@@ -98,6 +98,30 @@ TEST(a_list_copies_what_its_pointers_point_to) {
     CHECK_EQUAL(fog[2], 0.75);
 }
 
+TEST(an_indexed_draw_in_a_list_restarts_and_leaves_the_current_colour) {
+    const GLfloat positions[][2] = {{9, 9}, {-1, -1}, {-0.5f, -1}, {-1, 1}, {-0.5f, 1}, {0.5f, -1}, {1, -1}, {0.5f, 1}, {1, 1}};
+    const GLubyte indices[] = {1, 2, 3, 4, 99, 5, 6, 7, 8};
+    GLubyte colors[COUNT(positions)][3] = {0};
+    for (int i = 0; i < COUNT(colors); i++) colors[i][2] = 255;
+    glVertexPointer(2, GL_FLOAT, 0, positions);
+    glColorPointer(3, GL_UNSIGNED_BYTE, 0, colors);
+    glEnableClientState(GL_VERTEX_ARRAY);
+    glEnableClientState(GL_COLOR_ARRAY);
+    glEnable(GL_PRIMITIVE_RESTART);
+    glPrimitiveRestartIndex(99);
+    glNewList(1, GL_COMPILE);
+    glDrawElements(GL_TRIANGLE_STRIP, COUNT(indices), GL_UNSIGNED_BYTE, indices);
+    glEndList();
+    glClear(GL_COLOR_BUFFER_BIT);
+    glColor3f(0, 1, 0);
+    glCallList(1);
+    draw_column(GL_QUADS, 1);
+    CHECK_PIXEL(8, 32, BLUE);
+    CHECK_PIXEL(24, 32, GREEN);
+    CHECK_PIXEL(40, 32, NOTHING);
+    CHECK_PIXEL(56, 32, BLUE);
+}
+
 TEST(a_list_raises_its_errors_when_it_runs) {
     glNewList(1, GL_COMPILE);
     glDepthFunc(GL_TRIANGLES);

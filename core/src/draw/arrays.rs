@@ -10,7 +10,7 @@ use tepui_sampler::Memory;
 use super::DrawCall;
 use crate::error::{Result, non_negative};
 use crate::vertex::Slot;
-use crate::vertex::immediate::inside_begin;
+use crate::vertex::batch::{Batch, RESTART, Run};
 use crate::{Api, Context, gl, invalid_operation};
 
 const INDEX_TYPES: &[(u32, IndexType)] =
@@ -150,28 +150,34 @@ impl Context {
         if draw.instanced.is_some() {
             return Err(invalid_operation!("instanced draws cannot go into a display list"));
         }
-        self.record_draw(client, draw.mode, &call)
+        self.record_draw(client, &call)
     }
 
-    /// A list keeps the vertices themselves, as if they had been given one by one.
-    fn record_draw(&mut self, client: &dyn ClientMemory, mode: u32, call: &DrawCall) -> Result<()> {
-        if self.lists.is_inside_begin() {
-            return self.record_error(inside_begin());
-        }
-        let mut vertices = Vec::new();
+    /// A list keeps a copy of each vertex that the draw uses. As on other drivers, the current values stay as they are.
+    fn record_draw(&mut self, client: &dyn ClientMemory, call: &DrawCall) -> Result<()> {
+        let mut batch = Batch::default();
+        let run = |count, indexed| Run { topology: call.topology, first: 0, count, indexed };
+        let element = |index: u32| index.wrapping_add_signed(call.first) as usize;
         match &call.indices {
-            Some(indices) => for_each_index(indices, call.count, |index| {
-                vertices.push((Some(index) != indices.restart).then_some(index))
-            }),
-            None => vertices.extend((0..call.count).map(Some)),
+            _ if self.arrays.bound.position_slot().is_none() => {}
+            None => {
+                self.copy_elements(client, (0..call.count).map(element), &mut batch)?;
+                batch.runs.push(run(call.count, false));
+            }
+            Some(indices) => {
+                for_each_index(indices, call.count, |index| batch.indices.push(index));
+                let mut used: Vec<u32> =
+                    batch.indices.iter().copied().filter(|&index| Some(index) != indices.restart).collect();
+                used.sort_unstable();
+                used.dedup();
+                self.copy_elements(client, used.iter().copied().map(element), &mut batch)?;
+                for index in &mut batch.indices {
+                    *index = used.binary_search(index).map_or(RESTART, |position| position as u32);
+                }
+                batch.runs.push(run(batch.indices.len() as u32, true));
+            }
         }
-        for primitive in vertices.split(Option::is_none) {
-            self.begin(mode)?;
-            let mut elements = primitive.iter().flatten().map(|&index| index.wrapping_add_signed(call.first) as usize);
-            let transferred = elements.try_for_each(|element| self.transfer_element(client, element));
-            self.end().and(transferred)?;
-        }
-        Ok(())
+        self.record_batch(batch)
     }
 
     fn fetch_and_submit(&mut self, client: &dyn ClientMemory, mut call: DrawCall) -> Result<()> {

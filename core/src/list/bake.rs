@@ -20,6 +20,24 @@ pub struct Baked {
     pub last_values: Vec<(Slot, Words)>,
 }
 
+impl Baked {
+    /// `set` are the slots whose current value the command changes.
+    pub fn command(batch: Batch, set: u64) -> Result<Command> {
+        let store = |bytes: &[u8]| {
+            Memory::from_bytes(bytes)
+                .map(Arc::new)
+                .map_err(|_| out_of_memory!("the list's vertices could not be stored"))
+        };
+        Ok(Command::Baked(Box::new(Self {
+            vertices: store(bytemuck::cast_slice(&batch.vertices))?,
+            indices: store(bytemuck::cast_slice(&batch.indices))?,
+            layout: batch.layout(),
+            last_values: Slot::each(set).map(|slot| (slot, batch.current[slot.index()])).collect(),
+            runs: batch.runs,
+        })))
+    }
+}
+
 /// A batch, and the slots that its commands have set. The others take whatever value is current at each replay.
 #[derive(Default)]
 struct Baker {
@@ -78,18 +96,7 @@ impl Baker {
             return Ok(());
         }
         let Self { batch, known, .. } = std::mem::take(self);
-        let store = |bytes: &[u8]| {
-            Memory::from_bytes(bytes)
-                .map(Arc::new)
-                .map_err(|_| out_of_memory!("the list's vertices could not be stored"))
-        };
-        output.push(Command::Baked(Box::new(Baked {
-            vertices: store(bytemuck::cast_slice(&batch.vertices))?,
-            indices: store(bytemuck::cast_slice(&batch.indices))?,
-            layout: batch.layout(),
-            last_values: Slot::each(known).map(|slot| (slot, batch.current[slot.index()])).collect(),
-            runs: batch.runs,
-        })));
+        output.push(Baked::command(batch, known)?);
         Ok(())
     }
 }

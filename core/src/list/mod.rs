@@ -11,6 +11,7 @@ use tepui_raster::{Source, Topology};
 use crate::error::{GlError, Result, non_negative};
 use crate::get::state_rows;
 use crate::limits::MAX_LIST_NESTING;
+use crate::vertex::batch::Batch;
 use crate::vertex::{Slot, Words};
 use crate::{Context, debug, gl, invalid_operation, invalid_value};
 
@@ -95,6 +96,10 @@ impl Context {
     /// A call that is compiled into a list raises its error each time the list runs.
     pub fn record_error(&mut self, error: GlError) -> Result<()> {
         self.record_anywhere(move |_| Err(error.clone()))
+    }
+
+    pub(crate) fn record_batch(&mut self, batch: Batch) -> Result<()> {
+        self.record_command(bake::Baked::command(batch, 0)?)
     }
 
     fn record_command(&mut self, command: Command) -> Result<()> {

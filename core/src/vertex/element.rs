@@ -1,10 +1,11 @@
-//! `glArrayElement`, which is also how a display list captures an array draw.
+//! Reading arrays one element at a time, for `glArrayElement` and for display lists.
 
+use super::batch::{Batch, stride};
 use super::format::decode;
 use super::{Slot, Words};
-use crate::Context;
 use crate::draw::ClientMemory;
 use crate::error::{Result, non_negative};
+use crate::{Context, out_of_memory};
 
 impl Context {
     pub fn array_element(&mut self, client: &dyn ClientMemory, index: i32) -> Result<()> {
@@ -12,17 +13,39 @@ impl Context {
         if arrays.restart && arrays.restart_index == index as u32 {
             return self.restart_primitive();
         }
-        self.transfer_element(client, non_negative("i", index)?)
-    }
-
-    pub(crate) fn transfer_element(&mut self, client: &dyn ClientMemory, index: usize) -> Result<()> {
-        for slot in Slot::each(self.arrays.bound.enabled & !(Slot::GENERIC0.bit() | Slot::POSITION.bit())) {
+        let index = non_negative("i", index)?;
+        for slot in Slot::each(self.arrays_beside_position()) {
             let value = self.read_element(client, slot, index)?;
             self.set_attribute(slot, value);
         }
         if let Some(slot) = self.arrays.bound.position_slot() {
             let position = self.read_element(client, slot, index)?;
             self.add_vertex(position);
+        }
+        Ok(())
+    }
+
+    fn arrays_beside_position(&self) -> u64 {
+        self.arrays.bound.enabled & !(Slot::GENERIC0.bit() | Slot::POSITION.bit())
+    }
+
+    /// Makes these elements of the enabled arrays the vertices of an empty batch.
+    pub(crate) fn copy_elements(
+        &self,
+        client: &dyn ClientMemory,
+        elements: impl ExactSizeIterator<Item = usize>,
+        batch: &mut Batch,
+    ) -> Result<()> {
+        batch.varying = self.arrays_beside_position();
+        let vectors = elements.len() * stride(batch.varying);
+        batch
+            .vertices
+            .try_reserve_exact(vectors)
+            .map_err(|_| out_of_memory!("the list's vertices could not be stored"))?;
+        for element in elements {
+            for slot in self.arrays.bound.position_slot().into_iter().chain(Slot::each(batch.varying)) {
+                batch.vertices.push(self.read_element(client, slot, element)?);
+            }
         }
         Ok(())
     }

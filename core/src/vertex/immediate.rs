@@ -45,7 +45,7 @@ impl State {
     }
 }
 
-pub fn inside_begin() -> GlError {
+fn inside_begin() -> GlError {
     invalid_operation!("this call is not allowed between glBegin and glEnd")
 }
 
