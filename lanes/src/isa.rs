@@ -14,6 +14,7 @@ impl Level {
     const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
 
     /// As `TEPUI_CPU` spells it.
+    #[inline]
     pub fn name(self) -> &'static str {
         match self {
             Self::Portable => "portable",
@@ -61,10 +62,12 @@ impl Isa {
         })
     }
 
+    #[inline]
     pub fn level(self) -> Level {
         self.0
     }
 
+    #[inline]
     pub fn lanes(self) -> usize {
         4 << self.0 as usize
     }

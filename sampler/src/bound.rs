@@ -100,10 +100,12 @@ impl BoundTexture {
         Self::new(view, SamplerState::default())
     }
 
+    #[inline]
     pub fn is_complete(&self) -> bool {
         !self.levels.is_empty()
     }
 
+    #[inline]
     pub fn levels(&self) -> &[Image] {
         &self.images
     }

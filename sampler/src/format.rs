@@ -27,20 +27,24 @@ pub struct Channel {
 }
 
 impl Channel {
+    #[inline]
     pub const fn is_present(self) -> bool {
         self.bits != 0
     }
 
+    #[inline]
     pub const fn word(self) -> usize {
         self.offset as usize / 32
     }
 
     /// Within its word.
+    #[inline]
     pub const fn shift(self) -> i32 {
         self.offset as i32 % 32
     }
 
     /// The field's largest unsigned value.
+    #[inline]
     pub const fn max(self) -> u32 {
         ((1_u64 << self.bits) - 1) as u32
     }
@@ -84,10 +88,12 @@ impl Layout {
     }
 
     /// 32-bit words in a texel, rounded up.
+    #[inline]
     pub const fn words(&self) -> usize {
         (self.bytes as usize).div_ceil(4)
     }
 
+    #[inline]
     pub const fn is_integer(&self) -> bool {
         matches!(self.encoding, Uint | Sint)
     }
@@ -181,10 +187,12 @@ formats! {
 }
 
 impl Format {
+    #[inline]
     pub const fn layout(self) -> &'static Layout {
         &Self::LAYOUTS[self as usize]
     }
 
+    #[inline]
     pub const fn bytes(self) -> usize {
         self.layout().bytes as usize
     }

@@ -23,6 +23,7 @@ impl Size {
         Self { width, height, layers, samples: 1 }
     }
 
+    #[inline]
     pub fn is_empty(self) -> bool {
         self.width == 0 || self.height == 0 || self.layers == 0 || self.samples == 0
     }
@@ -94,41 +95,50 @@ impl Image {
     }
 
     /// The same texels in new memory.
+    #[inline]
     pub fn duplicate(&self) -> Result<Self, OutOfMemory> {
         let memory = Memory::from_bytes(&self.memory.read()[self.bytes()])?;
         Ok(Self { memory: Arc::new(memory), offset: 0, ..self.clone() })
     }
 
+    #[inline]
     pub fn memory(&self) -> &Arc<Memory> {
         &self.memory
     }
 
+    #[inline]
     pub fn format(&self) -> Format {
         self.format
     }
 
+    #[inline]
     pub fn size(&self) -> Size {
         self.size
     }
 
+    #[inline]
     pub fn is_top_down(&self) -> bool {
         self.top_down
     }
 
     /// Bytes from one row in memory to the next.
+    #[inline]
     pub fn pitch(&self) -> usize {
         self.pitch
     }
 
+    #[inline]
     pub fn sample_pitch(&self) -> usize {
         self.pitch * self.size.height as usize
     }
 
+    #[inline]
     pub fn layer_pitch(&self) -> usize {
         self.sample_pitch() * self.size.samples as usize
     }
 
     /// Where the whole image lies in [`Image::memory`].
+    #[inline]
     pub fn bytes(&self) -> Range<usize> {
         self.offset..self.offset + self.layer_pitch() * self.size.layers as usize
     }

@@ -69,27 +69,33 @@ impl Memory {
         Self { start: bytes.cast(), len: bytes.len(), owner, lock: RwLock::new(()), pending: Pending::default() }
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.len
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
 
+    #[inline]
     pub fn has_slack(&self) -> bool {
         matches!(self.owner, Owner::Heap(..))
     }
 
     /// For kernels, and for mapping a buffer.
+    #[inline]
     pub fn as_ptr(&self) -> *mut u8 {
         self.start.as_ptr()
     }
 
+    #[inline]
     pub fn read(&self) -> Bytes<'_> {
         Bytes { memory: self, _guard: self.lock.read_recursive() }
     }
 
+    #[inline]
     pub fn write(&self) -> BytesMut<'_> {
         self.pending.changes.fetch_add(1, Ordering::Relaxed);
         BytesMut { memory: self, _guard: self.lock.write() }
@@ -173,10 +179,12 @@ pub struct Pending {
 }
 
 impl Pending {
+    #[inline]
     pub fn is_written(&self) -> bool {
         self.writers.load(Ordering::Acquire) != 0
     }
 
+    #[inline]
     pub fn is_used(&self) -> bool {
         self.is_written() || self.readers.load(Ordering::Acquire) != 0
     }

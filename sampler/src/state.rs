@@ -19,6 +19,7 @@ pub enum Target {
 
 impl Target {
     /// The axes that are wrapped and filtered; a cube's face has two.
+    #[inline]
     pub const fn axes(self) -> usize {
         match self {
             Self::Texture1D | Self::Array1D | Self::Buffer => 1,
@@ -27,20 +28,24 @@ impl Target {
         }
     }
 
+    #[inline]
     pub const fn is_cube(self) -> bool {
         matches!(self, Self::Cube | Self::CubeArray)
     }
 
+    #[inline]
     pub const fn is_array(self) -> bool {
         matches!(self, Self::Array1D | Self::Array2D | Self::CubeArray | Self::MultisampleArray)
     }
 
     /// The coordinates of a lookup that have gradients: all but the layer.
+    #[inline]
     pub const fn directions(self) -> usize {
         self.axes() + self.is_cube() as usize
     }
 
     /// The coordinates of a lookup; an array's layer is the last.
+    #[inline]
     pub const fn coordinates(self) -> usize {
         self.directions() + self.is_array() as usize
     }

@@ -10,22 +10,22 @@ use std::ops::Range;
 pub(crate) struct Flags(u8);
 
 impl Flags {
-    const HEEDS_EDGE_FLAGS: u8 = 0x20;
-    const RESETS_STIPPLE: u8 = 0x40;
+    const HEEDS_EDGE_FLAGS: u8 = 0x40;
+    const RESETS_STIPPLE: u8 = 0x80;
 
     /// `edges` has a bit for each vertex that starts an edge of the original polygon.
     pub const fn new(provoking: usize, edges: u8, heeds_edge_flags: bool, resets_stipple: bool) -> Self {
-        Self(provoking as u8 | edges << 2 | (heeds_edge_flags as u8) << 5 | (resets_stipple as u8) << 6)
+        Self(provoking as u8 | edges << 3 | (heeds_edge_flags as u8) << 6 | (resets_stipple as u8) << 7)
     }
 
-    /// The vertex whose flat values count.
+    /// The vertex whose flat values count, from the primitive's first. It may be the next primitive's.
     #[inline(always)]
     pub fn provoking(self) -> usize {
-        usize::from(self.0 & 3).min(2)
+        usize::from(self.0 & 7)
     }
 
     pub fn starts_edge(self, vertex: usize) -> bool {
-        self.0 >> (2 + vertex) & 1 != 0
+        self.0 >> (3 + vertex) & 1 != 0
     }
 
     pub fn heeds_edge_flags(self) -> bool {
@@ -230,7 +230,29 @@ impl Batch {
         &self.vertices[index * self.corners..][..self.corners]
     }
 
+    /// `primitives` must not part the halves of a quad.
     pub fn assemble(&mut self, instance: &Instance, primitives: Range<u32>) {
+        self.list(instance, primitives);
+        let pipeline = instance.pipeline;
+        if instance.draw.topology == Topology::Quads
+            && !pipeline.state.shading.first_vertex_provokes
+            && !pipeline.programs.is_captured
+        {
+            self.split_quads_from_first_vertex();
+        }
+    }
+
+    /// As most drivers do, which shows where a quad's values are not planar. The first half then lacks the provoking
+    /// vertex, so transform feedback keeps the other diagonal.
+    fn split_quads_from_first_vertex(&mut self) {
+        for (vertices, flags) in self.vertices.as_chunks_mut().0.iter_mut().zip(self.flags.as_chunks_mut().0) {
+            let [a, b, d, _, c, _] = *vertices;
+            *vertices = [a, b, c, a, c, d];
+            *flags = [Flags::new(5, 0b011, true, true), Flags::new(2, 0b110, true, false)];
+        }
+    }
+
+    fn list(&mut self, instance: &Instance, primitives: Range<u32>) {
         let (draw, topology) = (instance.draw, instance.draw.topology);
         let first_provokes = instance.pipeline.state.shading.first_vertex_provokes;
         // Without a geometry shader, adjacent vertices are dropped.

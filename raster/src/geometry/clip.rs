@@ -51,7 +51,8 @@ pub(super) fn primitive(pipeline: &Pipeline, batch: &Batch, index: usize, shapes
     }
     let corners =
         [0, 1, 2].map(|corner| batch.first_record + places[corner.min(places.len() - 1)] as usize * record.words);
-    let (provoking, records) = (corners[flags.provoking()], shapes.records());
+    let provoking = batch.vertices[index * batch.corners + flags.provoking()];
+    let (provoking, records) = (batch.first_record + provoking as usize * record.words, shapes.records());
     let id = record.primitive_id.map_or(batch.ids[index], |word| records[provoking + word]);
     let origin = Origin { provoking: provoking as u32, id, is_back: false, depth_offset: 0.0 };
     match places.len() {

@@ -83,7 +83,7 @@ impl Instance<'_> {
     }
 
     fn batches(&self, primitives: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {
-        let size = (BATCH_PRIMITIVES / self.pipeline.programs.amplification()).max(16);
+        let size = (BATCH_PRIMITIVES / self.pipeline.programs.amplification()).next_multiple_of(16).max(16);
         primitives
             .clone()
             .step_by(size as usize)

@@ -118,7 +118,7 @@ impl<'a> Setup<'a> {
                 self.run_one(batch, index);
                 continue;
             }
-            let (places, base) = (&batch.vertices.as_chunks::<3>().0[index], batch.first_record as u32);
+            let (places, base) = (&batch.vertices[3 * index..], batch.first_record as u32);
             let start_of = |corner: usize| base + places[corner] * words;
             let (flip, low, high) = (clockwise as usize >> lane & 1, low[lane % 16], high[lane % 16]);
             let triangle = Triangle {

@@ -40,6 +40,7 @@ pub(crate) struct Programs {
     pub fragment: Option<FragmentStage>,
     pub record: Record,
     pub shapes: Shapes,
+    pub is_captured: bool,
 }
 
 impl Programs {
@@ -55,7 +56,16 @@ impl Programs {
             tepui_shader::Input::Attribute { index, .. } => bits | 1 << index,
             _ => bits,
         });
-        Self { vertex, vertex_outputs, attributes, geometry, fragment, record, shapes: key.shapes }
+        Self {
+            vertex,
+            vertex_outputs,
+            attributes,
+            geometry,
+            fragment,
+            record,
+            shapes: key.shapes,
+            is_captured: matches!(key.purpose, Purpose::Capture(_)),
+        }
     }
 
     /// About how many primitives one may turn into.

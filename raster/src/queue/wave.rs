@@ -77,7 +77,7 @@ impl Wave {
             // A stipple pattern runs on from line to line.
             let is_one_piece =
                 matches!(command, Command::Draw(draw) if scene.pipeline(draw).programs.shapes.line_stipple);
-            let taken = if is_one_piece { left } else { left.min(room.div_ceil(each).max(START_COST)) };
+            let taken = if is_one_piece { left } else { left.min(room.div_ceil(each).next_multiple_of(START_COST)) };
             room = room.saturating_sub(START_COST + taken * each);
             *end = match (taken < left, u64::from(end.instance) + 1 < instances) {
                 (true, _) => Cursor { primitive: end.primitive + taken as u32, ..*end },

@@ -119,6 +119,18 @@ fn an_outlined_quad_has_no_diagonal() {
 }
 
 #[test]
+fn both_halves_of_a_flat_quad_take_its_last_vertex() {
+    let mut canvas = counting_canvas(Backend::all().last().expect("a back end"), 1);
+    canvas.state.shading.flat = true;
+    let black = [0.0; 4];
+    canvas.draw(
+        Topology::Quads,
+        &[at([0.0, 0.0], black), at([8.0, 0.0], black), at([8.0, 8.0], black), at([0.0, 8.0], WHITE)],
+    );
+    assert_eq!(canvas.lit().len(), 64);
+}
+
+#[test]
 fn byte_blending_rounds_to_the_nearest() {
     let mut random = Rng::with_seed(2);
     let pairs: [[[u8; 4]; 2]; WIDTH as usize] = from_fn(|_| from_fn(|_| from_fn(|_| random.u8(..))));
