@@ -26,6 +26,24 @@ BARE_TEST(bad_requests_get_their_errors) {
     CHECK_FAILS(make_current(EGL_NO_SURFACE, context), EGL_BAD_CONTEXT);
 }
 
+BARE_TEST(a_program_that_asks_for_es_1_configs_gets_one) {
+    EGLint count = 0;
+    eglChooseConfig(test_display(), (EGLint[]){EGL_SURFACE_TYPE, 0, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT, EGL_NONE}, NULL, 0, &count);
+    CHECK(count > 0);
+}
+
+TEST(framebuffer_objects_are_shared) {
+    EGLContext first = eglGetCurrentContext(), second = create_context(COMPATIBILITY, first);
+    GLuint texture = new_texture(GL_TEXTURE_2D, GL_NEAREST);
+    fill_level(0, 1, 10, 20, 30);
+    glBindFramebufferEXT(GL_FRAMEBUFFER, 1);
+    glFramebufferTexture(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, texture, 0);
+    make_current(EGL_NO_SURFACE, second);
+    glBindFramebufferEXT(GL_FRAMEBUFFER, 1);
+    CHECK_PIXEL(0, 0, 10, 20, 30, 255);
+    eglDestroyContext(test_display(), second);
+}
+
 BARE_TEST(a_call_with_no_context_does_nothing) {
     GLint value = 7;
     glGetTexParameteriv(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, &value);

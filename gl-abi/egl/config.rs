@@ -43,7 +43,6 @@ const ATTRIBUTES: &[Attribute<Windowing>] = &[
         0 => token::NONE,
         _ => x11_dl::xlib::TrueColor,
     }),
-    // The specification's default is ES 1, which we lack; programs that leave it out expect some config.
     row(token::RENDERABLE_TYPE, Rule::Mask, 0, |_, _| APIS),
     row(token::SAMPLE_BUFFERS, Rule::AtLeast, 0, |c, _| (c.buffers.samples > 0).into()),
     row(token::SAMPLES, Rule::AtLeast, 0, |c, _| c.buffers.samples.into()),
@@ -112,7 +111,11 @@ exports! {
     ) -> Boolean {
         boolean(|| {
             let windowing = Display::get(dpy)?.windowing();
-            let pairs = attributes(attrib_list);
+            let mut pairs = attributes(attrib_list);
+            // There is no OpenGL ES 1, but programs such as xscreensaver ask for it and then make a desktop context.
+            for (_, apis) in pairs.iter_mut().filter(|pair| pair.0 == token::RENDERABLE_TYPE && pair.1 != DONT_CARE) {
+                *apis &= !token::OPENGL_ES_BIT;
+            }
             if !pairs.iter().all(is_valid_wish) {
                 return Err(BAD_ATTRIBUTE);
             }

@@ -28,12 +28,8 @@ EGL_KHR_wait_sync EGL_MESA_configless_context";
 enum Platform {
     Surfaceless,
     Device,
-    /// X11 if there is a server, and else surfaceless.
-    Default,
-    X11 {
-        native: usize,
-        screen: Option<usize>,
-    },
+
+    X11 { native: usize, screen: Option<usize> },
 }
 
 /// Where an initialised display's windows are.
@@ -117,7 +113,7 @@ impl Display {
         };
         match self.platform {
             Platform::Surfaceless | Platform::Device => Some(Windowing(None)),
-            Platform::Default => Some(open(0, None).unwrap_or_default()),
+
             Platform::X11 { native, screen } => open(native, screen),
         }
     }
@@ -144,8 +140,7 @@ exports! {
         call(null_mut(), || {
             let headless = std::env::var_os("EGL_PLATFORM").is_some_and(|name| name == "surfaceless" || name == "device");
             Ok(Display::of(match display_id as usize {
-                0 if headless => Platform::Surfaceless,
-                0 => Platform::Default,
+                0 if headless || *DEFAULT_X_DISPLAY == 0 => Platform::Surfaceless,
                 _ if display_id == device::handle() => Platform::Device,
                 native => Platform::X11 { native, screen: None },
             }))

@@ -125,8 +125,10 @@ fn create_pbuffer(display: &XDisplay, config: GlxFbConfig, pairs: &[(c_int, c_in
 fn destroy(display: &XDisplay, id: XID, kind: Kind, failure: Failure) -> Result<(), Failure> {
     let mut surfaces = display.glx.surfaces.lock();
     surfaces.get(&(id as u32)).filter(|surface| surface.kind == kind).ok_or(failure)?;
-    surfaces.remove(&(id as u32));
-    Ok(())
+    let native = surfaces.remove(&(id as u32)).map_or(0, |surface| surface.native);
+    drop(surfaces);
+    // A GLX window goes with its X window.
+    if kind == Kind::Window && display.geometry(native).is_none() { Err(failure) } else { Ok(()) }
 }
 
 fn change(display: &XDisplay, id: XID, edit: impl Fn(&mut Surface)) -> Result<(), Failure> {

@@ -6,7 +6,7 @@ use super::Which;
 use super::object::{Attachment, parse_attachment};
 use crate::error::Result;
 use crate::texture::{Base, Target, Texture, max_levels, max_size, target_name};
-use crate::{Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value};
 
 /// Which layers a call attaches.
 #[derive(Clone, Copy)]
@@ -69,8 +69,8 @@ impl Context {
         if name == 0 {
             return Err(invalid_operation!("this is the default framebuffer, whose attachments cannot be changed"));
         }
-        self.framebuffers.get_mut(name).attachments[parse_attachment(point)?].fill(attachment);
-        self.dirty.set(Dirty::FRAMEBUFFER);
+        self.framebuffer(name).attachments[parse_attachment(point)?].fill(attachment);
+        self.storage_changed();
         Ok(())
     }
 

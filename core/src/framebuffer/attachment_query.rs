@@ -53,7 +53,7 @@ impl Context {
                 point,
             );
         }
-        match &self.framebuffers.get(name).attachments[parse_attachment(point)?] {
+        match &self.framebuffer(name).attachments[parse_attachment(point)?] {
             [None] | [None, None] => Ok(Found::Nothing),
             [Some(only)] => Ok(Found::Object(only.clone())),
             [Some(depth), Some(stencil)] if depth.is_same_object(stencil) => Ok(Found::Object(depth.clone())),
@@ -143,8 +143,10 @@ impl Context {
         let framebuffer = self.framebuffer_name(which)?;
         gl::one_of("pname", name, &names)?;
         let bound = std::mem::replace(&mut self.framebuffers.bound, [framebuffer; 2]);
+        let object = self.shared.framebuffers.objects.lock().lookup(framebuffer).cloned();
+        let held = std::mem::replace(&mut self.framebuffers.held, [object.clone(), object]);
         let value = self.get(name);
-        self.framebuffers.bound = bound;
+        (self.framebuffers.bound, self.framebuffers.held) = (bound, held);
         value
     }
 }

@@ -53,7 +53,8 @@ impl Context {
 
     fn store_draw_buffers(&mut self, framebuffer: u32, buffers: &[u32]) {
         let buffers = std::array::from_fn(|index| buffers.get(index).copied().unwrap_or(gl::NONE));
-        self.dirty.assign(&mut self.framebuffers.get_mut(framebuffer).draw_buffers, buffers, Dirty::FRAMEBUFFER);
+        let mut framebuffer = self.framebuffer(framebuffer);
+        self.dirty.assign(&mut framebuffer.draw_buffers, buffers, Dirty::FRAMEBUFFER);
     }
 
     /// `glDrawBuffer`
@@ -108,17 +109,17 @@ impl Context {
     /// `glNamedFramebufferReadBuffer`
     pub fn named_framebuffer_read_buffer(&mut self, framebuffer: u32, buffer: u32) -> Result<()> {
         self.check_buffer(self.framebuffer_name(Which::Name(framebuffer))?, Role::Read, buffer)?;
-        self.framebuffers.get_mut(framebuffer).read_buffer = buffer;
+        self.framebuffer(framebuffer).read_buffer = buffer;
         Ok(())
     }
 
     pub(crate) fn current_read_buffer(&self) -> u32 {
-        self.framebuffers.get(self.framebuffers.bound(Role::Read)).read_buffer
+        self.framebuffer(self.framebuffers.bound(Role::Read)).read_buffer
     }
 
     pub fn save_draw_buffers(&self) -> DrawBuffers {
         let name = self.framebuffers.bound(Role::Draw);
-        DrawBuffers(name, self.framebuffers.get(name).draw_buffers)
+        DrawBuffers(name, self.framebuffer(name).draw_buffers)
     }
 
     /// They go to the framebuffer that is bound now, if it is of the kind that has such buffers.

@@ -30,10 +30,10 @@ use object::Framebuffer;
 pub struct State {
     /// The names that are bound, by [`Role`].
     bound: [u32; 2],
-    /// Framebuffer objects are containers, so contexts do not share them.
-    objects: Names<Framebuffer>,
+    /// Their objects, which live on here if another context deletes them.
+    held: [Option<Arc<Mutex<Framebuffer>>>; 2],
     /// Framebuffer 0, of which only the draw and read buffers are used.
-    window: Framebuffer,
+    window: Arc<Mutex<Framebuffer>>,
     /// By [`Role`].
     drawables: [Option<Arc<Drawable>>; 2],
     has_had_drawable: bool,
@@ -46,8 +46,8 @@ impl State {
     pub fn new(_api: Api) -> Self {
         Self {
             bound: [0; 2],
-            objects: Names::default(),
-            window: Framebuffer::new(crate::gl::NONE),
+            held: [None, None],
+            window: Arc::new(Mutex::new(Framebuffer::new(crate::gl::NONE))),
             drawables: [None, None],
             has_had_drawable: false,
             front_is_drawn: false,
@@ -63,5 +63,7 @@ impl State {
 
 #[derive(Default)]
 pub struct Shared {
+    /// OpenGL 3.0 does not share these, but EXT_framebuffer_object does, and programs rely on that.
+    objects: Mutex<Names<Arc<Mutex<Framebuffer>>>>,
     renderbuffers: Mutex<Names<Arc<Renderbuffer>>>,
 }

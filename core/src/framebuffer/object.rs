@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use parking_lot::{ArcMutexGuard, Mutex, RawMutex};
+
 use super::{Renderbuffer, Role};
 use crate::debug::Label;
 use crate::error::Result;
@@ -65,8 +67,8 @@ impl Framebuffer {
         Self { label: Label::default(), attachments: Default::default(), draw_buffers, read_buffer: buffer }
     }
 
-    fn object() -> Self {
-        Self::new(gl::COLOR_ATTACHMENT0)
+    fn object() -> Arc<Mutex<Self>> {
+        Arc::new(Mutex::new(Self::new(gl::COLOR_ATTACHMENT0)))
     }
 }
 
@@ -107,78 +109,95 @@ pub fn parse_attachment(name: u32) -> Result<std::ops::Range<usize>> {
 }
 
 impl super::State {
-    /// The name must be 0 or that of an object.
-    pub(super) fn get(&self, name: u32) -> &Framebuffer {
-        self.objects.lookup(name).unwrap_or(&self.window)
-    }
-
-    pub(super) fn get_mut(&mut self, name: u32) -> &mut Framebuffer {
-        self.objects.lookup_mut(name).unwrap_or(&mut self.window)
-    }
-
     pub(super) fn bound(&self, role: Role) -> u32 {
         self.bound[role as usize]
     }
 }
 
 impl Context {
+    /// The name must be 0 or that of an object. Textures may be locked while this is held, but not the reverse.
+    pub(super) fn framebuffer(&self, name: u32) -> ArcMutexGuard<RawMutex, Framebuffer> {
+        let state = &self.framebuffers;
+        let object = match state.bound.iter().position(|&bound| bound == name) {
+            Some(role) => state.held[role].clone(),
+            None => self.shared.framebuffers.objects.lock().lookup(name).cloned(),
+        };
+        object.as_ref().unwrap_or(&state.window).lock_arc()
+    }
+
     /// The name of an object, or 0.
     pub(super) fn framebuffer_name(&self, which: Which) -> Result<u32> {
         match which {
             Which::Target(target) => Ok(self.framebuffers.bound(parse_role(target)?)),
-            Which::Name(name) if name == 0 || self.framebuffers.objects.lookup(name).is_some() => Ok(name),
+            Which::Name(name)
+                if name == 0
+                    || self.framebuffers.bound.contains(&name)
+                    || self.shared.framebuffers.objects.lock().lookup(name).is_some() =>
+            {
+                Ok(name)
+            }
             Which::Name(name) => Err(invalid_operation!("framebuffer is {name}, which names no framebuffer object")),
         }
     }
 
     pub fn framebuffer_label(&self, name: u32) -> Option<Label> {
-        self.framebuffers.objects.lookup(name).map(|framebuffer| framebuffer.label.clone())
+        self.shared.framebuffers.objects.lock().lookup(name).map(|framebuffer| framebuffer.lock().label.clone())
     }
 
     pub fn generate_framebuffer(&mut self) -> u32 {
-        self.framebuffers.objects.generate()
+        self.shared.framebuffers.objects.lock().generate()
     }
 
     pub fn create_framebuffer(&mut self) -> u32 {
-        self.framebuffers.objects.create(|_| Framebuffer::object())
+        self.shared.framebuffers.objects.lock().create(|_| Framebuffer::object())
     }
 
     pub fn delete_framebuffer(&mut self, name: u32) {
-        if self.framebuffers.objects.remove(name).is_some() {
-            self.framebuffers.bound.iter_mut().filter(|bound| **bound == name).for_each(|bound| *bound = 0);
-            self.dirty.set(Dirty::FRAMEBUFFER);
+        self.shared.framebuffers.objects.lock().remove(name);
+        for role in [Role::Draw, Role::Read] {
+            if self.framebuffers.bound(role) == name {
+                self.hold(role, 0, None);
+            }
         }
     }
 
     /// `glIsFramebuffer`
     pub fn is_framebuffer(&mut self, name: u32) -> bool {
-        self.framebuffers.objects.lookup(name).is_some()
+        self.shared.framebuffers.objects.lock().lookup(name).is_some()
     }
 
     /// `glBindFramebuffer{,EXT}`
     pub fn bind_framebuffer(&mut self, target: u32, name: u32) -> Result<()> {
-        let (role, state) = (parse_role(target)?, &mut self.framebuffers);
-        if name != 0 {
-            if self.api == Api::Core && !state.objects.is_used(name) {
-                return Err(invalid_operation!(
-                    "framebuffer is {name}, but a core context needs a name from glGenFramebuffers"
-                ));
-            }
-            state.objects.lookup_or_insert_with(name, Framebuffer::object);
+        let role = parse_role(target)?;
+        let mut objects = self.shared.framebuffers.objects.lock();
+        if name != 0 && self.api == Api::Core && !objects.is_used(name) {
+            return Err(invalid_operation!(
+                "framebuffer is {name}, but a core context needs a name from glGenFramebuffers"
+            ));
         }
+        let object = (name != 0).then(|| objects.lookup_or_insert_with(name, Framebuffer::object).clone());
+        drop(objects);
         if target != gl::DRAW_FRAMEBUFFER {
-            state.bound[Role::Read as usize] = name;
+            self.hold(Role::Read, name, object.clone());
         }
         if role == Role::Draw {
-            self.dirty.assign(&mut state.bound[Role::Draw as usize], name, Dirty::FRAMEBUFFER);
+            self.hold(Role::Draw, name, object);
         }
         Ok(())
+    }
+
+    fn hold(&mut self, role: Role, name: u32, object: Option<Arc<Mutex<Framebuffer>>>) {
+        let held = &mut self.framebuffers.held[role as usize];
+        if role == Role::Draw && held.as_ref().map(Arc::as_ptr) != object.as_ref().map(Arc::as_ptr) {
+            self.dirty.set(Dirty::FRAMEBUFFER);
+        }
+        (*held, self.framebuffers.bound[role as usize]) = (object, name);
     }
 
     /// A deleted object leaves the framebuffers that are bound, and stays in the others.
     fn detach(&mut self, object: &Attachment) {
         for name in self.framebuffers.bound {
-            for slot in &mut self.framebuffers.get_mut(name).attachments {
+            for slot in &mut self.framebuffer(name).attachments {
                 if slot.take_if(|attachment| attachment.is_same_object(object)).is_some() {
                     self.dirty.set(Dirty::FRAMEBUFFER);
                 }
@@ -196,7 +215,7 @@ impl Context {
 
     /// The images that draws would write colours to.
     pub(crate) fn attached_images(&self) -> Vec<tepui_sampler::Image> {
-        let framebuffer = self.framebuffers.get(self.framebuffers.bound(Role::Draw));
+        let framebuffer = self.framebuffer(self.framebuffers.bound(Role::Draw));
         let attachments = framebuffer
             .draw_buffers
             .iter()

@@ -15,7 +15,7 @@ impl Context {
     }
 
     fn attached_format(&self, points: std::ops::Range<usize>) -> Option<&'static InternalFormat> {
-        let attachments = &self.framebuffers.get(self.framebuffers.bound(Role::Draw)).attachments;
+        let attachments = &self.framebuffer(self.framebuffers.bound(Role::Draw)).attachments;
         attachments[points]
             .iter()
             .flatten()
@@ -45,7 +45,7 @@ impl Context {
     }
 
     fn samples(&self) -> u32 {
-        let images = self.framebuffers.get(self.framebuffers.bound(Role::Draw)).images(self.api);
+        let images = self.framebuffer(self.framebuffers.bound(Role::Draw)).images(self.api);
         let attached = images
             .ok()
             .and_then(|images| images.into_iter().flatten().next())
@@ -58,7 +58,7 @@ impl Context {
     }
 
     fn draw_buffer_name(&self, index: usize) -> Value {
-        self.framebuffers.get(self.framebuffers.bound(Role::Draw)).draw_buffers[index].into()
+        self.framebuffer(self.framebuffers.bound(Role::Draw)).draw_buffers[index].into()
     }
 
     /// The format and type that `glReadPixels` takes with no loss.

@@ -156,9 +156,7 @@ impl Context {
         match name {
             0 if self.drawable(role).is_some() => gl::FRAMEBUFFER_COMPLETE,
             0 => gl::FRAMEBUFFER_UNDEFINED,
-            _ => {
-                self.framebuffers.get(name).images(self.api).map_or_else(|fault| fault.0, |_| gl::FRAMEBUFFER_COMPLETE)
-            }
+            _ => self.framebuffer(name).images(self.api).map_or_else(|fault| fault.0, |_| gl::FRAMEBUFFER_COMPLETE),
         }
     }
 
@@ -174,7 +172,7 @@ impl Context {
     }
 
     pub(super) fn resolve_named(&mut self, name: u32, role: Role) -> Result<Resolved> {
-        let framebuffer = self.framebuffers.get(name);
+        let framebuffer = self.framebuffer(name);
         if name != 0 {
             let images = framebuffer.images(self.api).map_err(|Fault(status, reason)| {
                 invalid_framebuffer_operation!(
@@ -246,7 +244,7 @@ impl Context {
     /// The format of a colour buffer, without allocating it.
     pub(super) fn color_format(&self, role: Role, index: usize) -> Option<&'static InternalFormat> {
         let name = self.framebuffers.bound(role);
-        let framebuffer = self.framebuffers.get(name);
+        let framebuffer = self.framebuffer(name);
         match *framebuffer.buffers(role).get(index)? {
             gl::NONE => None,
             _ if name == 0 => Some(self.drawable(role)?.config.color_format()),

@@ -23,7 +23,7 @@ impl Context {
             drawable.suspect_resize();
             if !std::mem::replace(&mut self.framebuffers.has_had_drawable, true) {
                 let has_back = drawable.config.double_buffered || self.api.is_es();
-                self.framebuffers.window = Framebuffer::new(if has_back { gl::BACK } else { gl::FRONT });
+                *self.framebuffers.window.lock() = Framebuffer::new(if has_back { gl::BACK } else { gl::FRONT });
                 let [width, height] = drawable.size();
                 self.set_initial_viewport(width, height);
             }
@@ -77,7 +77,7 @@ impl Context {
 
     /// Tells the drawable that every pixel of the colour buffers being drawn to is about to be cleared.
     pub fn discard_colors(&self) {
-        let draws_back = matches!(self.framebuffers.window.draw_buffers[0], gl::BACK | gl::BACK_LEFT);
+        let draws_back = matches!(self.framebuffers.window.lock().draw_buffers[0], gl::BACK | gl::BACK_LEFT);
         if draws_back && self.framebuffers.draws_to_window() {
             self.drawable(Role::Draw).inspect(|drawable| drawable.discard_back());
         }

@@ -8,6 +8,13 @@ use super::{Codec, rgtc};
 const FIELDS: [(u32, i64); 3] = [(11, 31), (5, 63), (0, 31)];
 const TRANSPARENT: usize = 3;
 
+/// The eye minds an error in green most and in blue least. Squared, these are near the channels' shares of luminance.
+const WEIGHTS: Point = [5, 9, 3, 0];
+
+fn weighted(color: Point) -> Point {
+    std::array::from_fn(|channel| color[channel] * WEIGHTS[channel])
+}
+
 fn pack(color: Point) -> u16 {
     FIELDS.iter().zip(color).map(|(&(shift, max), value)| (((value * max + 127) / 255) as u16) << shift).sum()
 }
@@ -19,16 +26,16 @@ fn unpack(word: u16) -> Point {
 
 fn encode_colors(colors: &[[u8; 4]; 16], has_holes: bool, block: &mut [u8]) {
     let is_hole = |color: &[u8; 4]| has_holes && color[3] < 128;
-    let point = |color: &[u8; 4]| [color[0], color[1], color[2], 0].map(i64::from);
+    let point = |color: &[u8; 4]| weighted(color.map(i64::from));
     let solid: Vec<Point> = colors.iter().filter(|color| !is_hole(color)).map(point).collect();
-    let mut words = line::ends(&solid).map(pack);
+    let mut words = line::ends(&solid).map(|end| pack(std::array::from_fn(|c| end[c] / WEIGHTS[c].max(1))));
     words.sort_unstable();
     // With the larger end first there are two colours between the ends; otherwise one, and transparency.
     let shares: &[i64] = if solid.len() == colors.len() && words[0] != words[1] { &[0, 6, 2, 4] } else { &[0, 6, 3] };
     if shares.len() == 4 {
         words.reverse();
     }
-    let [first, second] = words.map(unpack);
+    let [first, second] = words.map(unpack).map(weighted);
     let palette: Vec<Point> =
         shares.iter().map(|share| std::array::from_fn(|c| (first[c] * (6 - share) + second[c] * share) / 6)).collect();
     let code = |color| if is_hole(color) { TRANSPARENT } else { line::nearest(&palette, point(color)) };
