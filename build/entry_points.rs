@@ -23,8 +23,8 @@
 //!
 //! Type parameters are inferred. Const parameters take the digits of the GL name in order, and the last digit again
 //! when those run out: `glTexImage2D` gives 2, `glUniformMatrix2x3fv` 2 and 3, `glUniformMatrix4fv` 4 and 4. The
-//! result is `T` or `Result<T>`, where `T` is `()`, `bool`, `u32`, `i32` or a pointer as `usize`. After an error the caller
-//! gets 0, or -1 if it expects a `GLint`.
+//! result is `T` or `Result<T>`, where `T` is `()`, `bool`, `u32`, `i32` or a pointer as `usize`. After an error the
+//! caller gets 0, or -1 if it expects a `GLint`.
 //!
 //! The glue packs the arguments into words and hands them to `gl-abi/dispatch.rs`, which finds the context, refuses
 //! calls inside `glBegin` and legacy calls outside the compatibility profile, records into display lists (see
@@ -58,9 +58,7 @@ pub fn write(registry: &Registry, handlers: &Handlers, out: &Path) -> Result<()>
         let canonical = registry.canonical(name);
         let bound = if handlers.contains_key(name) { Some(name) } else { bound_aliases.get(canonical).copied() };
         match bound.map(|bound| &registry.commands[bound]).filter(|bound| same_signature(bound, command)) {
-            Some(bound) => {
-                write_export(&mut code, name, bound, rules.class(canonical), registry.legacy.contains(canonical))?
-            }
+            Some(bound) => write_export(&mut code, name, bound, registry, &rules)?,
             None => {
                 writeln!(code, "#[unsafe(no_mangle)] pub extern \"C\" fn {name}() -> Word {{ missing({name:?}) }}")?;
                 missing.push(name);
@@ -167,7 +165,10 @@ fn returns(command: &Command) -> bool {
     command.result.base != "void" || command.result.pointers > 0
 }
 
-fn write_export(code: &mut String, name: &str, command: &Command, class: Class, legacy: bool) -> Result<()> {
+fn write_export(code: &mut String, name: &str, command: &Command, registry: &Registry, rules: &Rules) -> Result<()> {
+    let canonical = registry.canonical(name);
+    let (class, legacy, computes) =
+        (rules.class(canonical), registry.legacy.contains(canonical), rules.computes(canonical));
     let (mut declared, mut words) = (String::new(), String::new());
     for (index, parameter) in command.parameters.iter().enumerate() {
         let c_type = c_type(parameter);
@@ -187,8 +188,8 @@ fn write_export(code: &mut String, name: &str, command: &Command, class: Class, 
         Class::Listed => format!("Kind::Listed(&[{}])", captures(command)?),
     };
     let body = format!("run_{}", command.result.name);
-    let entry =
-        format!("&Entry {{ name: {name:?}, kind: {kind}, legacy: {legacy}, failure: {failure}, body: {body} }}");
+    let flags = format!("legacy: {legacy}, computes: {computes}");
+    let entry = format!("&Entry {{ name: {name:?}, kind: {kind}, {flags}, failure: {failure}, body: {body} }}");
     let call = if class == Class::PerVertex { "dispatch_vertex" } else { "dispatch" };
     let (result, cast) = match returns(command) {
         true => (format!("-> {}", c_type(&command.result)), " as _"),

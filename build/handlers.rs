@@ -72,7 +72,10 @@ fn add(attributes: &[Attribute], signature: &Signature, owner: &str, handlers: &
         GenericParam::Const(constant) => Some(Generic::Const(constant.ident.to_string())),
         GenericParam::Lifetime(_) => None,
     });
-    let is_result = |result: &Type| matches!(result, Type::Path(path) if path.path.segments.last().is_some_and(|last| last.ident == "Result"));
+    let is_result = |result: &Type| match result {
+        Type::Path(path) => path.path.segments.last().is_some_and(|last| last.ident == "Result"),
+        _ => false,
+    };
     let handler = Rc::new(Handler {
         path: format!("{owner}::{}", signature.ident),
         generics: generics.collect(),

@@ -10,16 +10,17 @@ const PER_VERTEX: &[&str] = &[
     "glEdgeFlag{,v}",
 ];
 
-/// The other calls that are allowed between `glBegin` and `glEnd`. These too record themselves.
+/// The other calls that are allowed between `glBegin` and `glEnd`. These too record themselves. `glRect`
+/// is not allowed there, but finds that out as `glBegin` does, and so merges with the primitives around it.
 const ALSO_INSIDE_BEGIN: &[&str] =
-    &["gl{Begin,End,ArrayElement,CallList,CallLists,PrimitiveRestartNV}", "gl{Material,EvalCoord,EvalPoint}*"];
+    &["gl{Begin,End,ArrayElement,CallList,CallLists,PrimitiveRestartNV}", "gl{Material,EvalCoord,EvalPoint,Rect}*"];
 
 /// Calls that go into display lists, but capture pixels, arrays or control points by rules of their own.
 const SELF_RECORDING: &[&str] = &[
     "gl{,Compressed}Tex{,Sub}Image{1,2,3}D",
     "gl{,Compressed}TextureSubImage{1,2,3}D",
     "gl{Bitmap,DrawPixels,PolygonStipple}",
-    "gl{PixelMap,Map1,Map2,Rect}*",
+    "gl{PixelMap,Map1,Map2}*",
     "gl{,Multi}Draw{Arrays,Elements,RangeElements,TransformFeedback}*",
 ];
 
@@ -41,6 +42,16 @@ const NEVER_LISTED: &[&str] = &[
     "gl{FenceSync,ClientWaitSync,WaitSync,PushDebugGroup,PopDebugGroup}",
 ];
 
+/// Frequent calls that only move values about. They are spared the switch of floating-point mode, which would be a
+/// good part of their cost.
+const NO_ARITHMETIC: &[&str] = &[
+    "gl{ActiveTexture,ClientActiveTexture,BindTexture,BindSampler,BindBuffer,BindVertexArray,UseProgram}",
+    "gl{Enable,Disable}{,ClientState,VertexAttribArray}",
+    "gl{Vertex,Normal,Color,TexCoord,VertexAttrib}Pointer",
+    "gl{MatrixMode,PushMatrix,PopMatrix,LoadIdentity,BlendFunc,DepthFunc,DepthMask,FrontFace,GetError}",
+    "glUniform{1,2,3,4,Matrix}*",
+];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
     PerVertex,
@@ -50,7 +61,24 @@ pub enum Class {
     Listed,
 }
 
-pub struct Rules(Vec<(String, Class)>);
+pub struct Rules {
+    classes: Vec<(Patterns, Class)>,
+    no_arithmetic: Patterns,
+}
+
+struct Patterns(Vec<String>);
+
+impl Patterns {
+    fn new(patterns: &[&str]) -> Self {
+        Self(patterns.iter().flat_map(|pattern| expand_braces(pattern)).collect())
+    }
+
+    fn contain(&self, command: &str) -> bool {
+        self.0
+            .iter()
+            .any(|pattern| pattern.strip_suffix('*').map_or(pattern == command, |start| command.starts_with(start)))
+    }
+}
 
 impl Rules {
     pub fn new() -> Self {
@@ -60,15 +88,15 @@ impl Rules {
             (SELF_RECORDING, Class::SelfRecording),
             (NEVER_LISTED, Class::NeverListed),
         ];
-        let rows = groups.into_iter().flat_map(|(patterns, class)| {
-            patterns.iter().flat_map(|pattern| expand_braces(pattern)).map(move |pattern| (pattern, class))
-        });
-        Self(rows.collect())
+        let classes = groups.map(|(patterns, class)| (Patterns::new(patterns), class)).into();
+        Self { classes, no_arithmetic: Patterns::new(NO_ARITHMETIC) }
     }
 
     pub fn class(&self, command: &str) -> Class {
-        let matches =
-            |pattern: &str| pattern.strip_suffix('*').map_or(pattern == command, |start| command.starts_with(start));
-        self.0.iter().find(|(pattern, _)| matches(pattern)).map_or(Class::Listed, |row| row.1)
+        self.classes.iter().find(|(patterns, _)| patterns.contain(command)).map_or(Class::Listed, |row| row.1)
+    }
+
+    pub fn computes(&self, command: &str) -> bool {
+        !self.no_arithmetic.contain(command)
     }
 }

@@ -20,6 +20,8 @@ pub struct Entry {
     pub kind: Kind,
     /// Whether only the compatibility profile has the call.
     pub legacy: bool,
+    /// Whether the call needs the standard floating-point mode.
+    pub computes: bool,
     /// What the call returns after an error.
     pub failure: u32,
     pub body: unsafe fn(&mut Context, &[Word]) -> Result<Word>,
@@ -52,7 +54,7 @@ pub enum Length {
 /// `words` must be the arguments of the call that `entry` describes, valid as the specification demands.
 #[inline(never)]
 pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Word {
-    let _mode = FloatMode::standard();
+    let _mode = entry.computes.then(FloatMode::standard);
     guarded(entry, |context| {
         match entry.kind {
             Kind::InsideBegin => {}

@@ -100,15 +100,16 @@ fn save_polygon(context: &mut Context) -> Restore {
 
 /// Capabilities that are client or debug state, or that have a flag for each unit or draw buffer.
 fn is_saved_by_name(capability: u32) -> bool {
-    use gl::{
-        BLEND, DEBUG_OUTPUT, DEBUG_OUTPUT_SYNCHRONOUS, FOG_COORD_ARRAY, PRIMITIVE_RESTART_NV, SECONDARY_COLOR_ARRAY,
-    };
-    !matches!(
+    let is_array =
+        matches!(capability, gl::VERTEX_ARRAY..=gl::EDGE_FLAG_ARRAY | gl::FOG_COORD_ARRAY | gl::SECONDARY_COLOR_ARRAY);
+    let is_restart = matches!(capability, gl::PRIMITIVE_RESTART | gl::PRIMITIVE_RESTART_NV);
+    let is_debug = matches!(capability, gl::DEBUG_OUTPUT | gl::DEBUG_OUTPUT_SYNCHRONOUS);
+    let is_target = matches!(
         capability,
-        gl::VERTEX_ARRAY..=gl::EDGE_FLAG_ARRAY | FOG_COORD_ARRAY | SECONDARY_COLOR_ARRAY | PRIMITIVE_RESTART_NV | gl::PRIMITIVE_RESTART
-            | DEBUG_OUTPUT | DEBUG_OUTPUT_SYNCHRONOUS | BLEND | gl::TEXTURE_GEN_S..=gl::TEXTURE_GEN_Q
-            | gl::TEXTURE_1D | gl::TEXTURE_2D | gl::TEXTURE_3D | gl::TEXTURE_RECTANGLE | gl::TEXTURE_CUBE_MAP
-    )
+        gl::TEXTURE_1D | gl::TEXTURE_2D | gl::TEXTURE_3D | gl::TEXTURE_RECTANGLE | gl::TEXTURE_CUBE_MAP
+    );
+    let is_indexed = matches!(capability, gl::BLEND | gl::TEXTURE_GEN_S..=gl::TEXTURE_GEN_Q);
+    !(is_array || is_restart || is_debug || is_target || is_indexed)
 }
 
 fn save_enables(context: &mut Context) -> Restore {

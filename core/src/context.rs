@@ -172,11 +172,4 @@ impl Context {
         let _ = self.leave_immediate_mode();
         self.renderer.finish();
     }
-
-    /// Whether no draw buffer holds floats, which is when `GL_FIXED_ONLY` clamps.
-    pub fn draws_only_to_fixed_point(&self) -> bool {
-        let is_clamped =
-            |index| self.draw_buffer_format(index).is_none_or(|format| format.component_type() != gl::FLOAT);
-        self.framebuffers.draws_to_window() || (0..crate::limits::MAX_DRAW_BUFFERS).all(is_clamped)
-    }
 }

@@ -30,6 +30,10 @@ impl Dirty {
         self.0 |= changed.0;
     }
 
+    pub fn clear(&mut self, done: Self) {
+        self.0 &= !done.0;
+    }
+
     /// Stores `value`, and notes `changed` only if that is a change.
     #[inline]
     pub fn assign<T: PartialEq>(&mut self, field: &mut T, value: T, changed: Self) {

@@ -66,7 +66,9 @@ macro_rules! invalid_operation {
 
 #[macro_export]
 macro_rules! invalid_framebuffer_operation {
-    ($($message:tt)*) => { $crate::error::GlError::new($crate::gl::INVALID_FRAMEBUFFER_OPERATION, format_args!($($message)*)) };
+    ($($message:tt)*) => {
+        $crate::error::GlError::new($crate::gl::INVALID_FRAMEBUFFER_OPERATION, format_args!($($message)*))
+    };
 }
 
 #[macro_export]

@@ -67,7 +67,8 @@ extensions! {
         OES_depth_texture OES_element_index_uint OES_fbo_render_mipmap OES_mapbuffer OES_packed_depth_stencil
         OES_rgb8_rgba8 OES_standard_derivatives OES_surfaceless_context OES_texture_float OES_texture_float_linear
         OES_texture_half_float OES_texture_half_float_linear OES_texture_npot OES_vertex_array_object
-        OES_vertex_half_float EXT_discard_framebuffer EXT_sRGB EXT_texture_compression_bptc EXT_texture_compression_s3tc_srgb
+        OES_vertex_half_float EXT_discard_framebuffer EXT_sRGB EXT_texture_compression_bptc
+        EXT_texture_compression_s3tc_srgb
         OES_EGL_image OES_EGL_sync OES_depth_texture_cube_map OES_texture_border_clamp OES_texture_stencil8
     }
 }

@@ -74,7 +74,8 @@ state_rows! { |c|
         CONTEXT_FLAGS, DESKTOP => c.flags();
         CONTEXT_PROFILE_MASK, DESKTOP =>
             if c.api == Api::Core { gl::CONTEXT_CORE_PROFILE_BIT } else { gl::CONTEXT_COMPATIBILITY_PROFILE_BIT };
-        CONTEXT_RELEASE_BEHAVIOR, ALL => if c.config.flush_on_release { gl::CONTEXT_RELEASE_BEHAVIOR_FLUSH } else { gl::NONE };
+        CONTEXT_RELEASE_BEHAVIOR, ALL =>
+            if c.config.flush_on_release { gl::CONTEXT_RELEASE_BEHAVIOR_FLUSH } else { gl::NONE };
         CONTEXT_ROBUST_ACCESS, ALL => c.config.robust;
         RESET_NOTIFICATION_STRATEGY, ALL =>
             if c.config.lose_context_on_reset { gl::LOSE_CONTEXT_ON_RESET } else { gl::NO_RESET_NOTIFICATION };

@@ -250,8 +250,11 @@ state_rows! { |c|
         MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS, NOT_ES2 => MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS;
     }
     indexed |index| {
-        TRANSFORM_FEEDBACK_BUFFER_BINDING, NOT_ES2, MAX_TRANSFORM_FEEDBACK_BUFFERS => name_of(&c.transform_feedback.bound.bindings[index].buffer);
-        TRANSFORM_FEEDBACK_BUFFER_START, NOT_ES2, MAX_TRANSFORM_FEEDBACK_BUFFERS => c.transform_feedback.bound.bindings[index].offset;
-        TRANSFORM_FEEDBACK_BUFFER_SIZE, NOT_ES2, MAX_TRANSFORM_FEEDBACK_BUFFERS => c.transform_feedback.bound.bindings[index].size;
+        TRANSFORM_FEEDBACK_BUFFER_BINDING, NOT_ES2, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
+            name_of(&c.transform_feedback.bound.bindings[index].buffer);
+        TRANSFORM_FEEDBACK_BUFFER_START, NOT_ES2, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
+            c.transform_feedback.bound.bindings[index].offset;
+        TRANSFORM_FEEDBACK_BUFFER_SIZE, NOT_ES2, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
+            c.transform_feedback.bound.bindings[index].size;
     }
 }

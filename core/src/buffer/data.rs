@@ -74,7 +74,8 @@ impl Context {
             || lacks(gl::MAP_COHERENT_BIT, gl::MAP_PERSISTENT_BIT)
         {
             return Err(invalid_value!(
-                "flags is {flags:#x}, but must be storage flags, persistent only with read or write, and coherent only with persistent"
+                "flags is {flags:#x}, but must be storage flags, persistent only with read or write, \
+                 and coherent only with persistent"
             ));
         }
         self.set_store(buffer, size, data, gl::DYNAMIC_DRAW, Some(flags))

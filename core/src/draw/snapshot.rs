@@ -96,6 +96,7 @@ pub struct Snapshot {
     pub(super) geometry: Option<(u32, Primitive)>,
     /// By unit, as [`StateUniform::TexEnvFormat`] has them.
     pub(crate) texture_formats: [Vector; MAX_TEXTURE_UNITS],
+    pub(crate) draws_to_floats: bool,
     fragment_key: FragmentKey,
     fragment_needs: Needs,
     reads_identifiers: bool,
@@ -162,6 +163,8 @@ impl Context {
         self.dirty.assign(&mut self.snapshot.traces, traces, Dirty::FIXED_FUNCTION);
         if self.dirty.any(Dirty::FRAMEBUFFER) {
             self.snapshot.framebuffer = self.draw_framebuffer()?;
+            self.snapshot.draws_to_floats = self.draws_to_floats();
+            self.dirty.clear(Dirty::FRAMEBUFFER);
             self.dirty.set(Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::BUILT_INS);
         }
         if self.dirty.any(Dirty::PROGRAM | Dirty::UNIFORMS) {

@@ -133,7 +133,17 @@ fn one_buffer(buffer: u32) -> Result<Range<usize>> {
 impl Context {
     /// What a clamp setting means for the draw framebuffer.
     pub fn resolve_clamp(&self, setting: u32) -> bool {
-        if setting == gl::FIXED_ONLY { self.draws_only_to_fixed_point() } else { setting == gl::TRUE }
+        match setting {
+            gl::FIXED_ONLY if self.dirty.any(Dirty::FRAMEBUFFER) => !self.draws_to_floats(),
+            gl::FIXED_ONLY => !self.snapshot.draws_to_floats,
+            _ => setting == gl::TRUE,
+        }
+    }
+
+    pub(crate) fn draws_to_floats(&self) -> bool {
+        let is_float =
+            |buffer| self.draw_buffer_format(buffer).is_some_and(|format| format.component_type() == gl::FLOAT);
+        !self.framebuffers.draws_to_window() && (0..MAX_DRAW_BUFFERS).any(is_float)
     }
 
     /// A constant colour as fragment processing, and so `glGet`, sees it.

@@ -20,10 +20,15 @@ macro_rules! state_rows {
             $($($crate::get::Row::fallible($crate::gl::$fallible, $crate::Apis::$fallible_apis, |$context| {
                 Ok($result.into())
             }),)*)?
-            $($($crate::get::Row::indexed($crate::gl::$indexed, $crate::Apis::$indexed_apis, $count, |$context, $index| {
-                let _ = $index;
-                $element.into()
-            }),)*)?
+            $($($crate::get::Row::indexed(
+                $crate::gl::$indexed,
+                $crate::Apis::$indexed_apis,
+                $count,
+                |$context, $index| {
+                    let _ = $index;
+                    $element.into()
+                },
+            ),)*)?
             $($($crate::get::Row::capability(
                 $crate::gl::$capability,
                 $crate::Apis::$capability_apis,
@@ -33,7 +38,12 @@ macro_rules! state_rows {
                     Ok(())
                 },
             ),)*)?
-            $($($crate::get::Row::capability($crate::gl::$switch, $crate::Apis::$switch_apis, |$context| $is_on, $turn),)*)?
+            $($($crate::get::Row::capability(
+                $crate::gl::$switch,
+                $crate::Apis::$switch_apis,
+                |$context| $is_on,
+                $turn,
+            ),)*)?
         ];
     };
 }

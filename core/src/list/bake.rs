@@ -50,7 +50,10 @@ struct Baker {
 /// The commands from the start that give one whole primitive: attributes, `glBegin`, vertex data, `glEnd`.
 fn whole_primitive(commands: &[Command]) -> Option<&[Command]> {
     // Between primitives, attribute 0 is no vertex, and a material is better left a uniform.
-    let may_lead = |command: &Command| matches!(command, Command::Attribute(slot, _) if *slot != Slot::GENERIC0 && !slot.is_material());
+    let may_lead = |command: &Command| match command {
+        Command::Attribute(slot, _) => *slot != Slot::GENERIC0 && !slot.is_material(),
+        _ => false,
+    };
     let begin = commands.iter().take(Slot::COUNT).position(|command| !may_lead(command))?;
     let Command::Begin(_) = commands[begin] else { return None };
     let body = commands[begin + 1..]

@@ -275,9 +275,12 @@ state_rows! { |c|
         PRIMITIVE_RESTART_FIXED_INDEX, NOT_ES2 => c.arrays.client.restart_at_greatest_index, NONE;
     }
     switches {
-        VERTEX_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::POSITION), Context::set_client_state::<{ gl::VERTEX_ARRAY }>;
-        NORMAL_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::NORMAL), Context::set_client_state::<{ gl::NORMAL_ARRAY }>;
-        COLOR_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::COLOR), Context::set_client_state::<{ gl::COLOR_ARRAY }>;
+        VERTEX_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::POSITION),
+            Context::set_client_state::<{ gl::VERTEX_ARRAY }>;
+        NORMAL_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::NORMAL),
+            Context::set_client_state::<{ gl::NORMAL_ARRAY }>;
+        COLOR_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::COLOR),
+            Context::set_client_state::<{ gl::COLOR_ARRAY }>;
         SECONDARY_COLOR_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::SECONDARY_COLOR),
             Context::set_client_state::<{ gl::SECONDARY_COLOR_ARRAY }>;
         FOG_COORD_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::FOG_COORD),

@@ -157,8 +157,8 @@ impl Context {
         for &Axis { domain: [start, end], stride, order } in given {
             if start == end || stride < components as i32 || !(1..=MAX_EVAL_ORDER as i32).contains(&order) {
                 return Err(invalid_value!(
-                    "the domain is {start} to {end}, the stride {stride} and the order {order}, but the domain must not \
-                     be empty, the stride at least {components}, and the order from 1 to {MAX_EVAL_ORDER}"
+                    "the domain is {start} to {end}, the stride {stride} and the order {order}, but the domain must \
+                     not be empty, the stride at least {components}, and the order from 1 to {MAX_EVAL_ORDER}"
                 ));
             }
         }
@@ -279,7 +279,8 @@ state_rows! { |c|
         MAP1_GRID_SEGMENTS, COMPATIBILITY => c.evaluators.settings.curve_grid.segments;
         MAP1_GRID_DOMAIN, COMPATIBILITY => c.evaluators.settings.curve_grid.domain;
         MAP2_GRID_SEGMENTS, COMPATIBILITY => c.evaluators.settings.surface_grid.map(|axis| axis.segments);
-        MAP2_GRID_DOMAIN, COMPATIBILITY => Value::list(c.evaluators.settings.surface_grid.iter().flat_map(|axis| axis.domain));
+        MAP2_GRID_DOMAIN, COMPATIBILITY =>
+            Value::list(c.evaluators.settings.surface_grid.iter().flat_map(|axis| axis.domain));
     }
     capabilities {
         AUTO_NORMAL, COMPATIBILITY => c.evaluators.settings.auto_normal, NONE;

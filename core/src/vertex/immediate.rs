@@ -1,6 +1,7 @@
 //! `glBegin` and `glEnd`. Vertices wait in a batch until some state changes, so that runs of small pairs merge.
 
 use smallvec::SmallVec;
+use tepui_lanes::FloatMode;
 use tepui_raster::{IndexType, Indices, Source, Topology, VertexArray, VertexFormat};
 
 use super::batch::{Batch, Layout, RESTART, Run, stride};
@@ -63,7 +64,10 @@ impl Context {
         Ok(())
     }
 
+    #[inline(never)]
     fn draw_waiting_vertices(&mut self) {
+        // Any call can end up here, also one that has no need of this itself.
+        let _mode = FloatMode::standard();
         let batch = &mut self.immediate.batch;
         let layout = batch.layout();
         let (vertices, indices, runs) =
