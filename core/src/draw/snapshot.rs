@@ -275,7 +275,7 @@ impl Context {
         }
     }
 
-    fn texture_for_sampler(&mut self, SamplerBinding { unit, kind: sampler }: SamplerBinding) -> Arc<BoundTexture> {
+    fn texture_for_sampler(&mut self, SamplerBinding { unit, kind: sampler, .. }: SamplerBinding) -> Arc<BoundTexture> {
         let kind = match sampler.result {
             glsl::Scalar::Int => SampleKind::Signed,
             glsl::Scalar::Uint => SampleKind::Unsigned,

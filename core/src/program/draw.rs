@@ -16,6 +16,8 @@ use crate::{Context, Dirty, invalid_operation, limits};
 pub struct SamplerBinding {
     pub unit: usize,
     pub kind: Sampler,
+    /// See [`tepui_glsl::TextureSlot::scalar_comparison`].
+    pub scalar_comparison: bool,
 }
 
 pub struct StageBinding {
@@ -66,9 +68,11 @@ impl Prepared {
         binding.uniforms.clone_from(&values.words);
         binding.blocks.extend(executable.blocks.iter().map(|&block| values.block_bindings[block]));
         let unit = |word: u32| values.words[word as usize] as usize;
-        binding.samplers.extend(
-            executable.textures.iter().map(|slot| SamplerBinding { unit: unit(slot.word), kind: slot.sampler }),
-        );
+        binding.samplers.extend(executable.textures.iter().map(|slot| SamplerBinding {
+            unit: unit(slot.word),
+            kind: slot.sampler,
+            scalar_comparison: slot.scalar_comparison,
+        }));
     }
 
     fn bind_arb(&mut self, stage: Stage, target: &super::arb::Target) -> Result<()> {
@@ -90,6 +94,7 @@ impl Prepared {
         }
         binding.samplers.extend(program.textures.iter().map(|texture| SamplerBinding {
             unit: texture.unit as usize,
+            scalar_comparison: false,
             kind: Sampler { target: texture.target, result: Scalar::Float, shadow: texture.shadow },
         }));
         Ok(())

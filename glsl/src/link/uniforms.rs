@@ -49,7 +49,7 @@ fn check_size(stage: &LinkedStage<'_>) -> Result<()> {
 
 /// An array is active only as far as its highest index, where that is known.
 fn trim(variable: &mut Variable) {
-    let keeps_length = variable.initialized || variable.builtin.is_some() || variable.decorations.location.is_some();
+    let keeps_length = variable.initialized || variable.decorations.location.is_some();
     if variable.ty.is_array() && variable.whole_uses == 0 && variable.elements_used > 0 && !keeps_length {
         variable.ty = variable.ty.element().clone().array(variable.elements_used);
     }

@@ -31,10 +31,11 @@ impl Lowerer<'_> {
             Method::Levels => Operation::Levels,
             Method::QueryLod => Operation::QueryLod,
         };
+        let scalar_comparison = sampler.shadow && !lookup.classic;
         let lookup =
             tepui_sampler::Lookup { operation, target: sampler.target, integer: sampler.result != Scalar::Float };
         let sample = |lowerer: &mut Self, word| -> Result<Values> {
-            let texture = lowerer.texture_number(TextureSlot { word, sampler })?;
+            let texture = lowerer.texture_number(TextureSlot { word, sampler, scalar_comparison })?;
             Ok(lowerer.builder.texture(texture, lookup, operands)[..result.components() as usize].into())
         };
         let word = arguments[0][0];
