@@ -8,7 +8,7 @@ STRICT = -std=gnu11 -Wall -Wextra -Werror -Iinclude
 LIB = target/lib
 BUILT = target/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))/libtepui_gl.so
 NAMES = libGL.so.1 libGL.so libGLX.so.0 libOpenGL.so.0 libEGL.so.1 libEGL.so libGLESv2.so.2 libGLESv2.so \
-	libOSMesa.so.8 libOSMesa.so.6 libOSMesa.so
+	libOSMesa.so.8 libOSMesa.so.6 libOSMesa.so libOpenGL.so libGLX.so
 
 # Every conformance/c/NAME.c but the harness is a test program. `make test-c TESTS=NAME` runs one.
 TESTS ?= $(filter-out harness,$(basename $(notdir $(wildcard conformance/c/*.c))))

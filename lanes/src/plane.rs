@@ -6,14 +6,17 @@ use std::cell::Cell;
 /// Lanes in a batch: enough that each stage's set-up is spread thin, few enough that a shader's values stay in L1.
 pub const BATCH: usize = 256;
 
+/// A cache line, so that the same vector of neighbouring planes falls in different cache sets.
+const PADDING: usize = 16;
+
 /// One 32-bit value for each lane of a batch. Stages hand these to each other by shared reference.
 #[derive(Clone, Debug)]
 #[repr(C, align(64))]
-pub struct Plane([Cell<u32>; BATCH]);
+pub struct Plane([Cell<u32>; BATCH + PADDING]);
 
 impl Default for Plane {
     fn default() -> Self {
-        Self([const { Cell::new(0) }; BATCH])
+        Self([const { Cell::new(0) }; _])
     }
 }
 

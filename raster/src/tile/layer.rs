@@ -24,12 +24,13 @@ pub(super) fn offset_of<S: Simd>(x: i32, y: i32) -> usize {
     ((y & !3) * TILE as i32 + (y & 2) * 4 + (x & !3) * 4 + (x & 2) * 2) as usize
 }
 
+/// A little longer than it need be, so that one pixel's words fall in different cache sets.
 #[repr(C, align(64))]
-pub(super) struct Layer([Cell<u32>; TILE * TILE]);
+pub(super) struct Layer([Cell<u32>; TILE * TILE + 80]);
 
 impl Default for Layer {
     fn default() -> Self {
-        Self([const { Cell::new(0) }; TILE * TILE])
+        Self([const { Cell::new(0) }; _])
     }
 }
 

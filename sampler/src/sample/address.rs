@@ -24,6 +24,15 @@ pub(super) struct Footprint {
     pub scattered: Vectors,
     /// Only these vectors have `outside` bits.
     pub bordered: Vectors,
+    /// The image is one texel high, so the upper corners are the lower ones again.
+    pub is_one_row: bool,
+}
+
+impl Footprint {
+    #[inline(always)]
+    pub fn rows(self) -> usize {
+        2 - usize::from(self.is_one_row)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,6 +43,13 @@ pub(super) enum Pairs {
     Sorted,
     /// In rising order, and one of weight zero may be any bytes at all.
     Loose,
+}
+
+/// A 2D texture or a volume with one wrap mode, no border texels and no offsets: the cases with kernels of their own.
+#[derive(Clone, Copy)]
+pub(super) struct Plain {
+    pub wrap: Wrap,
+    pub is_volume: bool,
 }
 
 /// One axis of one level.
@@ -180,24 +196,25 @@ impl<'a> Job<'a> {
         layer.min_unsigned(I32::splat(level.layers - 1))
     }
 
-    /// Whether both axes have `wrap`, and nothing else about the lookup needs handling.
     #[inline(always)]
-    pub(super) fn is_plain(&self, level: &Level, wrap: Wrap) -> bool {
-        let (texture, offset) = (self.texture, &self.request.operands.offset);
-        texture.target == Target::Texture2D
-            && texture.state.wrap[..2] == [wrap; 2]
-            && level.border[0] == 0
-            && offset[0].or(offset[1]).is_none()
+    pub(super) fn plain_shape(&self, level: &Level) -> Option<Plain> {
+        let (texture, [s, t, r]) = (self.texture, self.texture.state.wrap);
+        let is_volume = texture.target == Target::Texture3D;
+        let has_one_wrap = s == t && if is_volume { s == r } else { texture.target == Target::Texture2D };
+        (has_one_wrap && level.border[0] == 0 && self.request.operands.offset == [None; 3])
+            .then_some(Plain { wrap: s, is_volume })
     }
 
-    /// The two filtered axes. With `plain`, the compiler learns what `is_plain` has found, and drops the other cases.
+    /// Given a constant `shape`, the compiler drops all other cases.
     #[inline(always)]
-    fn axes(&self, level: &Level, position: Position<'a>, plain: Option<Wrap>) -> [Axis<'a>; 2] {
-        let (x, y) = (self.axis(0, level, position), self.axis(1, level, position));
-        match plain {
-            Some(wrap) => [Axis { wrap, border: 0, offsets: None, ..x }, Axis { wrap, border: 0, offsets: None, ..y }],
-            None => [x, y],
+    fn axes(&self, level: &Level, position: Position<'a>, shape: Option<Plain>) -> [Axis<'a>; 3] {
+        let mut axes = [self.axis(0, level, position), self.axis(1, level, position), self.axis(2, level, position)];
+        if let Some(Plain { wrap, .. }) = shape {
+            for axis in &mut axes {
+                *axis = Axis { wrap, border: 0, offsets: None, ..*axis };
+            }
         }
+        axes
     }
 
     #[inline(always)]
@@ -205,17 +222,17 @@ impl<'a> Job<'a> {
         &self,
         level: &Level,
         position: Position<'a>,
-        plain: Option<Wrap>,
+        shape: Option<Plain>,
         vectors: Vectors,
     ) -> Footprint {
-        let ([x, y], z) = (self.axes(level, position, plain), self.axis(2, level, position));
+        let [x, y, z] = self.axes(level, position, shape);
         let (addresses, pitch, mut footprint) = (&self.scratch.addresses, level.pitch, Footprint::default());
         for vector in vectors {
             let ((column, beside), (row, beyond)) = (x.nearest::<S>(vector), y.nearest::<S>(vector));
             let (mut offset, mut outside) = (column * pitch[0] + row * pitch[1], beside | beyond);
-            if let (None, Some(layers)) = (plain, position.layer) {
+            if let (None, Some(layers)) = (shape, position.layer) {
                 offset = offset + self.layer::<S>(layers, level, vector) * pitch[2];
-            } else if plain.is_none() && self.texture.target == Target::Texture3D {
+            } else if shape.is_none_or(|shape| shape.is_volume) && self.texture.target == Target::Texture3D {
                 let (slice, behind) = z.nearest::<S>(vector);
                 (offset, outside) = (offset + slice * pitch[2], outside | behind);
             }
@@ -233,17 +250,18 @@ impl<'a> Job<'a> {
         &self,
         level: &Level,
         position: Position<'a>,
-        plain: Option<Wrap>,
+        shape: Option<Plain>,
         pairs: Pairs,
         vectors: Vectors,
     ) -> Footprint {
-        let ([x, y], z) = (self.axes(level, position, plain), self.axis(2, level, position));
+        let [x, y, z] = self.axes(level, position, shape);
         let (addresses, pitch, mut footprint) = (&self.scratch.addresses, level.pitch, Footprint::default());
-        let is_volume = plain.is_none() && self.texture.target == Target::Texture3D;
+        let is_volume = shape.is_none_or(|shape| shape.is_volume) && self.texture.target == Target::Texture3D;
+        footprint.is_one_row = level.size[1] + level.border[1] == 1 && !self.texture.state.seamless;
         for vector in vectors {
             let (columns, rows) = (x.linear::<S>(vector, pairs), y.linear::<S>(vector, pairs));
             let (mut start, mut slices_outside) = (I32::<S>::splat(0), [Mask::splat(false); 2]);
-            if let (None, Some(layers)) = (plain, position.layer) {
+            if let (None, Some(layers)) = (shape, position.layer) {
                 let layer = self.layer::<S>(layers, level, vector);
                 if self.texture.state.seamless {
                     let ((column, across), (row, up)) = (x.unwrapped::<S>(vector), y.unwrapped::<S>(vector));
@@ -272,8 +290,7 @@ impl<'a> Job<'a> {
             if pairs == Pairs::Loose && x.wrap != Wrap::Repeat {
                 follows = follows | columns.weight.equal(F32::splat(0.0));
             }
-            // Texels of three words are widened to four, so they are never copied in pairs.
-            if !follows.all() || pitch[0] == 12 {
+            if !follows.all() {
                 footprint.scattered.insert_if(vector, true);
                 let right = columns.index[1] * pitch[0];
                 addresses.offsets[1].set_ints(vector, lower + right);

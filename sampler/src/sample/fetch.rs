@@ -8,13 +8,14 @@ use crate::Image;
 use std::cell::UnsafeCell;
 use tepui_lanes::{BATCH, I32, Plane, Simd, Vectors};
 
-/// Each lane's texel or pair of texels, one after the other, widened to 1, 2 or 4 words a texel.
+/// Each lane's texel or pair of texels, one after the other, in 1, 2, 4 or 8 words a lane. The rest is padding,
+/// which keeps the rows out of each other's cache sets.
 #[repr(C, align(64))]
-struct Row(UnsafeCell<[u32; BATCH * 8]>);
+struct Row(UnsafeCell<[u32; BATCH * 8 + 48]>);
 
 impl Default for Row {
     fn default() -> Self {
-        Self(UnsafeCell::new([0; BATCH * 8]))
+        Self(UnsafeCell::new([0; _]))
     }
 }
 
@@ -79,7 +80,7 @@ impl Texels {
         }
     }
 
-    /// Fetches all four corners.
+    /// Fetches the corners of the footprint's rows.
     ///
     /// # Safety
     /// As for `fetch_single`.
@@ -94,14 +95,14 @@ impl Texels {
         let (base, bytes) = (first_texel(image), image.format().bytes());
         let (adjacent, scattered) =
             (quads::<S>(Vectors(vectors.0 & !footprint.scattered.0)), quads::<S>(footprint.scattered));
-        for (row, [left, right]) in self.rows.iter().zip(addresses.offsets.as_chunks().0) {
+        for (row, [left, right]) in self.rows.iter().zip(addresses.offsets.as_chunks().0).take(footprint.rows()) {
             let row = row.0.get().cast::<u8>();
             macro_rules! copy_pairs {
                 ($texel:literal, $pair:literal) => {{
                     copy::<$pair, $pair>(base, left, row, adjacent);
                     if scattered != 0 {
                         copy::<$texel, $pair>(base, left, row, scattered);
-                        copy::<$texel, $pair>(base, right, row.add($texel), scattered);
+                        copy::<$texel, $pair>(base, right, row.add(bytes.max(4)), scattered);
                     }
                 }};
             }
@@ -126,6 +127,7 @@ impl Texels {
     /// The left and the right texel of a row, for formats of up to four bytes.
     #[inline(always)]
     pub fn pair<S: Simd>(&self, row: usize, bytes: usize, footprint: Footprint, vector: usize) -> [I32<S>; 2] {
+        let row = row.min(footprint.rows() - 1) % 2;
         let [left, right] = self.raw::<S>(row, 2 * vector).deinterleave(self.raw(row, 2 * vector + 1));
         let shares_word = bytes < 4 && footprint.scattered.0 >> vector & 1 == 0;
         [left, if shares_word { left >> (8 * bytes as i32) } else { right }]
@@ -147,39 +149,45 @@ impl Texels {
         words
     }
 
+    /// `TEXELS` texels of `EACH` words from each lane's `WORDS`.
     #[inline(always)]
-    fn spread<S: Simd, const WORDS: usize>(&self, row: usize, words_each: usize, vector: usize) {
-        for (index, word) in self.transposed::<S, WORDS>(row, vector).into_iter().enumerate() {
-            self.words[2 * row + index / words_each][index % words_each].set_ints(vector, word);
+    fn spread<S: Simd, const WORDS: usize, const EACH: usize, const TEXELS: usize>(
+        &self,
+        row: usize,
+        vectors: Vectors,
+    ) {
+        for vector in vectors {
+            for (index, word) in self.transposed::<S, WORDS>(row, vector).into_iter().enumerate().take(EACH * TEXELS) {
+                self.words[2 * (row % 2) + index / EACH][index % EACH].set_ints(vector, word);
+            }
         }
     }
 
     /// Fills `words` for corner 0.
     #[inline(always)]
     pub fn spread_single<S: Simd>(&self, bytes: usize, vectors: Vectors) {
-        for vector in vectors {
-            match bytes {
-                ..=4 => return,
-                8 => self.spread::<S, 2>(0, 2, vector),
-                _ => self.spread::<S, 4>(0, 4, vector),
-            }
+        match bytes {
+            ..=4 => {}
+            8 => self.spread::<S, 2, 2, 1>(0, vectors),
+            _ => self.spread::<S, 4, 4, 1>(0, vectors),
         }
     }
 
-    /// Fills `words` for all corners.
+    /// Fills `words` for the footprint's rows.
     #[inline(always)]
     pub fn spread_pairs<S: Simd>(&self, bytes: usize, footprint: Footprint, vectors: Vectors) {
-        for vector in vectors {
-            for row in 0..2 {
-                match bytes {
-                    ..=4 => {
+        for row in 0..footprint.rows() {
+            match bytes {
+                ..=4 => {
+                    for vector in vectors {
                         let [left, right] = self.pair::<S>(row, bytes, footprint, vector);
                         self.words[2 * row][0].set_ints(vector, left);
                         self.words[2 * row + 1][0].set_ints(vector, right);
                     }
-                    8 => self.spread::<S, 4>(row, 2, vector),
-                    _ => self.spread::<S, 8>(row, 4, vector),
                 }
+                8 => self.spread::<S, 4, 2, 2>(row, vectors),
+                12 => self.spread::<S, 8, 3, 2>(row, vectors),
+                _ => self.spread::<S, 8, 4, 2>(row, vectors),
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::address::Footprint;
 use super::{Channels, Job};
-use crate::{Codec, Comparison, Encoding, Operation};
+use crate::{Codec, Comparison, Encoding, Operation, Reduction};
 use tepui_lanes::{F32, Plane, Simd, Vectors};
 
 /// Turns one channel of fetched texels into the values that are filtered.
@@ -10,6 +10,9 @@ use tepui_lanes::{F32, Plane, Simd, Vectors};
 struct Reader<'a> {
     job: &'a Job<'a>,
     codec: Codec,
+    /// The word of each corner that holds the channel.
+    words: [&'a Plane; 4],
+    reduction: Reduction,
     border: f32,
     footprint: Footprint,
     compare: Option<(Comparison, &'a Plane)>,
@@ -18,10 +21,9 @@ struct Reader<'a> {
 impl Reader<'_> {
     #[inline(always)]
     fn corners<S: Simd, const CORNERS: usize>(self, vector: usize) -> [F32<S>; CORNERS] {
-        let scratch = self.job.scratch;
         let mut values = [F32::splat(0.0); CORNERS];
-        for (value, words) in values.iter_mut().zip(&scratch.texels.words) {
-            *value = self.codec.decode(words[self.codec.channel.word() % 4].ints::<S>(vector));
+        for (value, words) in values.iter_mut().zip(self.words) {
+            *value = self.codec.decode(words.ints::<S>(vector));
         }
         let is_bordered = self.footprint.bordered.0 >> vector & 1 != 0;
         let lacks_corner = is_bordered && self.job.texture.state.seamless;
@@ -50,16 +52,18 @@ impl Reader<'_> {
         }
     }
 
-    /// Tells the compiler the encoding, which takes the choice out of the loop.
+    /// Tells the compiler what it has been checked to be, which takes those choices out of the loop.
     #[inline(always)]
-    fn knowing(mut self, encoding: Encoding) -> Self {
-        self.codec.encoding = encoding;
+    fn plain(mut self, encoding: Encoding, bits: Option<u8>, compare: Option<Comparison>) -> Self {
+        (self.codec.encoding, self.codec.channel.bits) = (encoding, bits.unwrap_or(self.codec.channel.bits));
+        (self.footprint.bordered, self.reduction) = (Vectors::default(), Reduction::WeightedAverage);
+        self.compare = compare.zip(self.compare.map(|compare| compare.1));
         self
     }
 
     #[inline(always)]
     fn filter<S: Simd>(self, result: &Plane, vectors: Vectors) {
-        let (weights, reduction) = (&self.job.scratch.addresses.weights, self.job.texture.state.reduction);
+        let (weights, reduction) = (&self.job.scratch.addresses.weights, self.reduction);
         for vector in vectors {
             let [a, b, c, d] = self.corners::<S, 4>(vector);
             let (right, up) = (weights[0].floats(vector), weights[1].floats(vector));
@@ -75,8 +79,12 @@ impl Job<'_> {
     #[inline(always)]
     fn reader(&self, channel: usize, footprint: Footprint) -> Reader<'_> {
         let (texture, is_fetch) = (self.texture, self.request.lookup.operation == Operation::Fetch);
+        let ([a, b, c, d], word) = (&self.scratch.texels.words, texture.codecs[channel].channel.word() % 4);
+        let [c, d] = if footprint.is_one_row { [a, b] } else { [c, d] };
         Reader {
             job: self,
+            words: [&a[word], &b[word], &c[word], &d[word]],
+            reduction: texture.state.reduction,
             codec: texture.codecs[channel],
             border: if is_fetch { 0.0 } else { f32::from_bits(texture.state.border[channel]) },
             footprint,
@@ -100,12 +108,24 @@ impl Job<'_> {
         self.scratch.texels.spread_pairs::<S>(self.texture.texel_bytes, footprint, vectors);
         for (channel, result) in channels.into_iter().enumerate() {
             let (Some(result), reader) = (result, self.reader(channel, footprint)) else { continue };
-            match reader.codec.encoding {
-                Encoding::Unorm => reader.knowing(Encoding::Unorm).filter::<S>(result, vectors),
-                Encoding::Srgb => reader.knowing(Encoding::Srgb).filter::<S>(result, vectors),
-                Encoding::Float => reader.knowing(Encoding::Float).filter::<S>(result, vectors),
-                _ => reader.filter::<S>(result, vectors),
+            let is_plain = footprint.bordered.is_empty() && reader.reduction == Reduction::WeightedAverage;
+            macro_rules! filter_as {
+                ($(($encoding:ident, $bits:pat => $known_bits:expr, $compare:pat => $known_compare:expr)),*) => {
+                    match (reader.codec.encoding, reader.codec.channel.bits, reader.compare.map(|compare| compare.0)) {
+                        $((Encoding::$encoding, $bits, $compare) if is_plain => {
+                            reader.plain(Encoding::$encoding, $known_bits, $known_compare).filter::<S>(result, vectors);
+                        })*
+                        _ => reader.filter::<S>(result, vectors),
+                    }
+                };
             }
+            filter_as!(
+                (Unorm, _ => None, None => None),
+                (Srgb, _ => None, None => None),
+                (Float, 16 => Some(16), None => None),
+                (Float, 32 => Some(32), None => None),
+                (Unorm, _ => None, Some(Comparison::LessEqual) => Some(Comparison::LessEqual))
+            );
         }
     }
 

@@ -1,9 +1,28 @@
 //! Samples one level: addresses, then loads, then the filter that suits the format.
 
-use super::address::{Footprint, Pairs};
+use super::address::{Footprint, Pairs, Plain};
 use super::{Channels, Job, Position, redirect};
 use crate::{Filter, Target, Wrap};
 use tepui_lanes::{I32, Simd, Vectors, kernel};
+
+/// Compiles `$kernel` once for each common shape, and once for all the rest.
+macro_rules! by_shape {
+    ($shape:expr, $plain:ident => $kernel:expr) => {
+        by_shape!($shape, $plain => $kernel, (Repeat, false), (ClampToEdge, false), (Repeat, true), (ClampToEdge, true))
+    };
+    ($shape:expr, $plain:ident => $kernel:expr, $(($wrap:ident, $is_volume:literal)),*) => {
+        match $shape {
+            $(Some(Plain { wrap: Wrap::$wrap, is_volume: $is_volume }) => kernel!(S, {
+                let $plain = Some(Plain { wrap: Wrap::$wrap, is_volume: $is_volume });
+                $kernel
+            }),)*
+            _ => kernel!(S, {
+                let $plain = None;
+                $kernel
+            }),
+        }
+    };
+}
 
 impl<'a> Job<'a> {
     pub(super) fn sample_level<S: Simd>(
@@ -17,13 +36,8 @@ impl<'a> Job<'a> {
         let texture = self.texture;
         if filter == Filter::Nearest || texture.is_integer {
             let shape = &texture.levels[level];
-            let footprint = if self.is_plain(shape, Wrap::Repeat) {
-                kernel!(S, self.address_nearest::<S>(shape, position, Some(Wrap::Repeat), vectors))
-            } else if self.is_plain(shape, Wrap::ClampToEdge) {
-                kernel!(S, self.address_nearest::<S>(shape, position, Some(Wrap::ClampToEdge), vectors))
-            } else {
-                kernel!(S, self.address_nearest::<S>(shape, position, None, vectors))
-            };
+            let footprint =
+                by_shape!(self.plain_shape(shape), plain => self.address_nearest::<S>(shape, position, plain, vectors));
             return self.read_single::<S>(level, footprint, channels, vectors);
         }
         let pairs = if texture.border_bytes.is_some() { Pairs::Loose } else { Pairs::Sorted };
@@ -44,13 +58,7 @@ impl<'a> Job<'a> {
         vectors: Vectors,
     ) -> Footprint {
         let shape = &self.texture.levels[level];
-        if self.is_plain(shape, Wrap::Repeat) {
-            kernel!(S, self.address_linear::<S>(shape, position, Some(Wrap::Repeat), pairs, vectors))
-        } else if self.is_plain(shape, Wrap::ClampToEdge) {
-            kernel!(S, self.address_linear::<S>(shape, position, Some(Wrap::ClampToEdge), pairs, vectors))
-        } else {
-            kernel!(S, self.address_linear::<S>(shape, position, None, pairs, vectors))
-        }
+        by_shape!(self.plain_shape(shape), plain => self.address_linear::<S>(shape, position, plain, pairs, vectors))
     }
 
     #[inline(always)]
