@@ -7,6 +7,7 @@ use super::{Codec, rgtc};
 /// The shift and largest value of red, green and blue.
 const FIELDS: [(u32, i64); 3] = [(11, 31), (5, 63), (0, 31)];
 const TRANSPARENT: usize = 3;
+const REFINEMENTS: usize = 2;
 
 /// The eye minds an error in green most and in blue least. Squared, these are near the channels' shares of luminance.
 const WEIGHTS: Point = [5, 9, 3, 0];
@@ -24,23 +25,64 @@ fn unpack(word: u16) -> Point {
     [red, green, blue, 0]
 }
 
+/// The colours that two end points give, and how far each is towards the second, in sixths.
+struct Palette {
+    words: [u16; 2],
+    shares: &'static [i64],
+    colors: [Point; 4],
+}
+
+impl Palette {
+    fn new(ends: [Point; 2], needs_hole: bool) -> Self {
+        let mut words = ends.map(|end| pack(std::array::from_fn(|c| (end[c] / WEIGHTS[c].max(1)).clamp(0, 255))));
+        words.sort_unstable();
+        // With the larger end first there are two colours between the ends; otherwise one, and transparency.
+        let shares: &[i64] = if needs_hole || words[0] == words[1] { &[0, 6, 3] } else { &[0, 6, 2, 4] };
+        if shares.len() == 4 {
+            words.reverse();
+        }
+        let [first, second] = words.map(unpack).map(weighted);
+        let mixed = |share: i64| std::array::from_fn(|c| (first[c] * (6 - share) + second[c] * share) / 6);
+        Self { words, shares, colors: std::array::from_fn(|code| mixed(shares.get(code).copied().unwrap_or(0))) }
+    }
+
+    fn code(&self, point: Point) -> usize {
+        line::nearest(&self.colors[..self.shares.len()], point)
+    }
+
+    /// The end points with the least squared error, if each point keeps its code.
+    fn better_ends(&self, points: &[Point]) -> Option<[Point; 2]> {
+        let (mut near, mut both, mut far, mut sums) = (0, 0, 0, [[0; 4]; 2]);
+        for &point in points {
+            let share = self.shares[self.code(point)];
+            (near, both, far) = (near + (6 - share) * (6 - share), both + (6 - share) * share, far + share * share);
+            for (channel, value) in point.into_iter().enumerate() {
+                sums[0][channel] += 6 * (6 - share) * value;
+                sums[1][channel] += 6 * share * value;
+            }
+        }
+        let determinant = near * far - both * both;
+        let solve = |own: Point, other: Point, weight: i64| {
+            std::array::from_fn(|c| (own[c] * weight - other[c] * both) / determinant)
+        };
+        (determinant != 0).then(|| [solve(sums[0], sums[1], far), solve(sums[1], sums[0], near)])
+    }
+}
+
 fn encode_colors(colors: &[[u8; 4]; 16], has_holes: bool, block: &mut [u8]) {
     let is_hole = |color: &[u8; 4]| has_holes && color[3] < 128;
     let point = |color: &[u8; 4]| weighted(color.map(i64::from));
     let solid: Vec<Point> = colors.iter().filter(|color| !is_hole(color)).map(point).collect();
-    let mut words = line::ends(&solid).map(|end| pack(std::array::from_fn(|c| end[c] / WEIGHTS[c].max(1))));
-    words.sort_unstable();
-    // With the larger end first there are two colours between the ends; otherwise one, and transparency.
-    let shares: &[i64] = if solid.len() == colors.len() && words[0] != words[1] { &[0, 6, 2, 4] } else { &[0, 6, 3] };
-    if shares.len() == 4 {
-        words.reverse();
+    let needs_hole = solid.len() < colors.len();
+    let mut palette = Palette::new(line::ends(&solid), needs_hole);
+    for _ in 0..REFINEMENTS {
+        let Some(ends) = palette.better_ends(&solid) else { break };
+        palette = Palette::new(ends, needs_hole);
     }
-    let [first, second] = words.map(unpack).map(weighted);
-    let palette: Vec<Point> =
-        shares.iter().map(|share| std::array::from_fn(|c| (first[c] * (6 - share) + second[c] * share) / 6)).collect();
-    let code = |color| if is_hole(color) { TRANSPARENT } else { line::nearest(&palette, point(color)) };
+    let code = |color| if is_hole(color) { TRANSPARENT } else { palette.code(point(color)) };
     let codes = colors.iter().rev().fold(0, |codes, color| codes << 2 | code(color) as u64);
-    block.copy_from_slice(&(codes << 32 | u64::from(words[1]) << 16 | u64::from(words[0])).to_le_bytes());
+    let [first, second] = palette.words.map(u64::from);
+    block.copy_from_slice(&(codes << 32 | second << 16 | first).to_le_bytes());
 }
 
 pub fn encode(codec: Codec, colors: &[[u8; 4]; 16], block: &mut [u8]) {
