@@ -3,8 +3,8 @@
 use std::array::from_fn;
 
 use tepui_shader::fixed::{
-    CoordinateKey, FogSource, FragmentKey, LightColor, LightKey, LightingKey, MaterialProperty, NormalScaling, Side,
-    UnitKey, VertexKey,
+    CoordinateKey, FragmentKey, LightColor, LightKey, LightingKey, MaterialProperty, NormalScaling, Side, UnitKey,
+    VertexKey,
 };
 use tepui_shader::{Input, Shader, Slot};
 
@@ -18,21 +18,14 @@ pub struct Needs {
     coordinates: [bool; MAX_TEXTURE_COORDS],
     secondary_color: bool,
     fog: bool,
-    signed_fog_depth: bool,
 }
 
 impl Needs {
-    pub const ALL: Self =
-        Self { coordinates: [true; MAX_TEXTURE_COORDS], secondary_color: true, fog: true, signed_fog_depth: false };
+    pub const ALL: Self = Self { coordinates: [true; MAX_TEXTURE_COORDS], secondary_color: true, fog: true };
 
     pub fn of_key(key: &FragmentKey) -> Self {
         let coordinates = key.units.map(|unit| unit.is_some());
-        Self {
-            coordinates,
-            secondary_color: key.color_sum,
-            fog: key.fog.is_some(),
-            signed_fog_depth: key.signed_fog_depth,
-        }
+        Self { coordinates, secondary_color: key.color_sum, fog: key.fog.is_some() }
     }
 
     pub fn of_shader(fragment: &Shader) -> Self {
@@ -80,7 +73,7 @@ impl Context {
             normals,
             coordinates,
             secondary_color: needs.secondary_color,
-            fog: needs.fog.then_some(if needs.signed_fog_depth { FogSource::SignedDepth } else { self.fog.source }),
+            fog: needs.fog.then_some(self.fog.source),
             clip_vertex: self.transform.clip_mask() != 0,
             point_attenuation: self.point.is_attenuated(),
         }
@@ -125,7 +118,6 @@ impl Context {
                 self.fog.color_sum
             },
             fog: self.fog.enabled.then_some(self.fog.mode),
-            signed_fog_depth: self.fog.enabled && after_fixed_vertex && self.fog.source == FogSource::Depth,
             clamp: self.resolve_clamp(self.color.clamp_fragment),
         }
     }

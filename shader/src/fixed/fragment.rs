@@ -48,7 +48,7 @@ pub fn fragment_shader(key: &FragmentKey) -> FixedShader {
         }
     }
     if let Some(mode) = key.fog {
-        let (clearness, fog) = (fog_factor(e, mode, key.signed_fog_depth), e.state(StateUniform::FogColor));
+        let (clearness, fog) = (fog_factor(e, mode), e.state(StateUniform::FogColor));
         for channel in 0..3 {
             color[channel] = e.mix(fog[channel], color[channel], clearness);
         }
@@ -79,9 +79,8 @@ fn sample(e: &mut Emitter, unit: usize, target: Target, texture: u32) -> Texel {
     Texel { value, has_color, has_alpha, is_intensity, is_complete: e.or(has_color, has_alpha) }
 }
 
-fn fog_factor(e: &mut Emitter, mode: FogMode, signed: bool) -> Value {
-    let coordinate = e.input(crate::Input::varying(Slot::FOG_COORD, Interpolation::Smooth));
-    let distance = if signed { e.abs(coordinate) } else { coordinate };
+fn fog_factor(e: &mut Emitter, mode: FogMode) -> Value {
+    let distance = e.input(crate::Input::varying(Slot::FOG_COORD, Interpolation::Smooth));
     let [density, _, end, scale] = e.state(StateUniform::FogParameters);
     let factor = if mode == FogMode::Linear {
         let left = e.sub(end, distance);

@@ -85,8 +85,6 @@ pub enum Generation {
 pub enum FogSource {
     Coordinate,
     Depth,
-    /// For a fragment stage that takes the magnitude itself, which is exact for a polygon that passes the eye.
-    SignedDepth,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -101,8 +99,6 @@ pub struct FragmentKey {
     pub units: [Option<UnitKey>; UNITS],
     pub color_sum: bool,
     pub fog: Option<FogMode>,
-    /// The vertex stage gives [`FogSource::SignedDepth`].
-    pub signed_fog_depth: bool,
     /// `GL_CLAMP_FRAGMENT_COLOR`, as it applies to this framebuffer.
     pub clamp: bool,
 }

@@ -32,9 +32,14 @@ pub fn vertex_shader(key: &VertexKey) -> FixedShader {
         }
     }
     if let Some(source) = key.fog {
-        let signed =
-            if source == FogSource::Coordinate { e.attribute(attribute::FOG_COORD)[0] } else { eye_position(e)[2] };
-        let distance = if source == FogSource::Depth { e.abs(signed) } else { signed };
+        let distance = match source {
+            FogSource::Coordinate => e.attribute(attribute::FOG_COORD)[0],
+            // The specification lets |z| stand for the distance, and be taken at the vertices. llvmpipe does both.
+            FogSource::Depth => {
+                let [_, _, z, _] = eye_position(e);
+                e.abs(z)
+            }
+        };
         e.write(Slot::FOG_COORD, &[distance]);
     }
     if key.clip_vertex {
