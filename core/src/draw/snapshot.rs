@@ -275,13 +275,20 @@ impl Context {
         }
     }
 
-    fn texture_for_sampler(&mut self, SamplerBinding { unit, kind: sampler, .. }: SamplerBinding) -> Arc<BoundTexture> {
+    fn texture_for_sampler(
+        &mut self,
+        SamplerBinding { unit, kind: sampler, scalar_comparison }: SamplerBinding,
+    ) -> Arc<BoundTexture> {
         let kind = match sampler.result {
             glsl::Scalar::Int => SampleKind::Signed,
             glsl::Scalar::Uint => SampleKind::Unsigned,
             _ => SampleKind::Float,
         };
-        self.texture_for_shader(unit, sampler.target, Some(Expectation { shadow: sampler.shadow, kind }))
+        self.texture_for_shader(
+            unit,
+            sampler.target,
+            Some(Expectation { shadow: sampler.shadow, kind, scalar_comparison }),
+        )
     }
 
     fn update_pipeline(&mut self) -> Result<()> {

@@ -158,13 +158,16 @@ impl Context {
         sampling
     }
 
-    fn sampled(&self, unit: usize, texture: &Texture) -> Result<Sampled, Incomplete> {
+    fn sampled(&self, unit: usize, texture: &Texture, expects: Option<Expectation>) -> Result<Sampled, Incomplete> {
         let mut contents = texture.lock();
         if texture.target == Target::Buffer {
             return contents.buffer.sampled().ok_or(Incomplete::NoBuffer);
         }
-        let parameters =
+        let mut parameters =
             Parameters { sampling: self.effective_sampling(unit, texture.target, &contents), ..contents.parameters };
+        if parameters.depth_mode == Base::Alpha && expects.is_some_and(|expects| expects.scalar_comparison) {
+            parameters.depth_mode = Base::Intensity;
+        }
         if let Some(entry) = contents.cache.0.iter().find(|entry| entry.0 == parameters && entry.1 == self.api) {
             return entry.2.clone();
         }
@@ -175,7 +178,7 @@ impl Context {
     }
 
     fn sampled_and_explained(&mut self, unit: usize, target: Target, expects: Option<Expectation>) -> Option<Sampled> {
-        let result = self.sampled(unit, self.textures.bound(unit, target));
+        let result = self.sampled(unit, self.textures.bound(unit, target), expects);
         if self.debug.is_listening() {
             self.explain_sampling(unit, target, result.as_ref().err(), expects);
         }

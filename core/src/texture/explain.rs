@@ -34,6 +34,8 @@ impl SampleKind {
 pub struct Expectation {
     pub shadow: bool,
     pub kind: SampleKind,
+    /// The shader takes a comparison's result from red, as GLSL 1.30 does.
+    pub scalar_comparison: bool,
 }
 
 /// The ids of the debug messages.
