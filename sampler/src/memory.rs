@@ -102,6 +102,7 @@ impl Memory {
     }
 
     pub fn get_mut(&mut self) -> &mut [u8] {
+        *self.pending.changes.get_mut() += 1;
         // SAFETY: the range is ours, and `&mut self` excludes every other user.
         unsafe { std::slice::from_raw_parts_mut(self.as_ptr(), self.len) }
     }

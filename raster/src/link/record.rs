@@ -34,6 +34,10 @@ pub(crate) enum Group {
 }
 
 impl Group {
+    pub fn is_centroid(self) -> bool {
+        matches!(self, Self::PerspectiveCentroid | Self::LinearCentroid)
+    }
+
     pub fn is_linear(self) -> bool {
         matches!(self, Self::Linear | Self::LinearCentroid)
     }

@@ -62,7 +62,8 @@ impl Notebook {
     }
 
     fn notes_for(&mut self, framebuffer: &Framebuffer, image: &Image, is_stencil: bool) -> Option<BlankTiles> {
-        if framebuffer.layers > 1 || image.format().layout().words() > 1 {
+        let layout = image.format().layout();
+        if framebuffer.layers > 1 || layout.words() > 1 && !layout.has_depth {
             return None;
         }
         let (memory, drawn) = (image.memory(), [framebuffer.width, framebuffer.height]);
@@ -72,9 +73,13 @@ impl Notebook {
             self.0.iter().position(|entry| entry.memory.as_ptr() == Arc::as_ptr(memory) && entry.shape == shape);
         let tiles = match known.map(|index| self.0.remove(index)).filter(|entry| entry.changes == changes) {
             Some(entry) => entry.tiles,
-            None => BlankTiles(
-                (0..drawn[0].div_ceil(TILE as u32) * drawn[1].div_ceil(TILE as u32)).map(|_| 0.into()).collect(),
-            ),
+            None => {
+                // Our own memory is zeros until it first changes, and reading it would only fault its pages in.
+                let note = if changes == 0 && memory.has_slack() { BlankTiles::IS_BLANK } else { 0 };
+                BlankTiles(
+                    (0..drawn[0].div_ceil(TILE as u32) * drawn[1].div_ceil(TILE as u32)).map(|_| note.into()).collect(),
+                )
+            }
         };
         if self.0.len() == Self::MOST_IMAGES {
             self.0.remove(0);

@@ -191,7 +191,7 @@ impl Painter<'_> {
         for vector in 0..lanes.vectors {
             let pixels = lanes.pixels::<S>(vector);
             let mut place = position(pixels);
-            if matches!(group, Group::PerspectiveCentroid | Group::LinearCentroid) {
+            if group.is_centroid() {
                 place = centroid(pixels, place);
             }
             let (x, y) = (place[0] - lanes.pick(origin[0], pixels), place[1] - lanes.pick(origin[1], pixels));

@@ -45,6 +45,7 @@ pub(crate) struct Scratch {
     batch: quads::Storage,
     group: setup::Group,
     candidates: candidates::Candidates,
+    survivors: Vec<coverage::Survivor>,
     varyings: interpolate::Varyings,
 }
 
@@ -140,7 +141,7 @@ fn draw_layer<S: Simd>(
     scratch: &mut Scratch,
     workspace: &mut Workspace,
 ) {
-    let Scratch { layers, batch, group, candidates, varyings } = scratch;
+    let Scratch { layers, batch, group, candidates, survivors, varyings } = scratch;
     let attachments = &Attachments::new(framebuffer, &scene.blank_tiles, rect, queue.layer.into(), layers);
     while let Some(first) = queue.peek() {
         let draw = match &scene.commands[usize::from(first.command)] {
@@ -173,7 +174,7 @@ fn draw_layer<S: Simd>(
             samples_passed: 0,
         };
         while let Some(records) = queue.next_group::<S>(first.command, painter.group) {
-            painter.paint_group::<S>(records, candidates);
+            painter.paint_group::<S>(records, candidates, survivors);
         }
         painter.shade::<S>();
         for counter in &pipeline.state.occlusion_counters {
@@ -185,16 +186,21 @@ fn draw_layer<S: Simd>(
 
 impl<'a> Painter<'a> {
     #[inline(always)]
-    fn paint_group<S: Simd>(&mut self, records: &'a [u32], candidates: &mut candidates::Candidates) {
+    fn paint_group<S: Simd>(
+        &mut self,
+        records: &'a [u32],
+        candidates: &mut candidates::Candidates,
+        survivors: &mut Vec<coverage::Survivor>,
+    ) {
         self.records = records;
         self.varyings.forget();
         kernel!(S, self.group.set_up::<S>(records, self.rect, self.pipeline));
         let mut next = 0;
         while next < self.group.len {
             let is_inside = candidates.list::<S>(self.group, &mut next);
-            let mut rest = candidates.words();
+            let mut rest = self.test::<S>(candidates.words(), is_inside, survivors);
             while !rest.is_empty() {
-                rest = self.cover::<S>(rest, is_inside);
+                rest = self.pack::<S>(rest);
                 if self.quads.is_full::<S>() {
                     self.interpolate::<S>();
                     self.shade::<S>();

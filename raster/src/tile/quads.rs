@@ -146,23 +146,22 @@ impl Appender<'_> {
         &mut self.storage.depths[self.patches % MOST]
     }
 
-    /// A patch that covers nothing is written and not counted, which spares a branch that cannot be predicted.
-    /// `inside` is the triangle's own coverage, before any test.
+    /// `inside` is the triangle's own coverage, if centroids are wanted.
     #[inline(always)]
-    pub fn push<S: Simd, const SAMPLES: usize>(&mut self, candidate: i32, patch: Patch, inside: [Mask<S>; SAMPLES]) {
+    pub fn push<S: Simd>(&mut self, candidate: i32, patch: Patch, inside: Option<[u16; MAX_SAMPLES]>) {
         let [a, b, c, d] = patch.covered;
         let quads = quads_of((a | b | c | d).into());
         let mut pixels = I32::<S>::from_table(&PACKED_PIXELS[quads as usize]) + candidate;
-        if SAMPLES > 1 {
+        if let Some(inside) = inside {
             let mut samples = I32::<S>::splat(0);
             for (sample, inside) in inside.into_iter().enumerate() {
-                samples = inside.select(samples | (0x10 << sample), samples);
+                samples = Mask::from_bits(inside.into()).select(samples | (0x10 << sample), samples);
             }
             pixels = pixels | samples.permute(I32::from_table(&PACK[quads as usize]));
         }
         self.storage.pixels.set_ints_from(self.lanes, pixels);
         self.storage.patches[self.patches % MOST] = Patch { lane: self.lanes as u8, quads: quads as u8, ..patch };
-        self.patches += usize::from(quads != 0);
+        self.patches += 1;
         self.lanes += 4 * quads.count_ones() as usize;
     }
 }
