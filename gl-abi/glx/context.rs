@@ -200,12 +200,16 @@ exports! {
     }
 
     fn glXQueryContext(dpy: *mut Display, ctx: GlxContext, attribute: c_int, value: *mut c_int) -> c_int {
-        call(dpy, Request::QueryContext, token::BAD_CONTEXT, |_| {
+        call(dpy, Request::QueryContext, token::BAD_CONTEXT, |display| {
             let context = lookup(ctx)?;
             let found = match attribute {
                 token::FBCONFIG_ID => context.config.map_or(0, |config| config.id),
                 token::RENDER_TYPE => context.config.map_or(token::DONT_CARE, |_| token::RGBA_TYPE),
                 token::SCREEN => context.screen as c_int,
+                token::VISUAL_ID => {
+                    let visual = context.config.zip(display.screens.get(context.screen)).map(|(config, screen)| screen.visual_of(config));
+                    visual.unwrap_or(0) as c_int
+                }
                 _ => return Ok(token::BAD_ATTRIBUTE),
             };
             store(value, found);

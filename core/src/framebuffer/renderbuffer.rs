@@ -118,11 +118,9 @@ impl Context {
         name: u32,
         [width, height]: [i32; 2],
     ) -> Result<()> {
-        // EXT_texture_shared_exponent allows such storage, though no framebuffer is complete with it.
-        let is_storable = name == gl::RGB9_E5 && !self.api.is_es();
         let format = InternalFormat::find(self.api, name)
             .filter(|format| {
-                name > 4 && (format.is_renderable(self.api) || is_storable) && (format.is_sized() || !self.api.is_es())
+                name > 4 && format.suits_render_storage(self.api) && (format.is_sized() || !self.api.is_es())
             })
             .ok_or_else(|| {
                 invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(name))

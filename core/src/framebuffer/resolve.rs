@@ -63,11 +63,14 @@ fn attachment_image(api: Api, index: usize, attachment: &Attachment) -> std::res
         STENCIL => format.base.has_stencil(),
         _ => format.base.is_color(),
     };
-    if !suits || !format.is_renderable(api) {
+    if !suits || !format.suits_render_storage(api) {
         return Err(fault(
             gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
             &format!("is {}, which cannot be drawn to there", gl::name(format.name)),
         ));
+    }
+    if !format.is_renderable(api) {
+        return Err(fault(gl::FRAMEBUFFER_UNSUPPORTED, "has a shared exponent"));
     }
     if image.description.border != 0 {
         return Err(fault(gl::FRAMEBUFFER_UNSUPPORTED, "has a border"));

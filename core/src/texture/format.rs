@@ -341,6 +341,12 @@ impl InternalFormat {
         }
     }
 
+    /// Whether a renderbuffer or multisample texture may have it. EXT_texture_shared_exponent allows its format there,
+    /// though no framebuffer is complete with it.
+    pub fn suits_render_storage(&self, api: Api) -> bool {
+        self.is_renderable(api) || (self.encoding() == Encoding::SharedExponent && !api.is_es())
+    }
+
     pub fn view_class(&self) -> Option<ViewClass> {
         match self.kind {
             Kind::Compressed(Codec::Rgtc { channels, .. }) => Some(ViewClass::Compressed(rgtc(channels, false))),

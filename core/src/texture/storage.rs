@@ -96,7 +96,7 @@ impl Context {
             return Err(invalid_value!("samples is {samples}, but must be 1 or more"));
         }
         let format = InternalFormat::find(self.api, format)
-            .filter(|format| format.is_renderable(self.api) && (format.is_sized() || !request.is_immutable))
+            .filter(|format| format.suits_render_storage(self.api) && (format.is_sized() || !request.is_immutable))
             .ok_or_else(|| {
                 invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(format))
             })?;
