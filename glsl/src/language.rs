@@ -35,6 +35,20 @@ impl Api {
     }
 }
 
+/// What a context lets its shaders be written in.
+#[derive(Clone, Copy, Debug)]
+pub struct Offer {
+    pub api: Api,
+    /// The highest desktop `#version`. One above 330 has the features that exist here as extensions, and no others.
+    pub highest_version: u16,
+}
+
+impl From<Api> for Offer {
+    fn from(api: Api) -> Self {
+        Self { api, highest_version: 330 }
+    }
+}
+
 bitflags::bitflags! {
     /// The extensions that change the language. A flag's name is the extension's, without `GL_`.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +84,25 @@ bitflags::bitflags! {
 
 impl Extensions {
     const ES: Self = Self::from_bits_truncate(0xff << 24);
+
+    /// The extensions that are on without `#extension`, each with the first desktop version in which they are.
+    /// Rectangle textures are older than the directive, and programs use them without asking.
+    const IMPLIED: [(u16, Self); 4] = [
+        (110, Self::ARB_texture_rectangle),
+        (
+            400,
+            Self::ARB_texture_cube_map_array
+                .union(Self::ARB_texture_gather)
+                .union(Self::ARB_texture_query_lod)
+                .union(Self::ARB_shading_language_packing),
+        ),
+        (420, Self::ARB_shading_language_420pack),
+        (430, Self::ARB_explicit_uniform_location.union(Self::ARB_texture_query_levels)),
+    ];
+
+    pub fn implied_by(desktop_version: u16) -> Self {
+        Self::IMPLIED.iter().filter(|row| row.0 <= desktop_version).map(|row| row.1).collect()
+    }
 }
 
 /// Stands for the version of something that a family of GLSL never has.

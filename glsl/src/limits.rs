@@ -31,6 +31,8 @@ pub(crate) const NESTING: u32 = 1024;
 /// The height of one expression's tree; `a + b + c` has three levels.
 pub(crate) const EXPRESSION_DEPTH: u16 = 4096;
 pub(crate) const STRUCT_NESTING: u32 = 64;
+/// The members of one structure or block, the blocks of one shader, and the overloads of one name.
+pub(crate) const SIBLINGS: usize = 4096;
 /// The components of one type.
 pub(crate) const TYPE_COMPONENTS: u32 = 1 << 18;
 /// Statements and expressions within each other, once calls are inlined.

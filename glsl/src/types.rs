@@ -130,13 +130,17 @@ pub struct Struct {
     pub fields: Vec<Field>,
     components: u32,
     depth: u32,
+    has_sampler: bool,
+    has_array: bool,
 }
 
 impl Struct {
     pub(crate) fn new(name: Name, fields: Vec<Field>) -> Self {
         let components = fields.iter().fold(0u32, |sum, field| sum.saturating_add(field.ty.components()));
         let depth = 1 + fields.iter().map(|field| field.ty.depth()).max().unwrap_or(0);
-        Self { name, fields, components, depth }
+        let has_sampler = fields.iter().any(|field| field.ty.contains_sampler());
+        let has_array = fields.iter().any(|field| field.ty.contains_array());
+        Self { name, fields, components, depth, has_sampler, has_array }
     }
 
     /// The first component of a field.
@@ -262,7 +266,15 @@ impl Type {
     }
 
     pub(crate) fn contains_sampler(&self) -> bool {
-        self.contains(&|ty| matches!(ty, Type::Sampler(_)))
+        match self.element() {
+            Type::Struct(structure) => structure.has_sampler,
+            Type::Array(element, _) => element.contains_sampler(),
+            leaf => matches!(leaf, Type::Sampler(_)),
+        }
+    }
+
+    pub(crate) fn contains_array(&self) -> bool {
+        self.is_array() || matches!(self, Type::Struct(structure) if structure.has_array)
     }
 
     pub(crate) fn contains_scalar(&self, test: impl Fn(Scalar) -> bool) -> bool {

@@ -33,6 +33,9 @@ fn each_limit_accepts_what_is_within_it_and_names_itself_beyond() {
         (|n| in_main("while (y++ < x) ".repeat(n)), 64, 65, "loops deeper than the limit of 64"),
         (|n| format!("#define F(a) a\n{}", in_main(wrapped("F(", ")", n))), 500, 1100, "limit of 1024"),
         (|n| format!("#if {}\n#endif\n{}", wrapped("(", ")", n), in_main(String::new())), 1000, 9000, "limit of 1024"),
+        (|n| chain("struct S {", n, |n, _| format!("int f{n};")) + "}; void main() {}", 4096, 4097, "4096 members"),
+        (|n| chain("", n, |n, _| format!("out B{n} {{ float f{n}; }};")) + "void main() {}", 4096, 4097, "4096 blocks"),
+        (|n| chain("void main() {}", n, |n, _| format!("void f(int[{n}]);")), 1000, 4097, "4096 overloads"),
         (|n| in_main(format!("float a[{n}]")), 1 << 16, 1 << 30, "the limit of 262144 components"),
         (
             |n| chain("#define M0 ;\n", n, |n, m| format!("#define M{n} M{m} M{m}\n")) + &in_main(format!("M{n}")),

@@ -3,7 +3,7 @@
 mod harness;
 
 use tepui_glsl::Stage::{Fragment, Vertex};
-use tepui_glsl::{LinkOptions, UniformStorage};
+use tepui_glsl::{Api, LinkOptions, Offer, UniformStorage};
 use tepui_shader::{Output, Resources, Slot};
 
 #[test]
@@ -85,4 +85,21 @@ fn transform_feedback_captures_the_named_parts_in_order() {
     let outputs: Vec<_> = program.feedback_buffers[0].iter().map(|slot| Output::Slot(slot.unwrap())).collect();
     let lanes = harness::run(&program.stages[0].as_ref().unwrap().shader, &Resources::default(), &outputs, |_, _| 0);
     assert_eq!(lanes[0], [6f32, 3.0, 4.0, 5.0, 1.0, 2.0].map(f32::to_bits));
+}
+
+#[test]
+fn a_granted_version_compiles_and_matches_varyings_by_location() {
+    let offer = Offer { api: Api::Core, highest_version: 410 };
+    let compile = |stage, source: &str| tepui_glsl::compile(source.as_bytes(), stage, offer).product;
+    assert!(compile(Vertex, "#version 420\nvoid main() {}").is_none());
+    let vertex = "#version 410 core
+        layout(location = 0) out float color; layout(location = 1) out float sent;
+        void main() { color = 1.0; sent = fma(2.0, 3.0, 1.0); }";
+    let fragment = "#version 410 core
+        layout(location = 1) in float color; out float result;
+        void main() { result = color; }";
+    let units = [&compile(Vertex, vertex).unwrap(), &compile(Fragment, fragment).unwrap()];
+    let program = tepui_glsl::link(&units, &LinkOptions::default(), Api::Core).product.unwrap();
+    let shader = &program.stages[0].as_ref().unwrap().shader;
+    assert_eq!(shader.constant_output(Output::Slot(Slot::GENERIC)), Some(7f32.to_bits()));
 }

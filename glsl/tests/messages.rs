@@ -66,6 +66,9 @@ const LINK_ERRORS: &[(&str, &str, &str)] = &[
         "the uniform block `B` is declared differently in two stages"),
     ("layout(location = 14) in mat4 m; void main() { gl_Position = m[0]; }", "void main() {}",
         "`m` does not fit at location 14: there are 16 locations"),
+    ("#extension GL_ARB_shading_language_420pack : enable\nlayout(binding = 90) uniform sampler2D s[];
+        void main() { gl_Position = texture(s[9], vec2(0)); }", "void main() {}",
+        "the texture units of `s` must be below 96"),
     ("out vec4 v[33]; void main() {}", "in vec4 v[33]; out vec4 c; void main() { c = v[32]; }",
         "the vertex shader passes on more than 128 components"),
 ];
@@ -79,6 +82,12 @@ fn a_link_error_names_the_variable_and_the_stages() {
             Some(format!("error: {message}\n"))
         );
     }
+}
+
+#[test]
+fn source_in_utf_16_is_named_as_such() {
+    let outcome = tepui_glsl::compile(b"\xff\xfev\0o\0", Vertex, tepui_glsl::Api::Core);
+    assert_eq!(outcome.log, "0:1(1): error: the source is UTF-16, but must be ASCII or UTF-8\n");
 }
 
 #[test]

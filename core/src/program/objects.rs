@@ -11,7 +11,7 @@ use super::uniforms::Values;
 use crate::debug::Label;
 use crate::error::{Result, below};
 use crate::names::Names;
-use crate::{Api, Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value, limits};
+use crate::{Api, Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value, limits, version};
 
 pub(super) const STAGES: &[(u32, Stage)] = &[
     (gl::VERTEX_SHADER, Stage::Vertex),
@@ -258,8 +258,10 @@ impl Context {
     pub fn compile_shader(&mut self, name: u32) -> Result<()> {
         let (stage, source) =
             self.with_objects(|objects| objects.shader(name).map(|shader| (shader.stage, shader.source.clone())))?;
+        let (major, minor) = version::highest(self.api);
+        let offer = glsl::Offer { api: self.language_api(), highest_version: (major * 100 + minor * 10) as u16 };
         let outcome = match source {
-            Some(source) => glsl::compile(&source, stage, self.language_api()),
+            Some(source) => glsl::compile(&source, stage, offer),
             None => glsl::Outcome { product: None, log: "0:1(1): error: the shader has no source\n".to_owned() },
         };
         if outcome.product.is_none() {

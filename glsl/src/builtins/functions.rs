@@ -9,7 +9,7 @@ use crate::types::{Basic, Scalar, Type};
 pub(crate) enum Operation {
     Radians, Degrees, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh,
     Pow, Exp, Log, Exp2, Log2, Sqrt, InverseSqrt,
-    Abs, Sign, Floor, Trunc, RoundEven, Ceil, Fract, Mod, Modf, Min, Max, Clamp, Mix, Select, Step, Smoothstep,
+    Abs, Sign, Floor, Trunc, RoundEven, Ceil, Fract, Mod, Modf, Min, Max, Clamp, Fma, Mix, Select, Step, Smoothstep,
     IsNan, IsInf, Reinterpret,
     PackSnorm, PackUnorm, PackHalf, UnpackSnorm, UnpackUnorm, UnpackHalf,
     Length, Distance, Dot, Cross, Normalize, FaceForward, Reflect, Refract, Transform,
@@ -95,6 +95,7 @@ const FUNCTIONS: &[(&str, &str, Operation, Since)] = &[
     ("clamp", "I I I I, Iv Iv int int, U U U U, Uv Uv uint uint", O::Clamp, INTEGERS),
     ("mix", "F F F F, Fv Fv Fv float", O::Mix, ALWAYS),
     ("mix", "F F F B", O::Select, V130),
+    ("fma", "F F F F", O::Fma, since(400, NEVER)),
     ("step", "F F F, Fv float Fv", O::Step, ALWAYS),
     ("smoothstep", "F F F F, Fv float float Fv", O::Smoothstep, ALWAYS),
     ("isnan", "B F", O::IsNan, V130),

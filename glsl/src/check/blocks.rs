@@ -39,6 +39,12 @@ impl<'a> Checker<'a> {
             self.declare(name, Symbol::BlockName)?;
         }
         require!(self.find_block(name.text, storage).is_none(), at, "the block `{}` is already declared", name.text);
+        require!(
+            self.unit.blocks.len() < limits::SIBLINGS,
+            at,
+            "there are more than the limit of {} blocks",
+            limits::SIBLINGS
+        );
         let id = self.unit.add(Block {
             name: name.text.into(),
             instance: instance.map(|instance| instance.0.text.into()),

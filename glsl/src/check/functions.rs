@@ -64,7 +64,7 @@ impl<'a> Checker<'a> {
         require!(qualifiers.has_only_precision(), at, "a function's result takes no qualifier but a precision");
         require!(!result.is_unsized(), at, "an array that a function returns needs a size");
         require!(!result.contains_sampler(), at, "a function cannot return a sampler");
-        if self.language.es && result.contains(&Type::is_array) {
+        if self.language.es && result.contains_array() {
             self.require_feature(Since::V120, "returning an array", at)?;
         }
         let precision = self.precision(qualifiers, result, at)?;
@@ -94,6 +94,12 @@ impl<'a> Checker<'a> {
                 parameters,
                 definition: None,
             });
+            require!(
+                overloads.len() < limits::SIBLINGS,
+                at,
+                "`{text}` has more than the limit of {} overloads",
+                limits::SIBLINGS
+            );
             overloads.push(id);
             return Ok(id);
         };

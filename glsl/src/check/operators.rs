@@ -129,7 +129,7 @@ impl Checker<'_> {
     pub(super) fn check_whole_value(&self, ty: &Type, action: &str, at: Location) -> Result<()> {
         require!(!ty.contains_sampler(), at, "samplers cannot be {action}");
         require!(!ty.is_unsized(), at, "an array without a declared size cannot be {action}");
-        let has_arrays = if self.language.es { ty.contains(&Type::is_array) } else { ty.is_array() };
+        let has_arrays = if self.language.es { ty.contains_array() } else { ty.is_array() };
         require!(!has_arrays || self.language.has(Since::V120), at, "arrays cannot be {action} in {}", self.language);
         Ok(())
     }

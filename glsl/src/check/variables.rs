@@ -162,6 +162,7 @@ impl<'a> Checker<'a> {
             (Storage::Uniform, _) if matches!(ty.element(), Type::Sampler(_)) => &["location", "binding"],
             (Storage::Uniform, _) | (Storage::Input, Stage::Vertex) => &["location"],
             (Storage::Output, Stage::Fragment) => &["location", "index"],
+            (Storage::Input | Storage::Output, _) if self.language.has(since(410, NEVER)) => &["location"],
             _ => &[],
         };
         layout.allow_only(allowed, &format!("`{}`", name.text), at)?;

@@ -116,6 +116,10 @@ fn free_locations(locations: &[UniformLocation], first_free: &mut usize, count: 
 
 fn add_uniform(variable: &Variable, first_free: &mut usize, program: &mut Program) -> Result<()> {
     let first_word = program.initial_words.len() as u32;
+    let units = limits::COMBINED_TEXTURE_UNITS;
+    if variable.decorations.binding.is_some_and(|first| first + variable.ty.components() > units) {
+        refuse!("the texture units of `{}` must be below {units}", variable.name);
+    }
     let mut explicit = variable.decorations.location;
     for leaf in leaves(variable.name.to_string(), &variable.ty) {
         let mut storage = UniformStorage::BuiltIn;

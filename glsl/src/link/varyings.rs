@@ -10,6 +10,7 @@ use crate::language::Stage;
 use crate::limits;
 use crate::log::{Result, refuse};
 use crate::tree::{Interpolation, Storage, Variable};
+use crate::types::Name;
 
 pub(super) fn connect(stages: &mut [LinkedStage<'_>]) -> Result<()> {
     for global in stages.iter_mut().flat_map(|stage| &mut stage.globals) {
@@ -105,15 +106,28 @@ fn check_builtins(producer: &LinkedStage<'_>, consumer: &LinkedStage<'_>) -> Res
     Ok(())
 }
 
+/// What an input finds its output by.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Location(u32),
+    /// With the name of its block.
+    Name(Option<Name>, Name),
+}
+
 fn connect_pair(producer: &mut LinkedStage<'_>, consumer: &mut LinkedStage<'_>) -> Result<()> {
-    let key = |global: &Global<'_>| (global.block.map(|block| block.name.clone()), global.variable.name.clone());
+    let name_key =
+        |global: &Global<'_>| Key::Name(global.block.map(|block| block.name.clone()), global.variable.name.clone());
+    let keys = |global: &Global<'_>| {
+        global.variable.decorations.location.map(Key::Location).into_iter().chain([name_key(global)])
+    };
     let is_own = |global: &Global<'_>, storage| global.variable.storage == storage && global.variable.builtin.is_none();
     let outputs = producer.globals.iter().enumerate().filter(|(_, global)| is_own(global, Storage::Output));
-    let outputs: FxHashMap<_, _> = outputs.map(|(index, global)| (key(global), index)).collect();
+    let outputs: FxHashMap<_, _> =
+        outputs.flat_map(|(index, global)| keys(global).map(move |key| (key, index))).collect();
     let (from, language) = (producer.language.stage, consumer.language);
     for input in consumer.globals.iter_mut().filter(|global| is_own(global, Storage::Input)) {
         let (name, to) = (input.qualified_name(), language.stage);
-        let Some(&index) = outputs.get(&key(input)) else {
+        let Some(&index) = keys(input).find_map(|key| outputs.get(&key)) else {
             if input.active {
                 refuse!("the {to} shader reads `{name}`, but the {from} shader has no such output");
             }

@@ -176,6 +176,7 @@ fn on_floats(builder: &mut Builder, operation: O, [x, y, z]: [Value; 3]) -> Valu
         O::Ceil => builder.ceil(x),
         O::Fract => builder.fract(x),
         O::Multiply => builder.mul(x, y),
+        O::Fma => builder.fma(x, y, z),
         O::Mix => builder.mix(x, y, z),
         O::Select => builder.select(z, y, x),
         O::DerivativeX => builder.op1(Op::DerivativeX, x),

@@ -27,6 +27,7 @@ use crate::link::LinkedStage;
 use crate::log::{Result, refuse};
 use crate::program::{Executable, TextureSlot};
 use crate::tree::{ExpressionId, Unit, VariableId};
+use crate::types::Sampler;
 
 /// The components of a value.
 type Values = smallvec::SmallVec<[Value; 4]>;
@@ -68,6 +69,8 @@ struct Lowerer<'l> {
     state: StateBlock,
     blocks: Vec<usize>,
     textures: Vec<TextureSlot>,
+    /// The words of the stage's samplers of each type.
+    samplers: FxHashMap<Sampler, Vec<u32>>,
     depth: u32,
     /// The open branches, and the open loops.
     branches: u32,
@@ -89,6 +92,7 @@ impl<'l> Lowerer<'l> {
             state: StateBlock::default(),
             blocks: Vec::new(),
             textures: Vec::new(),
+            samplers: stage.map(textures::sampler_words).unwrap_or_default(),
             depth: 0,
             branches: 0,
             loops: 0,

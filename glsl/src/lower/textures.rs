@@ -1,12 +1,13 @@
 //! Texture lookups.
 
+use rustc_hash::FxHashMap;
 use tepui_sampler::{Operands, Operation};
 use tepui_shader::{Op, Value};
 
 use super::{Lowerer, Values};
 use crate::builtins::textures::{Lookup, Method};
 use crate::limits;
-use crate::link::Binding;
+use crate::link::{Binding, LinkedStage};
 use crate::log::{Result, refuse};
 use crate::program::TextureSlot;
 use crate::tree::ExpressionId;
@@ -14,6 +15,22 @@ use crate::types::{Sampler, Scalar, Type};
 
 fn first_three(values: &[Value]) -> [Option<Value>; 3] {
     std::array::from_fn(|axis| values.get(axis).copied())
+}
+
+/// The words of the stage's samplers of each type, in order.
+pub(super) fn sampler_words(stage: &LinkedStage<'_>) -> FxHashMap<Sampler, Vec<u32>> {
+    let mut words = FxHashMap::<_, Vec<_>>::default();
+    for global in stage.globals.iter().filter(|global| global.active && global.variable.ty.contains_sampler()) {
+        let Binding::Uniform(mut word) = global.binding else { continue };
+        global.variable.ty.for_each_leaf(&mut |leaf| {
+            if let Type::Sampler(sampler) = leaf {
+                words.entry(*sampler).or_default().push(word);
+            }
+            word += leaf.components();
+        });
+    }
+    words.values_mut().for_each(|words| words.sort_unstable());
+    words
 }
 
 impl Lowerer<'_> {
@@ -39,32 +56,18 @@ impl Lowerer<'_> {
             Ok(lowerer.builder.texture(texture, lookup, operands)[..result.components() as usize].into())
         };
         let word = arguments[0][0];
-        let candidates = self.sampler_words(sampler);
-        if let Some(word) = self.builder.constant_of(word).filter(|word| candidates.contains(word)) {
+        let candidates = self.samplers.get(&sampler).map_or(&[][..], Vec::as_slice);
+        if let Some(word) = self.builder.constant_of(word).filter(|word| candidates.binary_search(word).is_ok()) {
             return sample(self, word);
         }
         // An array of samplers was indexed at run time.
+        let candidates = candidates.to_vec();
         let texel = self.allocate(result.clone(), false, None)?;
         for candidate in candidates {
             let lanes = self.builder.with_bits(Op::IntEqual, word, candidate);
             self.when(lanes, |lowerer| sample(lowerer, candidate).and_then(|values| lowerer.store(&texel, &values)))?;
         }
         self.load(&texel)
-    }
-
-    /// The words of the stage's samplers of one type.
-    fn sampler_words(&self, sampler: Sampler) -> Vec<u32> {
-        let mut words = Vec::new();
-        for global in
-            self.stage.iter().flat_map(|stage| &stage.globals).filter(|g| g.active && g.variable.ty.contains_sampler())
-        {
-            let Binding::Uniform(mut word) = global.binding else { continue };
-            global.variable.ty.for_each_leaf(&mut |leaf| {
-                words.extend((*leaf == Type::Sampler(sampler)).then_some(word));
-                word += leaf.components();
-            });
-        }
-        words
     }
 
     fn texture_number(&mut self, slot: TextureSlot) -> Result<u32> {

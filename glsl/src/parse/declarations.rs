@@ -6,6 +6,7 @@ use crate::check::functions::Prototype;
 use crate::check::qualifiers::Qualifiers;
 use crate::check::variables::Declarator;
 use crate::language::since;
+use crate::limits;
 use crate::log::{Result, require};
 use crate::preprocess::lexer::TokenKind;
 use crate::tree::{Kind, StatementId};
@@ -107,6 +108,12 @@ impl<'a> Parser<'a> {
             require!(base != Type::Void, self.at(), "a member cannot be `void`");
             loop {
                 let name = self.identifier()?;
+                require!(
+                    members.len() < limits::SIBLINGS,
+                    name.at,
+                    "there are more than the limit of {} members",
+                    limits::SIBLINGS
+                );
                 members.push(Declarator { qualifiers, name, ty: self.array_suffix(base.clone())? });
                 if !self.eat(",") {
                     break;

@@ -9,8 +9,10 @@ use bumpalo::Bump;
 use self::condition::Evaluator;
 use self::lexer::{Lexer, Token, TokenKind};
 use self::macros::Macros;
-use crate::language::{Api, Extensions, Language, Stage};
+use crate::language::{Api, Extensions, Language, Offer, Stage};
 use crate::log::{Location, Log, Result, fail, require};
+
+const DESKTOP_VERSIONS: [u16; 13] = [110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450, 460];
 
 pub(crate) struct Preprocessed<'a> {
     pub language: Language,
@@ -44,11 +46,11 @@ pub(crate) fn preprocess<'a>(
     text: &'a str,
     strings: &'a Bump,
     stage: Stage,
-    api: Api,
+    offer: Offer,
     log: &mut Log,
 ) -> Result<Preprocessed<'a>> {
-    let mut lexer = Lexer::new(text);
-    let language = read_version(&mut lexer, stage, api)?;
+    let (mut lexer, api) = (Lexer::new(text), offer.api);
+    let language = read_version(&mut lexer, stage, offer)?;
     let mut preprocessor = Preprocessor {
         lexer,
         api,
@@ -75,7 +77,7 @@ fn read_line<'a>(lexer: &mut Lexer<'a>, line: &mut Vec<Token<'a>>) -> Result<Tok
 }
 
 /// Consumes the `#version` line, if the shader starts with one.
-fn read_version(lexer: &mut Lexer<'_>, stage: Stage, api: Api) -> Result<Language> {
+fn read_version(lexer: &mut Lexer<'_>, stage: Stage, Offer { api, highest_version }: Offer) -> Result<Language> {
     let (mut ahead, mut line) = (lexer.clone(), Vec::new());
     while read_line(&mut ahead, &mut line)?.kind != TokenKind::End && line.is_empty() {}
     let at = line.first().map_or(Location { source: 0, line: 1, column: 1 }, |token| token.at);
@@ -89,12 +91,10 @@ fn read_version(lexer: &mut Lexer<'_>, stage: Stage, api: Api) -> Result<Languag
     if words.starts_with(&["#", "version"]) {
         *lexer = ahead;
     }
-    let offered: &[&str] = match api {
-        Api::Es2 => &["100"],
-        Api::Es3 => &["100", "300"],
-        Api::Compatibility | Api::Core => &["110", "120", "130", "140", "150", "330", "100", "300"],
-    };
-    let Some(version) = number.parse().ok().filter(|_| offered.contains(&number)) else {
+    let desktop = DESKTOP_VERSIONS.into_iter().filter(|&version| version <= highest_version && !api.is_es());
+    let offered: Vec<u16> = desktop.chain([100]).chain((api != Api::Es2).then_some(300)).collect();
+    let Some(version) = number.parse().ok().filter(|version| offered.contains(version)) else {
+        let offered: Vec<_> = offered.iter().map(u16::to_string).collect();
         fail!(
             at,
             "GLSL version {number} is not supported; the versions are {}",
@@ -102,9 +102,10 @@ fn read_version(lexer: &mut Lexer<'_>, stage: Stage, api: Api) -> Result<Languag
         );
     };
     match (version, profile) {
-        (300, Some("es")) | (150 | 330, Some("core")) => {}
+        (300, Some("es")) => {}
         (300, _) => fail!(at, "version 300 must be written `#version 300 es`"),
-        (150 | 330, Some("compatibility")) => {
+        (150.., Some("core")) => {}
+        (150.., Some("compatibility")) => {
             require!(api == Api::Compatibility, at, "the compatibility profile needs a compatibility context");
         }
         (_, Some(profile)) => fail!(at, "`{profile}` is not a profile of version {version}"),
@@ -114,8 +115,8 @@ fn read_version(lexer: &mut Lexer<'_>, stage: Stage, api: Api) -> Result<Languag
     require!(stage != Stage::Geometry || (!es && version >= 150), at, "geometry shaders need `#version 150` or later");
     let compatibility =
         !es && (version < 140 || profile == Some("compatibility") || (version == 140 && api == Api::Compatibility));
-    // Rectangle textures are older than `#extension`, and programs use them without asking.
-    let extensions = if es { Extensions::empty() } else { Extensions::ARB_texture_rectangle };
+
+    let extensions = if es { Extensions::empty() } else { Extensions::implied_by(version) };
     Ok(Language { stage, version, es, compatibility, extensions })
 }
 
