@@ -167,8 +167,11 @@ fn returns(command: &Command) -> bool {
 
 fn write_export(code: &mut String, name: &str, command: &Command, registry: &Registry, rules: &Rules) -> Result<()> {
     let canonical = registry.canonical(name);
-    let (class, legacy, computes) =
-        (rules.class(canonical), registry.legacy.contains(canonical), rules.computes(canonical));
+    let (class, legacy) = (rules.class(canonical), registry.legacy.contains(canonical));
+    // A vertex's floats are only stored; its other types are converted.
+    let stores_floats =
+        class == Class::PerVertex && command.parameters.last().is_some_and(|last| last.base == "GLfloat");
+    let computes = rules.computes(canonical) && !stores_floats;
     let (mut declared, mut words) = (String::new(), String::new());
     for (index, parameter) in command.parameters.iter().enumerate() {
         let c_type = c_type(parameter);

@@ -76,6 +76,7 @@ pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Word {
 /// As for `dispatch`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub unsafe fn dispatch_vertex(entry: &'static Entry, words: &[Word]) -> Word {
+    let _mode = entry.computes.then(FloatMode::standard);
     // SAFETY: the caller's promise.
     guarded(entry, |context| unsafe { (entry.body)(context, words) })
 }

@@ -9,9 +9,13 @@ pub mod handles;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Once;
 
 /// Runs the body of an exported function, so that a panic never reaches C.
 pub fn guard<T>(failure: T, body: impl FnOnce() -> T) -> T {
+    static QUIETENED: Once = Once::new();
+    // The hook belongs to this library's own copy of the standard library, so a Rust host keeps its own.
+    QUIETENED.call_once(|| std::panic::set_hook(Box::new(|fault| tepui_core::debug::report_fault(fault))));
     let _mode = tepui_lanes::FloatMode::standard();
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(failure)
 }

@@ -51,6 +51,13 @@ pub fn print_line(text: &str) {
     let _ = writeln!(std::io::stderr(), "tepui: {text}");
 }
 
+/// A panic reaches the program as a GL error; its details are printed only on request.
+pub fn report_fault(fault: &dyn std::fmt::Display) {
+    if *TO_STDERR {
+        print_line(&format!("internal fault: {fault}"));
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Message {
     pub source: u32,

@@ -87,7 +87,7 @@ impl Setup<'_> {
         } else if !programs.shapes.multisampled && !programs.shapes.round_points {
             size = size.max(1.0);
         }
-        let reach = size / 2.0 + if programs.shapes.round_points { 0.5 } else { 0.0 };
+        let reach = size / 2.0 + if programs.shapes.round_points && !programs.shapes.multisampled { 0.5 } else { 0.0 };
         let flips = state.lower_left_origin == self.pipeline.state.clip.upper_left_origin;
         let corners = [[-reach, -reach], [reach, -reach], [-reach, reach], [reach, reach]].map(|[x, y]| {
             self.corner(vertex, [centre[0] + x, centre[1] + y], origin.depth_offset, || {

@@ -4,7 +4,7 @@ use super::key::Key;
 use super::record::{Group, generated, unwritten};
 use super::word;
 use crate::tile::TargetKind;
-use crate::{DrawState, MAX_DRAW_BUFFERS, MAX_SAMPLES};
+use crate::{DrawState, MAX_DRAW_BUFFERS, MAX_SAMPLES, SAMPLE_POSITIONS};
 use std::ops::Range;
 use tepui_shader::{
     Backend, Block, Builder, Input, Interpolation, Linkage, Op, Output, PlaneIndex, Program, Shader, Slot, Stage, Value,
@@ -182,7 +182,7 @@ impl FixedSteps<'_> {
     /// The share of the pixel that a smooth point or line covers, and whether stipples and shapes leave it at all.
     fn shape_coverage(&self, builder: &mut Builder) -> (Value, Value) {
         let (shapes, mut share, mut is_kept) = (self.key.shapes, Builder::ONE, Builder::TRUE);
-        if shapes.round_points {
+        if shapes.round_points && !shapes.multisampled {
             let [x, y, radius] = [0, 1, 2].map(|offset| generated_input(builder, generated::DISC.plus(offset)));
             let squared = builder.dot(&[x, y], &[x, y]);
             let (distance, reach) = (builder.sqrt(squared), builder.with_float(Op::Add, radius, 0.5));
@@ -200,6 +200,9 @@ impl FixedSteps<'_> {
         }
         if share != Builder::ONE {
             is_kept = builder.less(Builder::ZERO, share);
+        }
+        if shapes.round_points && shapes.multisampled {
+            is_kept = samples_in_disc(builder);
         }
         if shapes.fading_points {
             let fade = generated_input(builder, generated::FADE);
@@ -248,6 +251,19 @@ impl FixedSteps<'_> {
         let passes = builder.compare(comparison, alpha, reference);
         builder.and(coverage, passes)
     }
+}
+
+/// A bit for each sample of the pixel that lies in a round point.
+fn samples_in_disc(builder: &mut Builder) -> Value {
+    let [x, y, radius] = [0, 1, 2].map(|offset| generated_input(builder, generated::DISC.plus(offset)));
+    let limit = builder.mul(radius, radius);
+    (0..).zip(SAMPLE_POSITIONS).fold(Builder::ZERO, |samples, (sample, [across, up])| {
+        let place = [builder.with_float(Op::Add, x, across - 0.5), builder.with_float(Op::Add, y, up - 0.5)];
+        let squared = builder.dot(&place, &place);
+        let is_inside = builder.less_equal(squared, limit);
+        let bit = builder.with_bits(Op::And, is_inside, 1 << sample);
+        builder.or(samples, bit)
+    })
 }
 
 /// `place` picks a bit of `pattern`, after it has been masked.

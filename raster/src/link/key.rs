@@ -64,7 +64,7 @@ impl Shapes {
         Self {
             points,
             sized_points: points && point.size_from_shader,
-            round_points: points && point.smooth && !point.sprite,
+            round_points: points && (point.smooth || multisampled) && !point.sprite,
             fading_points: points && multisampled && (point.size_from_shader || point.size < point.fade_threshold),
             replaced_coordinates: if points && point.sprite { point.replace_coordinates } else { 0 },
             smooth_lines: lines && state.line.smooth && !multisampled,

@@ -131,6 +131,15 @@ fn both_halves_of_a_flat_quad_take_its_last_vertex() {
 }
 
 #[test]
+fn a_multisampled_point_is_round() {
+    let mut canvas = counting_canvas(Backend::all().last().expect("a back end"), 4);
+    canvas.state.point.size = 40.0;
+    canvas.draw(Topology::Points, &[at([30.0, 30.0], WHITE)]);
+    let area = canvas.lit().len() as f32 / 4.0;
+    assert!((area - std::f32::consts::PI * 400.0).abs() < 5.0, "{area}");
+}
+
+#[test]
 fn byte_blending_rounds_to_the_nearest() {
     let mut random = Rng::with_seed(2);
     let pairs: [[[u8; 4]; 2]; WIDTH as usize] = from_fn(|_| from_fn(|_| from_fn(|_| random.u8(..))));

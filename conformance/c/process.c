@@ -1,0 +1,170 @@
+/* Tepui as a guest in someone else's process: forks, exits, signals, the floating-point mode, and hosts that refuse
+ * threads or executable memory. Each case runs in a child, so that a crash or a hang is a failure like any other. */
+#define _GNU_SOURCE
+#include "harness.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fenv.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <math.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stddef.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { SIZE = 300, PATIENCE = 30 };
+
+/* Large enough for several tiles, so that the workers take part. */
+static void open_large_context(void) {
+    EGLint size[] = {EGL_WIDTH, SIZE, EGL_HEIGHT, SIZE, EGL_NONE};
+    EGLSurface surface = eglCreatePbufferSurface(test_display(), test_config(), size);
+    eglMakeCurrent(test_display(), surface, surface, create_context(COMPATIBILITY, EGL_NO_CONTEXT));
+}
+
+/* Forty layers that add up to grey 200, half of them started and half only queued. */
+static void begin_frame(void) {
+    glClear(GL_COLOR_BUFFER_BIT);
+    glEnable(GL_BLEND);
+    glBlendFunc(GL_ONE, GL_ONE);
+    glColor3ub(5, 5, 5);
+    for (int layer = 0; layer < 40; layer++) {
+        glRecti(-1, -1, 1, 1);
+        if (layer == 20) glFlush();
+    }
+}
+
+static bool frame_is_right(void) {
+    unsigned char pixel[4] = {0};
+    glReadPixels(SIZE - 1, SIZE - 1, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+    return pixel[0] == 200 && !glGetError();
+}
+
+static bool draws_right(void) {
+    begin_frame();
+    return frame_is_right();
+}
+
+static bool holds_in_child(bool (*body)(void)) {
+    fflush(NULL);
+    pid_t child = fork();
+    if (!child) {
+        alarm(PATIENCE);
+        exit(!body());
+    }
+    int status = -1;
+    return waitpid(child, &status, 0) == child && status == 0;
+}
+
+#define CHILD_TEST(name)                                     \
+    static bool name##_body(void);                           \
+    BARE_TEST(name) {                                        \
+        setenv("TEPUI_THREADS", "4", 0);                     \
+        CHECK(holds_in_child(name##_body));                  \
+    }                                                        \
+    static bool name##_body(void)
+
+static bool finishes_frame_and_draws_another(void) { return frame_is_right() && draws_right(); }
+
+CHILD_TEST(both_sides_of_a_fork_in_mid_frame_go_on_drawing) {
+    open_large_context();
+    for (int round = 0; round < 10; round++) {
+        begin_frame();
+        if (!holds_in_child(finishes_frame_and_draws_another) || !frame_is_right()) return false;
+    }
+    return true;
+}
+
+static void *begin_frame_on_new_context(void *then_exit) {
+    open_large_context();
+    begin_frame();
+    if (then_exit) exit(0);
+    return NULL;
+}
+
+static void run_thread(void *then_exit) {
+    pthread_t thread;
+    if (!pthread_create(&thread, NULL, begin_frame_on_new_context, then_exit)) pthread_join(thread, NULL);
+}
+
+CHILD_TEST(another_thread_can_exit_the_process_in_mid_frame) {
+    run_thread("exit");
+    return false;
+}
+
+CHILD_TEST(a_thread_can_end_with_its_context_current) {
+    run_thread(NULL);
+    open_large_context();
+    return draws_right();
+}
+
+CHILD_TEST(no_other_thread_takes_the_programs_signals) {
+    open_large_context();
+    bool holds = draws_right();
+    DIR *threads = opendir("/proc/self/task");
+    for (struct dirent *thread; holds && threads && (thread = readdir(threads));) {
+        int id = atoi(thread->d_name);
+        if (id == 0 || id == getpid()) continue;
+        char path[64], line[256];
+        unsigned long long blocked = 0, wanted = 1ull << (SIGINT - 1) | 1ull << (SIGALRM - 1) | 1ull << (SIGCHLD - 1);
+        snprintf(path, sizeof path, "/proc/self/task/%d/status", id);
+        FILE *status = fopen(path, "r");
+        while (status && fgets(line, sizeof line, status)) sscanf(line, "SigBlk: %llx", &blocked);
+        if (status) fclose(status);
+        holds = (blocked & wanted) == wanted;
+    }
+    return holds && threads;
+}
+
+CHILD_TEST(the_callers_rounding_survives_and_its_traps_never_fire) {
+    const int traps = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
+    const GLfloat wild[16] = {INFINITY, NAN, 3e38f, -3e38f};
+    open_large_context();
+    fesetround(FE_UPWARD);
+    feenableexcept(traps);
+    glPushMatrix();
+    glMultMatrixf(wild);
+    glScalef(3e38f, 0, 3e38f);
+    glRotatef(INFINITY, 0, 0, 0);
+    glLightfv(GL_LIGHT0, GL_POSITION, wild);
+    glTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, wild);
+    glTexParameterf(GL_TEXTURE_2D, GL_TEXTURE_MAX_LEVEL, INFINITY);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 2, 2, 0, GL_RGBA, GL_FLOAT, wild);
+    glRasterPos4fv(wild);
+    glDepthRange(NAN, INFINITY);
+    glRecti(-1, -1, 1, 1);
+    glPopMatrix();
+    glGetError();
+    return draws_right() && fegetround() == FE_UPWARD && fegetexcept() == traps;
+}
+
+/* Makes a system call fail whenever an argument has one of `bits`. */
+static bool refuse(int call, int argument, unsigned bits, int error) {
+    struct sock_filter rules[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, call, 0, 3),
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args) + 8 * argument),
+        BPF_JUMP(BPF_JMP | BPF_JSET | BPF_K, bits, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | error),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+    };
+    struct sock_fprog filter = {COUNT(rules), rules};
+    return !prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) && !prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter);
+}
+
+CHILD_TEST(it_draws_without_executable_memory) {
+    if (!refuse(SYS_mprotect, 2, PROT_EXEC, EACCES)) return false;
+    open_large_context();
+    return draws_right();
+}
+
+CHILD_TEST(it_draws_without_threads) {
+    if (!refuse(SYS_clone3, 1, ~0u, ENOSYS) || !refuse(SYS_clone, 0, CLONE_THREAD, EAGAIN)) return false;
+    open_large_context();
+    return draws_right();
+}
