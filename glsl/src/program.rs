@@ -25,7 +25,7 @@ pub struct TextureSlot {
     /// The word of the default block that holds the texture unit.
     pub word: u32,
     pub sampler: Sampler,
-    /// The lookup gives a comparison as one float, which `GL_DEPTH_TEXTURE_MODE` must not move out of the first component.
+    /// The lookup gives a comparison as one float, which `GL_DEPTH_TEXTURE_MODE` must leave in the first component.
     pub scalar_comparison: bool,
 }
 

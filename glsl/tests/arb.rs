@@ -41,7 +41,8 @@ fn instructions_follow_their_pseudocode() {
 
 #[test]
 fn relative_addressing_spans_mixed_bindings_and_reads_zero_outside() {
-    let body = "ADDRESS a; PARAM list[] = { program.env[2..3], {9, 8, 7, 6}, program.env[0] }; ARL a.x, v.x; MOV r, list[a.x + 1];";
+    let body = "ADDRESS a; PARAM list[] = { program.env[2..3], {9, 8, 7, 6}, program.env[0] }; \
+        ARL a.x, v.x; MOV r, list[a.x + 1];";
     let cases = [(-0.5, 8.0), (0.0, 12.0), (1.9, 9.0), (-2.0, 0.0), (3.0, 0.0), (1e30, 0.0)];
     for (address, first) in cases {
         assert_eq!(position(body, [address; 4])[0], first, "at {address}");

@@ -10,7 +10,8 @@ use tepui_shader::{Output, Resources, Slot};
 fn blocks_follow_the_std140_rules() {
     let source = "#version 330
         struct S { bvec2 flag; float weight[2]; };
-        layout(std140) uniform B { float a; vec2 b; vec3 c; float d; S e[2]; layout(row_major) mat2x3 f; mat2x3 g; int h; };
+        layout(std140) uniform B { float a; vec2 b; vec3 c; float d; S e[2];
+            layout(row_major) mat2x3 f; mat2x3 g; int h; };
         void main() {}";
     let program = harness::build(&[(Vertex, source)]).unwrap();
     let layout = |uniform: &tepui_glsl::Uniform| match uniform.storage {

@@ -107,7 +107,8 @@ impl<'l> Lowerer<'l> {
         if self.size > limits::INLINED_SIZE || self.builder.size() > limits::INSTRUCTIONS {
             let (size, instructions) = (limits::INLINED_SIZE, limits::INSTRUCTIONS);
             refuse!(
-                "with its calls inlined, the shader is larger than the limit of {size} components or {instructions} instructions"
+                "with its calls inlined, the shader is larger than the limit of {size} components \
+                 or {instructions} instructions"
             );
         }
         Ok(())
