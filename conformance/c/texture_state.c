@@ -96,14 +96,14 @@ TEST(floats_round_to_integers_and_saturate) {
     }
 }
 
-TEST(border_colour_reads_as_clamped_while_fragment_colours_are) {
+TEST(border_colour_reads_as_stored_until_the_program_asks_for_clamping) {
     GLfloat read[4];
     glTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, (GLfloat[4]){7});
     glGetTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, read);
-    CHECK_EQUAL(read[0], 1);
-    glClampColor(GL_CLAMP_FRAGMENT_COLOR, GL_FALSE);
-    glGetTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, read);
     CHECK_EQUAL(read[0], 7);
+    glClampColor(GL_CLAMP_FRAGMENT_COLOR, GL_TRUE);
+    glGetTexParameterfv(GL_TEXTURE_2D, GL_TEXTURE_BORDER_COLOR, read);
+    CHECK_EQUAL(read[0], 1);
 }
 
 CORE_TEST(border_colour_keeps_floats_maps_integers_and_keeps_exact_bits) {

@@ -17,6 +17,10 @@ pub unsafe trait ExternalMemory: Send + Sync {
     fn bytes(&self) -> NonNull<[u8]>;
 }
 
+const CACHE_LINE: usize = 64;
+/// With small pages, every row of a tile or of a texture's footprint is another miss in the address cache.
+const HUGE_PAGE: usize = 2 << 20;
+
 enum Owner {
     Heap(NonNull<u8>, Layout),
     External { _keep_alive: Box<dyn ExternalMemory> },
@@ -43,16 +47,23 @@ unsafe impl Sync for Memory {}
 impl Memory {
     /// Readable bytes past the end of our own allocations, so that kernels may load more than a texel or a vertex.
     pub const SLACK: usize = 64;
-    const ALIGNMENT: usize = 64;
 
     pub fn zeroed(len: usize) -> Result<Self, OutOfMemory> {
         // Aligned by hand: with a small alignment the allocator hands out fresh pages without touching them.
-        let size = len.checked_add(Self::SLACK + Self::ALIGNMENT).ok_or(OutOfMemory)?;
+        let alignment = if len >= HUGE_PAGE / 2 { HUGE_PAGE } else { CACHE_LINE };
+        let padded = len.checked_add(Self::SLACK).ok_or(OutOfMemory)?;
+        // A last huge page that would be mostly empty is left to small ones.
+        let huge = padded.saturating_add(HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE;
+        let size = padded.max(huge).checked_add(alignment).ok_or(OutOfMemory)?;
         let layout = Layout::from_size_align(size, 1).map_err(|_| OutOfMemory)?;
         // SAFETY: the size is not zero.
         let block = NonNull::new(unsafe { alloc_zeroed(layout) }).ok_or(OutOfMemory)?;
-        // SAFETY: the block has `ALIGNMENT` bytes to spare.
-        let start = unsafe { block.add(block.addr().get().wrapping_neg() % Self::ALIGNMENT) };
+        // SAFETY: the block has `alignment` bytes to spare.
+        let start = unsafe { block.add(block.addr().get().wrapping_neg() % alignment) };
+        if huge > 0 {
+            // SAFETY: the range is inside the block, and the advice changes no contents.
+            unsafe { libc::madvise(start.as_ptr().cast(), huge, libc::MADV_HUGEPAGE) };
+        }
         Ok(Self { start, len, owner: Owner::Heap(block, layout), lock: RwLock::new(()), pending: Pending::default() })
     }
 

@@ -57,6 +57,8 @@ pub struct State {
     pub clear: [u32; 4],
     /// `GL_TRUE`, `GL_FALSE` or `GL_FIXED_ONLY`.
     pub clamp_fragment: u32,
+    /// Whether the program has ever set `clamp_fragment`.
+    pub has_chosen_clamp: bool,
     pub clamp_read: u32,
     pub srgb: bool,
     alpha_test_enabled: bool,
@@ -80,6 +82,7 @@ impl State {
         Self {
             targets: [target; MAX_DRAW_BUFFERS],
             clear: [0; 4],
+            has_chosen_clamp: false,
             clamp_fragment: if api.is_compatibility() { gl::FIXED_ONLY } else { gl::FALSE },
             clamp_read: gl::FIXED_ONLY,
             srgb: api.is_es(),
@@ -174,6 +177,7 @@ impl Context {
             }
         };
         self.dirty.assign(setting, clamp, Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::BUILT_INS);
+        self.color.has_chosen_clamp |= target == gl::CLAMP_FRAGMENT_COLOR;
         Ok(())
     }
 

@@ -270,10 +270,11 @@ impl Context {
         self.with_parameters(select, |texture| texture.lock().parameter(self.api, texture.target, name))
     }
 
-    /// While fragment colours are clamped, so are colours that are read as floats (OpenGL 4.6 compatibility, 2.2.2).
+    /// A border colour reads back as it was stored, unless the program has asked for clamped fragment colours
+    /// (OpenGL 4.6 compatibility, 2.2.2).
     pub fn as_float_answer(&self, answer: Answer) -> Answer {
         match answer {
-            Answer::Color(bits) => Answer::Color(self.as_fragment_color(bits.map(f32::from_bits)).map(f32::to_bits)),
+            Answer::Color(bits) if self.color.has_chosen_clamp => Answer::Color(self.as_fragment_color(bits.map(f32::from_bits)).map(f32::to_bits)),
             other => other,
         }
     }

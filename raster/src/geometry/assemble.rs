@@ -236,14 +236,14 @@ impl Batch {
         let pipeline = instance.pipeline;
         if instance.draw.topology == Topology::Quads
             && !pipeline.state.shading.first_vertex_provokes
-            && !pipeline.programs.is_captured
+            && !pipeline.programs.captures_flat
         {
             self.split_quads_from_first_vertex();
         }
     }
 
     /// As most drivers do, which shows where a quad's values are not planar. The first half then lacks the provoking
-    /// vertex, so transform feedback keeps the other diagonal.
+    /// vertex, so a capture of flat values keeps the other diagonal.
     fn split_quads_from_first_vertex(&mut self) {
         for (vertices, flags) in self.vertices.as_chunks_mut().0.iter_mut().zip(self.flags.as_chunks_mut().0) {
             let [a, b, d, _, c, _] = *vertices;

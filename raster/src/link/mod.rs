@@ -16,7 +16,7 @@ use crate::{Draw, DrawState};
 use key::{AttributeShapes, Key};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-use tepui_shader::{Backend, PlaneIndex, Primitive, Program};
+use tepui_shader::{Backend, Input, Interpolation, PlaneIndex, Primitive, Program};
 
 /// Where things are in [`tepui_shader::Block::PIPELINE`].
 mod word {
@@ -40,7 +40,8 @@ pub(crate) struct Programs {
     pub fragment: Option<FragmentStage>,
     pub record: Record,
     pub shapes: Shapes,
-    pub is_captured: bool,
+    /// Flat values are captured, so each triangle must hold its own provoking vertex.
+    pub captures_flat: bool,
 }
 
 impl Programs {
@@ -50,10 +51,12 @@ impl Programs {
             Purpose::Draw => fragment::compile(state, key, front.last_stage(), backend),
             other => (None, record::varyings_for(other, key)),
         };
+        let is_flat = |input| matches!(input, Input::Varying { interpolation: Interpolation::Flat, .. });
+        let captures_flat = matches!(key.purpose, Purpose::Capture(_)) && (key.flat || state.fragment.inputs().any(is_flat));
         let record = Record::new(varyings, key, front.last_stage());
         let (vertex, vertex_outputs, geometry) = front.compile(&record, backend);
         let attributes = vertex.inputs().iter().fold(0, |bits, input| match input.0 {
-            tepui_shader::Input::Attribute { index, .. } => bits | 1 << index,
+            Input::Attribute { index, .. } => bits | 1 << index,
             _ => bits,
         });
         Self {
@@ -64,7 +67,7 @@ impl Programs {
             fragment,
             record,
             shapes: key.shapes,
-            is_captured: matches!(key.purpose, Purpose::Capture(_)),
+            captures_flat,
         }
     }
 

@@ -2,12 +2,14 @@
 
 use super::Painter;
 use super::attachment::Attachment;
+use super::blend_bytes::ByteBlend;
 use super::blend_floats::Operands;
+use super::layer::Layer;
 use super::operations::{Mode, Target, Timing};
 use super::quads::Patch;
 use crate::link::FragmentStage;
 use crate::{Blend, LogicOp};
-use tepui_lanes::{F32, I32, Mask, Simd, kernel};
+use tepui_lanes::{F32, I32, Mask, Plane, Simd, kernel};
 use tepui_shader::PlaneIndex;
 
 impl Painter<'_> {
@@ -21,18 +23,14 @@ impl Painter<'_> {
         for target in &operations.targets {
             let Some(attachment) = &self.attachments.colors[target.index] else { continue };
             match target.mode {
-                Mode::Bytes { color, ref blend } => kernel!(S, {
-                    let color = self.workspace.plane(color);
-                    for (sample, layer) in attachment.layers.iter().enumerate() {
-                        for patch in self.quads.patches() {
-                            let (mut new, old) = (patch.unpack::<S>(color), layer.get::<S>(patch.offset.into()));
-                            if let Some(blend) = blend {
-                                new = blend.apply(new, old);
-                            }
-                            layer.set(patch.offset.into(), target.write(0, new, old, patch.covered[sample % 4]));
-                        }
+                Mode::Bytes { color, ref blend } => {
+                    let (color, patches, layers) = (self.workspace.plane(color), self.quads.patches(), attachment.layers);
+                    match (blend, target.logic_op.is_none() && target.storage.written[0] == u32::MAX) {
+                        (None, true) => kernel!(S, merge_bytes::<S>(color, patches, layers, None, None)),
+                        (Some(blend), true) => kernel!(S, merge_bytes::<S>(color, patches, layers, Some(blend), None)),
+                        _ => kernel!(S, merge_bytes::<S>(color, patches, layers, blend.as_ref(), Some(target))),
                     }
-                }),
+                }
                 Mode::Separate { color, blend } => {
                     kernel!(S, self.merge_separate::<S>(stage, (target, attachment), color, blend))
                 }
@@ -103,6 +101,24 @@ impl Painter<'_> {
                     layer.set(offset, target.write(word, new, old[word % 4], covered));
                 }
             }
+        }
+    }
+}
+
+/// `target` is needed only for a write mask or a logic operation.
+#[inline(always)]
+fn merge_bytes<S: Simd>(color: &Plane, patches: &[Patch], layers: &[Layer], blend: Option<&ByteBlend>, target: Option<&Target>) {
+    for (sample, layer) in layers.iter().enumerate() {
+        for patch in patches {
+            let (offset, covered) = (usize::from(patch.offset), patch.covered[sample % 4]);
+            let (mut new, old) = (patch.unpack::<S>(color), layer.get::<S>(offset));
+            if let Some(blend) = blend {
+                new = blend.apply(new, old);
+            }
+            layer.set(offset, match target {
+                Some(target) => target.write(0, new, old, covered),
+                None => Mask::from_bits(covered.into()).select(new, old),
+            });
         }
     }
 }

@@ -24,6 +24,8 @@ pub(super) struct Footprint {
     pub scattered: Vectors,
     /// Only these vectors have `outside` bits.
     pub bordered: Vectors,
+    /// These have no corner inside, and need no texels. Found only for loose pairs on two axes.
+    pub all_border: Vectors,
     /// The image is one texel high, so the upper corners are the lower ones again.
     pub is_one_row: bool,
 }
@@ -45,11 +47,18 @@ pub(super) enum Pairs {
     Loose,
 }
 
-/// A 2D texture or a volume with one wrap mode, no border texels and no offsets: the cases with kernels of their own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Depth {
+    Flat,
+    Layers,
+    Volume,
+}
+
+/// A texture with one wrap mode, no border texels and no offsets: the cases with kernels of their own.
 #[derive(Clone, Copy)]
 pub(super) struct Plain {
     pub wrap: Wrap,
-    pub is_volume: bool,
+    pub depth: Depth,
 }
 
 /// One axis of one level.
@@ -169,6 +178,11 @@ impl Axis<'_> {
 }
 
 #[inline(always)]
+fn may_have(shape: Option<Plain>, depth: Depth) -> bool {
+    shape.is_none_or(|shape| shape.depth == depth)
+}
+
+#[inline(always)]
 fn bits_where<S: Simd>(mask: Mask<S>, bits: i32) -> I32<S> {
     mask.select(I32::splat(bits), I32::splat(0))
 }
@@ -199,10 +213,13 @@ impl<'a> Job<'a> {
     #[inline(always)]
     pub(super) fn plain_shape(&self, level: &Level) -> Option<Plain> {
         let (texture, [s, t, r]) = (self.texture, self.texture.state.wrap);
-        let is_volume = texture.target == Target::Texture3D;
-        let has_one_wrap = s == t && if is_volume { s == r } else { texture.target == Target::Texture2D };
-        (has_one_wrap && level.border[0] == 0 && self.request.operands.offset == [None; 3])
-            .then_some(Plain { wrap: s, is_volume })
+        let depth = match texture.target {
+            Target::Texture2D | Target::Rectangle => Depth::Flat,
+            Target::Array2D | Target::Cube | Target::CubeArray => Depth::Layers,
+            Target::Texture3D if s == r => Depth::Volume,
+            _ => return None,
+        };
+        (s == t && level.border[0] == 0 && self.request.operands.offset == [None; 3]).then_some(Plain { wrap: s, depth })
     }
 
     /// Given a constant `shape`, the compiler drops all other cases.
@@ -230,9 +247,9 @@ impl<'a> Job<'a> {
         for vector in vectors {
             let ((column, beside), (row, beyond)) = (x.nearest::<S>(vector), y.nearest::<S>(vector));
             let (mut offset, mut outside) = (column * pitch[0] + row * pitch[1], beside | beyond);
-            if let (None, Some(layers)) = (shape, position.layer) {
+            if let Some(layers) = position.layer.filter(|_| may_have(shape, Depth::Layers)) {
                 offset = offset + self.layer::<S>(layers, level, vector) * pitch[2];
-            } else if shape.is_none_or(|shape| shape.is_volume) && self.texture.target == Target::Texture3D {
+            } else if may_have(shape, Depth::Volume) && self.texture.target == Target::Texture3D {
                 let (slice, behind) = z.nearest::<S>(vector);
                 (offset, outside) = (offset + slice * pitch[2], outside | behind);
             }
@@ -256,12 +273,12 @@ impl<'a> Job<'a> {
     ) -> Footprint {
         let [x, y, z] = self.axes(level, position, shape);
         let (addresses, pitch, mut footprint) = (&self.scratch.addresses, level.pitch, Footprint::default());
-        let is_volume = shape.is_none_or(|shape| shape.is_volume) && self.texture.target == Target::Texture3D;
+        let is_volume = may_have(shape, Depth::Volume) && self.texture.target == Target::Texture3D;
         footprint.is_one_row = level.size[1] + level.border[1] == 1 && !self.texture.state.seamless;
         for vector in vectors {
             let (columns, rows) = (x.linear::<S>(vector, pairs), y.linear::<S>(vector, pairs));
             let (mut start, mut slices_outside) = (I32::<S>::splat(0), [Mask::splat(false); 2]);
-            if let (None, Some(layers)) = (shape, position.layer) {
+            if let Some(layers) = position.layer.filter(|_| may_have(shape, Depth::Layers)) {
                 let layer = self.layer::<S>(layers, level, vector);
                 if self.texture.state.seamless {
                     let ((column, across), (row, up)) = (x.unwrapped::<S>(vector), y.unwrapped::<S>(vector));
@@ -286,6 +303,11 @@ impl<'a> Job<'a> {
             addresses.weights[0].set_floats(vector, columns.weight);
             addresses.weights[1].set_floats(vector, rows.weight);
 
+            let is_border = (columns.outside[0] & columns.outside[1]) | (rows.outside[0] & rows.outside[1]);
+            if pairs == Pairs::Loose && !is_volume && is_border.all() {
+                footprint.all_border.insert_if(vector, true);
+                continue;
+            }
             let mut follows = columns.index[1].equal(columns.index[0] + 1) | columns.outside[1];
             if pairs == Pairs::Loose && x.wrap != Wrap::Repeat {
                 follows = follows | columns.weight.equal(F32::splat(0.0));

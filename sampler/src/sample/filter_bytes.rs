@@ -46,6 +46,9 @@ impl<'a> Job<'a> {
         vectors: Vectors,
     ) {
         let (planes, bytes) = (self.planes_by_byte(channels), self.texture.texel_bytes);
+        for (plane, byte) in planes.into_iter().zip(border.to_le_bytes()) {
+            plane.fill::<S>(footprint.all_border, (f32::from(byte) * (1.0 / 255.0)).to_bits());
+        }
         let (addresses, texels) = (&self.scratch.addresses, &self.scratch.texels);
         for vector in vectors {
             let ([a, b], [c, d]) =

@@ -1,6 +1,6 @@
 //! Samples one level: addresses, then loads, then the filter that suits the format.
 
-use super::address::{Footprint, Pairs, Plain};
+use super::address::{Depth, Footprint, Pairs, Plain};
 use super::{Channels, Job, Position, redirect};
 use crate::{Filter, Target, Wrap};
 use tepui_lanes::{I32, Simd, Vectors, kernel};
@@ -8,12 +8,14 @@ use tepui_lanes::{I32, Simd, Vectors, kernel};
 /// Compiles `$kernel` once for each common shape, and once for all the rest.
 macro_rules! by_shape {
     ($shape:expr, $plain:ident => $kernel:expr) => {
-        by_shape!($shape, $plain => $kernel, (Repeat, false), (ClampToEdge, false), (Repeat, true), (ClampToEdge, true))
+        by_shape!($shape, $plain => $kernel,
+            (Repeat, Flat), (ClampToEdge, Flat), (MirroredRepeat, Flat), (ClampToBorder, Flat),
+            (Repeat, Layers), (ClampToEdge, Layers), (Repeat, Volume), (ClampToEdge, Volume))
     };
-    ($shape:expr, $plain:ident => $kernel:expr, $(($wrap:ident, $is_volume:literal)),*) => {
+    ($shape:expr, $plain:ident => $kernel:expr, $(($wrap:ident, $depth:ident)),*) => {
         match $shape {
-            $(Some(Plain { wrap: Wrap::$wrap, is_volume: $is_volume }) => kernel!(S, {
-                let $plain = Some(Plain { wrap: Wrap::$wrap, is_volume: $is_volume });
+            $(Some(Plain { wrap: Wrap::$wrap, depth: Depth::$depth }) => kernel!(S, {
+                let $plain = Some(Plain { wrap: Wrap::$wrap, depth: Depth::$depth });
                 $kernel
             }),)*
             _ => kernel!(S, {
@@ -70,6 +72,7 @@ impl<'a> Job<'a> {
     }
 
     fn filter_corners<S: Simd>(&self, level: usize, footprint: Footprint, channels: Channels, vectors: Vectors) {
+        let vectors = Vectors(vectors.0 & !footprint.all_border.0);
         self.fetch_corners::<S>(level, footprint, vectors);
         match self.texture.border_bytes {
             Some(border) => kernel!(S, self.filter_bytes::<S>(border, footprint, channels, vectors)),

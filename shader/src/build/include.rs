@@ -1,7 +1,7 @@
 //! Copies a finished shader into a new one, to specialise it. Everything is folded again on the way.
 
 use super::Builder;
-use crate::ir::{Array, Index, Input, Instruction, Node, Op, Output, Region, RegionKind, Shader, TextureAccess, Value};
+use crate::ir::{Array, Block, Index, Input, Instruction, Node, Op, Output, Region, RegionKind, Shader, TextureAccess, Value};
 
 /// How an included shader meets the code around it.
 pub trait Linkage {
@@ -16,6 +16,23 @@ pub trait Linkage {
 }
 
 impl Builder {
+    /// Computes here what an earlier stage gives as `output`, if that is made of constants and current attributes alone.
+    pub fn include_current_output(&mut self, shader: &Shader, output: Output) -> Option<Value> {
+        self.include_current(shader, shader.sole_writer(output)?, 4)
+    }
+
+    fn include_current(&mut self, shader: &Shader, value: Value, depth: u32) -> Option<Value> {
+        match &shader.instructions[value.index()] {
+            leaf @ (Instruction::Constant(_) | Instruction::Uniform(Block::CURRENT_ATTRIBUTES, _)) => Some(self.share(leaf.clone())),
+            Instruction::Op(op, operands) => {
+                let depth = depth.checked_sub(1)?;
+                let [a, b, c] = operands.map(|operand| self.include_current(shader, operand, depth));
+                Some(self.op(*op, [a?, b?, c?]))
+            }
+            _ => None,
+        }
+    }
+
     /// Call this outside all control flow. The outputs that `linkage` returns become this shader's.
     pub fn include(&mut self, shader: &Shader, linkage: &mut dyn Linkage) {
         let first_array = self.shader.array_lengths.len() as u32;

@@ -179,18 +179,21 @@ impl Shader {
 
     /// The constant that `output` always has.
     pub fn constant_output(&self, output: Output) -> Option<u32> {
-        let mut writers = self.writers(output);
-        let first = writers.next()?;
-        match self.instructions[first.index()] {
-            Instruction::Constant(bits) if writers.all(|value| value == first) => Some(bits),
+        match self.instructions[self.sole_writer(output)?.index()] {
+            Instruction::Constant(bits) => Some(bits),
             _ => None,
         }
     }
 
     /// Whether `output` is the same for all vertices of a draw.
     pub fn is_uniform_output(&self, output: Output) -> bool {
+        self.sole_writer(output).is_some_and(|value| self.uniform[value.index()])
+    }
+
+    /// The value that `output` always has.
+    pub(crate) fn sole_writer(&self, output: Output) -> Option<Value> {
         let mut writers = self.writers(output);
-        writers.next().is_some_and(|first| self.uniform[first.index()] && writers.all(|value| value == first))
+        writers.next().filter(|&first| writers.all(|value| value == first))
     }
 
     fn writers(&self, output: Output) -> impl Iterator<Item = Value> {
