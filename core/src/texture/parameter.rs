@@ -274,7 +274,9 @@ impl Context {
     /// (OpenGL 4.6 compatibility, 2.2.2).
     pub fn as_float_answer(&self, answer: Answer) -> Answer {
         match answer {
-            Answer::Color(bits) if self.color.has_chosen_clamp => Answer::Color(self.as_fragment_color(bits.map(f32::from_bits)).map(f32::to_bits)),
+            Answer::Color(bits) if self.color.has_chosen_clamp => {
+                Answer::Color(self.as_fragment_color(bits.map(f32::from_bits)).map(f32::to_bits))
+            }
             other => other,
         }
     }

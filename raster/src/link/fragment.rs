@@ -168,7 +168,9 @@ impl FixedSteps<'_> {
         let interpolation = match interpolation {
             _ if has_two_sides && interpolation != Interpolation::ShadeModel => interpolation,
             _ if !has_two_sides && !self.previous.writes(output) => return builder.float(unwritten(slot)),
-            _ if !has_two_sides && let Some(value) = builder.include_current_output(self.previous, output) => return value,
+            _ if !has_two_sides && let Some(value) = builder.include_current_output(self.previous, output) => {
+                return value;
+            }
             _ if !has_two_sides && self.previous.is_uniform_output(output) => Interpolation::Flat,
             Interpolation::ShadeModel if key.flat => Interpolation::Flat,
             Interpolation::ShadeModel => Interpolation::Smooth,

@@ -52,23 +52,15 @@ impl Programs {
             other => (None, record::varyings_for(other, key)),
         };
         let is_flat = |input| matches!(input, Input::Varying { interpolation: Interpolation::Flat, .. });
-        let captures_flat = matches!(key.purpose, Purpose::Capture(_)) && (key.flat || state.fragment.inputs().any(is_flat));
+        let captures_flat =
+            matches!(key.purpose, Purpose::Capture(_)) && (key.flat || state.fragment.inputs().any(is_flat));
         let record = Record::new(varyings, key, front.last_stage());
         let (vertex, vertex_outputs, geometry) = front.compile(&record, backend);
         let attributes = vertex.inputs().iter().fold(0, |bits, input| match input.0 {
             Input::Attribute { index, .. } => bits | 1 << index,
             _ => bits,
         });
-        Self {
-            vertex,
-            vertex_outputs,
-            attributes,
-            geometry,
-            fragment,
-            record,
-            shapes: key.shapes,
-            captures_flat,
-        }
+        Self { vertex, vertex_outputs, attributes, geometry, fragment, record, shapes: key.shapes, captures_flat }
     }
 
     /// About how many primitives one may turn into.

@@ -24,7 +24,8 @@ impl Painter<'_> {
             let Some(attachment) = &self.attachments.colors[target.index] else { continue };
             match target.mode {
                 Mode::Bytes { color, ref blend } => {
-                    let (color, patches, layers) = (self.workspace.plane(color), self.quads.patches(), attachment.layers);
+                    let (color, patches, layers) =
+                        (self.workspace.plane(color), self.quads.patches(), attachment.layers);
                     match (blend, target.logic_op.is_none() && target.storage.written[0] == u32::MAX) {
                         (None, true) => kernel!(S, merge_bytes::<S>(color, patches, layers, None, None)),
                         (Some(blend), true) => kernel!(S, merge_bytes::<S>(color, patches, layers, Some(blend), None)),
@@ -107,7 +108,13 @@ impl Painter<'_> {
 
 /// `target` is needed only for a write mask or a logic operation.
 #[inline(always)]
-fn merge_bytes<S: Simd>(color: &Plane, patches: &[Patch], layers: &[Layer], blend: Option<&ByteBlend>, target: Option<&Target>) {
+fn merge_bytes<S: Simd>(
+    color: &Plane,
+    patches: &[Patch],
+    layers: &[Layer],
+    blend: Option<&ByteBlend>,
+    target: Option<&Target>,
+) {
     for (sample, layer) in layers.iter().enumerate() {
         for patch in patches {
             let (offset, covered) = (usize::from(patch.offset), patch.covered[sample % 4]);
@@ -115,10 +122,13 @@ fn merge_bytes<S: Simd>(color: &Plane, patches: &[Patch], layers: &[Layer], blen
             if let Some(blend) = blend {
                 new = blend.apply(new, old);
             }
-            layer.set(offset, match target {
-                Some(target) => target.write(0, new, old, covered),
-                None => Mask::from_bits(covered.into()).select(new, old),
-            });
+            layer.set(
+                offset,
+                match target {
+                    Some(target) => target.write(0, new, old, covered),
+                    None => Mask::from_bits(covered.into()).select(new, old),
+                },
+            );
         }
     }
 }

@@ -219,7 +219,8 @@ impl<'a> Job<'a> {
             Target::Texture3D if s == r => Depth::Volume,
             _ => return None,
         };
-        (s == t && level.border[0] == 0 && self.request.operands.offset == [None; 3]).then_some(Plain { wrap: s, depth })
+        (s == t && level.border[0] == 0 && self.request.operands.offset == [None; 3])
+            .then_some(Plain { wrap: s, depth })
     }
 
     /// Given a constant `shape`, the compiler drops all other cases.

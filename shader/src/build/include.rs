@@ -1,7 +1,9 @@
 //! Copies a finished shader into a new one, to specialise it. Everything is folded again on the way.
 
 use super::Builder;
-use crate::ir::{Array, Block, Index, Input, Instruction, Node, Op, Output, Region, RegionKind, Shader, TextureAccess, Value};
+use crate::ir::{
+    Array, Block, Index, Input, Instruction, Node, Op, Output, Region, RegionKind, Shader, TextureAccess, Value,
+};
 
 /// How an included shader meets the code around it.
 pub trait Linkage {
@@ -23,7 +25,9 @@ impl Builder {
 
     fn include_current(&mut self, shader: &Shader, value: Value, depth: u32) -> Option<Value> {
         match &shader.instructions[value.index()] {
-            leaf @ (Instruction::Constant(_) | Instruction::Uniform(Block::CURRENT_ATTRIBUTES, _)) => Some(self.share(leaf.clone())),
+            leaf @ (Instruction::Constant(_) | Instruction::Uniform(Block::CURRENT_ATTRIBUTES, _)) => {
+                Some(self.share(leaf.clone()))
+            }
             Instruction::Op(op, operands) => {
                 let depth = depth.checked_sub(1)?;
                 let [a, b, c] = operands.map(|operand| self.include_current(shader, operand, depth));
