@@ -5,6 +5,7 @@ faster counts. Run it through `make bench`, on an idle machine.
 """
 
 import argparse
+import contextlib
 import re
 import shutil
 import subprocess
@@ -18,7 +19,7 @@ from costs import COSTS
 from PIL import Image
 from workloads import BUILT, SUITES, Env, MissingError, Workload
 
-WIDTHS = ["256", "512"] if "avx512bw" in Path("/proc/cpuinfo").read_text() else ["256"]
+HAS_AVX512 = "avx512bw" in Path("/proc/cpuinfo").read_text()
 
 
 def differing_share(work: Workload, tepui: Env, llvmpipe: Env) -> float:
@@ -38,24 +39,33 @@ def differing_share(work: Workload, tepui: Env, llvmpipe: Env) -> float:
     return max(shares)
 
 
+def llvmpipe_rate(work: Workload, llvmpipe: Env) -> float:
+    """At its faster width. With 512 bits it crashes on some machines, and the other width then stands alone."""
+    rate = work.rate(llvmpipe | {"LP_NATIVE_VECTOR_WIDTH": "256"})
+    with contextlib.suppress(RuntimeError):
+        return max(rate, work.rate(llvmpipe | {"LP_NATIVE_VECTOR_WIDTH": "512"})) if HAS_AVX512 else rate
+    return rate
+
+
 def compare(workloads: list[Workload], tepui: Env, llvmpipe: Env, rounds: int) -> dict[str, float]:
     """The ratio of each workload that ran and drew the right picture."""
-    drivers, ratios = [tepui] + [llvmpipe | {"LP_NATIVE_VECTOR_WIDTH": width} for width in WIDTHS], {}
+    ratios = {}
     print(f"{'ratio':>15} {'Tepui/s':>9} {'llvmpipe':>9} {'differs':>8}")
     for number, work in enumerate(workloads, 1):
         print(f"{number:3}/{len(workloads):<3}", end=" ", flush=True)
         try:
             share = differing_share(work, tepui, llvmpipe)
-            ours, *theirs = map(max, zip(*([work.rate(env) for env in drivers] for _ in range(rounds)), strict=True))
+            turns = [(work.rate(tepui), llvmpipe_rate(work, llvmpipe)) for _ in range(rounds)]
+            ours, theirs = (max(rates) for rates in zip(*turns, strict=True))
         except (RuntimeError, OSError, ValueError, subprocess.TimeoutExpired) as error:
             print(f"FAILED {work.name}: {error}")
             continue
         print(
-            f"{ours / max(theirs):6.2f}x {ours:9.1f} {max(theirs):9.1f} {share:7.2f}%  {work.name}",
+            f"{ours / theirs:6.2f}x {ours:9.1f} {theirs:9.1f} {share:7.2f}%  {work.name}",
             "DIFFERS" * (share > 1),
         )
         if share <= 1:
-            ratios[work.name] = ours / max(theirs)
+            ratios[work.name] = ours / theirs
     return ratios
 
 

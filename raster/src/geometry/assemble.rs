@@ -1,6 +1,7 @@
 //! Which vertices make each primitive (OpenGL 4.6, section 10.1).
 
 use super::Instance;
+use crate::link::Record;
 use crate::queue::Primitives;
 use crate::{Draw, IndexType, Topology};
 use std::ops::Range;
@@ -230,29 +231,31 @@ impl Batch {
         &self.vertices[index * self.corners..][..self.corners]
     }
 
-    /// `primitives` must not part the halves of a quad.
-    pub fn assemble(&mut self, instance: &Instance, primitives: Range<u32>) {
-        self.list(instance, primitives);
-        let pipeline = instance.pipeline;
-        if instance.draw.topology == Topology::Quads
-            && !pipeline.state.shading.first_vertex_provokes
-            && !pipeline.programs.captures_flat
+    /// The specification leaves a quad's diagonal open, and it shows where values are not planar. llvmpipe takes the
+    /// one from the first vertex unless the draw is clipped or listed, so its users see that one on 2D quads, and the
+    /// other in perspective. This gives the same without a quad changing as it moves. The first half then lacks the
+    /// provoking vertex, so a capture of flat values keeps the other diagonal.
+    pub fn resplit_2d_quads(&mut self, instance: &Instance, records: &[u32]) {
+        let (programs, shading) = (&instance.pipeline.programs, instance.pipeline.state.shading);
+        if instance.draw.topology != Topology::Quads
+            || shading.first_vertex_provokes
+            || programs.captures_flat
+            || programs.geometry.is_some()
         {
-            self.split_quads_from_first_vertex();
+            return;
         }
-    }
-
-    /// As most drivers do, which shows where a quad's values are not planar. The first half then lacks the provoking
-    /// vertex, so a capture of flat values keeps the other diagonal.
-    fn split_quads_from_first_vertex(&mut self) {
+        let w = &records[self.first_record + Record::POSITION + 3..];
         for (vertices, flags) in self.vertices.as_chunks_mut().0.iter_mut().zip(self.flags.as_chunks_mut().0) {
             let [a, b, d, _, c, _] = *vertices;
-            *vertices = [a, b, c, a, c, d];
-            *flags = [Flags::new(5, 0b011, true, true), Flags::new(2, 0b110, true, false)];
+            if [a, b, c, d].iter().all(|&vertex| w[vertex as usize * programs.record.words] == 1.0_f32.to_bits()) {
+                *vertices = [a, b, c, a, c, d];
+                *flags = [Flags::new(5, 0b011, true, true), Flags::new(2, 0b110, true, false)];
+            }
         }
     }
 
-    fn list(&mut self, instance: &Instance, primitives: Range<u32>) {
+    /// `primitives` must not part the halves of a quad.
+    pub fn assemble(&mut self, instance: &Instance, primitives: Range<u32>) {
         let (draw, topology) = (instance.draw, instance.draw.topology);
         let first_provokes = instance.pipeline.state.shading.first_vertex_provokes;
         // Without a geometry shader, adjacent vertices are dropped.

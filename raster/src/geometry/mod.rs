@@ -80,6 +80,7 @@ impl Instance<'_> {
                 );
             }
         }
+        batch.resplit_2d_quads(self, records);
     }
 
     fn batches(&self, primitives: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {

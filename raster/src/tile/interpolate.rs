@@ -14,7 +14,7 @@ use tepui_shader::Input;
 pub(super) struct Varyings {
     /// Each one's first value, and the changes to the other two: a value that all three share then comes out exactly.
     columns: Vec<[Column; 3]>,
-    /// Each vertex's weight over its w.
+    /// The sum of each vertex's weight over its w, then the second and the third of them.
     over_w: [Gradient; 3],
     is_loaded: bool,
     /// Of the second and third vertices, for each vector.
@@ -121,10 +121,19 @@ impl Painter<'_> {
         if varyings.columns.len() < stage.varyings.len() + 4 {
             varyings.columns.resize(stage.varyings.len() + 4, Default::default());
         }
-        for ((over_w, weight), inverse_w) in varyings.over_w.iter_mut().zip(&group.weights).zip(&group.inverse_w) {
-            for (over_w, term) in over_w.iter_mut().zip(weight) {
-                *over_w = Column::of_floats(term.all::<S>().as_floats() * inverse_w.all().as_floats());
+        // Without perspective the weights stay as they are, and gain no rounding errors.
+        let [a, b, c] = &group.inverse_w;
+        let (inverse_w, one) = ([a.all::<S>().as_floats(), b.all().as_floats(), c.all().as_floats()], F32::splat(1.0));
+        let is_affine = inverse_w[0].equal(inverse_w[1]) & inverse_w[0].equal(inverse_w[2]);
+        for term in 0..3 {
+            let mut sum = group.weights[0][term].all::<S>().as_floats() * inverse_w[0];
+            for corner in [1, 2] {
+                let over_w = group.weights[corner][term].all::<S>().as_floats()
+                    * is_affine.select_floats(one, inverse_w[corner]);
+                (varyings.over_w[corner][term], sum) = (Column::of_floats(over_w), sum + over_w);
             }
+            varyings.over_w[0][term] =
+                Column::of_floats(is_affine.select_floats(if term == 0 { one } else { F32::splat(0.0) }, sum));
         }
         let flat =
             stage.groups.last().filter(|last| last.0 == Group::Flat).map_or(stage.varyings.len(), |last| last.1.start);
@@ -198,7 +207,7 @@ impl Painter<'_> {
             let (mut second, mut third) =
                 (evaluate(lanes.pick_three(second, pixels), x, y), evaluate(lanes.pick_three(third, pixels), x, y));
             if !group.is_linear() {
-                let w = F32::splat(1.0) / (evaluate(lanes.pick_three(first, pixels), x, y) + second + third);
+                let w = F32::splat(1.0) / evaluate(lanes.pick_three(first, pixels), x, y);
                 (second, third) = (second * w, third * w);
             }
             self.varyings.weights[0].set_floats(vector, second);

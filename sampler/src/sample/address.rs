@@ -129,10 +129,7 @@ impl Axis<'_> {
 
     #[inline(always)]
     fn nearest<S: Simd>(self, vector: usize) -> (I32<S>, Mask<S>) {
-        // Pixel centres often fall right on the edge between two texels, as at half size. Interpolation leaves a few
-        // of them a rounding error short, which would show as noise.
-        let rounding_error = (self.size as f32 / (1 << 21) as f32).min(1.0 / 512.0) / self.scale;
-        let mut index = self.in_texels(self.coordinate::<S>(vector) + rounding_error).floor().truncate_to_int();
+        let mut index = self.in_texels(self.coordinate::<S>(vector)).floor().truncate_to_int();
         if self.wrap == Wrap::Repeat {
             return (index.min_unsigned(I32::splat(self.size - 1)) + self.border, Mask::splat(false));
         }
