@@ -9,6 +9,7 @@ mod egl;
 mod glx;
 mod osmesa;
 mod preload;
+mod screenshot;
 mod x11;
 
 pub mod buffer;
@@ -20,6 +21,7 @@ pub mod draw;
 pub mod entry;
 pub mod evaluator;
 pub mod fixed;
+pub mod frame;
 pub mod framebuffer;
 pub mod get;
 pub mod list;
@@ -28,3 +30,9 @@ pub mod program;
 pub mod query;
 pub mod texture;
 pub mod vertex_array;
+
+/// The release, as a C string. The launcher and the Python package know this library by it.
+#[unsafe(no_mangle)]
+pub extern "C" fn tepuiVersion() -> *const std::ffi::c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}

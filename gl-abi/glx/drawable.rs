@@ -228,10 +228,12 @@ exports! {
         call(dpy, Request::SwapBuffers, (), |display| {
             // The current drawable works on even if its name has been destroyed.
             let current = binding::get(Door::Glx).filter(|b| (b.names.display, b.names.draw) == (dpy as usize, drawable as usize));
-            match current.and_then(|binding| binding.draw) {
-                Some(current) => binding::swap_buffers(&current),
-                None => binding::swap_buffers(&find(display, drawable, None)?.drawable),
-            }
+            let swapped = match current.and_then(|binding| binding.draw) {
+                Some(current) => current,
+                None => find(display, drawable, None)?.drawable.clone(),
+            };
+            binding::swap_buffers(&swapped);
+            crate::frame::swapped(&swapped);
             Ok(())
         })
     }

@@ -62,6 +62,7 @@ impl Backing for ProgramBuffer {
         if settings.address == 0 || settings.size != [extent[0], extent[1]] {
             return;
         }
+        crate::frame::handed_over(surface);
         let row_length = if settings.row_length == 0 { extent[0] } else { settings.row_length };
         let rows = Rows { row_step: (row_length as usize * pixel_bytes) as isize, ..Rows::tight(pixel_bytes, extent) };
         // SAFETY: the program gave OSMesaMakeCurrent a buffer of this many rows of this length.

@@ -23,7 +23,8 @@ impl Segment {
         connection.shm_opcode()?;
         // SAFETY: the file is new and ours alone, and the mapping covers exactly its length.
         unsafe {
-            let descriptor = libc::memfd_create(c"tepui-window".as_ptr(), libc::MFD_CLOEXEC);
+            // By its number, since glibc has the function only from 2.27.
+            let descriptor = libc::syscall(libc::SYS_memfd_create, c"tepui-window".as_ptr(), libc::MFD_CLOEXEC) as i32;
             let file = (descriptor >= 0).then(|| OwnedFd::from_raw_fd(descriptor))?;
             if libc::ftruncate(file.as_raw_fd(), length.try_into().ok()?) != 0 {
                 return None;

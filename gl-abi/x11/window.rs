@@ -99,6 +99,7 @@ impl Backing for WindowBacking {
             });
             return stored.iter().for_each(|copy| self.show(copy));
         }
+        crate::frame::shown_in_window(surface);
         self.replace_question(self.connection.ask_geometry(self.destination.drawable));
         match self.segment_under(image) {
             Some(segment) => {

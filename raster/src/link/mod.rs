@@ -16,6 +16,7 @@ use crate::{Draw, DrawState};
 use key::{AttributeShapes, Key};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+use tepui_report::{Stage, Timer};
 use tepui_shader::{Backend, Input, Interpolation, PlaneIndex, Primitive, Program};
 
 /// Where things are in [`tepui_shader::Block::PIPELINE`].
@@ -46,6 +47,7 @@ pub(crate) struct Programs {
 
 impl Programs {
     fn new(state: &DrawState, key: &Key, backend: Backend) -> Self {
+        let _timer = Timer::start(Stage::BackEnd);
         let front = vertex::Front::specialize(state, key);
         let (fragment, varyings) = match &key.purpose {
             Purpose::Draw => fragment::compile(state, key, front.last_stage(), backend),

@@ -10,6 +10,7 @@ use crate::geometry::{self, Chunk, Cursor};
 use crate::tile::{self, Visit};
 use std::ops::Range;
 use std::sync::Mutex;
+use tepui_report::{Stage, Timer};
 
 /// In units of one triangle: the cost of starting a draw or an instance, and the least and most work in a chunk.
 const START_COST: u64 = 32;
@@ -43,6 +44,7 @@ fn primitive_cost(scene: &Scene, command: &Command) -> (u64, u64, u64) {
 
 impl Wave {
     pub fn first(running: Running) -> Self {
+        tepui_report::note_drawing(thread_count::get());
         let scene = running.scene();
         let costs = scene.commands.iter().map(|command| primitive_cost(scene, command));
         let total = costs.fold(0_u64, |sum, (instances, primitives, each)| {
@@ -90,6 +92,7 @@ impl Wave {
 
 impl Work for Wave {
     fn run(&self, task: usize) {
+        let _timer = Timer::start(Stage::Geometry);
         let (range, chunk) = &self.pieces[task];
         with_local(|local| {
             geometry::fill_chunk(
@@ -140,6 +143,7 @@ struct Tiles {
 
 impl Work for Tiles {
     fn run(&self, task: usize) {
+        let _timer = Timer::start(Stage::Tiles);
         let running = &self.wave.running;
         let visits = &running.buffers.visits[running.buffers.tiles[task].clone()];
         with_local(|local| tile::draw(running.scene(), &self.chunks, visits, &mut local.tile, &mut local.workspace));
