@@ -75,8 +75,9 @@ pub fn stride(varying: u64) -> usize {
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub varying: u64,
-    /// The slots in which some vertex uses more components than is usual.
+    /// The slots in which some vertex uses more components than is usual, and those in which one uses the fourth.
     wide: u64,
+    full: u64,
 }
 
 /// Components past these are mostly at their defaults. A draw that leaves them out spares their fetch, and for texture
@@ -93,14 +94,18 @@ fn usual_components(slot: Slot) -> usize {
 impl Layout {
     /// Each slot of a vertex in order, with the number of its components that matter.
     pub fn slots(self) -> impl Iterator<Item = (Slot, u8)> {
-        let components = move |slot: Slot| if self.wide & slot.bit() != 0 { 4 } else { usual_components(slot) as u8 };
+        let components = move |slot: Slot| match (self.wide & slot.bit(), self.full & slot.bit()) {
+            (0, _) => usual_components(slot) as u8,
+            (_, 0) => 3,
+            _ => 4,
+        };
         Slot::each(self.varying | Slot::GENERIC0.bit()).map(move |slot| (slot, components(slot)))
     }
 }
 
 impl Batch {
     pub fn layout(&self) -> Layout {
-        let mut layout = Layout { varying: self.varying, wide: 0 };
+        let mut layout = Layout { varying: self.varying, wide: 0, full: 0 };
         let defaults = padded::<f32, 0>([]).map(f32::to_bits);
         for (column, (slot, usual)) in layout.slots().enumerate().filter(|(_, (_, usual))| *usual < 4) {
             let mut seen = [0; 4];
@@ -109,6 +114,7 @@ impl Batch {
             }
             if seen[usual.into()..].iter().any(|&differing| differing != 0) {
                 layout.wide |= slot.bit();
+                layout.full |= if seen[3] != 0 { slot.bit() } else { 0 };
             }
         }
         layout
@@ -226,6 +232,7 @@ mod tests {
         };
         assert_eq!(components_after([1.0, 0.0, 0.0, 1.0]), [3]);
         assert_eq!(components_after([1.0, 1.0, 0.0, 1.0]), [3, 2]);
+        assert_eq!(components_after([1.0, 1.0, 0.5, 1.0]), [3, 3]);
         assert_eq!(components_after([1.0, 1.0, 0.0, 2.0]), [3, 4]);
     }
 
