@@ -52,6 +52,9 @@ impl Simd for Avx2 {
         fn min_u16(a: Raw, b: Raw) -> Raw = _mm256_min_epu16(a, b);
         fn add_saturating_u16(a: Raw, b: Raw) -> Raw = _mm256_adds_epu16(a, b);
         fn sub_saturating_u16(a: Raw, b: Raw) -> Raw = _mm256_subs_epu16(a, b);
+        fn mul_round_i16(a: Raw, b: Raw) -> Raw = _mm256_mulhrs_epi16(a, b);
+        fn weigh_bytes(weights: Raw, bytes: Raw) -> Raw = _mm256_maddubs_epi16(weights, bytes);
+        fn narrow_u16(a: Raw, b: Raw) -> Raw = _mm256_packus_epi16(a, b);
         fn sqrt(a: Raw) -> Raw = ints(_mm256_sqrt_ps(floats(a)));
         fn floor(a: Raw) -> Raw = ints(_mm256_round_ps::<9>(floats(a)));
         fn round_even(a: Raw) -> Raw = ints(_mm256_round_ps::<8>(floats(a)));
@@ -69,6 +72,9 @@ impl Simd for Avx2 {
         fn splat(a: i32) -> Raw = _mm256_set1_epi32(a);
         fn fma(a: Raw, b: Raw, c: Raw) -> Raw = ints(_mm256_fmadd_ps(floats(a), floats(b), floats(c)));
         fn shuffle_quads<const ORDER: i32>(a: Raw) -> Raw = _mm256_shuffle_epi32::<ORDER>(a);
+        fn shuffle_two<const ORDER: i32>(a: Raw, b: Raw) -> Raw = ints(_mm256_shuffle_ps::<ORDER>(floats(a), floats(b)));
+        fn interleave_quads(a: Raw, b: Raw) -> [Raw; 2] = [_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b)];
+        fn prefetch(address: *const u8) -> () = _mm_prefetch::<_MM_HINT_T1>(address.cast());
         fn shuffle_bytes(a: Raw, order: Raw) -> Raw = _mm256_shuffle_epi8(a, order);
         fn transpose_quads(a: [Raw; 4]) -> [Raw; 4] = {
             let (low01, high01) = (_mm256_unpacklo_epi32(a[0], a[1]), _mm256_unpackhi_epi32(a[0], a[1]));
@@ -90,7 +96,8 @@ impl Simd for Avx2 {
             let odd = ints(_mm256_shuffle_ps::<0xdd>(floats(a), floats(b)));
             [_mm256_permute4x64_epi64::<0xd8>(even), _mm256_permute4x64_epi64::<0xd8>(odd)]
         };
-        fn select(flags: Flags, a: Raw, b: Raw) -> Raw = ints(_mm256_blendv_ps(floats(b), floats(a), floats(flags)));
+        fn select(flags: Flags, a: Raw, b: Raw) -> Raw = opaque(ints(_mm256_blendv_ps(floats(b), floats(a), floats(flags))));
+        fn flags_to_ints(a: Flags) -> Raw = opaque(a);
         fn flags_and(a: Flags, b: Flags) -> Flags = _mm256_and_si256(a, b);
         fn flags_or(a: Flags, b: Flags) -> Flags = _mm256_or_si256(a, b);
         fn flags_not(a: Flags) -> Flags = _mm256_xor_si256(a, _mm256_set1_epi32(-1));
@@ -106,6 +113,60 @@ impl Simd for Avx2 {
         // SAFETY: the caller vouches for the addresses.
         unsafe { _mm256_i32gather_epi32::<1>(base.cast(), offsets) }
     }
+
+    #[inline(always)]
+    unsafe fn load_words(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        unsafe {
+            let low = four_words([address(0), address(1), address(2), address(3)]);
+            _mm256_set_m128i(four_words([address(4), address(5), address(6), address(7)]), low)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load_pairs(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        unsafe {
+            let low = two_pairs(address(0), address(1));
+            _mm256_set_m128i(two_pairs(address(2), address(3)), low)
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        unsafe { ints(_mm256_cvtph_ps(two_pairs(address(0), address(1)))) }
+    }
+}
+
+/// Hides where a value came from. Otherwise a select that is stored becomes a masked store, which took six times as
+/// long on Zen 3, and a mask that crosses a branch is packed and spread again.
+#[target_feature(enable = "avx")]
+#[inline]
+fn opaque(mut value: Raw) -> Raw {
+    // SAFETY: there is no instruction.
+    unsafe { std::arch::asm!("/* {} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags)) };
+    value
+}
+
+/// As floats, which go from memory into any lane in one step.
+///
+/// # Safety
+/// Four bytes at each address must be readable.
+#[inline(always)]
+unsafe fn four_words([a, b, c, d]: [*const u8; 4]) -> __m128i {
+    // SAFETY: the caller vouches for the addresses.
+    let word = |address: *const u8| unsafe { address.cast::<f32>().read_unaligned() };
+    // SAFETY: every x86-64 has these.
+    unsafe { _mm_castps_si128(_mm_setr_ps(word(a), word(b), word(c), word(d))) }
+}
+
+/// # Safety
+/// Eight bytes at each address must be readable.
+#[inline(always)]
+unsafe fn two_pairs(a: *const u8, b: *const u8) -> __m128i {
+    // SAFETY: the caller vouches for the addresses.
+    unsafe { _mm_castpd_si128(_mm_setr_pd(a.cast::<f64>().read_unaligned(), b.cast::<f64>().read_unaligned())) }
 }
 
 intrinsics! {

@@ -1,5 +1,6 @@
 //! 16 lanes with AVX-512.
 
+use crate::avx2::Avx2;
 use crate::backend::{Simd, intrinsics};
 use std::arch::x86_64::*;
 
@@ -52,6 +53,9 @@ impl Simd for Avx512 {
         fn min_u16(a: Raw, b: Raw) -> Raw = _mm512_min_epu16(a, b);
         fn add_saturating_u16(a: Raw, b: Raw) -> Raw = _mm512_adds_epu16(a, b);
         fn sub_saturating_u16(a: Raw, b: Raw) -> Raw = _mm512_subs_epu16(a, b);
+        fn mul_round_i16(a: Raw, b: Raw) -> Raw = _mm512_mulhrs_epi16(a, b);
+        fn weigh_bytes(weights: Raw, bytes: Raw) -> Raw = _mm512_maddubs_epi16(weights, bytes);
+        fn narrow_u16(a: Raw, b: Raw) -> Raw = _mm512_packus_epi16(a, b);
         fn sqrt(a: Raw) -> Raw = ints(_mm512_sqrt_ps(floats(a)));
         fn floor(a: Raw) -> Raw = ints(_mm512_roundscale_ps::<9>(floats(a)));
         fn round_even(a: Raw) -> Raw = ints(_mm512_roundscale_ps::<8>(floats(a)));
@@ -69,6 +73,9 @@ impl Simd for Avx512 {
         fn splat(a: i32) -> Raw = _mm512_set1_epi32(a);
         fn fma(a: Raw, b: Raw, c: Raw) -> Raw = ints(_mm512_fmadd_ps(floats(a), floats(b), floats(c)));
         fn shuffle_quads<const ORDER: i32>(a: Raw) -> Raw = _mm512_shuffle_epi32::<ORDER>(a);
+        fn shuffle_two<const ORDER: i32>(a: Raw, b: Raw) -> Raw = ints(_mm512_shuffle_ps::<ORDER>(floats(a), floats(b)));
+        fn interleave_quads(a: Raw, b: Raw) -> [Raw; 2] = [_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b)];
+        fn prefetch(address: *const u8) -> () = Avx2::prefetch(address);
         fn shuffle_bytes(a: Raw, order: Raw) -> Raw = _mm512_shuffle_epi8(a, order);
         fn transpose_quads(a: [Raw; 4]) -> [Raw; 4] = {
             let (low01, high01) = (_mm512_unpacklo_epi32(a[0], a[1]), _mm512_unpackhi_epi32(a[0], a[1]));
@@ -99,6 +106,7 @@ impl Simd for Avx512 {
             [_mm512_permutex2var_epi32(a, even, b), _mm512_permutex2var_epi32(a, odd, b)]
         };
         fn select(flags: Flags, a: Raw, b: Raw) -> Raw = _mm512_mask_blend_epi32(flags, b, a);
+        fn flags_to_ints(a: Flags) -> Raw = _mm512_movm_epi32(a);
         fn flags_and(a: Flags, b: Flags) -> Flags = a & b;
         fn flags_or(a: Flags, b: Flags) -> Flags = a | b;
         fn flags_not(a: Flags) -> Flags = !a;
@@ -111,11 +119,30 @@ impl Simd for Avx512 {
         // SAFETY: the caller vouches for the addresses.
         unsafe { _mm512_i32gather_epi32::<1>(offsets, base.cast()) }
     }
+
+    #[inline(always)]
+    unsafe fn load_words(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        unsafe { join(Avx2::load_words(&address), Avx2::load_words(|lane| address(8 + lane))) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_pairs(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        unsafe { join(Avx2::load_pairs(&address), Avx2::load_pairs(|pair| address(4 + pair))) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        unsafe { ints(_mm512_cvtph_ps(Avx2::load_pairs(address))) }
+    }
 }
 
 intrinsics! {
     fn floats(a: Raw) -> __m512 = _mm512_castsi512_ps(a);
     fn ints(a: __m512) -> Raw = _mm512_castps_si512(a);
+    fn join(low: __m256i, high: __m256i) -> Raw = _mm512_inserti64x4::<1>(_mm512_castsi256_si512(low), high);
     fn pick_pairs(a: Raw, b: Raw, order: [i64; 8]) -> Raw =
         _mm512_permutex2var_epi64(a, _mm512_loadu_si512(order.as_ptr().cast()), b);
 }

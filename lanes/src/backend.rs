@@ -37,6 +37,9 @@ pub trait Simd: Copy + 'static {
     fn min_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn add_saturating_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn sub_saturating_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
+    fn mul_round_i16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
+    fn weigh_bytes(weights: Self::Raw, bytes: Self::Raw) -> Self::Raw;
+    fn narrow_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn sqrt(a: Self::Raw) -> Self::Raw;
     fn floor(a: Self::Raw) -> Self::Raw;
     fn round_even(a: Self::Raw) -> Self::Raw;
@@ -53,6 +56,8 @@ pub trait Simd: Copy + 'static {
     fn equal(a: Self::Raw, b: Self::Raw) -> Self::Flags;
     fn fma(a: Self::Raw, b: Self::Raw, c: Self::Raw) -> Self::Raw;
     fn shuffle_quads<const ORDER: i32>(a: Self::Raw) -> Self::Raw;
+    fn shuffle_two<const ORDER: i32>(a: Self::Raw, b: Self::Raw) -> Self::Raw;
+    fn interleave_quads(a: Self::Raw, b: Self::Raw) -> [Self::Raw; 2];
     fn shuffle_bytes(a: Self::Raw, order: Self::Raw) -> Self::Raw;
     fn permute(a: Self::Raw, order: Self::Raw) -> Self::Raw;
     fn transpose_quads(a: [Self::Raw; 4]) -> [Self::Raw; 4];
@@ -61,6 +66,7 @@ pub trait Simd: Copy + 'static {
     fn deinterleave(a: Self::Raw, b: Self::Raw) -> [Self::Raw; 2];
 
     fn select(flags: Self::Flags, a: Self::Raw, b: Self::Raw) -> Self::Raw;
+    fn flags_to_ints(a: Self::Flags) -> Self::Raw;
     fn flags_and(a: Self::Flags, b: Self::Flags) -> Self::Flags;
     fn flags_or(a: Self::Flags, b: Self::Flags) -> Self::Flags;
     fn flags_not(a: Self::Flags) -> Self::Flags;
@@ -70,6 +76,21 @@ pub trait Simd: Copy + 'static {
     /// # Safety
     /// Four bytes at each offset from `base` must be readable.
     unsafe fn gather(base: *const u8, offsets: Self::Raw) -> Self::Raw;
+
+    /// # Safety
+    /// Four bytes at each lane's address must be readable.
+    unsafe fn load_words(address: impl Fn(usize) -> *const u8) -> Self::Raw;
+
+    /// # Safety
+    /// Eight bytes at the address of each pair of lanes must be readable.
+    unsafe fn load_pairs(address: impl Fn(usize) -> *const u8) -> Self::Raw;
+
+    /// # Safety
+    /// Eight bytes at each quad's address must be readable.
+    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Self::Raw;
+
+    /// Asks for a cache line that will soon be needed. Any address will do.
+    fn prefetch(address: *const u8);
 }
 
 /// Defines methods of [`Simd`] from x86 intrinsics.

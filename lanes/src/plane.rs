@@ -54,6 +54,13 @@ impl Plane {
         unsafe { I32::read(self.as_ptr().add(vector * S::LANES % BATCH).cast()) }
     }
 
+    /// One lane of a vector, loaded by itself: taking lanes out of a vector register costs twice as much.
+    #[inline(always)]
+    pub fn lane_of<S: Simd>(&self, vector: usize, lane: usize) -> u32 {
+        // SAFETY: the offset is below `BATCH`.
+        unsafe { self.as_ptr().add(vector * S::LANES % BATCH + lane % S::LANES).read_volatile() }
+    }
+
     #[inline(always)]
     pub fn floats<S: Simd>(&self, vector: usize) -> F32<S> {
         self.ints(vector).as_floats()
@@ -70,18 +77,18 @@ impl Plane {
         self.set_ints(vector, value.bits());
     }
 
-    /// The vector that starts at `lane`, or the last one if that would cross the end.
+    /// The vector that starts at `lane`. It may end in the padding.
     #[inline(always)]
     pub fn ints_from<S: Simd>(&self, lane: usize) -> I32<S> {
         // SAFETY: a whole vector fits after the offset.
-        unsafe { I32::read(self.as_ptr().add(lane.min(BATCH - S::LANES)).cast()) }
+        unsafe { I32::read(self.as_ptr().add(lane % BATCH).cast()) }
     }
 
     /// As [`Plane::ints_from`].
     #[inline(always)]
     pub fn set_ints_from<S: Simd>(&self, lane: usize, value: I32<S>) {
         // SAFETY: a whole vector fits after the offset, and the lanes are cells.
-        unsafe { value.write(self.as_ptr().add(lane.min(BATCH - S::LANES)).cast()) }
+        unsafe { value.write(self.as_ptr().add(lane % BATCH).cast()) }
     }
 
     #[inline(always)]
@@ -113,6 +120,16 @@ impl Vectors {
     #[inline(always)]
     pub fn is_empty(self) -> bool {
         self.0 == 0
+    }
+
+    #[inline(always)]
+    pub fn contains(self, vector: usize) -> bool {
+        self.0 >> (vector % 64) & 1 != 0
+    }
+
+    #[inline(always)]
+    pub fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
     }
 
     #[inline(always)]

@@ -55,6 +55,8 @@ impl Simd for Portable {
         fn min_u16(a, b) = halves(a, b, u32::min);
         fn add_saturating_u16(a, b) = halves(a, b, |a, b| (a + b).min(0xffff));
         fn sub_saturating_u16(a, b) = halves(a, b, u32::saturating_sub);
+        fn mul_round_i16(a, b) = halves(a, b, |a, b| ((i32::from(a as i16) * i32::from(b as i16) + 0x4000) >> 15) as u32);
+        fn weigh_bytes(weights, bytes) = halves(weights, bytes, weigh_two_bytes);
         fn sqrt(a) = float(a).sqrt().to_bits();
         fn floor(a) = scalar::floor(float(a)).to_bits();
         fn round_even(a) = scalar::round_even(float(a)).to_bits();
@@ -71,6 +73,7 @@ impl Simd for Portable {
         fn equal(a, b) = flag(a == b);
         fn fma(a, b, c) = scalar::fma(float(a), float(b), float(c)).to_bits();
         fn select(flags, a, b) = flags & a | !flags & b;
+        fn flags_to_ints(a) = a;
         fn flags_and(a, b) = a & b;
         fn flags_or(a, b) = a | b;
         fn flags_not(a) = !a;
@@ -84,6 +87,24 @@ impl Simd for Portable {
     #[inline]
     fn shuffle_quads<const ORDER: i32>(a: Raw) -> Raw {
         from_fn(|lane| a[(ORDER >> (2 * lane) & 3) as usize])
+    }
+
+    #[inline]
+    fn narrow_u16(a: Raw, b: Raw) -> Raw {
+        let narrow = |low: u32, high: u32| {
+            u32::from_le_bytes([low, low >> 16, high, high >> 16].map(|half| (half as i16).clamp(0, 255) as u8))
+        };
+        [narrow(a[0], a[1]), narrow(a[2], a[3]), narrow(b[0], b[1]), narrow(b[2], b[3])]
+    }
+
+    #[inline]
+    fn shuffle_two<const ORDER: i32>(a: Raw, b: Raw) -> Raw {
+        from_fn(|lane| [a, b][lane / 2][(ORDER >> (2 * lane) & 3) as usize])
+    }
+
+    #[inline]
+    fn interleave_quads(a: Raw, b: Raw) -> [Raw; 2] {
+        [[a[0], b[0], a[1], b[1]], [a[2], b[2], a[3], b[3]]]
     }
 
     #[inline]
@@ -133,6 +154,34 @@ impl Simd for Portable {
         // SAFETY: the caller vouches for the addresses.
         offsets.map(|offset| unsafe { base.offset(offset as i32 as isize).cast::<u32>().read_unaligned() })
     }
+
+    #[inline]
+    unsafe fn load_words(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        from_fn(|lane| unsafe { address(lane).cast::<u32>().read_unaligned() })
+    }
+
+    #[inline]
+    unsafe fn load_pairs(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        from_fn(|lane| unsafe { address(lane / 2).cast::<u32>().add(lane % 2).read_unaligned() })
+    }
+
+    #[inline]
+    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the address.
+        let halves = unsafe { address(0).cast::<[u16; 4]>().read_unaligned() };
+        halves.map(|half| scalar::from_half(half.into()).to_bits())
+    }
+
+    #[inline]
+    fn prefetch(_address: *const u8) {}
+}
+
+#[inline(always)]
+fn weigh_two_bytes(weights: u32, bytes: u32) -> u32 {
+    let term = |shift: u32| i32::from((weights >> shift) as u8) * i32::from((bytes >> shift) as i8);
+    (term(0) + term(8)).clamp(i16::MIN.into(), i16::MAX.into()) as u32
 }
 
 #[inline(always)]

@@ -75,6 +75,16 @@ impl<S: Simd> F32<S> {
         Self(S::splat(value.to_bits() as i32))
     }
 
+    /// Four 16-bit floats for each quad.
+    ///
+    /// # Safety
+    /// Eight bytes at each quad's address must be readable.
+    #[inline(always)]
+    pub unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Self {
+        // SAFETY: the caller vouches for the addresses.
+        Self(unsafe { S::load_halves(address) })
+    }
+
     #[inline(always)]
     pub fn bits(self) -> I32<S> {
         I32(self.0)
@@ -149,6 +159,12 @@ impl<S: Simd> I32<S> {
         min_u16(other) -> I32 = min_u16;
         add_saturating_u16(other) -> I32 = add_saturating_u16;
         sub_saturating_u16(other) -> I32 = sub_saturating_u16;
+        /// Of signed halves: the product over 2^15, rounded half up.
+        mul_round_i16(other) -> I32 = mul_round_i16;
+        /// In each half, the sum of its two unsigned bytes times the signed ones of `bytes`, saturated.
+        weigh_bytes(bytes) -> I32 = weigh_bytes;
+        /// Each quad's eight halves, then those of `next`, as bytes; held to 0..=255 as signed numbers.
+        narrow_u16(next) -> I32 = narrow_u16;
         /// Bytes 1 and 3, moved down to the low end of their halves.
         high_bytes() -> I32 = high_bytes;
         /// Each byte of `order` picks one of its quad's 16 bytes; 0x80 and over gives zero.
@@ -232,9 +248,60 @@ impl<S: Simd> I32<S> {
         Self(unsafe { S::gather(base, offsets.0) })
     }
 
+    /// Plain loads, which took half the time of gather instructions.
+    ///
+    /// # Safety
+    /// Four bytes at each lane's address must be readable.
+    #[inline(always)]
+    pub unsafe fn load_words(address: impl Fn(usize) -> *const u8) -> Self {
+        // SAFETY: the caller vouches for the addresses.
+        Self(unsafe { S::load_words(address) })
+    }
+
+    /// Two words for each lane, in the order of [`I32::interleave_quads`].
+    ///
+    /// # Safety
+    /// Eight bytes at each lane's address must be readable.
+    #[inline(always)]
+    pub unsafe fn load_pairs(address: impl Fn(usize) -> *const u8) -> [Self; 2] {
+        let lane = |pair: usize| pair / 2 * 4 + pair % 2;
+        // SAFETY: the caller vouches for the addresses.
+        unsafe {
+            [Self(S::load_pairs(|pair| address(lane(pair)))), Self(S::load_pairs(|pair| address(lane(pair) + 2)))]
+        }
+    }
+
+    /// The same four words in every quad.
+    #[inline(always)]
+    pub fn each_quad([a, b, c, d]: [i32; 4]) -> Self {
+        Self::from_table(&[a, b, c, d, a, b, c, d, a, b, c, d, a, b, c, d])
+    }
+
+    /// Each lane's word of `self` beside its word of `other`: for the first two lanes of each quad, and the last two.
+    #[inline(always)]
+    pub fn interleave_quads(self, other: Self) -> [Self; 2] {
+        let [first, last] = S::interleave_quads(self.0, other.0);
+        [Self(first), Self(last)]
+    }
+
+    /// Undoes [`I32::interleave_quads`].
+    #[inline(always)]
+    pub fn deinterleave_quads([first, last]: [Self; 2]) -> [Self; 2] {
+        [Self(S::shuffle_two::<0x88>(first.0, last.0)), Self(S::shuffle_two::<0xdd>(first.0, last.0))]
+    }
+
     #[inline(always)]
     pub fn first(self) -> i32 {
         self.to_table()[0]
+    }
+
+    /// Of all lanes.
+    #[inline(always)]
+    pub fn greatest(mut self) -> i32 {
+        for step in 0..S::LANES.ilog2() {
+            self = self.max(self.permute(Self::lane_numbers() ^ (1 << step)));
+        }
+        self.first()
     }
 
     #[inline(always)]
@@ -369,7 +436,7 @@ impl<S: Simd> Mask<S> {
     /// All ones or zero.
     #[inline(always)]
     pub fn to_ints(self) -> I32<S> {
-        self.select(I32::splat(-1), I32::splat(0))
+        I32(S::flags_to_ints(self.0))
     }
 }
 

@@ -1,5 +1,6 @@
 //! A complete texture with its sampler state, as a draw holds it.
 
+use crate::sample::ByteSwizzle;
 use crate::{Codec, Encoding, Format, Image, Reduction, SamplerState, Swizzle, Target, Wrap};
 
 #[derive(Clone, Debug)]
@@ -42,10 +43,10 @@ pub struct BoundTexture {
     /// Channels that the format lacks are constants here.
     pub(crate) swizzle: [Swizzle; 4],
     pub(crate) codecs: [Codec; 4],
-    pub(crate) texel_bytes: usize,
     pub(crate) is_integer: bool,
     /// For formats of 8-bit unsigned normalised channels, which filter in 16-bit fixed point: the border as a texel.
     pub(crate) border_bytes: Option<u32>,
+    pub(crate) byte_swizzle: ByteSwizzle,
 }
 
 impl BoundTexture {
@@ -80,11 +81,16 @@ impl BoundTexture {
         let border_byte = |(codec, bits): (&Codec, u32)| {
             ((f32::from_bits(bits) * 255.0 + 0.5) as u32) << codec.channel.shift() & codec.mask()
         };
+        let swizzle = Swizzle::compose(stored, view.swizzle);
+        let byte_of = |source: Swizzle| codecs.get(source as usize).map_or(0x80, |codec| codec.channel.offset / 8 % 4);
         Self {
             target: view.target,
             levels,
-            swizzle: Swizzle::compose(stored, view.swizzle),
-            texel_bytes: format.bytes(),
+            swizzle,
+            byte_swizzle: ByteSwizzle {
+                sources: u32::from_le_bytes(swizzle.map(byte_of)),
+                ones: u32::from_le_bytes(swizzle.map(|source| if source == Swizzle::One { 0xff } else { 0 })),
+            },
             is_integer,
             border_bytes: filters_bytes.then(|| codecs.iter().zip(state.border).map(border_byte).sum()),
             images: view.levels,

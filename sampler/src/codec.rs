@@ -13,9 +13,9 @@ pub struct Codec {
     step: f32,
 }
 
-/// sRGB to linear above the straight part: within 0.04%, and exact at 1.
-const FROM_SRGB: [f32; 7] =
-    [0.000_870_538_9, 0.034_593_71, 0.496_555_9, 0.781_090_8, -0.563_795_6, 0.347_519_6, -0.096_834_82];
+/// sRGB to linear above the straight part, in powers of the byte: within 0.04%, and exact at 255.
+const FROM_SRGB: [f32; 6] =
+    [8.914_941_6e-4, 1.319_830_3e-4, 7.847_947e-6, 4.216_837_7e-8, -8.297_88e-11, 9.904_027_6e-14];
 /// Linear to sRGB, in powers of the fourth root: within 0.03 of an 8-bit step.
 const TO_SRGB: [f32; 5] = [-0.065_223_314, 0.200_472_58, 1.112_121_6, -0.324_893_36, 0.077_576_77];
 
@@ -52,9 +52,10 @@ impl Codec {
         match self.encoding {
             Encoding::Unorm => self.unsigned(word).to_float() * self.step,
             Encoding::Srgb => {
-                let encoded = self.unsigned(word).to_float() * self.step;
-                let is_dark = encoded.less_equal(F32::splat(0.04045));
-                is_dark.select_floats(encoded * (1.0 / 12.92), polynomial(encoded, &FROM_SRGB).min(F32::splat(1.0)))
+                let byte = I32::each_quad([0, 4, 8, 12]) + (self.channel.shift() / 8 + 0x8080_8000_u32 as i32);
+                let encoded = word.shuffle_bytes(byte).to_float();
+                let is_dark = encoded.less(F32::splat(10.5));
+                is_dark.select_floats(encoded * (1.0 / 255.0 / 12.92), polynomial(encoded, &FROM_SRGB))
             }
             Encoding::Snorm => (self.signed(word).to_float() * self.step).max(F32::splat(-1.0)),
             Encoding::Uint => self.unsigned(word).as_floats(),

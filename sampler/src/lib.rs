@@ -18,5 +18,5 @@ pub use format::{Channel, Encoding, Format, Layout};
 pub use image::{Image, Size};
 pub use lookup::{Lookup, Operands, Operation};
 pub use memory::{Bytes, BytesMut, ExternalMemory, Memory, OutOfMemory};
-pub use sample::{Request, Scratch};
+pub use sample::{Batch, Request, Scratch, UniformOperands};
 pub use state::{Comparison, Filter, Reduction, SamplerState, Swizzle, Target, Wrap};

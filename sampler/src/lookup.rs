@@ -41,6 +41,11 @@ pub struct Operands<T> {
     pub gradients: [[Option<T>; 3]; 2],
     /// Integers, in texels.
     pub offset: [Option<T>; 3],
+    /// Makes the lookup *packed*: its one result holds red to alpha as bytes from the low end, each multiplied by the
+    /// byte of this word.
+    pub tint: Option<T>,
+    /// The same in all lanes. Where one of its bytes is all ones, a packed lookup takes one for that component.
+    pub ignored: Option<T>,
 }
 
 impl<T> Default for Operands<T> {
@@ -51,6 +56,8 @@ impl<T> Default for Operands<T> {
             lod: None,
             gradients: [[None, None, None], [None, None, None]],
             offset: [None, None, None],
+            tint: None,
+            ignored: None,
         }
     }
 }
@@ -68,6 +75,8 @@ impl<T: Copy> Operands<T> {
             lod: self.lod.map(&mut convert),
             gradients: self.gradients.map(|gradient| gradient.map(|operand| operand.map(&mut convert))),
             offset: self.offset.map(|operand| operand.map(&mut convert)),
+            tint: self.tint.map(&mut convert),
+            ignored: self.ignored.map(&mut convert),
         }
     }
 }

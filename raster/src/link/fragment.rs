@@ -17,7 +17,7 @@ const TARGETS: u16 = 8;
 /// Where the shader leaves a target's colour.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Colors {
-    /// As the target's own texel.
+    /// As four bytes, with red lowest.
     Packed(PlaneIndex),
     Separate([PlaneIndex; 4]),
 }
@@ -34,6 +34,14 @@ pub(crate) struct FragmentStage {
     pub depth: Option<PlaneIndex>,
     pub colors: [Option<Colors>; MAX_DRAW_BUFFERS],
     pub second_color: Option<[PlaneIndex; 4]>,
+}
+
+impl FragmentStage {
+    /// Whether a pixel's perspective weights and its triangle give all the inputs.
+    pub fn needs_only_weights(&self) -> bool {
+        self.groups.iter().all(|group| matches!(group.0, Group::Perspective | Group::Flat))
+            && self.other_inputs.iter().all(|input| !matches!(input.0, Input::FragCoord(_)))
+    }
 }
 
 /// Also returns the varyings that the stage reads.
@@ -129,7 +137,23 @@ impl Linkage for FixedSteps<'_> {
             color[3] = builder.mul(color[3], share);
             color
         };
-        let alpha = color_of(0).map_or(Builder::ONE, |color| finish_color(builder, color)[3]);
+        // Only when nothing needs the floats too, since the lookups would then run twice.
+        let mut targets = key.targets.iter().flatten();
+        let packed = match (targets.next(), targets.next()) {
+            (Some(&(0, TargetKind::Bytes)), None)
+                if (key.clamp_colors || key.alpha_test.is_none())
+                    && share == Builder::ONE
+                    && !key.alpha_to_one
+                    && find(Output::Alive).is_none() =>
+            {
+                find(Output::PackedColor).or_else(|| builder.packed_lookup(color_of(0)?, Builder::TRUE, Builder::ZERO))
+            }
+            _ => None,
+        };
+        let alpha = match packed {
+            Some(packed) => packed_alpha(builder, packed),
+            None => color_of(0).map_or(Builder::ONE, |color| finish_color(builder, color)[3]),
+        };
         let passes = self.alpha_coverage(builder, alpha);
         coverage = builder.and(coverage, passes);
 
@@ -148,7 +172,9 @@ impl Linkage for FixedSteps<'_> {
                 color[3] = if key.alpha_to_one { Builder::ONE } else { color[3] };
             }
             match kind {
-                TargetKind::Bytes(channels) => words.push((Output::Word(first), pack_bytes(builder, color, channels))),
+                TargetKind::Bytes => {
+                    words.push((Output::Word(first), packed.unwrap_or_else(|| builder.pack_color(color))))
+                }
                 _ => words.extend((first..).map(Output::Word).zip(color)),
             }
         }
@@ -245,8 +271,8 @@ impl FixedSteps<'_> {
             reference = builder.saturate(reference);
         }
         // Compared at the precision of the colour buffer, as the specification asks: 128/255 then equals 0.5.
-        if matches!(self.key.targets[0], Some((0, TargetKind::Bytes(_)))) && self.key.clamp_colors {
-            [alpha, reference] = [alpha, reference].map(|value| scaled_to_byte(builder, value));
+        if matches!(self.key.targets[0], Some((0, TargetKind::Bytes))) && self.key.clamp_colors {
+            [alpha, reference] = [alpha, reference].map(|value| builder.scaled_to_byte(value));
         }
         let passes = builder.compare(comparison, alpha, reference);
         builder.and(coverage, passes)
@@ -283,21 +309,8 @@ fn stipple(
     builder.and(is_kept, passes)
 }
 
-/// Adding 2^23 rounds, and leaves the byte in the low bits of the float.
-fn scaled_to_byte(builder: &mut Builder, value: Value) -> Value {
-    let (clamped, scale, no_fraction) = (builder.saturate(value), builder.float(255.0), builder.float(8_388_608.0));
-    builder.fma(clamped, scale, no_fraction)
-}
-
-/// `channels` gives the component for each byte.
-fn pack_bytes(builder: &mut Builder, color: [Value; 4], channels: [u8; 4]) -> Value {
-    (0..).step_by(8).zip(channels).fold(Builder::ZERO, |texel, (shift, component)| {
-        let scaled = scaled_to_byte(builder, color[usize::from(component)]);
-        let byte = if shift == 0 {
-            builder.with_bits(Op::And, scaled, 0xff)
-        } else {
-            builder.with_bits(Op::ShiftLeft, scaled, shift)
-        };
-        builder.or(texel, byte)
-    })
+fn packed_alpha(builder: &mut Builder, packed: Value) -> Value {
+    let byte = builder.with_bits(Op::ShiftRight, packed, 24);
+    let byte = builder.op1(Op::IntToFloat, byte);
+    builder.with_float(Op::Mul, byte, 1.0 / 255.0)
 }

@@ -1,11 +1,11 @@
 //! Moves a tile's pixels between the framebuffer's images and tile memory, and only when it must: a clear is just
 //! noted, and an attachment that no draw needs is never loaded.
 
-use super::layer::{Layer, TILE, offset_of};
+use super::layer::{Layer, TILE};
 use crate::queue::BlankTiles;
 use crate::{Framebuffer, MAX_DRAW_BUFFERS, Rect};
 use std::cell::Cell;
-use tepui_lanes::{I32, Simd, kernel};
+use tepui_lanes::{BATCH, Simd, kernel};
 use tepui_sampler::{Channel, Image};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,7 +21,10 @@ enum State {
 
 pub(super) struct Attachment<'a> {
     image: &'a Image,
-    layer: u32,
+    /// Where in the image's memory the tile's first row starts, and the bytes to the next. Samples follow each other.
+    start: usize,
+    step: isize,
+    row_bytes: usize,
     /// The part of the tile that the image has.
     rect: Rect,
     /// Depth or stencil; colours have whole words.
@@ -38,6 +41,8 @@ pub(super) struct Attachments<'a> {
     pub colors: [Option<Attachment<'a>>; MAX_DRAW_BUFFERS],
     pub depth: Option<Attachment<'a>>,
     pub stencil: Option<Attachment<'a>>,
+    /// The rows that have been asked for.
+    prefetched: Cell<usize>,
 }
 
 impl<'a> Attachments<'a> {
@@ -62,7 +67,13 @@ impl<'a> Attachments<'a> {
             let layers = free.split_off(..samples * words).unwrap_or_default();
             let notes = notes.next().and_then(Option::as_ref).map(|notes| (notes, number));
             let state = Cell::new(notes.and_then(|(notes, tile)| notes.get(tile)).map_or(State::InImage, State::Blank));
-            Attachment { image, layer, rect, field, words, layers, state, notes }
+            let first_row = image.row(rect.bottom as u32, layer, samples as u32 - 1);
+            let rect = if first_row.is_empty() || rect.is_empty() { Rect::new(0, 0, 0, 0) } else { rect };
+            let (bytes, pitch) = (image.format().bytes(), image.pitch() as isize);
+            let start = image.row(rect.bottom as u32, layer, 0).start + rect.left as usize * bytes;
+            let (step, row_bytes) =
+                (if image.is_top_down() { -pitch } else { pitch }, (rect.right - rect.left) as usize * bytes);
+            Attachment { image, start, step, row_bytes, rect, field, words, layers, state, notes }
         };
         Self {
             colors: std::array::from_fn(|index| {
@@ -70,6 +81,27 @@ impl<'a> Attachments<'a> {
             }),
             depth: framebuffer.depth.as_ref().map(|image| attach(image, Some(image.format().layout().channels[0]))),
             stencil: framebuffer.stencil.as_ref().map(|image| attach(image, Some(image.format().layout().stencil))),
+            prefetched: Cell::new(0),
+        }
+    }
+
+    /// Asks for a few more of the rows that the tile will be stored to. Waiting for them all at the end took a seventh
+    /// of a plain textured frame.
+    #[inline(always)]
+    pub fn prefetch<S: Simd>(&self) {
+        const ROWS: usize = BATCH / TILE;
+        let first = self.prefetched.replace(self.prefetched.get() + ROWS);
+        if first >= TILE {
+            return;
+        }
+        for attachment in [&self.colors[0], &self.depth].into_iter().flatten() {
+            for sample in
+                0..if attachment.state.get() == State::Changed { attachment.layers.len() / attachment.words } else { 0 }
+            {
+                for y in first..first + ROWS {
+                    (0..4).for_each(|line| S::prefetch(attachment.address(y, sample).wrapping_add(line * 64)));
+                }
+            }
         }
     }
 
@@ -96,7 +128,7 @@ impl Attachment<'_> {
     }
 
     pub fn is_covered_by(&self, rect: Rect) -> bool {
-        rect.intersection(self.rect) == self.rect
+        self.rect.is_empty() || rect.intersection(self.rect) == self.rect
     }
 
     pub fn clear(&self, words: [u32; 4]) {
@@ -118,20 +150,30 @@ impl Attachment<'_> {
         });
     }
 
-    /// The tile's part of a row of the image; empty if it has none.
     #[inline(always)]
-    #[expect(clippy::mut_from_ref, reason = "the bytes are the image's, and this tile's alone")]
-    fn image_row(&self, y: usize, sample: usize) -> &mut [u8] {
-        let (y, bytes) = (self.rect.bottom + y as i32, self.image.format().bytes());
-        let row = self.image.row(y as u32, self.layer, sample as u32);
-        if y >= self.rect.top || row.is_empty() || self.rect.is_empty() {
-            return &mut [];
+    fn address(&self, y: usize, sample: usize) -> *mut u8 {
+        let first = self.image.memory().as_ptr().wrapping_add(self.start + sample * self.image.sample_pitch());
+        first.wrapping_offset(y as isize * self.step)
+    }
+
+    #[inline(always)]
+    fn height(&self) -> usize {
+        (self.rect.top - self.rect.bottom) as usize
+    }
+
+    /// The tile's part of each row of one sample; empty past the image.
+    #[inline(always)]
+    fn rows<'r>(&'r self, sample: usize) -> impl Fn(usize) -> &'r mut [u8] {
+        let (first, step, len) = (self.address(0, sample), self.step, self.row_bytes);
+        let height = if sample < self.layers.len() / self.words { self.height() } else { 0 };
+        move |y| {
+            if y >= height {
+                return &mut [];
+            }
+            // SAFETY: `rect` is inside the image, which has this sample. Only this task has the tile, it takes each row
+            // once at a time, and the caller waits for the scene before it touches the image.
+            unsafe { std::slice::from_raw_parts_mut(first.offset(y as isize * step), len) }
         }
-        let (start, len) =
-            (row.start + self.rect.left as usize * bytes, (self.rect.right - self.rect.left) as usize * bytes);
-        // SAFETY: the row is inside the image's memory, and `rect` inside the row. Only this task has the tile, and the
-        // caller waits for the scene before it touches the image.
-        unsafe { std::slice::from_raw_parts_mut(self.image.memory().as_ptr().add(start), len) }
     }
 
     /// Whether the image's rows are just like rows of a layer, so that they need no pass of their own.
@@ -166,62 +208,42 @@ impl Attachment<'_> {
 
     #[inline(always)]
     fn load_layer<S: Simd>(&self, layer: &Layer, sample: usize, word: usize, staged: &mut [Row; 4]) {
-        let is_direct = self.is_direct();
-        let field = self.field_of(word);
-        for y in (0..(self.rect.top - self.rect.bottom).max(0) as usize).step_by(4) {
-            let mut rows: [&[u8]; 4] = [&[]; 4];
-            for (dy, (row, staged)) in rows.iter_mut().zip(&mut *staged).enumerate() {
-                *row = self.image_row(y + dy, sample);
-                if !is_direct || row.is_empty() {
-                    widen(row, self.image.format().bytes(), field, staged);
-                    *row = bytes_of(staged);
-                }
+        let (is_direct, field, image_row) = (self.is_direct(), self.field_of(word), self.rows(sample));
+        for y in (0..self.height()).step_by(4) {
+            if is_direct && y + 4 <= self.height() {
+                let rows = [&*image_row(y), image_row(y + 1), image_row(y + 2), image_row(y + 3)];
+                layer.set_rows::<S>(y, rows, field.max());
+                continue;
             }
-            for x in (0..TILE).step_by(S::LANES) {
-                let mut pixels = [I32::<S>::splat(0); 4];
-                for (pixels, row) in pixels.iter_mut().zip(rows) {
-                    *pixels = I32::load_bytes(&row[4 * x..]) & field.max() as i32;
-                }
-                for (part, block) in I32::rows_to_blocks(pixels).into_iter().enumerate() {
-                    layer.set(offset_of::<S>(x as i32, y as i32) + part * S::LANES, block);
-                }
+            for (dy, staged) in staged.iter_mut().enumerate() {
+                widen(image_row(y + dy), self.image.format().bytes(), field, staged);
             }
+            layer.set_rows::<S>(y, staged.each_mut().map(|row| &*bytes_of(row)), field.max());
         }
     }
 
     #[inline(always)]
     fn store<S: Simd>(&self) {
-        let (bytes, height) = (self.image.format().bytes(), (self.rect.top - self.rect.bottom).max(0) as usize);
-        let (mut staged, is_direct) = ([[0; TILE]; 4], self.is_direct());
+        let (bytes, height, is_direct) = (self.image.format().bytes(), self.height(), self.is_direct());
+        let mut staged = [[0; TILE]; 4];
         for (index, layer) in self.layers.iter().enumerate() {
-            let (sample, word) = (index / self.words, index % self.words);
+            let (image_row, word) = (self.rows(index / self.words), index % self.words);
+            let field = self.stored_field(word);
             if let State::Cleared(words) = self.state.get() {
                 staged[0].fill(words[word]);
                 for y in 0..height {
-                    narrow(&staged[0], bytes, self.stored_field(word), self.image_row(y, sample));
+                    narrow(&staged[0], bytes, field, image_row(y));
                 }
                 continue;
             }
             for y in (0..height).step_by(4) {
-                let is_direct = is_direct && !self.image_row(y + 3, sample).is_empty();
-                let mut rows: [&mut [u8]; 4] = [&mut [], &mut [], &mut [], &mut []];
-                for (dy, (row, staged)) in rows.iter_mut().zip(&mut staged).enumerate() {
-                    *row = if is_direct { self.image_row(y + dy, sample) } else { bytes_of(staged) };
+                if is_direct && y + 4 <= height {
+                    layer.get_rows::<S>(y, [image_row(y), image_row(y + 1), image_row(y + 2), image_row(y + 3)]);
+                    continue;
                 }
-                for x in (0..TILE).step_by(S::LANES) {
-                    let (first, n) = (offset_of::<S>(x as i32, y as i32), S::LANES);
-                    let blocks = [
-                        layer.get::<S>(first),
-                        layer.get(first + n),
-                        layer.get(first + 2 * n),
-                        layer.get(first + 3 * n),
-                    ];
-                    for (row, pixels) in rows.iter_mut().zip(I32::blocks_to_rows(blocks)) {
-                        pixels.store_bytes(&mut row[4 * x..]);
-                    }
-                }
-                for (dy, staged) in staged.iter().enumerate().filter(|_| !is_direct) {
-                    narrow(staged, bytes, self.stored_field(word), self.image_row(y + dy, sample));
+                layer.get_rows::<S>(y, staged.each_mut().map(bytes_of));
+                for (dy, staged) in staged.iter().enumerate() {
+                    narrow(staged, bytes, field, image_row(y + dy));
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Blends 8-bit targets in 16-bit fixed point, correctly rounded, without a branch on the factors.
 
 use super::operations::Storage;
-use crate::{Blend, BlendEquation, BlendFactor};
+use crate::{Blend, BlendEquation, BlendFactor, BlendFunction};
 use tepui_lanes::{I32, Simd};
 use tepui_sampler::Swizzle;
 
@@ -17,6 +17,7 @@ struct Factor {
 pub(super) struct ByteBlend {
     source: Factor,
     destination: Factor,
+    pub is_crossfade: bool,
 }
 
 impl ByteBlend {
@@ -31,7 +32,11 @@ impl ByteBlend {
         let mut constant = constant.map(|component| (component.clamp(0.0, 1.0) * 255.0 + 0.5) as u8);
         constant.swap(0, usize::from(storage.codecs[0].channel.offset / 8));
         let has_alpha = storage.swizzle[3] == Swizzle::Alpha;
+        let fades = |f: &BlendFunction| {
+            (f.source, f.destination) == (BlendFactor::SourceAlpha, BlendFactor::OneMinusSourceAlpha)
+        };
         Self {
+            is_crossfade: fades(&blend.color) && fades(&blend.alpha),
             source: Factor::new([blend.color.source, blend.alpha.source], constant, has_alpha),
             destination: Factor::new([blend.color.destination, blend.alpha.destination], constant, has_alpha),
         }
@@ -47,6 +52,21 @@ impl ByteBlend {
             weigh([source.high_bytes(), of_source.high_bytes(), destination.high_bytes(), of_destination.high_bytes()]);
         even | (odd << 8)
     }
+}
+
+/// The usual blend, by the source's alpha and one minus it, in half the instructions: its factors add up to one, so a
+/// single product of bytes cannot overflow.
+#[inline(always)]
+pub(super) fn crossfade<S: Simd>(source: I32<S>, destination: I32<S>) -> I32<S> {
+    let side_by_side = I32::each_quad([0x0501_0400, 0x0703_0602, 0x0d09_0c08, 0x0f0b_0e0a]);
+    let alphas = I32::each_quad([0x0303_0303, 0x0303_0303, 0x0b0b_0b0b, 0x0b0b_0b0b]);
+    let (signs, mut parts) = (I32::splat(0x8080_8080_u32 as i32), source.interleave_quads(destination));
+    for part in &mut parts {
+        let factors = part.shuffle_bytes(alphas) ^ 0xff00_ff00_u32 as i32;
+        let sum = factors.weigh_bytes(part.shuffle_bytes(side_by_side) ^ signs) ^ 0x8000_8000_u32 as i32;
+        *part = sum.mul_high_u16(I32::splat(0x0101_0101));
+    }
+    parts[0].narrow_u16(parts[1])
 }
 
 /// (a b + c d) / 255, rounded and saturated.

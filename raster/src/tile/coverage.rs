@@ -1,184 +1,128 @@
-//! Which samples of each candidate patch are covered, exactly, and which of those pass the early tests.
-//!
-//! Testing and packing are separate loops: each is then a short chain of dependent instructions, and many turns of it
-//! overlap in the processor.
+//! What becomes of a patch once its coverage is known: the early tests, and a place in the batch.
 
 use super::Painter;
-use super::candidates::{x_of, y_of};
-use super::layer::offset_of;
-use super::operations::{DepthFormat, Timing};
-use super::quads::{PIXELS, Patch};
-use super::setup::{Group, evaluate, sample_offset};
+use super::depth_stencil::Tests;
+use super::operations::Timing;
+use super::quads::{Appender, Patch};
+use super::setup::{evaluate, sample_offset};
 use crate::MAX_SAMPLES;
-use tepui_lanes::{F32, I32, Mask, Simd, kernel};
+use tepui_lanes::{F32, I32, Mask, Simd};
 
-/// A candidate with something to shade. For each sample, a bit for each pixel.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Survivor {
-    candidate: i32,
-    passed: [u16; MAX_SAMPLES],
-    /// Before any test; kept only with several samples, for centroids.
-    inside: [u16; MAX_SAMPLES],
-}
-
-/// The pixels of one candidate.
 #[derive(Clone, Copy)]
-struct Pixels<'a, S: Simd> {
-    group: &'a Group,
-    triangle: usize,
-    words: I32<S>,
+pub(super) struct Coverage<'a> {
+    tests: Tests<'a>,
+    pub timing: Timing,
+    sample_mask: u32,
+    /// Whether samples lie apart, and not all at the pixel's centre.
+    has_offsets: bool,
+    has_centroids: bool,
 }
 
-impl<'a, S: Simd> Pixels<'a, S> {
+impl<'a> Painter<'a> {
+    /// `PLAIN` promises what `Operations::is_plain` says.
     #[inline(always)]
-    fn new(group: &'a Group, triangle: usize, candidate: i32) -> Self {
-        Self { group, triangle, words: I32::from_table(&PIXELS) + candidate }
-    }
-
-    #[inline(always)]
-    fn place(self) -> (I32<S>, I32<S>) {
-        ((self.words >> 8) & 0xff, self.words >> 16)
-    }
-
-    #[inline(always)]
-    fn inside<const SAMPLES: usize>(self) -> [Mask<S>; SAMPLES] {
-        let (Self { group, triangle, words }, (x, y)) = (self, self.place());
-        let [first, last] = [I32::splat(group.bounds[0].int(triangle)), I32::splat(group.bounds[1].int(triangle))];
-        let mut inside =
-            [(first.sub_saturating_u16(words) | words.sub_saturating_u16(last)).equal(I32::splat(0)); SAMPLES];
-        let mut signs = [I32::splat(0); SAMPLES];
-        for edge in &group.edges {
-            let value = x * edge.along[0].int(triangle) + y * edge.along[1].int(triangle);
-            for (signs, at_start) in signs.iter_mut().zip(&edge.at_start) {
-                *signs = *signs | (value + at_start.int(triangle));
-            }
+    pub(super) fn coverage<const PLAIN: bool>(&self) -> Coverage<'a> {
+        let (operations, programs) = (&self.pipeline.operations, &self.pipeline.programs);
+        Coverage {
+            tests: self.tests(),
+            timing: if PLAIN { Timing::Early } else { operations.timing },
+            sample_mask: operations.sample_mask,
+            has_offsets: programs.shapes.multisampled,
+            has_centroids: operations.has_centroids,
         }
-        for (inside, signs) in inside.iter_mut().zip(signs) {
-            *inside = *inside & I32::splat(-1).less(signs);
-        }
-        inside
     }
+}
 
-    /// At a sample, or at the centre.
+impl Coverage<'_> {
+    /// `x` and `y` are from the triangle's origin.
     #[inline(always)]
-    fn depth(self, format: DepthFormat, sample: Option<usize>) -> I32<S> {
-        let (Self { group, triangle, .. }, (x, y)) = (self, self.place());
-        let [at_origin, along_x, along_y] =
-            [group.depth[0].float(triangle), group.depth[1].float(triangle), group.depth[2].float(triangle)];
-        let (x, y) = (x.to_float() - group.origin[0].float(triangle), y.to_float() - group.origin[1].float(triangle));
+    pub fn depths<S: Simd, const SAMPLES: usize>(&self, plane: [f32; 3], x: F32<S>, y: F32<S>) -> [I32<S>; SAMPLES] {
+        let [at_origin, along_x, along_y] = plane;
         let centre = evaluate([F32::splat(at_origin), F32::splat(along_x), F32::splat(along_y)], x, y);
-        format.encode(match sample {
-            Some(sample) => centre + (sample_offset(sample)[0] * along_x + sample_offset(sample)[1] * along_y),
-            None => centre,
-        })
-    }
-}
-
-impl Painter<'_> {
-    /// Returns the survivors, in the room given for them.
-    #[inline(always)]
-    pub(super) fn test<'s, S: Simd>(
-        &mut self,
-        candidates: &[u32],
-        is_inside: bool,
-        room: &'s mut Vec<Survivor>,
-    ) -> &'s [Survivor] {
-        if room.len() < candidates.len() {
-            room.resize(candidates.len(), Survivor::default());
+        let mut depths = [I32::splat(0); SAMPLES];
+        for (sample, depth) in depths.iter_mut().enumerate() {
+            let [dx, dy] = if self.has_offsets { sample_offset(sample) } else { [0.0; 2] };
+            *depth = self.tests.depth_format.encode(if SAMPLES > 1 {
+                centre + (dx * along_x + dy * along_y)
+            } else {
+                centre
+            });
         }
-        let count = match (self.pipeline.state.framebuffer.samples > 1, self.pipeline.operations.is_plain(), is_inside)
-        {
-            (false, true, true) => kernel!(S, self.test_with::<S, 1, true, true>(candidates, room)),
-            (false, true, false) => kernel!(S, self.test_with::<S, 1, true, false>(candidates, room)),
-            (false, false, _) => kernel!(S, self.test_with::<S, 1, false, false>(candidates, room)),
-            (true, true, true) => kernel!(S, self.test_with::<S, MAX_SAMPLES, true, true>(candidates, room)),
-            (true, true, false) => kernel!(S, self.test_with::<S, MAX_SAMPLES, true, false>(candidates, room)),
-            (true, false, _) => kernel!(S, self.test_with::<S, MAX_SAMPLES, false, false>(candidates, room)),
-        };
-        &room[..if self.pipeline.operations.is_shaded { count } else { 0 }]
+        depths
     }
 
-    /// `PLAIN` promises what `Operations::is_plain` says, and `INSIDE` that one triangle covers all the candidates.
+    /// For each sample, a bit for each pixel that the shader must run for.
     #[inline(always)]
-    fn test_with<S: Simd, const SAMPLES: usize, const PLAIN: bool, const INSIDE: bool>(
-        &mut self,
-        candidates: &[u32],
-        room: &mut [Survivor],
-    ) -> usize {
-        let (tests, group) = (self.tests(), &*self.group);
-        let timing = if PLAIN { Timing::Early } else { tests.operations.timing };
-        let (sample_mask, has_offsets) =
-            (tests.operations.sample_mask, SAMPLES > 1 && self.pipeline.programs.shapes.multisampled);
-        let (mut count, mut samples_passed, first) = (0, 0, candidates.first().copied().unwrap_or(0));
-        for &word in candidates {
-            let (triangle, candidate) = (if INSIDE { first } else { word } as usize % 16, word as i32);
-            let (pixels, offset) =
-                (Pixels::<S>::new(group, triangle, candidate), offset_of::<S>(x_of(candidate), y_of(candidate)));
-            let is_back = !PLAIN && group.back >> triangle & 1 != 0;
-            // Written even if nothing passes, which spares a branch that cannot be predicted.
-            let (survivor, mut any) = (&mut room[count], 0);
-            survivor.candidate = candidate;
-            for (sample, mut passed) in
-                if INSIDE { [Mask::splat(true); SAMPLES] } else { pixels.inside() }.into_iter().enumerate()
-            {
-                if SAMPLES > 1 {
-                    survivor.inside[sample] = passed.bits() as u16;
-                    passed = passed & (sample_mask >> sample & 1 != 0);
-                }
-                if timing != Timing::Late && (!PLAIN || tests.has_depth()) {
-                    let (depth, place) =
-                        (pixels.depth(tests.depth_format, has_offsets.then_some(sample)), (offset, sample));
-                    passed = if timing == Timing::Early {
-                        tests.run::<S, PLAIN>(place, depth, passed, is_back)
-                    } else {
-                        tests.would_pass(place, depth, passed)
-                    };
-                }
-                (survivor.passed[sample], any) = (passed.bits() as u16, any | passed.bits());
-                samples_passed += passed.bits().count_ones();
+    pub fn test<S: Simd, const SAMPLES: usize, const PLAIN: bool, const TESTS: bool>(
+        &self,
+        inside: [Mask<S>; SAMPLES],
+        depths: [I32<S>; SAMPLES],
+        offset: usize,
+        is_back: bool,
+    ) -> [u32; SAMPLES] {
+        let mut bits = [0; SAMPLES];
+        for sample in 0..SAMPLES {
+            let (mut passed, place) = (inside[sample], (offset, sample));
+            if !PLAIN && SAMPLES > 1 {
+                passed = passed & (self.sample_mask >> sample & 1 != 0);
             }
-            count += usize::from(any != 0);
+            passed = match self.timing {
+                _ if !TESTS => passed,
+                _ if PLAIN => self.tests.run_plain(place, depths[sample], passed),
+                Timing::Early => self.tests.run(place, depths[sample], passed, is_back),
+                Timing::RejectEarly => self.tests.would_pass(place, depths[sample], passed),
+                Timing::Late => passed,
+            };
+            bits[sample] = passed.bits();
         }
-        self.samples_passed += if timing == Timing::Early { samples_passed.into() } else { 0 };
-        count
-    }
-
-    /// Adds survivors to the batch until it is full, and returns those that are left.
-    #[inline(always)]
-    pub(super) fn pack<'s, S: Simd>(&mut self, survivors: &'s [Survivor]) -> &'s [Survivor] {
-        let done = match (self.pipeline.state.framebuffer.samples > 1, self.pipeline.operations.timing == Timing::Early)
-        {
-            (false, true) => kernel!(S, self.pack_with::<S, 1>(survivors, false)),
-            (false, false) => kernel!(S, self.pack_with::<S, 1>(survivors, true)),
-            (true, is_early) => kernel!(S, self.pack_with::<S, MAX_SAMPLES>(survivors, !is_early)),
-        };
-        &survivors[done..]
+        bits
     }
 
     #[inline(always)]
-    fn pack_with<S: Simd, const SAMPLES: usize>(&mut self, survivors: &[Survivor], tests_late: bool) -> usize {
-        let (group, programs, mut quads, mut done) = (&*self.group, &self.pipeline.programs, self.quads.appender(), 0);
-        let has_centroids = SAMPLES > 1 && programs.record.varyings.iter().any(|varying| varying.0.is_centroid());
-        while let Some(survivor) = survivors.get(done).filter(|_| !quads.is_full::<S>()) {
-            let (candidate, triangle) = (survivor.candidate, survivor.candidate as usize % 16);
-            for sample in 0..if tests_late { SAMPLES } else { 0 } {
-                let (pixels, format) =
-                    (Pixels::<S>::new(group, triangle, candidate), self.pipeline.operations.depth_format);
-                quads.next_depths()[sample] =
-                    pixels.depth(format, programs.shapes.multisampled.then_some(sample)).to_table();
+    pub fn count<const SAMPLES: usize>(passed: [u32; SAMPLES]) -> u32 {
+        passed.into_iter().fold(0, |count, bits| count + bits.count_ones())
+    }
+
+    /// Late tests count for themselves.
+    #[inline(always)]
+    pub fn counted(&self, passed: u32) -> u64 {
+        if self.timing == Timing::Early { passed.into() } else { 0 }
+    }
+
+    /// Adds a patch of a large triangle, where whole ones are the rule. Returns whether the batch is then full.
+    #[inline(always)]
+    pub fn append<S: Simd, const SAMPLES: usize, const PLAIN: bool>(
+        &self,
+        quads: &mut Appender,
+        (candidate, offset, is_back): (i32, usize, bool),
+        inside: [Mask<S>; SAMPLES],
+        passed: [u32; SAMPLES],
+        depths: [I32<S>; SAMPLES],
+    ) -> bool {
+        if self.timing != Timing::Early {
+            quads.keep_depths(depths);
+        }
+        let (all, any) = passed.into_iter().fold((u32::MAX, 0), |(all, any), bits| (all & bits, any | bits));
+        if all == (1 << S::LANES) - 1 {
+            quads.push_whole::<S, SAMPLES>(candidate, offset, is_back);
+        } else if any != 0 {
+            let mut bits = [[0; MAX_SAMPLES]; 2];
+            for sample in 0..SAMPLES {
+                (bits[0][sample], bits[1][sample]) = (passed[sample] as u16, inside[sample].bits() as u16);
             }
-            let covered = if SAMPLES > 1 { survivor.passed } else { [survivor.passed[0], 0, 0, 0] };
-            let (offset, is_back) = (
-                offset_of::<S>(x_of(candidate), y_of(candidate)) as u16,
-                tests_late && group.back >> triangle & 1 != 0,
-            );
-            quads.push::<S>(
-                candidate,
-                Patch { offset, lane: 0, quads: 0, is_back, covered },
-                has_centroids.then_some(survivor.inside),
-            );
-            done += 1;
+            self.push::<S, SAMPLES>(quads, candidate, Patch::new(offset, is_back, bits[0]), bits[1]);
         }
-        done
+        quads.is_full::<S>()
+    }
+
+    #[inline(always)]
+    pub fn push<S: Simd, const SAMPLES: usize>(
+        &self,
+        quads: &mut Appender,
+        candidate: i32,
+        patch: Patch,
+        inside: [u16; MAX_SAMPLES],
+    ) {
+        quads.push::<S>(candidate, patch, (SAMPLES > 1 && self.has_centroids).then_some(inside));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Painter;
 use super::layer::Layer;
-use super::operations::{DepthFormat, Operations};
+use super::operations::DepthFormat;
 use crate::{StencilFace, StencilOp};
 use tepui_lanes::{I32, Mask, Simd};
 use tepui_sampler::Comparison;
@@ -38,7 +38,6 @@ impl RangeTest {
 
 #[derive(Clone, Copy)]
 pub(super) struct Tests<'a> {
-    pub operations: &'a Operations,
     pub depth_format: DepthFormat,
     /// Empty if there is no depth test.
     depth_layers: &'a [Layer],
@@ -55,7 +54,6 @@ impl<'a> Painter<'a> {
     pub(super) fn tests(&self) -> Tests<'a> {
         let (operations, attachments) = (&self.pipeline.operations, self.attachments);
         Tests {
-            operations,
             depth_format: operations.depth_format,
             depth_layers: operations.depth.and(attachments.depth.as_ref()).map_or(&[], |attachment| attachment.layers),
             depth_test: RangeTest::new(operations.depth.map_or(Comparison::Always, |depth| depth.comparison)),
@@ -66,9 +64,16 @@ impl<'a> Painter<'a> {
 }
 
 impl Tests<'_> {
+    /// As [`Tests::run`], where there is a depth test and no stencil test.
     #[inline(always)]
-    pub fn has_depth(&self) -> bool {
-        !self.depth_layers.is_empty()
+    pub fn run_plain<S: Simd>(&self, (offset, sample): Place, depth: I32<S>, covered: Mask<S>) -> Mask<S> {
+        let layer = &self.depth_layers[sample];
+        let old = layer.get(offset);
+        let passed = covered & self.depth_test.passes(depth, old);
+        if self.writes_depth {
+            layer.set(offset, passed.select(depth, old));
+        }
+        passed
     }
 
     /// The depth test alone, changing nothing.
@@ -82,15 +87,9 @@ impl Tests<'_> {
 
     /// Updates both buffers, and returns the pixels of `covered` that pass.
     #[inline(always)]
-    pub fn run<S: Simd, const NO_STENCIL: bool>(
-        &self,
-        place: Place,
-        depth: I32<S>,
-        covered: Mask<S>,
-        is_back: bool,
-    ) -> Mask<S> {
+    pub fn run<S: Simd>(&self, place: Place, depth: I32<S>, covered: Mask<S>, is_back: bool) -> Mask<S> {
         let ((offset, sample), mut passed) = (place, self.would_pass(place, depth, covered));
-        if !NO_STENCIL && let Some((faces, layers)) = self.stencil {
+        if let Some((faces, layers)) = self.stencil {
             let (face, old) = (&faces[usize::from(is_back)], layers[sample].get::<S>(offset));
             let reference = I32::splat((face.reference & face.value_mask).into());
             let admitted =

@@ -7,18 +7,20 @@ use super::Painter;
 use super::setup::{Column, Gradient, evaluate, sample_offset};
 use crate::MAX_SAMPLES;
 use crate::link::{FragmentStage, Group, Record};
-use tepui_lanes::{F32, I32, Mask, Plane, Simd, kernel};
-use tepui_shader::Input;
+use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
+use tepui_shader::{Input, PlaneIndex};
 
 #[derive(Default)]
 pub(super) struct Varyings {
     /// Each one's first value, and the changes to the other two: a value that all three share then comes out exactly.
     columns: Vec<[Column; 3]>,
     /// The sum of each vertex's weight over its w, then the second and the third of them.
-    over_w: [Gradient; 3],
+    pub over_w: [Gradient; 3],
+    /// A bit for each triangle without perspective, whose sum is one.
+    affine: u32,
     is_loaded: bool,
-    /// Of the second and third vertices, for each vector.
-    weights: [Plane; 2],
+    /// Of the second and third vertices, for each lane.
+    pub weights: [Plane; 2],
 }
 
 impl Varyings {
@@ -38,14 +40,10 @@ struct Lanes<'a, const ONE: bool> {
 }
 
 impl<const ONE: bool> Lanes<'_, ONE> {
+    /// The first lane of each vector.
     #[inline(always)]
-    fn pixels<S: Simd>(self, vector: usize) -> I32<S> {
-        self.pixels.ints_from(self.start + vector * S::LANES)
-    }
-
-    #[inline(always)]
-    fn write<S: Simd>(self, plane: &Plane, vector: usize, value: F32<S>) {
-        plane.set_ints_from(self.start + vector * S::LANES, value.bits());
+    fn starts<S: Simd>(self) -> impl Iterator<Item = usize> {
+        (self.start..(self.start + self.vectors * S::LANES).min(BATCH)).step_by(S::LANES)
     }
 
     /// A column in a register, for [`Lanes::pick`].
@@ -72,8 +70,8 @@ impl<const ONE: bool> Lanes<'_, ONE> {
     #[inline(always)]
     fn fill<S: Simd>(self, plane: &Plane, column: &Column) {
         let held = self.hold::<S>(column);
-        for vector in 0..self.vectors {
-            self.write(plane, vector, self.pick(held, self.pixels(vector)));
+        for lane in self.starts::<S>() {
+            plane.set_ints_from(lane, self.pick(held, self.pixels.ints_from(lane)).bits());
         }
     }
 }
@@ -96,21 +94,41 @@ fn centroid<S: Simd>(pixels: I32<S>, [x, y]: [F32<S>; 2]) -> [F32<S>; 2] {
 }
 
 impl Painter<'_> {
-    #[inline(always)]
     pub(super) fn interpolate<S: Simd>(&mut self) {
         let (start, end) = (self.quads.interpolated, self.quads.lanes);
         let Some(stage) = self.pipeline.programs.fragment.as_ref().filter(|_| start < end) else { return };
         self.quads.interpolated = end;
-        if !self.varyings.is_loaded {
-            kernel!(S, self.load_varyings::<S>(stage));
-        }
+        self.prepare_weights::<S>(0);
         let (pixels, vectors) = (&self.quads.storage.pixels, (end - start).div_ceil(S::LANES));
         let triangle = pixels.lane(start) as usize % 16;
         if triangle == pixels.lane(end - 1) as usize % 16 {
-            kernel!(S, self.fill_inputs::<S, true>(stage, Lanes { pixels, start, vectors, triangle }));
+            self.fill_inputs_apart::<S>(stage, Lanes { pixels, start, vectors, triangle }, false);
         } else {
-            kernel!(S, self.fill_inputs::<S, false>(stage, Lanes { pixels, start, vectors, triangle }));
+            kernel!(S, self.fill_inputs::<S, false>(stage, Lanes { pixels, start, vectors, triangle }, false));
         }
+    }
+
+    /// Makes `over_w` ready. Returns whether the triangle has perspective.
+    pub(super) fn prepare_weights<S: Simd>(&mut self, triangle: usize) -> bool {
+        if let Some(stage) = self.pipeline.programs.fragment.as_ref().filter(|_| !self.varyings.is_loaded) {
+            kernel!(S, self.load_varyings::<S>(stage));
+        }
+        self.varyings.affine >> triangle & 1 == 0
+    }
+
+    /// For lanes of one triangle that have their weights already.
+    #[inline(always)]
+    pub(super) fn interpolate_weighed<S: Simd>(&mut self, triangle: usize) {
+        let (start, end) = (std::mem::replace(&mut self.quads.interpolated, self.quads.lanes), self.quads.lanes);
+        if let Some(stage) = self.pipeline.programs.fragment.as_ref().filter(|_| start < end) {
+            let lanes =
+                Lanes { pixels: &self.quads.storage.pixels, start, vectors: (end - start) / S::LANES, triangle };
+            self.fill_inputs_apart::<S>(stage, lanes, true);
+        }
+    }
+
+    fn fill_inputs_apart<S: Simd>(&self, stage: &FragmentStage, lanes: Lanes<true>, is_weighed: bool) {
+        kernel!(S, self.fill_inputs::<S, true>(stage, lanes, is_weighed));
     }
 
     #[inline(always)]
@@ -125,6 +143,7 @@ impl Painter<'_> {
         let [a, b, c] = &group.inverse_w;
         let (inverse_w, one) = ([a.all::<S>().as_floats(), b.all().as_floats(), c.all().as_floats()], F32::splat(1.0));
         let is_affine = inverse_w[0].equal(inverse_w[1]) & inverse_w[0].equal(inverse_w[2]);
+        varyings.affine = is_affine.bits();
         for term in 0..3 {
             let mut sum = group.weights[0][term].all::<S>().as_floats() * inverse_w[0];
             for corner in [1, 2] {
@@ -161,23 +180,29 @@ impl Painter<'_> {
     }
 
     #[inline(always)]
-    fn fill_inputs<S: Simd, const ONE: bool>(&self, stage: &FragmentStage, lanes: Lanes<ONE>) {
-        let (workspace, weights) = (self.workspace, &self.varyings.weights);
+    fn fill_inputs<S: Simd, const ONE: bool>(&self, stage: &FragmentStage, lanes: Lanes<ONE>, is_weighed: bool) {
+        let workspace = self.workspace;
         for (group, members) in &stage.groups {
-            let varyings = stage.varyings[members.clone()].iter().zip(&self.varyings.columns[members.clone()]);
+            let (planes, columns) = (&stage.varyings[members.clone()], &self.varyings.columns[members.clone()]);
             if *group == Group::Flat {
-                for (&plane, columns) in varyings {
+                for (&plane, columns) in planes.iter().zip(columns) {
                     lanes.fill::<S>(workspace.plane(plane), &columns[0]);
                 }
                 continue;
             }
-            self.find_weights::<S, ONE>(*group, lanes);
-            for (&plane, columns) in varyings {
-                let (plane, held) = (workspace.plane(plane), lanes.hold_three::<S>(columns));
-                for vector in 0..lanes.vectors {
-                    let values = lanes.pick_three(held, lanes.pixels(vector));
-                    lanes.write(plane, vector, evaluate(values, weights[0].floats(vector), weights[1].floats(vector)));
+            // Several at a time share their loads, and the first few take the weights straight from registers.
+            for (index, (planes, columns)) in planes.chunks(4).zip(columns.chunks(4)).enumerate() {
+                let weighing = (index == 0 && !is_weighed).then_some(*group);
+                macro_rules! fill {
+                    ($($count:literal),*) => {
+                        match (planes.len(), weighing) {
+                            $(($count, None) => kernel!(S, self.fill_varyings::<S, ONE, $count>(None, planes, columns, lanes)),)*
+                            $(($count, Some(group)) => kernel!(S, self.fill_varyings::<S, ONE, $count>(Some(group), planes, columns, lanes)),)*
+                            _ => {}
+                        }
+                    };
                 }
+                fill!(1, 2, 3, 4);
             }
         }
         for &(input, plane) in &stage.other_inputs {
@@ -192,26 +217,46 @@ impl Painter<'_> {
         }
     }
 
+    /// Given a `weighing`, finds the weights too; otherwise takes those that were last found.
     #[inline(always)]
-    fn find_weights<S: Simd, const ONE: bool>(&self, group: Group, lanes: Lanes<ONE>) {
-        let [first, second, third] = if group.is_linear() { &self.group.weights } else { &self.varyings.over_w };
-        let (first, second, third) = (lanes.hold_three::<S>(first), lanes.hold_three(second), lanes.hold_three(third));
+    fn fill_varyings<S: Simd, const ONE: bool, const COUNT: usize>(
+        &self,
+        weighing: Option<Group>,
+        planes: &[PlaneIndex],
+        columns: &[[Column; 3]],
+        lanes: Lanes<ONE>,
+    ) {
+        let (weights, group) = (&self.varyings.weights, weighing.unwrap_or(Group::Linear));
+        let [total, second, third] = if group.is_linear() { &self.group.weights } else { &self.varyings.over_w };
+        let (total, second, third) = (lanes.hold_three::<S>(total), lanes.hold_three(second), lanes.hold_three(third));
         let origin = [lanes.hold::<S>(&self.group.origin[0]), lanes.hold(&self.group.origin[1])];
-        for vector in 0..lanes.vectors {
-            let pixels = lanes.pixels::<S>(vector);
-            let mut place = position(pixels);
-            if group.is_centroid() {
-                place = centroid(pixels, place);
+        let divides = !(group.is_linear() || ONE && self.varyings.affine >> lanes.triangle & 1 != 0);
+        let mut varyings = [(&weights[0], [F32::<S>::splat(0.0); 3]); COUNT];
+        for (index, varying) in varyings.iter_mut().enumerate() {
+            *varying = (self.workspace.plane(planes[index]), lanes.hold_three(&columns[index]));
+        }
+        for lane in lanes.starts::<S>() {
+            let pixels = lanes.pixels.ints_from::<S>(lane);
+            let (mut b, mut c) =
+                (weights[0].ints_from::<S>(lane).as_floats(), weights[1].ints_from::<S>(lane).as_floats());
+            if weighing.is_some() {
+                let place = if group.is_centroid() { centroid(pixels, position(pixels)) } else { position(pixels) };
+                let (x, y) = (place[0] - lanes.pick(origin[0], pixels), place[1] - lanes.pick(origin[1], pixels));
+                (b, c) =
+                    (evaluate(lanes.pick_three(second, pixels), x, y), evaluate(lanes.pick_three(third, pixels), x, y));
+                if divides {
+                    let w = F32::splat(1.0) / evaluate(lanes.pick_three(total, pixels), x, y);
+                    (b, c) = (b * w, c * w);
+                }
+                // Fewer than four leave none to follow.
+                if COUNT.is_multiple_of(4) {
+                    weights[0].set_ints_from(lane, b.bits());
+                    weights[1].set_ints_from(lane, c.bits());
+                }
             }
-            let (x, y) = (place[0] - lanes.pick(origin[0], pixels), place[1] - lanes.pick(origin[1], pixels));
-            let (mut second, mut third) =
-                (evaluate(lanes.pick_three(second, pixels), x, y), evaluate(lanes.pick_three(third, pixels), x, y));
-            if !group.is_linear() {
-                let w = F32::splat(1.0) / evaluate(lanes.pick_three(first, pixels), x, y);
-                (second, third) = (second * w, third * w);
+            for (plane, held) in varyings {
+                plane.set_ints_from(lane, evaluate(lanes.pick_three(held, pixels), b, c).bits());
             }
-            self.varyings.weights[0].set_floats(vector, second);
-            self.varyings.weights[1].set_floats(vector, third);
         }
     }
 
@@ -219,10 +264,10 @@ impl Painter<'_> {
     fn fill_coordinate<S: Simd, const ONE: bool>(&self, axis: u8, plane: &Plane, lanes: Lanes<ONE>) {
         let group = &*self.group;
         if axis == 3 {
-            self.find_weights::<S, ONE>(Group::Linear, lanes);
+            self.fill_varyings::<S, ONE, 0>(Some(Group::Linear), &[], &[], lanes);
         }
-        for vector in 0..lanes.vectors {
-            let pixels = lanes.pixels::<S>(vector);
+        for lane in lanes.starts::<S>() {
+            let pixels = lanes.pixels.ints_from::<S>(lane);
             let [x, y] = position(pixels);
             let value = match axis {
                 0 => x + (self.rect.left as f32 + 0.5),
@@ -237,10 +282,10 @@ impl Painter<'_> {
                 _ => {
                     let ([a, b, c], [second, third]) =
                         (lanes.pick_three(lanes.hold_three(&group.inverse_w), pixels), &self.varyings.weights);
-                    evaluate([a, b - a, c - a], second.floats(vector), third.floats(vector))
+                    evaluate([a, b - a, c - a], second.ints_from(lane).as_floats(), third.ints_from(lane).as_floats())
                 }
             };
-            lanes.write(plane, vector, value);
+            plane.set_ints_from(lane, value.bits());
         }
     }
 }

@@ -24,6 +24,12 @@ pub(super) fn offset_of<S: Simd>(x: i32, y: i32) -> usize {
     ((y & !3) * TILE as i32 + (y & 2) * 4 + (x & !3) * 4 + (x & 2) * 2) as usize
 }
 
+/// Of the patch to the right.
+#[inline(always)]
+pub(super) fn next_offset<S: Simd>(offset: usize) -> usize {
+    offset + if S::LANES > 4 { 16 } else { 4 + (offset & 4) * 2 }
+}
+
 /// A little longer than it need be, so that one pixel's words fall in different cache sets.
 #[repr(C, align(64))]
 pub(super) struct Layer([Cell<u32>; TILE * TILE + 80]);
@@ -44,6 +50,33 @@ impl Layer {
     pub fn fill<S: Simd>(&self, word: u32) {
         for offset in (0..TILE * TILE).step_by(S::LANES) {
             self.set(offset, I32::<S>::splat(word as i32));
+        }
+    }
+
+    /// Four rows from `y` on, keeping the bits of `mask`.
+    #[inline(always)]
+    pub fn set_rows<S: Simd>(&self, y: usize, [a, b, c, d]: [&[u8]; 4], mask: u32) {
+        let rows = [&a[..4 * TILE], &b[..4 * TILE], &c[..4 * TILE], &d[..4 * TILE]];
+        for x in (0..TILE / S::LANES).map(|vector| vector * S::LANES) {
+            let mut pixels = [I32::<S>::splat(0); 4];
+            for (pixels, row) in pixels.iter_mut().zip(rows) {
+                *pixels = I32::load_bytes(&row[4 * x..]) & mask as i32;
+            }
+            for (part, block) in I32::rows_to_blocks(pixels).into_iter().enumerate() {
+                self.set(((y % TILE) & !3) * TILE + 4 * x + part * S::LANES, block);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn get_rows<S: Simd>(&self, y: usize, [a, b, c, d]: [&mut [u8]; 4]) {
+        let mut rows = [&mut a[..4 * TILE], &mut b[..4 * TILE], &mut c[..4 * TILE], &mut d[..4 * TILE]];
+        for x in (0..TILE / S::LANES).map(|vector| vector * S::LANES) {
+            let (first, n) = (((y % TILE) & !3) * TILE + 4 * x, S::LANES);
+            let blocks = [self.get::<S>(first), self.get(first + n), self.get(first + 2 * n), self.get(first + 3 * n)];
+            for (row, pixels) in rows.iter_mut().zip(I32::blocks_to_rows(blocks)) {
+                pixels.store_bytes(&mut row[4 * x..]);
+            }
         }
     }
 

@@ -2,14 +2,14 @@
 
 use super::Painter;
 use super::attachment::Attachment;
-use super::blend_bytes::ByteBlend;
+use super::blend_bytes::{ByteBlend, crossfade};
 use super::blend_floats::Operands;
 use super::layer::Layer;
 use super::operations::{Mode, Target, Timing};
-use super::quads::Patch;
+use super::quads::{Patch, Storage};
 use crate::link::FragmentStage;
 use crate::{Blend, LogicOp};
-use tepui_lanes::{F32, I32, Mask, Plane, Simd, kernel};
+use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
 use tepui_shader::PlaneIndex;
 
 impl Painter<'_> {
@@ -24,12 +24,15 @@ impl Painter<'_> {
             let Some(attachment) = &self.attachments.colors[target.index] else { continue };
             match target.mode {
                 Mode::Bytes { color, ref blend } => {
-                    let (color, patches, layers) =
-                        (self.workspace.plane(color), self.quads.patches(), attachment.layers);
-                    match (blend, target.logic_op.is_none() && target.storage.written[0] == u32::MAX) {
-                        (None, true) => kernel!(S, merge_bytes::<S>(color, patches, layers, None, None)),
-                        (Some(blend), true) => kernel!(S, merge_bytes::<S>(color, patches, layers, Some(blend), None)),
-                        _ => kernel!(S, merge_bytes::<S>(color, patches, layers, blend.as_ref(), Some(target))),
+                    let (color, patches) = (self.workspace.plane(color), self.quads.patches());
+                    let bytes = Bytes { color, batch: self.quads.storage, patches, layers: attachment.layers, target };
+                    match (blend, target.is_plain_bytes()) {
+                        (None, true) => kernel!(S, bytes.merge::<S, false>(None)),
+                        (Some(blend), true) if blend.is_crossfade => {
+                            kernel!(S, bytes.merge::<S, false>(Some((blend, true))))
+                        }
+                        (Some(blend), true) => kernel!(S, bytes.merge::<S, false>(Some((blend, false)))),
+                        _ => kernel!(S, bytes.merge::<S, true>(blend.as_ref().map(|blend| (blend, false)))),
                     }
                 }
                 Mode::Separate { color, blend } => {
@@ -51,12 +54,13 @@ impl Painter<'_> {
                 }
                 let depth = match stage.depth {
                     Some(plane) => tests.depth_format.encode(patch.unpack::<S>(workspace.plane(plane)).as_floats()),
-                    None => I32::from_table(&self.quads.storage.depths[index][sample]),
+                    None => I32::load(&self.quads.storage.depths[index][sample]),
                 };
                 let passed = tests
-                    .run::<S, false>((patch.offset.into(), sample), depth, Mask::from_bits(covered), patch.is_back)
+                    .run::<S>((patch.offset.into(), sample), depth, Mask::from_bits(covered), patch.is_back)
                     .bits();
                 self.samples_passed += u64::from(passed.count_ones());
+                patch.is_whole &= passed == u32::from(patch.covered[sample]);
                 patch.covered[sample] = passed as u16;
             }
             *self.quads.patch_mut(index) = patch;
@@ -106,30 +110,59 @@ impl Painter<'_> {
     }
 }
 
-/// `target` is needed only for a write mask or a logic operation.
-#[inline(always)]
-fn merge_bytes<S: Simd>(
-    color: &Plane,
-    patches: &[Patch],
-    layers: &[Layer],
-    blend: Option<&ByteBlend>,
-    target: Option<&Target>,
-) {
-    for (sample, layer) in layers.iter().enumerate() {
-        for patch in patches {
-            let (offset, covered) = (usize::from(patch.offset), patch.covered[sample % 4]);
-            let (mut new, old) = (patch.unpack::<S>(color), layer.get::<S>(offset));
-            if let Some(blend) = blend {
-                new = blend.apply(new, old);
+/// A batch's packed colours, on their way to a target of bytes.
+#[derive(Clone, Copy)]
+struct Bytes<'a> {
+    color: &'a Plane,
+    batch: &'a Storage,
+    patches: &'a [Patch],
+    layers: &'a [Layer],
+    target: &'a Target,
+}
+
+impl Bytes<'_> {
+    /// `MASKS` for a write mask or a logic operation. A blend comes with whether it is a crossfade.
+    #[inline(always)]
+    fn merge<S: Simd, const MASKS: bool>(self, blend: Option<(&ByteBlend, bool)>) {
+        let red = i32::from(self.target.storage.codecs[0].channel.offset / 8);
+        let order = I32::<S>::each_quad([0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c]) + (0x0302_0100 + red - (red << 16));
+        for (sample, layer) in self.layers.iter().enumerate() {
+            for patch in self.patches {
+                let (offset, covered, first) =
+                    (usize::from(patch.offset), patch.covered[sample % 4], usize::from(patch.lane));
+                if !MASKS && patch.run > 0 {
+                    for lane in (first..(first + usize::from(patch.run) * S::LANES).min(BATCH)).step_by(S::LANES) {
+                        let (offset, covered) =
+                            (self.batch.offsets.lane(lane) as usize, self.batch.covered.ints_from::<S>(lane));
+                        let (new, old) = (self.color.ints_from::<S>(lane).shuffle_bytes(order), layer.get::<S>(offset));
+                        layer.set(offset, covered.is_negative().select(blended(blend, new, old), old));
+                    }
+                    continue;
+                }
+                let old = layer.get::<S>(offset);
+                if !MASKS && patch.is_whole {
+                    let new = self.color.ints_from::<S>(first).shuffle_bytes(order);
+                    layer.set(offset, blended(blend, new, old));
+                    continue;
+                }
+                let new = blended(blend, patch.unpack::<S>(self.color).shuffle_bytes(order), old);
+                let masked = if MASKS {
+                    self.target.write(0, new, old, covered)
+                } else {
+                    Mask::from_bits(covered.into()).select(new, old)
+                };
+                layer.set(offset, masked);
             }
-            layer.set(
-                offset,
-                match target {
-                    Some(target) => target.write(0, new, old, covered),
-                    None => Mask::from_bits(covered.into()).select(new, old),
-                },
-            );
         }
+    }
+}
+
+#[inline(always)]
+fn blended<S: Simd>(blend: Option<(&ByteBlend, bool)>, new: I32<S>, old: I32<S>) -> I32<S> {
+    match blend {
+        Some((_, true)) => crossfade(new, old),
+        Some((blend, false)) => blend.apply(new, old),
+        None => new,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Draws one tile: its triangles in order, in a private copy of its pixels.
 //!
-//! Triangles are set up a vector at a time. Coverage and early tests append the quads that survive to a batch, whatever triangle they are from. A full batch is
-//! interpolated and shaded densely, and then merged into the tile block by block, in order.
+//! Triangles are set up a vector at a time. Coverage and early tests append the quads that survive to a batch, whatever
+//! triangle they are from. A full batch is interpolated and shaded densely, and then merged into the tile, in order.
 
 mod attachment;
 mod blend_bytes;
@@ -16,6 +16,8 @@ mod merge;
 mod operations;
 mod quads;
 mod setup;
+mod spans;
+mod sweep;
 
 pub(crate) use layer::TILE;
 pub(crate) use operations::{Operations, TargetKind, target_kind};
@@ -45,7 +47,7 @@ pub(crate) struct Scratch {
     batch: quads::Storage,
     group: setup::Group,
     candidates: candidates::Candidates,
-    survivors: Vec<coverage::Survivor>,
+    spans: spans::Spans,
     varyings: interpolate::Varyings,
 }
 
@@ -141,7 +143,7 @@ fn draw_layer<S: Simd>(
     scratch: &mut Scratch,
     workspace: &mut Workspace,
 ) {
-    let Scratch { layers, batch, group, candidates, survivors, varyings } = scratch;
+    let Scratch { layers, batch, group, candidates, spans, varyings } = scratch;
     let attachments = &Attachments::new(framebuffer, &scene.blank_tiles, rect, queue.layer.into(), layers);
     while let Some(first) = queue.peek() {
         let draw = match &scene.commands[usize::from(first.command)] {
@@ -174,7 +176,7 @@ fn draw_layer<S: Simd>(
             samples_passed: 0,
         };
         while let Some(records) = queue.next_group::<S>(first.command, painter.group) {
-            painter.paint_group::<S>(records, candidates, survivors);
+            painter.paint_group::<S>(records, candidates, spans);
         }
         painter.shade::<S>();
         for counter in &pipeline.state.occlusion_counters {
@@ -190,28 +192,37 @@ impl<'a> Painter<'a> {
         &mut self,
         records: &'a [u32],
         candidates: &mut candidates::Candidates,
-        survivors: &mut Vec<coverage::Survivor>,
+        spans: &mut spans::Spans,
     ) {
         self.records = records;
         self.varyings.forget();
         kernel!(S, self.group.set_up::<S>(records, self.rect, self.pipeline));
-        let mut next = 0;
+        let mut next = self.paint_small::<S>(candidates, 0);
         while next < self.group.len {
-            let is_inside = candidates.list::<S>(self.group, &mut next);
-            let mut rest = self.test::<S>(candidates.words(), is_inside, survivors);
-            while !rest.is_empty() {
-                rest = self.pack::<S>(rest);
-                if self.quads.is_full::<S>() {
+            match (self.group.broad >> next & 1 != 0, self.pipeline.operations.sweeps) {
+                (true, true) => self.sweep::<S>(spans, next),
+                // Lanes that are all of one triangle interpolate faster, which pays for two more passes.
+                (true, false) => {
                     self.interpolate::<S>();
-                    self.shade::<S>();
+                    self.paint_spans::<S>(spans, next);
+                    self.interpolate::<S>();
                 }
+                (false, _) => self.paint_spans::<S>(spans, next),
             }
+            next = self.paint_small::<S>(candidates, next + 1);
         }
         self.interpolate::<S>();
     }
 
-    /// Empties the batch.
     #[inline(always)]
+    fn shade_if_full<S: Simd>(&mut self) {
+        if self.quads.is_full::<S>() {
+            self.interpolate::<S>();
+            self.shade::<S>();
+        }
+    }
+
+    /// Empties the batch.
     fn shade<S: Simd>(&mut self) {
         let Some(stage) = self.pipeline.programs.fragment.as_ref().filter(|_| self.quads.lanes > 0) else { return };
         // The last quad fills the rest of its vector, so that the shader never sees leftovers.
@@ -220,6 +231,7 @@ impl<'a> Painter<'a> {
             let plane = self.workspace.plane(plane);
             (quads..whole).for_each(|quad| plane.set_quad(quad, plane.quad(quads - 1)));
         }
+        self.attachments.prefetch::<S>();
         stage.program.run(self.workspace, self.quads.lanes, self.scene.invocation(&self.draw.fragment));
         self.merge::<S>(stage);
         self.quads.clear();

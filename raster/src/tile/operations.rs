@@ -11,8 +11,8 @@ use tepui_shader::PlaneIndex;
 /// What a target wants from the shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TargetKind {
-    /// Its own texel, with this component in each byte.
-    Bytes([u8; 4]),
+    /// Four bytes in one word, with red lowest.
+    Bytes,
     Floats,
     Integers,
 }
@@ -86,8 +86,7 @@ pub(crate) fn target_kind(target: &ColorTarget, color: &ColorState) -> Option<Ta
     Some(if layout.is_integer() {
         TargetKind::Integers
     } else if has_bytes && is_rgb && blend_of(target, color).is_none_or(ByteBlend::suits) {
-        let red = layout.channels[0].offset / 8;
-        TargetKind::Bytes([red, 1, 2 - red, 3])
+        TargetKind::Bytes
     } else {
         TargetKind::Floats
     })
@@ -125,6 +124,12 @@ impl DepthFormat {
         Self { range: range.map(|end| end.clamp(0.0, 1.0)), unit: layout.map(|layout| layout.channels[0].max() as f32) }
     }
 
+    /// As [`DepthFormat::encode`], for a format that is known not to be floats.
+    #[inline(always)]
+    pub fn encode_fixed<S: Simd>(self, depth: F32<S>) -> I32<S> {
+        Self { unit: self.unit.or(Some(0.0)), ..self }.encode(depth)
+    }
+
     #[inline(always)]
     pub fn encode<S: Simd>(self, depth: F32<S>) -> I32<S> {
         let depth = depth.clamp(self.range[0], self.range[1]);
@@ -153,6 +158,9 @@ pub(crate) struct Operations {
     pub(super) sample_mask: u32,
     pub(super) targets: Vec<Target>,
     pub(super) is_shaded: bool,
+    pub(super) has_centroids: bool,
+    /// Whether broad triangles may be swept.
+    pub(super) sweeps: bool,
     pub(super) has_offset: bool,
     offsets: [DepthOffset; 2],
 }
@@ -181,7 +189,7 @@ impl Operations {
         };
         let colors = stage.iter().flat_map(|stage| stage.colors).zip(&framebuffer.colors).enumerate();
         let offsets = state.polygon.faces.map(|face| face.offset);
-        Self {
+        let mut operations = Self {
             depth,
             depth_format: DepthFormat::new(framebuffer.depth.as_ref(), range),
             stencil,
@@ -191,14 +199,23 @@ impl Operations {
                 .filter_map(|(index, (colors, target))| Some(Target::new(index, target, colors?, &state.color)))
                 .collect(),
             is_shaded: stage.is_some(),
+            has_centroids: stage.is_some_and(|stage| stage.groups.iter().any(|group| group.0.is_centroid())),
             has_offset: offsets != [DepthOffset::default(); 2],
             offsets,
-        }
+            sweeps: false,
+        };
+        operations.sweeps = operations.is_plain()
+            && framebuffer.samples <= 1
+            && (depth.is_none() || operations.depth_format.unit.is_some())
+            && state.occlusion_counters.is_empty()
+            && operations.targets.iter().all(Target::is_plain_bytes)
+            && stage.is_some_and(FragmentStage::needs_only_weights);
+        operations
     }
 
-    /// No stencil test, and the depth test before the shader: most draws.
+    /// No stencil test or sample mask, and the depth test before the shader: most draws.
     pub(super) fn is_plain(&self) -> bool {
-        self.stencil.is_none() && self.timing == Timing::Early
+        self.stencil.is_none() && self.timing == Timing::Early && self.sample_mask & 0xf == 0xf
     }
 
     #[inline(always)]
@@ -242,6 +259,11 @@ fn sample_mask(state: &DrawState) -> u32 {
 }
 
 impl Target {
+    /// With no write mask and no logic operation.
+    pub fn is_plain_bytes(&self) -> bool {
+        matches!(self.mode, Mode::Bytes { .. }) && self.logic_op.is_none() && self.storage.written[0] == u32::MAX
+    }
+
     fn new(index: usize, target: &ColorTarget, colors: Colors, state: &ColorState) -> Self {
         let storage = Storage::new(target, state.targets[usize::from(target.buffer)].write_mask);
         let blend = blend_of(target, state);

@@ -9,12 +9,17 @@ const MOST: usize = BATCH / 4;
 
 /// One vector's worth of the tile.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(16))]
 pub(super) struct Patch {
     pub offset: u16,
     /// Where its quads start in the batch, and a bit for each that is there.
     pub lane: u8,
     pub quads: u8,
     pub is_back: bool,
+    /// Promises that every sample is covered. Never set for small triangles, where it could not be predicted.
+    pub is_whole: bool,
+    /// If not zero, this stands for that many patches with all their lanes, which `covered` and `offsets` describe.
+    pub run: u8,
     /// For each sample, a bit for each pixel.
     pub covered: [u16; MAX_SAMPLES],
 }
@@ -22,14 +27,23 @@ pub(super) struct Patch {
 pub(super) struct Storage {
     /// Each lane's pixel as a candidate's word, with a bit from 4 up for each sample that the triangle covers.
     pub pixels: Plane,
+    /// All ones where a pixel of a run is covered, and at the first lane of each of its patches that one's offset.
+    pub covered: Plane,
+    pub offsets: Plane,
     patches: [Patch; MOST],
     /// Each patch's depths, if they are tested late.
-    pub depths: [[[i32; 16]; MAX_SAMPLES]; MOST],
+    pub depths: [[[u32; 16]; MAX_SAMPLES]; MOST],
 }
 
 impl Default for Storage {
     fn default() -> Self {
-        Self { pixels: Plane::default(), patches: [Patch::default(); MOST], depths: [[[0; 16]; MAX_SAMPLES]; MOST] }
+        Self {
+            pixels: Plane::default(),
+            covered: Plane::default(),
+            offsets: Plane::default(),
+            patches: [Patch::default(); MOST],
+            depths: [[[0; 16]; MAX_SAMPLES]; MOST],
+        }
     }
 }
 
@@ -43,8 +57,8 @@ pub(super) struct Quads<'a> {
 
 /// Appends with its counts in registers.
 pub(super) struct Appender<'a> {
-    storage: &'a mut Storage,
-    lanes: usize,
+    pub storage: &'a mut Storage,
+    pub lanes: usize,
     patches: usize,
     counts: [&'a mut usize; 2],
 }
@@ -92,6 +106,11 @@ fn quads_of(pixels: u32) -> u32 {
 }
 
 impl Patch {
+    #[inline(always)]
+    pub fn new(offset: usize, is_back: bool, covered: [u16; MAX_SAMPLES]) -> Self {
+        Self { offset: offset as u16, lane: 0, quads: 0, is_back, is_whole: false, run: 0, covered }
+    }
+
     /// The patch's lanes of a plane, back in their places.
     #[inline(always)]
     pub fn unpack<S: Simd>(&self, plane: &Plane) -> I32<S> {
@@ -140,10 +159,31 @@ impl Appender<'_> {
         self.lanes > BATCH - S::LANES
     }
 
-    /// Where the next patch's depths go.
+    /// Of the next patch.
     #[inline(always)]
-    pub fn next_depths(&mut self) -> &mut [[i32; 16]; MAX_SAMPLES] {
-        &mut self.storage.depths[self.patches % MOST]
+    pub fn keep_depths<S: Simd, const SAMPLES: usize>(&mut self, depths: [I32<S>; SAMPLES]) {
+        for (kept, depth) in self.storage.depths[self.patches % MOST].iter_mut().zip(depths) {
+            depth.store(kept);
+        }
+    }
+
+    #[inline(always)]
+    pub fn push_whole<S: Simd, const SAMPLES: usize>(&mut self, candidate: i32, offset: usize, is_back: bool) {
+        let all_samples = if SAMPLES > 1 { 0xf0 } else { 0 };
+        self.storage.pixels.set_ints_from(self.lanes, I32::<S>::from_table(&PIXELS) + (candidate | all_samples));
+        let patch = Patch::new(offset, is_back, [((1_u32 << S::LANES) - 1) as u16; MAX_SAMPLES]);
+        self.storage.patches[self.patches % MOST] =
+            Patch { lane: self.lanes as u8, quads: 15, is_whole: true, ..patch };
+        self.patches += 1;
+        self.lanes += S::LANES;
+    }
+
+    #[inline(always)]
+    pub fn push_run<S: Simd>(&mut self, patches: usize) {
+        let patch = Patch::new(0, false, [0; MAX_SAMPLES]);
+        self.storage.patches[self.patches % MOST] = Patch { lane: self.lanes as u8, run: patches as u8, ..patch };
+        self.patches += 1;
+        self.lanes += patches * S::LANES;
     }
 
     /// `inside` is the triangle's own coverage, if centroids are wanted.

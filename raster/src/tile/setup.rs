@@ -7,12 +7,16 @@ use super::layer::TILE;
 use crate::geometry::Triangle;
 use crate::link::Pipeline;
 use crate::{MAX_SAMPLES, Rect, SAMPLE_POSITIONS, SUBPIXEL_BITS};
-use tepui_lanes::{F32, I32, Mask, Simd, Staging};
+use tepui_lanes::{F32, I32, Simd, Staging};
 
 const BITS: i32 = SUBPIXEL_BITS as i32;
 const PIXEL: i32 = 1 << BITS;
 /// An edge that is this far off cannot change sign within the tile.
 const FAR: f32 = (1 << 30) as f32 - (1 << 22) as f32;
+
+/// A broad triangle has rows this long on average, and bounds of this many pixels within the tile.
+const BROAD_WIDTH: i32 = 8;
+const BROAD_AREA: i32 = 192;
 
 /// One word for each triangle of a group.
 #[derive(Clone, Copy, Default)]
@@ -83,9 +87,9 @@ pub(super) struct Group {
     pub inverse_w: [Column; 3],
     pub depth: Gradient,
     pub ids: Column,
-    /// A bit for each triangle that faces back, and for each that covers the whole tile.
+    /// A bit for each triangle that faces back, and for each whose rows are mostly whole patches.
     pub back: u32,
-    pub covering: u32,
+    pub broad: u32,
     pub staging: Staging,
 }
 
@@ -127,6 +131,16 @@ impl<S: Simd> EdgeValue<S> {
 
 impl Group {
     #[inline(always)]
+    pub fn origin_of(&self, triangle: usize) -> [f32; 2] {
+        [self.origin[0].float(triangle), self.origin[1].float(triangle)]
+    }
+
+    #[inline(always)]
+    pub fn depth_of(&self, triangle: usize) -> [f32; 3] {
+        [self.depth[0].float(triangle), self.depth[1].float(triangle), self.depth[2].float(triangle)]
+    }
+
+    #[inline(always)]
     pub fn set_up<S: Simd>(&mut self, records: &[u32], tile: Rect, pipeline: &Pipeline) {
         for (lane, triangle) in self.triangles[..self.len.min(S::LANES)].iter().enumerate() {
             for (corner, start) in triangle.vertices.into_iter().enumerate() {
@@ -152,22 +166,25 @@ impl Group {
         let y = (whole_pixels(corners[0][1]) - tile.bottom).clamp(0, TILE as i32 - 1);
         self.origin = [Column::of_floats(x.to_float()), Column::of_floats(y.to_float())];
         let centre = [((x + tile.left) << BITS) + PIXEL / 2, ((y + tile.bottom) << BITS) + PIXEL / 2];
-        let (mut weights, mut covering) =
-            ([[F32::<S>::splat(0.0); 3]; 3], first.equal(I32::splat(0)) & final_pixel.equal(last));
+        let mut weights = [[F32::<S>::splat(0.0); 3]; 3];
         for (corner, (edge, weight)) in self.edges.iter_mut().zip(&mut weights).enumerate() {
             let (from, to) = (corners[(corner + 1) % 3], corners[(corner + 2) % 3]);
             let along = [from[1] - to[1], to[0] - from[0]];
             let value = EdgeValue::new(along, [centre[0] - from[0], centre[1] - from[1]]);
-            covering = covering & edge.set::<S>(along, value, [x, y], pipeline);
+            edge.set::<S>(along, value, [x, y], pipeline);
             *weight = [value.whole, along[0].to_float(), along[1].to_float()];
             self.inverse_w[corner] = Column::of(corners[corner][3]);
         }
-        self.covering = covering.bits();
 
         // Carrying the product's rounding error keeps the area of a sliver exact.
         let product = -(weights[2][1] * weights[1][2]);
         let inverse_area =
             F32::splat(1.0) / (weights[1][1].fma(weights[2][2], product) - weights[2][1].fma(weights[1][2], product));
+        let height = weights[0][1].abs().max(weights[1][1].abs()).max(weights[2][1].abs());
+        let size = final_pixel.sub_u16(first);
+        let is_large = I32::splat(BROAD_AREA).less((size & 0xffff) * (size >> 16));
+        self.broad =
+            (is_large & (height * inverse_area * (2 * BROAD_WIDTH * PIXEL) as f32).less(F32::splat(1.0))).bits();
         for (weight, stored) in weights.iter_mut().zip(&mut self.weights) {
             let step = inverse_area * PIXEL as f32;
             *weight = [weight[0] * inverse_area, weight[1] * step, weight[2] * step];
@@ -191,23 +208,16 @@ impl Group {
 }
 
 impl Edge {
-    /// `value` is at the centre of the pixel `origin`. Returns whether the whole tile is inside.
+    /// `value` is at the centre of the pixel `origin`.
     #[inline(always)]
-    fn set<S: Simd>(
-        &mut self,
-        along: [I32<S>; 2],
-        value: EdgeValue<S>,
-        origin: [I32<S>; 2],
-        pipeline: &Pipeline,
-    ) -> Mask<S> {
+    fn set<S: Simd>(&mut self, along: [I32<S>; 2], value: EdgeValue<S>, origin: [I32<S>; 2], pipeline: &Pipeline) {
         let zero = I32::splat(0);
         self.along = [Column::of(along[0]), Column::of(along[1])];
         // A left or a bottom edge owns the samples on it.
         let owns = zero.less(along[0]) | (along[0].equal(zero) & zero.less(along[1]));
         let (high, low) =
             (value.high - along[0] * origin[0] - along[1] * origin[1], owns.select(value.low, value.low - 1));
-        let mut least = high + whole_pixels(low);
-        self.at_start[0] = Column::of(least);
+        self.at_start[0] = Column::of(high + whole_pixels(low));
         if pipeline.state.framebuffer.samples > 1 {
             for (sample, at_start) in self.at_start.iter_mut().enumerate() {
                 // Samples lie on eighths of a pixel.
@@ -215,10 +225,8 @@ impl Edge {
                 let eighths = low.shift_right_signed(I32::splat(BITS - 3))
                     + along[0] * (x * 8.0) as i32
                     + along[1] * (y * 8.0) as i32;
-                let value = high + eighths.shift_right_signed(I32::splat(3));
-                (*at_start, least) = (Column::of(value), least.min(value));
+                *at_start = Column::of(high + eighths.shift_right_signed(I32::splat(3)));
             }
         }
-        !(least + (along[0].min(zero) + along[1].min(zero)) * (TILE as i32 - 1)).is_negative()
     }
 }

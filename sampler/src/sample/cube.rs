@@ -1,7 +1,7 @@
 //! From a direction to a face of a cube, and from one face to its neighbours (OpenGL 4.6, table 8.19).
 
 use super::Job;
-use super::address::{Addresses, Footprint};
+use super::address::Addresses;
 use crate::Target;
 use crate::bound::Level;
 use tepui_lanes::{F32, I32, Mask, Simd, Vectors, kernel};
@@ -80,14 +80,14 @@ impl Job<'_> {
 }
 
 /// Addresses a vector in which some corners lie on other faces, given its lower left texels' columns, rows and layers.
+/// Returns whether a corner is missing.
 #[inline(always)]
 pub(super) fn address_across_edges<S: Simd>(
     addresses: &Addresses,
     level: &Level,
     [left, lower, layer]: [I32<S>; 3],
     vector: usize,
-    footprint: &mut Footprint,
-) {
+) -> bool {
     let size = level.size[0];
     let first_face = ((layer.to_float() + 0.5) / 6.0).truncate_to_int() * 6;
     let face = layer - first_face;
@@ -112,6 +112,5 @@ pub(super) fn address_across_edges<S: Simd>(
         missing = missing | (major.less(s.abs()) & major.less(t.abs())).select(I32::splat(1 << corner), I32::splat(0));
     }
     addresses.outside.set_ints(vector, missing);
-    footprint.scattered.insert_if(vector, true);
-    footprint.bordered.insert_if(vector, !missing.equal(I32::splat(0)).all());
+    !missing.equal(I32::splat(0)).all()
 }

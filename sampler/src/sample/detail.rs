@@ -1,19 +1,71 @@
 //! The level of detail, and the line of taps of an anisotropic lookup (OpenGL 4.6, section 8.14).
 
+use super::axis::WHOLE;
 use super::{Job, cube};
-use crate::{Operation, SamplerState, Target};
-use tepui_lanes::{F32, Plane, Simd, Vectors, kernel};
+use crate::{Filter, Operation, SamplerState, Target};
+use tepui_lanes::{F32, I32, Mask, Plane, Simd, Vectors, kernel};
+
+/// In the place of a level: the base level, through the magnification filter.
+pub(super) const MAGNIFIED: i32 = -1;
+/// Of an image of the largest size.
+const LAST_LEVEL: usize = 14;
 
 #[derive(Default)]
 pub(super) struct Planes {
-    /// Biased, but not yet clamped.
-    pub lod: Plane,
+    /// The level to read, which may be between two, in parts of `WHOLE`.
+    pub level: Plane,
     /// How many taps, and the line that they spread over.
     pub taps: Plane,
     pub line: [Plane; 3],
-    /// The lower level, or -1 where the texture is magnified, and the weight of the level above it.
-    pub level: Plane,
-    pub upper_weight: Plane,
+}
+
+/// The bounds of a batch's `level` and `taps`.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    pub lowest: i32,
+    pub highest: i32,
+    pub taps: f32,
+}
+
+/// What one turn of the loop works on.
+#[derive(Clone, Copy)]
+pub(super) enum Unit {
+    Lanes(usize),
+    /// Four vectors from this one on, with a lane for each of their quads: a quarter of the work, where a quad's lanes all agree.
+    Quads(usize),
+}
+
+impl Unit {
+    /// The change from a quad's first lane along x and y.
+    #[inline(always)]
+    fn gradients<S: Simd>(self, plane: &Plane) -> [F32<S>; 2] {
+        let [corner, beside, above] = match self {
+            Self::Lanes(vector) => {
+                let value = plane.floats::<S>(vector);
+                [value.shuffle_quads::<0>(), value.shuffle_quads::<0x55>(), value.shuffle_quads::<0xaa>()]
+            }
+            Self::Quads(a) => {
+                let [b, c, d] = [a | 1, a | 2, a | 3];
+                let lanes = I32::transpose_quads([plane.ints::<S>(a), plane.ints(b), plane.ints(c), plane.ints(d)]);
+                [lanes[0].as_floats(), lanes[1].as_floats(), lanes[2].as_floats()]
+            }
+        };
+        [beside - corner, above - corner]
+    }
+
+    #[inline(always)]
+    fn store<S: Simd>(self, plane: &Plane, value: F32<S>) {
+        match self {
+            Self::Lanes(vector) => plane.set_floats(vector, value),
+            Self::Quads(a) => {
+                let [b, c, d] = [a | 1, a | 2, a | 3];
+                plane.set_floats(a, value.shuffle_quads::<0>());
+                plane.set_floats(b, value.shuffle_quads::<0x55>());
+                plane.set_floats(c, value.shuffle_quads::<0xaa>());
+                plane.set_floats(d, value.shuffle_quads::<0xff>());
+            }
+        }
+    }
 }
 
 /// Within 0.0002, and exact at powers of two. The sign is ignored.
@@ -33,93 +85,176 @@ impl Job<'_> {
         self.texture.state.max_anisotropy > 1.0 && self.request.lookup.operation != Operation::SampleLod
     }
 
-    /// Fills `lod`, and `taps` and `line` if the lookup is anisotropic.
-    pub(super) fn measure_detail<S: Simd>(&self, vectors: Vectors) {
-        let is_plain = self.request.lookup.operation == Operation::Sample && !self.is_anisotropic();
-        match self.texture.target {
-            Target::Texture2D | Target::Array2D if is_plain => kernel!(S, self.detail_with::<S, true>(vectors)),
-            _ => kernel!(S, self.detail_with::<S, false>(vectors)),
+    /// Fills `level`, and `taps` and `line` if the lookup is anisotropic.
+    pub(super) fn choose_levels<S: Simd>(&self, vectors: Vectors) -> Reach {
+        let is_by_quad = self.request.lookup.operation == Operation::Sample
+            && self.request.operands.lod.is_none()
+            && !self.texture.target.is_cube();
+        let (measure, is_flat) =
+            (Measure::of(self), matches!(self.texture.target, Target::Texture2D | Target::Array2D));
+        match (is_by_quad, is_flat, measure.is_anisotropic) {
+            (true, true, false) => kernel!(S, measure.flat(false).choose_levels::<S, true>(vectors)),
+            (true, true, true) => kernel!(S, measure.flat(true).choose_levels::<S, true>(vectors)),
+            (true, ..) => kernel!(S, measure.choose_levels::<S, true>(vectors)),
+            _ => kernel!(S, measure.choose_levels::<S, false>(vectors)),
+        }
+    }
+}
+
+/// What the loop needs, by value, so that the compiler knows that no store changes it.
+#[derive(Clone, Copy)]
+pub(super) struct Measure<'a> {
+    job: &'a Job<'a>,
+    state: SamplerState,
+    target: Target,
+    is_anisotropic: bool,
+    size: [f32; 3],
+    last_level: f32,
+    coordinates: [&'a Plane; 3],
+    planes: &'a Planes,
+}
+
+impl<'a> Measure<'a> {
+    #[inline(always)]
+    pub fn of(job: &'a Job<'a>) -> Self {
+        let (texture, [width, height, depth]) = (job.texture, job.texture.levels[0].size);
+        Self {
+            job,
+            state: texture.state,
+            target: texture.target,
+            is_anisotropic: job.is_anisotropic(),
+            size: if texture.target == Target::Rectangle {
+                [1.0; 3]
+            } else {
+                [width as f32, height as f32, depth as f32]
+            },
+            last_level: (texture.levels.len() - 1).min(LAST_LEVEL) as f32,
+            coordinates: [job.coordinate(0), job.coordinate(1), job.coordinate(2)],
+            planes: &job.scratch.detail,
         }
     }
 
-    /// `PLAIN_2D` promises an isotropic lookup by the quad's own derivatives, on two axes.
+    /// Tells the compiler what it has been checked to be.
     #[inline(always)]
-    fn detail_with<S: Simd, const PLAIN_2D: bool>(&self, vectors: Vectors) {
-        let (texture, planes, operands) = (self.texture, &self.scratch.detail, &self.request.operands);
-        let (operation, shader_lod) = (self.request.lookup.operation, self.plane(operands.lod));
-        let limit = SamplerState::MAX_LOD_BIAS;
-        let own_bias = F32::<S>::splat(texture.state.lod_bias);
-        if !PLAIN_2D && operation == Operation::SampleLod {
-            for vector in vectors {
-                planes.lod.set_floats(
-                    vector,
-                    self.plane_or_zeros(operands.lod).floats(vector) + own_bias.clamp(-limit, limit),
-                );
+    fn flat(self, is_anisotropic: bool) -> Self {
+        Self { target: Target::Texture2D, is_anisotropic, ..self }
+    }
+
+    #[inline(always)]
+    fn choose_levels<S: Simd, const BY_QUAD: bool>(self, mut vectors: Vectors) -> Reach {
+        let magnified =
+            I32::<S>::splat(if self.state.min_filter == self.state.mag_filter { 0 } else { MAGNIFIED * WHOLE });
+        let (mut lowest, mut highest, mut most) = (I32::<S>::splat(i32::MAX), magnified, F32::<S>::splat(1.0));
+        while let Some(first) = vectors.next() {
+            let unit = if BY_QUAD { Unit::Quads(first & !3) } else { Unit::Lanes(first) };
+            let (lod, taps) = self.measure_detail::<S>(unit);
+            let (lod, level) = self.level_at(lod);
+            let level = F32::splat(0.0).less(lod).select((level * WHOLE as f32).round_to_int(), magnified);
+            unit.store(&self.planes.level, level.as_floats());
+            // The quads of vectors that are not at work take the first one's values.
+            let (mut level, mut taps) = (level, taps);
+            if BY_QUAD {
+                let at_work = (vectors.0 | 1 << first) >> (first & !3) & 0xf;
+                if at_work != 0xf {
+                    let order = Mask::<S>::from_bits(at_work as u32 * 0x1111)
+                        .select(I32::lane_numbers(), I32::splat(first as i32 % 4));
+                    (level, taps) = (level.permute(order), taps.permute(order));
+                }
+                vectors = vectors.without(Vectors(0xf << (first & !3)));
             }
-            return;
+            (lowest, highest, most) = (lowest.min(level), highest.max(level), most.max(taps));
         }
-        let size = if texture.target == Target::Rectangle { [1; 3] } else { texture.levels[0].size };
-        let directions = if PLAIN_2D { 2 } else { texture.target.directions() };
-        let is_anisotropic = !PLAIN_2D && self.is_anisotropic();
-        let coordinates = [self.coordinate(0), self.coordinate(1), self.coordinate(2)];
-        for vector in vectors {
-            let mut gradients = [[F32::<S>::splat(0.0); 3]; 2];
-            for axis in 0..3 {
-                if axis >= directions {
-                    break;
+        Reach {
+            lowest: -(I32::splat(0) - lowest).greatest(),
+            highest: highest.greatest(),
+            taps: if self.is_anisotropic { f32::from_bits(most.bits().greatest() as u32) } else { 1.0 },
+        }
+    }
+
+    /// The level of detail within the parameters' range, and the level that it reads, which may be between two.
+    #[inline(always)]
+    pub fn level_at<S: Simd>(&self, lod: F32<S>) -> (F32<S>, F32<S>) {
+        let state = &self.state;
+        let lod = F32::splat(state.max_lod).min(F32::splat(state.min_lod).max(lod));
+        let level = match state.mip_filter {
+            Some(Filter::Linear) => lod,
+            Some(Filter::Nearest) => -(F32::splat(0.5) - lod).floor(),
+            None => F32::splat(0.0),
+        };
+        (lod, level.clamp(0.0, self.last_level))
+    }
+
+    /// The level of detail, biased but not yet clamped, and the number of taps.
+    #[inline(always)]
+    pub fn measure_detail<S: Simd>(&self, unit: Unit) -> (F32<S>, F32<S>) {
+        let (job, limit) = (self.job, SamplerState::MAX_LOD_BIAS);
+        let (mut bias, mut taps) = (F32::<S>::splat(self.state.lod_bias), F32::splat(1.0));
+        if let Unit::Lanes(vector) = unit {
+            let lod = job.plane_or_zeros(job.request.operands.lod);
+            if job.request.lookup.operation == Operation::SampleLod {
+                return (lod.floats(vector) + bias.clamp(-limit, limit), taps);
+            }
+            bias = bias + lod.floats(vector);
+        }
+        let (gradients, mut squares) = (self.gradients::<S>(unit), [F32::splat(0.0); 2]);
+        for (square, [s, t, r]) in squares.iter_mut().zip(gradients) {
+            let (u, v, w) = (s * self.size[0], t * self.size[1], r * self.size[2]);
+            *square = if self.target.axes() == 3 { w.fma(w, v.fma(v, u * u)) } else { v.fma(v, u * u) };
+        }
+        let mut longest = squares[0].max(squares[1]);
+        if self.is_anisotropic {
+            (longest, taps) = self.spread_taps(unit, gradients, squares);
+        }
+        (log2(longest).fma(F32::splat(0.5), bias.clamp(-limit, limit)), taps)
+    }
+
+    /// Along x, then along y.
+    #[inline(always)]
+    fn gradients<S: Simd>(&self, unit: Unit) -> [[F32<S>; 3]; 2] {
+        let (target, job, given) = (self.target, self.job, &self.job.request.operands.gradients);
+        let mut gradients = [[F32::<S>::splat(0.0); 3]; 2];
+        for axis in 0..3 {
+            if axis >= target.directions() {
+                break;
+            }
+            [gradients[0][axis], gradients[1][axis]] = match unit {
+                Unit::Lanes(vector) if job.request.lookup.operation == Operation::SampleGradient => [
+                    job.plane_or_zeros(given[0][axis]).floats(vector),
+                    job.plane_or_zeros(given[1][axis]).floats(vector),
+                ],
+                // Each lane projects onto its own face, so it takes the derivatives that pass through it.
+                Unit::Lanes(vector) if target.is_cube() => {
+                    let value = self.coordinates[axis].floats::<S>(vector);
+                    [value.derivative_x(), value.derivative_y()]
                 }
-                let value = coordinates[axis].floats::<S>(vector);
-                let corner = value.shuffle_quads::<0>();
-                gradients[0][axis] = value.shuffle_quads::<0x55>() - corner;
-                gradients[1][axis] = value.shuffle_quads::<0xaa>() - corner;
-                if !PLAIN_2D && operation == Operation::SampleGradient {
-                    gradients[0][axis] = self.plane_or_zeros(operands.gradients[0][axis]).floats(vector);
-                    gradients[1][axis] = self.plane_or_zeros(operands.gradients[1][axis]).floats(vector);
-                } else if !PLAIN_2D && texture.target.is_cube() {
-                    // Each lane projects onto its own face, so it takes the derivatives that pass through it.
-                    (gradients[0][axis], gradients[1][axis]) = (value.derivative_x(), value.derivative_y());
-                }
-            }
-            if !PLAIN_2D && texture.target.is_cube() {
-                let direction =
-                    [coordinates[0].floats(vector), coordinates[1].floats(vector), coordinates[2].floats(vector)];
-                gradients = cube::gradients_on_face(direction, gradients);
-            }
-            let mut squares = [F32::splat(0.0); 2];
-            for (square, gradient) in squares.iter_mut().zip(gradients) {
-                let (u, v, w) =
-                    (gradient[0] * size[0] as f32, gradient[1] * size[1] as f32, gradient[2] * size[2] as f32);
-                *square = v.fma(v, u * u);
-                if !PLAIN_2D {
-                    *square = w.fma(w, *square);
-                }
-            }
-            let mut longest = squares[0].max(squares[1]);
-            if is_anisotropic {
-                longest = self.spread_taps(vector, gradients, squares);
-            }
-            let bias = match shader_lod {
-                Some(bias) => own_bias + bias.floats(vector),
-                None => own_bias,
+                _ => unit.gradients(self.coordinates[axis]),
             };
-            planes.lod.set_floats(vector, log2(longest).fma(F32::splat(0.5), bias.clamp(-limit, limit)));
+        }
+        match unit {
+            Unit::Lanes(vector) if target.is_cube() => {
+                let [x, y, z] = self.coordinates;
+                cube::gradients_on_face([x.floats(vector), y.floats(vector), z.floats(vector)], gradients)
+            }
+            _ => gradients,
         }
     }
 
-    /// Returns the squared length that each tap stands for.
+    /// Returns the squared length that each tap stands for, and their number.
     #[inline(always)]
-    fn spread_taps<S: Simd>(&self, vector: usize, gradients: [[F32<S>; 3]; 2], squares: [F32<S>; 2]) -> F32<S> {
-        let planes = &self.scratch.detail;
-        let most = self.texture.state.max_anisotropy.min(SamplerState::MAX_ANISOTROPY);
+    fn spread_taps<S: Simd>(&self, unit: Unit, gradients: [[F32<S>; 3]; 2], squares: [F32<S>; 2]) -> (F32<S>, F32<S>) {
+        let planes = self.planes;
+        let most = self.state.max_anisotropy.min(SamplerState::MAX_ANISOTROPY);
         let (longest, shortest) = (squares[0].max(squares[1]), squares[0].min(squares[1]));
         // Taps closer than a texel of the base level add nothing.
         let ratio = (longest / shortest.max(F32::splat(1.0))).sqrt().clamp(1.0, most);
         // Rounding errors alone should not bring in another tap.
-        planes.taps.set_floats(vector, -(F32::splat(1.0 / 64.0) - ratio).floor());
-        let along_x = squares[1].less(squares[0]);
-        for (axis, line) in planes.line.iter().enumerate() {
-            line.set_floats(vector, along_x.select_floats(gradients[0][axis], gradients[1][axis]));
+        let taps = -(F32::splat(1.0 / 64.0) - ratio).floor();
+        unit.store(&planes.taps, taps);
+        let (along_x, has_line) = (squares[1].less(squares[0]), F32::splat(1.0).less(taps));
+        for (axis, line) in planes.line.iter().enumerate().take(self.target.axes()) {
+            let longer = along_x.select_floats(gradients[0][axis], gradients[1][axis]);
+            unit.store(line, has_line.select_floats(longer, F32::splat(0.0)));
         }
-        longest / (ratio * ratio)
+        (longest / (ratio * ratio), taps)
     }
 }

@@ -1,15 +1,109 @@
-//! Copies a batch's texels out of an image.
-//!
-//! Plain loads and stores, in a pass of their own, took 0.22 ns a texel pair on Zen 5, where gather instructions took
-//! 0.42 to 0.51 ns. They are compiled for baseline instructions, so that the compiler cannot turn them into gathers.
+//! Loads a batch's texels from an image, with plain loads: both texels of a row at once wherever they are neighbours.
 
 use super::address::{Addresses, Footprint};
 use crate::Image;
 use std::cell::UnsafeCell;
-use tepui_lanes::{BATCH, I32, Plane, Simd, Vectors};
+use tepui_lanes::{BATCH, F32, I32, Plane, Simd, Vectors};
 
-/// Each lane's texel or pair of texels, one after the other, in 1, 2, 4 or 8 words a lane. The rest is padding,
-/// which keeps the rows out of each other's cache sets.
+/// An image, and the offsets of some of its texels. Loads check nothing, and may end 20 bytes past their texel.
+#[derive(Clone, Copy)]
+pub(super) struct Fetcher<'a> {
+    first: *const u8,
+    /// What an interior vector's offsets count from, for each row.
+    rows: [*const u8; 2],
+    pub bytes: usize,
+    pub addresses: &'a Addresses,
+    pub footprint: Footprint,
+}
+
+impl<'a> Fetcher<'a> {
+    /// # Safety
+    /// The image's memory must have slack. For as long as this is used, the offsets must be those that an address pass
+    /// gave for this image, with this footprint, and each load must be of a vector of the kind that it names.
+    #[inline(always)]
+    pub unsafe fn new(image: &'a Image, addresses: &'a Addresses, footprint: Footprint) -> Self {
+        let first = image.memory().as_ptr().wrapping_add(image.bytes().start).cast_const();
+        let lower = first.wrapping_add(footprint.start);
+        let rows = [lower, lower.wrapping_add(footprint.row_step)];
+        Self { first, rows, bytes: image.format().bytes(), addresses, footprint }
+    }
+
+    #[inline(always)]
+    fn offsets<S: Simd>(&self, corner: usize, vector: usize) -> [usize; 16] {
+        let mut offsets = [0; 16];
+        for (lane, offset) in offsets.iter_mut().enumerate().take(S::LANES) {
+            *offset = self.addresses.offsets[corner].lane_of::<S>(vector, lane) as usize;
+        }
+        offsets
+    }
+
+    /// The first word of a corner of an edge vector, or of a nearest texel.
+    #[inline(always)]
+    pub fn corner<S: Simd>(&self, corner: usize, vector: usize) -> I32<S> {
+        let offsets = self.offsets::<S>(corner, vector);
+        // SAFETY: `new` was promised the offsets of texels, and slack.
+        unsafe { I32::load_words(|lane| self.first.wrapping_add(offsets[lane])) }
+    }
+
+    /// Eight bytes from the left texel of each row of an interior vector, as [`I32::load_pairs`] gives them.
+    #[inline(always)]
+    pub fn pairs<S: Simd>(&self, vector: usize) -> [[I32<S>; 2]; 2] {
+        let (offsets, [lower, upper]) = (self.offsets::<S>(0, vector), self.rows);
+        // SAFETY: as in `corner`; both rows of an interior vector are in the image.
+        unsafe {
+            [
+                I32::load_pairs(|lane| lower.wrapping_add(offsets[lane])),
+                I32::load_pairs(|lane| upper.wrapping_add(offsets[lane])),
+            ]
+        }
+    }
+
+    /// The corners of one lane of each quad of an interior vector, for a format of four 16-bit floats.
+    #[inline(always)]
+    pub fn halves<S: Simd>(&self, vector: usize, lane: usize) -> [F32<S>; 4] {
+        let (mut offsets, mut corners) = ([0; 4], [F32::splat(0.0); 4]);
+        for (quad, offset) in offsets.iter_mut().enumerate().take(S::LANES / 4) {
+            *offset = self.addresses.offsets[0].lane_of::<S>(vector, 4 * quad + lane) as usize;
+        }
+        for (corner, texels) in corners.iter_mut().enumerate() {
+            let start = self.rows[corner / 2].wrapping_add(corner % 2 * 8);
+            // SAFETY: as in `pairs`.
+            *texels = unsafe { F32::load_halves(|quad| start.wrapping_add(offsets[quad])) };
+        }
+        corners
+    }
+
+    /// Copies `BYTES` from each lane's offset to every `STRIDE`th byte of `row`, from byte `skip` on.
+    ///
+    /// Compiled for baseline instructions, so that the compiler cannot turn it into gathers.
+    #[inline(never)]
+    fn copy<S: Simd, const BYTES: usize, const STRIDE: usize>(
+        &self,
+        (base, corner): (*const u8, usize),
+        (row, skip): (&Row, usize),
+        vectors: Vectors,
+    ) {
+        const { assert!(BYTES <= STRIDE && STRIDE <= 32) };
+        let (offsets, target) = (&self.addresses.offsets[corner], row.0.get().cast::<u8>().wrapping_add(skip % 32));
+        for vector in vectors {
+            for lane in 0..S::LANES {
+                let source = base.wrapping_add(offsets.lane_of::<S>(vector, lane) as usize);
+                // SAFETY: the source as in `pairs`; a row has 32 bytes for each lane, and padding.
+                unsafe {
+                    target.add((vector * S::LANES % BATCH + lane) * STRIDE).copy_from_nonoverlapping(source, BYTES)
+                };
+            }
+        }
+    }
+
+    fn copy_pairs<S: Simd, const TEXEL: usize, const PAIR: usize>(&self, index: usize, row: &Row) {
+        self.copy::<S, PAIR, PAIR>((self.rows[index], 0), (row, 0), self.footprint.interior);
+        self.copy::<S, TEXEL, PAIR>((self.first, 2 * index), (row, 0), self.footprint.edges);
+        self.copy::<S, TEXEL, PAIR>((self.first, 2 * index + 1), (row, self.bytes), self.footprint.edges);
+    }
+}
+
+/// Each lane's texel or pair of texels, one after the other, in 2, 4 or 8 words a lane.
 #[repr(C, align(64))]
 struct Row(UnsafeCell<[u32; BATCH * 8 + 48]>);
 
@@ -19,126 +113,23 @@ impl Default for Row {
     }
 }
 
+/// Texels of any format, as a plane for each word.
 #[derive(Default)]
 pub(super) struct Texels {
-    rows: [Row; 2],
+    row: Row,
     /// Each word of each corner.
     pub words: [[Plane; 4]; 4],
 }
 
-const ALL_QUADS: u64 = u64::MAX >> (64 - BATCH / 4);
-
-/// Copies `BYTES` from each lane's offset to every `STRIDE`th byte of `target`.
-///
-/// # Safety
-/// `BYTES` at each offset from `base` must be readable, and `BATCH * STRIDE` bytes at `target` writable.
-#[inline(never)]
-unsafe fn copy<const BYTES: usize, const STRIDE: usize>(base: *const u8, offsets: &Plane, target: *mut u8, quads: u64) {
-    let mut copy_quad = |quad: usize| {
-        for (lane, offset) in (quad * 4..).zip(offsets.quad(quad)) {
-            // SAFETY: the caller vouches for both addresses.
-            unsafe { target.add(lane * STRIDE).copy_from_nonoverlapping(base.add(offset as usize), BYTES) };
-        }
-    };
-    if quads == ALL_QUADS {
-        (0..BATCH / 16).for_each(|block| (block * 4..block * 4 + 4).for_each(&mut copy_quad));
-    } else {
-        Vectors(quads).for_each(copy_quad);
-    }
-}
-
-/// A bit for each quad of the vectors.
-#[inline(always)]
-fn quads<S: Simd>(vectors: Vectors) -> u64 {
-    if vectors == Vectors::covering::<S>(BATCH) {
-        return ALL_QUADS;
-    }
-    let each = S::LANES / 4;
-    vectors.fold(0, |quads, vector| quads | ((1 << each) - 1) << (vector * each))
-}
-
-fn first_texel(image: &Image) -> *const u8 {
-    image.memory().as_ptr().wrapping_add(image.bytes().start)
-}
-
 impl Texels {
-    /// Fetches corner 0.
-    ///
-    /// # Safety
-    /// The offsets must be those of texels of `image`, whose memory must have slack.
+    /// `WORDS` words of each lane of the row, as a vector each.
     #[inline(always)]
-    pub unsafe fn fetch_single<S: Simd>(&self, image: &Image, addresses: &Addresses, vectors: Vectors) {
-        let (base, offsets, quads) = (first_texel(image), &addresses.offsets[0], quads::<S>(vectors));
-        let row = self.rows[0].0.get().cast();
-        // SAFETY: a copy ends at most 4 bytes past its texel, inside the slack, and the targets are large enough.
-        unsafe {
-            match image.format().bytes() {
-                ..=4 => copy::<4, 4>(base, offsets, self.words[0][0].as_ptr().cast(), quads),
-                8 => copy::<8, 8>(base, offsets, row, quads),
-                _ => copy::<16, 16>(base, offsets, row, quads),
-            }
-        }
-    }
-
-    /// Fetches the corners of the footprint's rows.
-    ///
-    /// # Safety
-    /// As for `fetch_single`.
-    #[inline(always)]
-    pub unsafe fn fetch_pairs<S: Simd>(
-        &self,
-        image: &Image,
-        addresses: &Addresses,
-        footprint: Footprint,
-        vectors: Vectors,
-    ) {
-        let (base, bytes) = (first_texel(image), image.format().bytes());
-        let (adjacent, scattered) =
-            (quads::<S>(Vectors(vectors.0 & !footprint.scattered.0)), quads::<S>(footprint.scattered));
-        for (row, [left, right]) in self.rows.iter().zip(addresses.offsets.as_chunks().0).take(footprint.rows()) {
-            let row = row.0.get().cast::<u8>();
-            macro_rules! copy_pairs {
-                ($texel:literal, $pair:literal) => {{
-                    copy::<$pair, $pair>(base, left, row, adjacent);
-                    if scattered != 0 {
-                        copy::<$texel, $pair>(base, left, row, scattered);
-                        copy::<$texel, $pair>(base, right, row.add(bytes.max(4)), scattered);
-                    }
-                }};
-            }
-            // SAFETY: a copy ends at most 20 bytes past its texel, inside the slack, and a row holds the widest pairs.
-            unsafe {
-                match bytes {
-                    ..=4 => copy_pairs!(4, 8),
-                    8 => copy_pairs!(8, 16),
-                    _ => copy_pairs!(16, 32),
-                }
-            }
-        }
-    }
-
-    /// The `index`th vector of words in a row.
-    #[inline(always)]
-    fn raw<S: Simd>(&self, row: usize, index: usize) -> I32<S> {
-        // SAFETY: the offset is a whole number of vectors inside the row.
-        unsafe { I32::read(self.rows[row].0.get().cast::<u32>().add(index * S::LANES % (BATCH * 8)).cast()) }
-    }
-
-    /// The left and the right texel of a row, for formats of up to four bytes.
-    #[inline(always)]
-    pub fn pair<S: Simd>(&self, row: usize, bytes: usize, footprint: Footprint, vector: usize) -> [I32<S>; 2] {
-        let row = row.min(footprint.rows() - 1) % 2;
-        let [left, right] = self.raw::<S>(row, 2 * vector).deinterleave(self.raw(row, 2 * vector + 1));
-        let shares_word = bytes < 4 && footprint.scattered.0 >> vector & 1 == 0;
-        [left, if shares_word { left >> (8 * bytes as i32) } else { right }]
-    }
-
-    /// `WORDS` words of each lane of a row, as a vector each.
-    #[inline(always)]
-    fn transposed<S: Simd, const WORDS: usize>(&self, row: usize, vector: usize) -> [I32<S>; WORDS] {
+    fn transposed<S: Simd, const WORDS: usize>(&self, vector: usize) -> [I32<S>; WORDS] {
         let mut words = [I32::splat(0); WORDS];
         for (index, word) in words.iter_mut().enumerate() {
-            *word = self.raw(row, vector * WORDS + index);
+            let offset = (vector * WORDS + index) * S::LANES % (BATCH * 8);
+            // SAFETY: the offset is a whole number of vectors inside the row.
+            *word = unsafe { I32::read(self.row.0.get().cast::<u32>().add(offset).cast()) };
         }
         for _ in 0..WORDS.ilog2() {
             let before = words;
@@ -149,46 +140,80 @@ impl Texels {
         words
     }
 
-    /// `TEXELS` texels of `EACH` words from each lane's `WORDS`.
+    /// `TEXELS` texels of `EACH` words from each lane's `WORDS`, as the corners from `first` on.
     #[inline(always)]
     fn spread<S: Simd, const WORDS: usize, const EACH: usize, const TEXELS: usize>(
         &self,
-        row: usize,
+        first: usize,
         vectors: Vectors,
     ) {
         for vector in vectors {
-            for (index, word) in self.transposed::<S, WORDS>(row, vector).into_iter().enumerate().take(EACH * TEXELS) {
-                self.words[2 * (row % 2) + index / EACH][index % EACH].set_ints(vector, word);
+            for (index, word) in self.transposed::<S, WORDS>(vector).into_iter().enumerate().take(EACH * TEXELS) {
+                self.words[(first + index / EACH) % 4][index % EACH].set_ints(vector, word);
             }
         }
     }
 
-    /// Fills `words` for corner 0.
+    /// Fills corner 0 with nearest texels.
     #[inline(always)]
-    pub fn spread_single<S: Simd>(&self, bytes: usize, vectors: Vectors) {
-        match bytes {
-            ..=4 => {}
-            8 => self.spread::<S, 2, 2, 1>(0, vectors),
-            _ => self.spread::<S, 4, 4, 1>(0, vectors),
-        }
-    }
-
-    /// Fills `words` for the footprint's rows.
-    #[inline(always)]
-    pub fn spread_pairs<S: Simd>(&self, bytes: usize, footprint: Footprint, vectors: Vectors) {
-        for row in 0..footprint.rows() {
-            match bytes {
-                ..=4 => {
-                    for vector in vectors {
-                        let [left, right] = self.pair::<S>(row, bytes, footprint, vector);
-                        self.words[2 * row][0].set_ints(vector, left);
-                        self.words[2 * row + 1][0].set_ints(vector, right);
-                    }
+    pub fn fetch_single<S: Simd>(&self, fetcher: &Fetcher, vectors: Vectors) {
+        match fetcher.bytes {
+            ..=4 => {
+                for vector in vectors {
+                    self.words[0][0].set_ints(vector, fetcher.corner::<S>(0, vector));
                 }
-                8 => self.spread::<S, 4, 2, 2>(row, vectors),
-                12 => self.spread::<S, 8, 3, 2>(row, vectors),
-                _ => self.spread::<S, 8, 4, 2>(row, vectors),
+            }
+            8 => {
+                fetcher.copy::<S, 8, 8>((fetcher.first, 0), (&self.row, 0), vectors);
+                self.spread::<S, 2, 2, 1>(0, vectors);
+            }
+            _ => {
+                fetcher.copy::<S, 16, 16>((fetcher.first, 0), (&self.row, 0), vectors);
+                self.spread::<S, 4, 4, 1>(0, vectors);
             }
         }
+    }
+
+    /// Fills all corners of the interior and edge vectors.
+    #[inline(always)]
+    pub fn fetch_corners<S: Simd>(&self, fetcher: &Fetcher) {
+        let Footprint { interior, edges, .. } = fetcher.footprint;
+        if fetcher.bytes <= 4 {
+            for vector in interior {
+                for (corner, word) in fetcher.interior_words::<S>(vector).into_iter().enumerate() {
+                    self.words[corner][0].set_ints(vector, word);
+                }
+            }
+            for (corner, words) in self.words.iter().enumerate() {
+                for vector in edges {
+                    words[0].set_ints(vector, fetcher.corner::<S>(corner, vector));
+                }
+            }
+            return;
+        }
+        let vectors = Vectors(interior.0 | edges.0);
+        for row in 0..2 {
+            if fetcher.bytes == 8 {
+                fetcher.copy_pairs::<S, 8, 16>(row, &self.row);
+                self.spread::<S, 4, 2, 2>(2 * row, vectors);
+                continue;
+            }
+            fetcher.copy_pairs::<S, 16, 32>(row, &self.row);
+            match fetcher.bytes {
+                12 => self.spread::<S, 8, 3, 2>(2 * row, vectors),
+                _ => self.spread::<S, 8, 4, 2>(2 * row, vectors),
+            }
+        }
+    }
+}
+
+impl Fetcher<'_> {
+    /// The corners of an interior vector, for a format of up to four bytes.
+    #[inline(always)]
+    pub fn interior_words<S: Simd>(&self, vector: usize) -> [I32<S>; 4] {
+        let [lower, upper] = self.pairs::<S>(vector);
+        let ([a, b], [c, d], shift) =
+            (I32::deinterleave_quads(lower), I32::deinterleave_quads(upper), 8 * self.bytes as i32);
+        if self.bytes < 4 { [a, a >> shift, c, c >> shift] } else { [a, b, c, d] }
     }
 }

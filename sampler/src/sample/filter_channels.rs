@@ -1,9 +1,11 @@
 //! Decodes, compares and filters any format as floats, one wanted channel at a time.
 
 use super::address::Footprint;
+use super::fetch::Fetcher;
+use super::sink::fraction;
 use super::{Channels, Job};
-use crate::{Codec, Comparison, Encoding, Operation, Reduction};
-use tepui_lanes::{F32, Plane, Simd, Vectors};
+use crate::{Codec, Comparison, Encoding, Format, Operation, Reduction};
+use tepui_lanes::{F32, I32, Plane, Simd, Vectors, kernel};
 
 /// Turns one channel of fetched texels into the values that are filtered.
 #[derive(Clone, Copy)]
@@ -14,18 +16,27 @@ struct Reader<'a> {
     words: [&'a Plane; 4],
     reduction: Reduction,
     border: f32,
-    footprint: Footprint,
+    bordered: Vectors,
     compare: Option<(Comparison, &'a Plane)>,
 }
 
 impl Reader<'_> {
     #[inline(always)]
     fn corners<S: Simd, const CORNERS: usize>(self, vector: usize) -> [F32<S>; CORNERS] {
-        let mut values = [F32::splat(0.0); CORNERS];
-        for (value, words) in values.iter_mut().zip(self.words) {
-            *value = self.codec.decode(words.ints::<S>(vector));
+        let mut words = [I32::splat(0); CORNERS];
+        for (word, plane) in words.iter_mut().zip(self.words) {
+            *word = plane.ints::<S>(vector);
         }
-        let is_bordered = self.footprint.bordered.0 >> vector & 1 != 0;
+        self.values(words, vector)
+    }
+
+    #[inline(always)]
+    fn values<S: Simd, const CORNERS: usize>(self, words: [I32<S>; CORNERS], vector: usize) -> [F32<S>; CORNERS] {
+        let mut values = [F32::splat(0.0); CORNERS];
+        for (value, word) in values.iter_mut().zip(words) {
+            *value = self.codec.decode(word);
+        }
+        let is_bordered = self.bordered.contains(vector);
         let lacks_corner = is_bordered && self.job.texture.state.seamless;
         if is_bordered {
             self.replace_outside(&mut values, F32::splat(self.border), vector);
@@ -56,83 +67,136 @@ impl Reader<'_> {
     #[inline(always)]
     fn plain(mut self, encoding: Encoding, bits: Option<u8>, compare: Option<Comparison>) -> Self {
         (self.codec.encoding, self.codec.channel.bits) = (encoding, bits.unwrap_or(self.codec.channel.bits));
-        (self.footprint.bordered, self.reduction) = (Vectors::default(), Reduction::WeightedAverage);
+        (self.bordered, self.reduction) = (Vectors::default(), Reduction::WeightedAverage);
         self.compare = compare.zip(self.compare.map(|compare| compare.1));
         self
     }
 
     #[inline(always)]
-    fn filter<S: Simd>(self, result: &Plane, vectors: Vectors) {
-        let (weights, reduction) = (&self.job.scratch.addresses.weights, self.reduction);
-        for vector in vectors {
-            let [a, b, c, d] = self.corners::<S, 4>(vector);
-            let (right, up) = (weights[0].floats(vector), weights[1].floats(vector));
-            result.set_floats(
-                vector,
-                reduction.combine(reduction.combine(a, b, right), reduction.combine(c, d, right), up),
-            );
-        }
+    fn bilinear<S: Simd>(self, [a, b, c, d]: [F32<S>; 4], vector: usize) -> F32<S> {
+        let ([right, up], reduction) = (self.job.weights::<S>(vector), self.reduction);
+        reduction.combine(reduction.combine(a, b, right), reduction.combine(c, d, right), up)
     }
+}
+
+/// Compiles `$kernel` once for each common kind of channel, and once for all the rest.
+macro_rules! by_channel {
+    ($reader:ident, $is_plain:expr => $kernel:expr) => {
+        by_channel!($reader, $is_plain => $kernel,
+            (Unorm, _ => None, None => None),
+            (Srgb, _ => Some(8), None => None),
+            (Float, 16 => Some(16), None => None),
+            (Float, 32 => Some(32), None => None),
+            (Unorm, _ => None, Some(Comparison::LessEqual) => Some(Comparison::LessEqual)),
+            (Float, 32 => Some(32), Some(Comparison::LessEqual) => Some(Comparison::LessEqual)))
+    };
+    ($reader:ident, $is_plain:expr => $kernel:expr,
+        $(($encoding:ident, $bits:pat => $known_bits:expr, $compare:pat => $known_compare:expr)),*) => {
+        match ($reader.codec.encoding, $reader.codec.channel.bits, $reader.compare.map(|compare| compare.0)) {
+            $((Encoding::$encoding, $bits, $compare) if $is_plain => kernel!(S, {
+                let $reader = $reader.plain(Encoding::$encoding, $known_bits, $known_compare);
+                $kernel
+            }),)*
+            _ => kernel!(S, $kernel),
+        }
+    };
 }
 
 impl Job<'_> {
     #[inline(always)]
-    fn reader(&self, channel: usize, footprint: Footprint) -> Reader<'_> {
+    fn reader(&self, channel: usize, bordered: Vectors) -> Reader<'_> {
         let (texture, is_fetch) = (self.texture, self.request.lookup.operation == Operation::Fetch);
         let ([a, b, c, d], word) = (&self.scratch.texels.words, texture.codecs[channel].channel.word() % 4);
-        let [c, d] = if footprint.is_one_row { [a, b] } else { [c, d] };
         Reader {
             job: self,
             words: [&a[word], &b[word], &c[word], &d[word]],
             reduction: texture.state.reduction,
             codec: texture.codecs[channel],
             border: if is_fetch { 0.0 } else { f32::from_bits(texture.state.border[channel]) },
-            footprint,
-            compare: texture.state.compare.zip(self.plane(self.request.operands.reference)),
+            bordered,
+            compare: texture.state.compare.zip(self.reference),
         }
     }
 
     #[inline(always)]
-    pub(super) fn decode_single<S: Simd>(&self, footprint: Footprint, channels: Channels, vectors: Vectors) {
-        self.scratch.texels.spread_single::<S>(self.texture.texel_bytes, vectors);
+    fn weights<S: Simd>(&self, vector: usize) -> [F32<S>; 2] {
+        let [right, up, _] = &self.scratch.addresses.weights;
+        [fraction(right.ints(vector)), fraction(up.ints(vector))]
+    }
+
+    pub(super) fn decode_single<S: Simd>(&self, fetcher: &Fetcher, channels: Channels, vectors: Vectors) {
+        let bordered = fetcher.footprint.bordered;
+        kernel!(S, self.scratch.texels.fetch_single::<S>(fetcher, vectors));
         for (channel, result) in channels.into_iter().enumerate() {
-            let (Some(result), reader) = (result, self.reader(channel, footprint)) else { continue };
-            for vector in vectors {
+            let (Some(result), reader) = (result, self.reader(channel, bordered)) else { continue };
+            by_channel!(reader, bordered.is_empty() => for vector in vectors {
                 result.set_floats(vector, reader.corners::<S, 1>(vector)[0]);
-            }
+            });
         }
     }
 
-    #[inline(always)]
-    pub(super) fn filter_channels<S: Simd>(&self, footprint: Footprint, channels: Channels, vectors: Vectors) {
-        self.scratch.texels.spread_pairs::<S>(self.texture.texel_bytes, footprint, vectors);
+    pub(super) fn filter_channels<S: Simd>(&self, mut fetcher: Fetcher, channels: Channels) {
+        let is_average = self.texture.state.reduction == Reduction::WeightedAverage;
+        let Footprint { interior, edges, bordered, .. } = fetcher.footprint;
+        if is_average && self.filter_interior::<S>(&fetcher, channels) {
+            fetcher.footprint.interior = Vectors::default();
+        }
+        let vectors = Vectors(interior.0 & fetcher.footprint.interior.0 | edges.0);
+        if vectors.is_empty() {
+            return;
+        }
+        kernel!(S, self.scratch.texels.fetch_corners::<S>(&fetcher));
         for (channel, result) in channels.into_iter().enumerate() {
-            let (Some(result), reader) = (result, self.reader(channel, footprint)) else { continue };
-            let is_plain = footprint.bordered.is_empty() && reader.reduction == Reduction::WeightedAverage;
-            macro_rules! filter_as {
-                ($(($encoding:ident, $bits:pat => $known_bits:expr, $compare:pat => $known_compare:expr)),*) => {
-                    match (reader.codec.encoding, reader.codec.channel.bits, reader.compare.map(|compare| compare.0)) {
-                        $((Encoding::$encoding, $bits, $compare) if is_plain => {
-                            reader.plain(Encoding::$encoding, $known_bits, $known_compare).filter::<S>(result, vectors);
-                        })*
-                        _ => reader.filter::<S>(result, vectors),
+            let (Some(result), reader) = (result, self.reader(channel, bordered)) else { continue };
+            by_channel!(reader, is_average && bordered.is_empty() => for vector in vectors {
+                result.set_floats(vector, reader.bilinear(reader.corners::<S, 4>(vector), vector));
+            });
+        }
+    }
+
+    /// The formats whose interior goes from the loads to the results in one loop. Returns whether this is one.
+    #[inline(always)]
+    fn filter_interior<S: Simd>(&self, fetcher: &Fetcher, channels: Channels) -> bool {
+        match (self.texture.levels()[0].format(), channels) {
+            (Format::Rgba16Float | Format::Rgbx16Float, _) => kernel!(S, self.filter_halves::<S>(*fetcher, channels)),
+            (_, [Some(result), None, None, None]) if fetcher.bytes <= 4 => {
+                let reader = self.reader(0, Vectors::default());
+                by_channel!(reader, true => {
+                    let fetcher = *fetcher;
+                    for vector in fetcher.footprint.interior {
+                        let corners = reader.values(fetcher.interior_words::<S>(vector), vector);
+                        result.set_floats(vector, reader.bilinear(corners, vector));
                     }
-                };
+                });
             }
-            filter_as!(
-                (Unorm, _ => None, None => None),
-                (Srgb, _ => None, None => None),
-                (Float, 16 => Some(16), None => None),
-                (Float, 32 => Some(32), None => None),
-                (Unorm, _ => None, Some(Comparison::LessEqual) => Some(Comparison::LessEqual))
-            );
+            _ => return false,
+        }
+        true
+    }
+
+    /// A quad of lanes holds one texel, since that is how halves widen straight from memory.
+    #[inline(always)]
+    fn filter_halves<S: Simd>(&self, fetcher: Fetcher, channels: Channels) {
+        let results = channels.map(|channel| channel.unwrap_or(&self.scratch.unwanted));
+        for vector in fetcher.footprint.interior {
+            let [right, up] = self.weights::<S>(vector);
+            macro_rules! lanes {
+                ($($lane:literal),*) => {[$({
+                    let [a, b, c, d] = fetcher.halves::<S>(vector, $lane);
+                    let right = right.shuffle_quads::<{ $lane * 0x55 }>();
+                    a.lerp(b, right).lerp(c.lerp(d, right), up.shuffle_quads::<{ $lane * 0x55 }>()).bits()
+                }),*]};
+            }
+            for (result, channel) in results.into_iter().zip(I32::transpose_quads(lanes![0, 1, 2, 3])) {
+                result.set_ints(vector, channel);
+            }
         }
     }
 
     #[inline(always)]
-    pub(super) fn gather_channel<S: Simd>(&self, channel: usize, footprint: Footprint, vectors: Vectors) {
-        self.scratch.texels.spread_pairs::<S>(self.texture.texel_bytes, footprint, vectors);
-        let reader = self.reader(channel, footprint);
+    pub(super) fn gather_channel<S: Simd>(&self, channel: usize, fetcher: &Fetcher, vectors: Vectors) {
+        self.scratch.texels.fetch_corners::<S>(fetcher);
+        let reader = self.reader(channel, fetcher.footprint.bordered);
         for vector in vectors {
             let [a, b, c, d] = reader.corners::<S, 4>(vector);
             for (component, value) in [c, d, b, a].into_iter().enumerate() {

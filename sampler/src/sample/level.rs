@@ -1,25 +1,27 @@
 //! Samples one level: addresses, then loads, then the filter that suits the format.
 
-use super::address::{Depth, Footprint, Pairs, Plain};
-use super::{Channels, Job, Position, redirect};
+use super::address::{Depth, Footprint, Plain, Site};
+use super::fetch::Fetcher;
+use super::sink::{Mix, Sink};
+use super::{Job, Position};
 use crate::{Filter, Target, Wrap};
-use tepui_lanes::{I32, Simd, Vectors, kernel};
+use tepui_lanes::{Simd, Vectors, kernel};
 
-/// Compiles `$kernel` once for each common shape, and once for all the rest.
+/// Compiles `$kernel` once for each of some common shapes, and once for all the rest.
 macro_rules! by_shape {
-    ($shape:expr, $plain:ident => $kernel:expr) => {
-        by_shape!($shape, $plain => $kernel,
-            (Repeat, Flat), (ClampToEdge, Flat), (MirroredRepeat, Flat), (ClampToBorder, Flat),
+    ($site:ident => $kernel:expr) => {
+        by_shape!($site => $kernel,
+            (Repeat, Flat), (ClampToEdge, Flat), (MirroredRepeat, Flat), (ClampToBorder, Flat), (Clamp, Flat),
             (Repeat, Layers), (ClampToEdge, Layers), (Repeat, Volume), (ClampToEdge, Volume))
     };
-    ($shape:expr, $plain:ident => $kernel:expr, $(($wrap:ident, $depth:ident)),*) => {
-        match $shape {
+    ($site:ident => $kernel:expr, $(($wrap:ident, $depth:ident)),*) => {
+        match $site.shape {
             $(Some(Plain { wrap: Wrap::$wrap, depth: Depth::$depth }) => kernel!(S, {
-                let $plain = Some(Plain { wrap: Wrap::$wrap, depth: Depth::$depth });
+                let $site = Site { shape: Some(Plain { wrap: Wrap::$wrap, depth: Depth::$depth }), ..$site };
                 $kernel
             }),)*
             _ => kernel!(S, {
-                let $plain = None;
+                let $site = Site { shape: None, ..$site };
                 $kernel
             }),
         }
@@ -32,126 +34,70 @@ impl<'a> Job<'a> {
         level: usize,
         filter: Filter,
         position: Position<'a>,
-        channels: Channels,
+        sink: Sink<'a>,
         vectors: Vectors,
     ) {
-        let texture = self.texture;
+        let (texture, site, spare) = (self.texture, self.site(level, position), &self.scratch.spare);
         if filter == Filter::Nearest || texture.is_integer {
-            let shape = &texture.levels[level];
-            let footprint =
-                by_shape!(self.plain_shape(shape), plain => self.address_nearest::<S>(shape, position, plain, vectors));
-            return self.read_single::<S>(level, footprint, channels, vectors);
-        }
-        let pairs = if texture.border_bytes.is_some() { Pairs::Loose } else { Pairs::Sorted };
-        let footprint = self.address_corners::<S>(level, position, pairs, vectors);
-        self.filter_corners::<S>(level, footprint, channels, vectors);
-        if texture.target == Target::Texture3D {
-            kernel!(S, self.address_far_slice::<S>(footprint, vectors));
-            self.filter_corners::<S>(level, footprint, redirect(channels, &self.scratch.slice_results), vectors);
-            kernel!(S, self.blend_slices::<S>(channels, vectors));
-        }
-    }
-
-    fn address_corners<S: Simd>(
-        &self,
-        level: usize,
-        position: Position<'a>,
-        pairs: Pairs,
-        vectors: Vectors,
-    ) -> Footprint {
-        let shape = &self.texture.levels[level];
-        by_shape!(self.plain_shape(shape), plain => self.address_linear::<S>(shape, position, plain, pairs, vectors))
-    }
-
-    #[inline(always)]
-    fn fetch_corners<S: Simd>(&self, level: usize, footprint: Footprint, vectors: Vectors) {
-        let (image, scratch) = (&self.texture.levels()[level], self.scratch);
-        // SAFETY: the address pass has just confined these vectors' offsets to this level, and `Level::of` has checked
-        // for slack.
-        unsafe { scratch.texels.fetch_pairs::<S>(image, &scratch.addresses, footprint, vectors) };
-    }
-
-    fn filter_corners<S: Simd>(&self, level: usize, footprint: Footprint, channels: Channels, vectors: Vectors) {
-        let vectors = Vectors(vectors.0 & !footprint.all_border.0);
-        self.fetch_corners::<S>(level, footprint, vectors);
-        match self.texture.border_bytes {
-            Some(border) => kernel!(S, self.filter_bytes::<S>(border, footprint, channels, vectors)),
-            None => kernel!(S, self.filter_channels::<S>(footprint, channels, vectors)),
-        }
-    }
-
-    fn read_single<S: Simd>(&self, level: usize, footprint: Footprint, channels: Channels, vectors: Vectors) {
-        let (image, scratch) = (&self.texture.levels()[level], self.scratch);
-        // SAFETY: as in `fetch_corners`.
-        unsafe { scratch.texels.fetch_single::<S>(image, &scratch.addresses, vectors) };
-        if self.texture.border_bytes.is_some() && footprint.bordered.is_empty() {
-            kernel!(S, self.widen_bytes::<S>(channels, vectors));
-        } else {
-            kernel!(S, self.decode_single::<S>(footprint, channels, vectors));
-        }
-    }
-
-    #[inline(always)]
-    fn blend_slices<S: Simd>(&self, channels: Channels, vectors: Vectors) {
-        let (weights, reduction) = (&self.scratch.addresses.weights[2], self.texture.state.reduction);
-        for (near, far) in channels.into_iter().zip(&self.scratch.slice_results) {
-            let Some(near) = near else { continue };
-            for vector in vectors {
-                near.set_floats::<S>(
-                    vector,
-                    reduction.combine(near.floats(vector), far.floats(vector), weights.floats(vector)),
-                );
-            }
-        }
-    }
-
-    /// `texelFetch`. A texel or a level that does not exist is all zeros.
-    pub(super) fn fetch<S: Simd>(&self, channels: Channels, vectors: Vectors) {
-        kernel!(S, {
-            let has_samples = matches!(self.texture.target, Target::Multisample | Target::MultisampleArray);
-            let Some(levels) = self.plane(self.request.operands.lod).filter(|_| !has_samples) else {
-                return self.fetch_level::<S>(0, channels, vectors);
+            let fetcher = self.fetcher(level, by_shape!(site => self.address_nearest::<S>(site, vectors)));
+            return match texture.border_bytes {
+                Some(border) => kernel!(S, self.nearest_bytes::<S>(fetcher, border, sink, vectors)),
+                None => self.build_up::<S>(sink, &spare.filtered, vectors, |channels| {
+                    self.decode_single::<S>(&fetcher, channels, vectors);
+                }),
             };
-            for result in channels.into_iter().flatten() {
-                result.fill::<S>(vectors, 0);
-            }
-            for level in 0..self.texture.levels.len() {
-                let (number, mut users) = (I32::<S>::splat(level as i32), Vectors::default());
-                for vector in vectors {
-                    users.insert_if(vector, levels.ints(vector).equal(number).any());
-                }
-                if users.is_empty() {
-                    continue;
-                }
-                self.fetch_level::<S>(level, redirect(channels, &self.scratch.level_results), users);
-                for (result, fetched) in channels.into_iter().zip(&self.scratch.level_results) {
-                    let Some(result) = result else { continue };
-                    for vector in users {
-                        result.set_ints(
-                            vector,
-                            levels.ints(vector).equal(number).select(fetched.ints(vector), result.ints(vector)),
-                        );
-                    }
-                }
-            }
+        }
+        let footprint = self.address_corners::<S>(site, texture.border_bytes.is_some(), vectors);
+        if texture.target != Target::Texture3D {
+            return self.filter_corners::<S>(level, footprint, sink, vectors);
+        }
+        self.build_up::<S>(sink, &spare.slices, vectors, |channels| {
+            self.filter_corners::<S>(level, footprint, Sink::Keep(channels), vectors);
+            let far = kernel!(S, self.address_far_slice::<S>(site.level, footprint));
+            let mix = Mix { positions: &self.scratch.addresses.weights[2], at: 1 };
+            self.filter_corners::<S>(level, far, Sink::Blend(channels, mix), vectors);
         });
     }
 
-    fn fetch_level<S: Simd>(&self, level: usize, channels: Channels, vectors: Vectors) {
-        let footprint = kernel!(S, self.address_texels::<S>(&self.texture.levels[level], vectors));
-        self.read_single::<S>(level, footprint, channels, vectors);
+    fn address_corners<S: Simd>(&self, site: Site<'a>, is_loose: bool, vectors: Vectors) -> Footprint {
+        let mut footprint = match is_loose {
+            true => by_shape!(site => self.address_interior::<S, true>(site, vectors)),
+            false => by_shape!(site => self.address_interior::<S, false>(site, vectors)),
+        };
+        let edges = footprint.edges;
+        if !edges.is_empty() {
+            footprint.bordered = by_shape!(site => self.address_edges::<S>(site, edges), (Repeat, Flat), (ClampToEdge, Flat), (Clamp, Flat));
+        }
+        footprint
+    }
+
+    /// For the offsets that an address pass has just given for this level.
+    #[inline(always)]
+    pub(super) fn fetcher(&self, level: usize, footprint: Footprint) -> Fetcher<'a> {
+        // SAFETY: the address passes confine their offsets to the level, and `Level::of` has checked for slack. Every
+        // caller loads at once, and only the vectors that it addressed.
+        unsafe { Fetcher::new(&self.texture.levels()[level], &self.scratch.addresses, footprint) }
+    }
+
+    fn filter_corners<S: Simd>(&self, level: usize, footprint: Footprint, sink: Sink<'a>, vectors: Vectors) {
+        let fetcher = self.fetcher(level, footprint);
+        match self.texture.border_bytes {
+            Some(border) => kernel!(S, self.filter_bytes::<S>(fetcher, border, sink)),
+            None => self.build_up::<S>(sink, &self.scratch.spare.filtered, vectors, |channels| {
+                self.filter_channels::<S>(fetcher, channels);
+            }),
+        }
     }
 
     pub(super) fn gather<S: Simd>(&self, component: usize, vectors: Vectors) {
         kernel!(S, {
-            let is_shadow = self.texture.state.compare.is_some() && self.request.operands.reference.is_some();
+            let is_shadow = self.texture.state.compare.is_some() && self.reference.is_some();
             let source = if is_shadow { crate::Swizzle::Red } else { self.texture.swizzle[component] };
             if source as usize >= 4 {
                 return self.request.fill::<S>(self.planes, vectors, [self.constant(source); 4]);
             }
-            let footprint = self.address_corners::<S>(0, self.position::<S>(vectors), Pairs::Exact, vectors);
-            self.fetch_corners::<S>(0, footprint, vectors);
-            self.gather_channel::<S>(source as usize, footprint, vectors);
+            let footprint = self.address_corners::<S>(self.site(0, self.position::<S>(vectors)), false, vectors);
+            self.gather_channel::<S>(source as usize, &self.fetcher(0, footprint), vectors);
         });
     }
 }

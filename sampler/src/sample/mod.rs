@@ -1,10 +1,11 @@
 //! Texture lookups for a batch of lanes.
 //!
-//! A lookup is a few short passes over the batch: level of detail, then for each level in use addresses, loads and
-//! filtering. Each pass branches on the sampler state once, and the loads of a whole batch are in flight together.
+//! A lookup is a few short passes over the batch: level of detail, then for each level in use addresses, then
+//! loads and filtering. Each pass branches on the sampler state once, and the loads of a whole batch are in flight together.
 //! A lane's result never depends on which other quads share its batch.
 
 mod address;
+mod axis;
 mod cube;
 mod detail;
 mod fetch;
@@ -12,9 +13,16 @@ mod filter_bytes;
 mod filter_channels;
 mod level;
 mod mipmap;
+mod packed;
 mod query;
+mod sink;
+mod texel;
+
+pub(crate) use filter_bytes::ByteSwizzle;
 
 use crate::{BoundTexture, Lookup, Operands, Operation, Swizzle};
+use packed::Packer;
+use sink::Sink;
 use tepui_lanes::{BATCH, Isa, Plane, Simd, Vectors, dispatch};
 
 /// A lookup, with its operands and results as numbers of planes. No result may share a plane with an operand.
@@ -22,36 +30,63 @@ use tepui_lanes::{BATCH, Isa, Plane, Simd, Vectors, dispatch};
 pub struct Request {
     pub lookup: Lookup,
     pub operands: Operands<u32>,
+    /// Operands that are the same in all lanes, as numbers of uniform words. They fill planes only if they matter.
+    pub uniform: UniformOperands,
     /// `None` for one that is not wanted.
     pub results: [Option<u32>; 4],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct UniformOperands {
+    pub reference: Option<u32>,
+    pub tint: Option<u32>,
+    pub ignored: Option<u32>,
+}
+
+/// What a request reads and writes.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub planes: &'a [Plane],
+    pub uniforms: &'a [u32],
+    pub scratch: &'a Scratch,
+    pub vectors: Vectors,
+}
+
+/// A plane with this float in every lane.
+struct Constant<const BITS: u32>(Plane);
+
+impl<const BITS: u32> Default for Constant<BITS> {
+    fn default() -> Self {
+        let plane = Plane::default();
+        (0..BATCH).for_each(|lane| plane.set_lane(lane, BITS));
+        Self(plane)
+    }
 }
 
 /// A thread's working memory for lookups.
 #[derive(Default)]
 pub struct Scratch {
     zeros: Plane,
+    middles: Constant<{ 0.5_f32.to_bits() }>,
+    ones: Constant<{ 1.0_f32.to_bits() }>,
     unwanted: Plane,
+    reference: Plane,
+    tint: Plane,
+    /// The channels of a packed lookup, before they are packed.
+    unpacked: [Plane; 4],
     /// A cube's coordinates on its face, and the face.
     face: [Plane; 3],
     detail: detail::Planes,
-    /// Coordinates and results of one tap of an anisotropic lookup.
+    /// The coordinates of one tap of an anisotropic lookup, and its share of the mean so far.
     tap: [Plane; 3],
-    tap_results: [Plane; 4],
-    level_results: [Plane; 4],
-    slice_results: [Plane; 4],
+    tap_share: Plane,
+    spare: sink::Spare,
     addresses: address::Addresses,
     texels: fetch::Texels,
 }
 
 /// Where each stored channel goes; `None` if nowhere.
 type Channels<'a> = [Option<&'a Plane>; 4];
-
-/// The same channels, in other planes.
-#[inline(always)]
-fn redirect<'a>(channels: Channels, planes: &'a [Plane; 4]) -> Channels<'a> {
-    let [r, g, b, a] = planes;
-    [channels[0].and(Some(r)), channels[1].and(Some(g)), channels[2].and(Some(b)), channels[3].and(Some(a))]
-}
 
 /// One run of a request.
 #[derive(Clone, Copy)]
@@ -60,6 +95,10 @@ struct Job<'a> {
     request: &'a Request,
     planes: &'a [Plane],
     scratch: &'a Scratch,
+    /// Only if the texture compares.
+    reference: Option<&'a Plane>,
+    packing: Option<Packer<'a>>,
+    byte_swizzle: ByteSwizzle,
 }
 
 /// Where on a level to sample.
@@ -72,18 +111,44 @@ struct Position<'a> {
 
 impl Request {
     /// No texture, or one of another target, reads as incomplete.
-    pub fn run(&self, isa: Isa, texture: Option<&BoundTexture>, planes: &[Plane], scratch: &Scratch, vectors: Vectors) {
-        let vectors = Vectors(vectors.0 & u64::MAX >> (64 - BATCH / isa.lanes()));
-        dispatch!(isa, S => match texture.filter(|texture| texture.is_complete() && texture.target == self.lookup.target) {
-            Some(texture) => Job { texture, request: self, planes, scratch }.run::<S>(vectors),
-            None => {
-                let is_query = matches!(self.lookup.operation, Operation::Size | Operation::Levels | Operation::QueryLod);
-                let is_gather = matches!(self.lookup.operation, Operation::Gather(3));
-                let one = if is_query { 0 } else { self.one() };
-                let others = if is_gather { one } else { 0 };
-                self.fill::<S>(planes, vectors, [others, others, others, one]);
-            }
+    pub fn run(&self, isa: Isa, texture: Option<&BoundTexture>, batch: Batch) {
+        let batch = Batch { vectors: Vectors(batch.vectors.0 & u64::MAX >> (64 - BATCH / isa.lanes())), ..batch };
+        let texture = texture.filter(|texture| texture.is_complete() && texture.target == self.lookup.target);
+        dispatch!(isa, S => {
+            let Batch { planes, scratch, vectors, .. } = batch;
+            let packing = self.packer::<S>(batch);
+            let Some(texture) = texture else { return self.read_incomplete::<S>(packing, batch) };
+            let reference = texture.state.compare.and_then(|_| {
+                let word = self.uniform.reference.map(|word| batch.uniforms[word as usize]);
+                batch.operand::<S>(self.operands.reference, word, &scratch.reference)
+            });
+            let byte_swizzle = texture.byte_swizzle.ignoring(packing.map_or(0, |packing| packing.ignored));
+            Job { texture, request: self, planes, scratch, reference, packing, byte_swizzle }.run::<S>(vectors);
         });
+    }
+
+    #[inline(always)]
+    fn packer<'a, S: Simd>(&self, batch: Batch<'a>) -> Option<Packer<'a>> {
+        let result = self.results[0].filter(|_| self.operands.tint.or(self.uniform.tint).is_some())?;
+        let word = |word: u32| batch.uniforms[word as usize];
+        let tint = self.uniform.tint.map(word).filter(|&tint| tint != u32::MAX);
+        Some(Packer {
+            result: &batch.planes[result as usize],
+            tint: batch.operand::<S>(self.operands.tint, tint, &batch.scratch.tint),
+            ignored: self.uniform.ignored.map_or(0, word),
+        })
+    }
+
+    #[inline(always)]
+    fn read_incomplete<S: Simd>(&self, packing: Option<Packer>, Batch { planes, vectors, scratch, .. }: Batch) {
+        if let Some(packer) = packing {
+            let (zeros, ones) = (&scratch.zeros, &scratch.ones.0);
+            return packer.pack_floats::<S>([zeros, zeros, zeros, ones], ones, vectors);
+        }
+        let is_query = matches!(self.lookup.operation, Operation::Size | Operation::Levels | Operation::QueryLod);
+        let one = if is_query { 0 } else { self.one() };
+        let others = if self.lookup.operation == Operation::Gather(3) { one } else { 0 };
+        self.fill::<S>(planes, vectors, [others, others, others, one]);
     }
 
     fn one(&self) -> u32 {
@@ -97,6 +162,18 @@ impl Request {
                 planes[result as usize].fill::<S>(vectors, value);
             }
         }
+    }
+}
+
+impl<'a> Batch<'a> {
+    /// An operand's own plane, or `spare` filled with its uniform value.
+    #[inline(always)]
+    fn operand<S: Simd>(&self, plane: Option<u32>, value: Option<u32>, spare: &'a Plane) -> Option<&'a Plane> {
+        if let Some(value) = value {
+            spare.fill::<S>(self.vectors, value);
+            return Some(spare);
+        }
+        plane.map(|plane| &self.planes[plane as usize])
     }
 }
 
@@ -132,17 +209,35 @@ impl<'a> Job<'a> {
             Operation::Gather(component) => return self.gather::<S>(usize::from(component & 3), vectors),
             _ => {}
         }
+        let is_fetch = self.request.lookup.operation == Operation::Fetch;
+        let position = if is_fetch { None } else { Some(self.position::<S>(vectors)) };
+        let level = if is_fetch { self.sole_level::<S>(vectors) } else { None };
+        match (self.texture.border_bytes, position, level) {
+            (Some(_), Some(position), _) => return self.sample::<S>(position, Sink::Results, vectors),
+            (Some(_), _, Some(level)) => return self.fetch_bytes::<S>(level, vectors),
+            _ => {}
+        }
         // The swizzle costs nothing: each stored channel is computed straight into the first result that shows it.
         let mut channels: Channels = [None; 4];
         for (component, source) in self.texture.swizzle.into_iter().enumerate() {
             if let Some(channel) = channels.get_mut(source as usize) {
-                *channel = channel.or(self.result(component));
+                *channel = if self.packing.is_some() {
+                    Some(&self.scratch.unpacked[source as usize])
+                } else {
+                    channel.or(self.result(component))
+                };
             }
         }
-        if self.request.lookup.operation == Operation::Fetch {
-            self.fetch::<S>(channels, vectors);
-        } else {
-            self.sample::<S>(self.position::<S>(vectors), channels, vectors);
+        match (position, level) {
+            (Some(position), _) => self.sample::<S>(position, Sink::Keep(channels), vectors),
+            (_, Some(level)) => self.fetch_level::<S>(level, channels, vectors),
+            _ => self.fetch_levels::<S>(channels, vectors),
+        }
+        if let Some(packer) = self.packing {
+            let ([r, g, b, a], ones) = (&self.scratch.unpacked, &self.scratch.ones.0);
+            let components =
+                self.texture.swizzle.map(|source| [r, g, b, a, &self.scratch.zeros, ones][source as usize]);
+            return packer.pack_floats::<S>(components, ones, vectors);
         }
         for (component, source) in self.texture.swizzle.into_iter().enumerate() {
             match (self.result(component), channels.get(source as usize)) {

@@ -1,6 +1,7 @@
 //! Lookups that read no texel.
 
 use super::Job;
+use super::detail::{Measure, Unit};
 use tepui_lanes::{Simd, Vectors, kernel};
 
 impl Job<'_> {
@@ -21,13 +22,13 @@ impl Job<'_> {
     }
 
     pub(super) fn query_lod<S: Simd>(&self, vectors: Vectors) {
-        self.measure_detail::<S>(vectors);
         kernel!(S, {
-            let unwanted = &self.scratch.unwanted;
+            let (unwanted, measure) = (&self.scratch.unwanted, Measure::of(self));
             for vector in vectors {
-                self.result(0).unwrap_or(unwanted).set_floats(vector, self.level_at::<S>(vector).1);
+                let (lod, _) = measure.measure_detail::<S>(Unit::Lanes(vector));
+                self.result(0).unwrap_or(unwanted).set_floats(vector, measure.level_at(lod).1);
+                self.result(1).unwrap_or(unwanted).set_floats(vector, lod);
             }
-            self.result(1).unwrap_or(unwanted).copy_from::<S>(vectors, &self.scratch.detail.lod);
         });
     }
 }

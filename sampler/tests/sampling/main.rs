@@ -7,8 +7,8 @@ use fastrand::Rng;
 use std::array::from_fn;
 use tepui_lanes::{BATCH, Isa, Plane, Vectors};
 use tepui_sampler::{
-    BoundTexture, Comparison, Filter, Format, Image, Lookup, Operands, Operation, Reduction, Request, SamplerState,
-    Scratch, Size, Swizzle, Target, TextureView, Wrap,
+    Batch, BoundTexture, Comparison, Filter, Format, Image, Lookup, Operands, Operation, Reduction, Request,
+    SamplerState, Scratch, Size, Swizzle, Target, TextureView, UniformOperands, Wrap,
 };
 
 const WRAPS: [Wrap; 8] = [
@@ -42,9 +42,14 @@ fn look_up(
             planes.push(plane);
             planes.len() as u32 - 1
         });
-        let request =
-            Request { lookup: Lookup { operation, target, integer: false }, operands, results: [0, 1, 2, 3].map(Some) };
-        request.run(isa, Some(texture), &planes, &Scratch::default(), Vectors(u64::MAX));
+        let request = Request {
+            lookup: Lookup { operation, target, integer: false },
+            operands,
+            uniform: UniformOperands::default(),
+            results: [0, 1, 2, 3].map(Some),
+        };
+        let batch = Batch { planes: &planes, uniforms: &[], scratch: &Scratch::default(), vectors: Vectors(u64::MAX) };
+        request.run(isa, Some(texture), batch);
         from_fn(|lane| from_fn(|component| f32::from_bits(planes[component].lane(lane))))
     });
     let bits =

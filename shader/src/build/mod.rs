@@ -5,6 +5,7 @@ mod control;
 mod fold;
 mod include;
 mod liveness;
+mod packed;
 mod transcendental;
 
 pub use control::{Label, Variable};

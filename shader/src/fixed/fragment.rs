@@ -56,7 +56,31 @@ pub fn fragment_shader(key: &FragmentKey) -> FixedShader {
     for (channel, value) in (0..).zip(color) {
         e.output(Output::SharedColor(channel), value);
     }
+    if let Some(packed) = packed_product(e, key, primary, &texels) {
+        e.output(Output::PackedColor, packed);
+    }
     emitter.finish()
+}
+
+/// The colour as bytes, where it is only a product of texels and the primary colour, which lookups form themselves.
+fn packed_product(e: &mut Emitter, key: &FragmentKey, primary: Vec4, texels: &[Option<Texel>; UNITS]) -> Option<Value> {
+    if !key.clamp || key.color_sum || key.fog.is_some() || texels.iter().all(Option::is_none) {
+        return None;
+    }
+    let mut product = e.pack_color(primary);
+    for (unit, texel) in key.units.iter().zip(texels).filter_map(|(unit, texel)| unit.zip(*texel)) {
+        let (color, alpha) =
+            (e.with_bits(Op::And, texel.has_color, 0x00ff_ffff), e.with_bits(Op::And, texel.has_alpha, 0xff00_0000));
+        let present = e.or(color, alpha);
+        let tint = match unit.function {
+            TextureFunction::Modulate => product,
+            TextureFunction::Replace => e.or(product, present),
+            _ => return None,
+        };
+        let ignored = e.not(present);
+        product = e.packed_lookup(texel.value, tint, ignored)?;
+    }
+    Some(product)
 }
 
 fn clamp_if(e: &mut Emitter, clamp: bool, value: Value) -> Value {

@@ -155,6 +155,8 @@ pub enum Output {
     },
     /// `gl_FragColor`: for every draw buffer.
     SharedColor(u8),
+    /// The shared colour again, as four bytes with red lowest, from a shader that has a cheaper way to those.
+    PackedColor,
     /// The second source of dual-source blending.
     SecondColor(u8),
     Depth,

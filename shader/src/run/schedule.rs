@@ -5,6 +5,7 @@ use super::steps::{PlaneAt, Step};
 use super::{PlaneIndex, uniforms};
 use crate::ir::{Index, Input, Instruction, Node, Op, Output, Region, RegionKind, Shader, Value};
 use rustc_hash::FxHashMap;
+use tepui_sampler::{Request, UniformOperands};
 
 /// Steps that do not need the open segment run ahead of it, which keeps it in one piece, until their results fill
 /// this many planes.
@@ -211,7 +212,16 @@ impl Scheduler<'_> {
                 mask: self.in_plane(mask),
             },
             Instruction::Texture(ref access) => {
-                let operands = access.operands.map(|operand| self.in_plane(operand));
+                let mut operands = access.operands;
+                let word = |operand: &mut Option<Value>| {
+                    operand.take_if(|value| shader.uniform[value.index()]).map(|value| self.places.words[value.index()])
+                };
+                let uniform = UniformOperands {
+                    reference: word(&mut operands.reference),
+                    tint: word(&mut operands.tint),
+                    ignored: word(&mut operands.ignored),
+                };
+                let operands = operands.map(|operand| self.in_plane(operand));
                 // The builder puts the four components right after their lookup.
                 let components = (value.0 + 1..).map(Value).take(4);
                 let mut results = [None; 4];
@@ -224,7 +234,7 @@ impl Scheduler<'_> {
                     }
                 }
                 self.planes_ahead += 3;
-                let request = Box::new(tepui_sampler::Request { lookup: access.lookup, operands, results });
+                let request = Box::new(Request { lookup: access.lookup, operands, uniform, results });
                 Step::Texture { texture: access.texture as usize, request }
             }
             Instruction::EmitVertex { mask, ref outputs } => Step::EmitVertex {

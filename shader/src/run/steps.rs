@@ -5,7 +5,7 @@ use crate::ir::{Op, Output};
 use std::ops::Range;
 use std::sync::Arc;
 use tepui_lanes::{I32, Plane, Simd, Vectors, dispatch, kernel};
-use tepui_sampler::{BoundTexture, Request};
+use tepui_sampler::{Batch, BoundTexture, Request};
 
 /// A plane of indices, plus a constant.
 #[derive(Clone, Copy)]
@@ -78,7 +78,8 @@ impl Program {
                 },
                 Step::Texture { texture, request } => {
                     let texture = invocation.textures.get(*texture).map(Arc::as_ref);
-                    request.run(self.isa, texture, planes, &workspace.sampler, vectors);
+                    let batch = Batch { planes, uniforms: invocation.uniforms, scratch: &workspace.sampler, vectors };
+                    request.run(self.isa, texture, batch);
                 }
                 Step::If { mask, body } => {
                     let taken = with_any_lane::<S>(workspace.plane(*mask), vectors);

@@ -1,0 +1,172 @@
+//! Walks a triangle that is more than a few patches large, row by row.
+//!
+//! Where each row of samples enters and leaves the triangle is found exactly, for a vector of rows at a time. Coverage
+//! is then two comparisons, and no patch outside the triangle is visited.
+
+use super::Painter;
+use super::candidates::{x_of, y_of};
+use super::coverage::Coverage;
+use super::layer::{LANE_X, LANE_Y, TILE, offset_of, patch};
+use super::setup::Group;
+use crate::MAX_SAMPLES;
+use tepui_lanes::{F32, I32, Mask, Simd, kernel};
+
+/// A word for each row of the tile, and room for a vector that starts at the last.
+type Rows = [u32; TILE + 16];
+
+pub(super) struct Spans {
+    /// For each sample, the first and the last covered pixel of each row, as floats from the triangle's origin.
+    ends: [[Rows; 2]; MAX_SAMPLES],
+    /// The first and the last pixel that a row of patches needs.
+    reach: [Rows; 2],
+    pub triangle: usize,
+    /// The next patch.
+    pub x: i32,
+    pub y: i32,
+    pub last_y: i32,
+}
+
+/// What is left of a row of patches. The floats count from the triangle's origin.
+pub(super) struct Row<S: Simd, const SAMPLES: usize> {
+    pub first: i32,
+    pub last: i32,
+    pub ends: [[F32<S>; 2]; SAMPLES],
+    /// The pixels of the first patch.
+    pub across: F32<S>,
+    pub up: F32<S>,
+}
+
+impl Default for Spans {
+    fn default() -> Self {
+        Self { ends: [[[0; _]; 2]; _], reach: [[0; _]; 2], triangle: 0, x: 0, y: 0, last_y: 0 }
+    }
+}
+
+impl Spans {
+    #[inline(always)]
+    pub fn row<S: Simd, const SAMPLES: usize>(&self, x: i32, y: i32, origin: [f32; 2]) -> Row<S, SAMPLES> {
+        let (row, mut ends) = (y as usize % TILE, [[F32::<S>::splat(0.0); 2]; SAMPLES]);
+        for (ends, rows) in ends.as_flattened_mut().iter_mut().zip(self.ends.as_flattened()) {
+            *ends = I32::<S>::load(&rows[row..]).permute(I32::from_table(&LANE_Y)).as_floats();
+        }
+        let first = x.max(self.reach[0][row] as i32);
+        Row {
+            first,
+            last: self.reach[1][row] as i32,
+            ends,
+            across: (I32::<S>::from_table(&LANE_X) + first).to_float() - origin[0],
+            up: (I32::<S>::from_table(&LANE_Y) + y).to_float() - origin[1],
+        }
+    }
+
+    #[inline(always)]
+    pub fn find<S: Simd, const SAMPLES: usize>(&mut self, group: &Group, triangle: usize) {
+        let (first, last, (width, height)) =
+            (group.bounds[0].int(triangle), group.bounds[1].int(triangle), patch::<S>());
+        (self.triangle, self.x, self.y, self.last_y) = (triangle, 0, y_of(first) & -height, y_of(last));
+        let (origin, none) = (group.origin[0].float(triangle), (I32::<S>::splat(TILE as i32), I32::<S>::splat(-1)));
+        for start in (self.y as usize % TILE..=self.last_y as usize % TILE).step_by(S::LANES) {
+            let rows = I32::<S>::lane_numbers() + start as i32;
+            let is_bounded = rows.clamp(y_of(first), y_of(last)).equal(rows);
+            let (mut leftmost, mut rightmost) = none;
+            for (sample, ends) in self.ends.iter_mut().enumerate().take(SAMPLES) {
+                let (mut left, mut right) =
+                    (I32::splat(x_of(first)), is_bounded.select(I32::splat(x_of(last)), none.1));
+                for edge in &group.edges {
+                    let along_x = I32::<S>::splat(edge.along[0].int(triangle));
+                    let at_left = rows * edge.along[1].int(triangle) + edge.at_start[sample].int(triangle);
+                    // Within a pixel of the crossing, so the edge's sign there says on which side that is.
+                    let near = (at_left.to_float() / -along_x.to_float()).clamp(0.0, (TILE - 1) as f32).round_to_int();
+                    let is_outside = (near * along_x + at_left).shift_right_signed(I32::splat(31));
+                    let falls = along_x.shift_right_signed(I32::splat(31));
+                    left = left.max((near - is_outside) | falls);
+                    right = right.min(falls.is_negative().select(near + is_outside, right));
+                }
+                (left - origin as i32).to_float().bits().store(&mut ends[0][start..]);
+                (right - origin as i32).to_float().bits().store(&mut ends[1][start..]);
+                let is_empty = right.less(left);
+                (leftmost, rightmost) =
+                    (leftmost.min(is_empty.select(none.0, left)), rightmost.max(is_empty.select(none.1, right)));
+            }
+            (leftmost, rightmost) =
+                (leftmost.min(swapped::<S, 0xb1>(leftmost)), rightmost.max(swapped::<S, 0xb1>(rightmost)));
+            if height == 4 {
+                (leftmost, rightmost) =
+                    (leftmost.min(swapped::<S, 0x4e>(leftmost)), rightmost.max(swapped::<S, 0x4e>(rightmost)));
+            }
+            (leftmost & -width).store(&mut self.reach[0][start..]);
+            rightmost.store(&mut self.reach[1][start..]);
+        }
+    }
+}
+
+#[inline(always)]
+fn swapped<S: Simd, const ORDER: i32>(lanes: I32<S>) -> I32<S> {
+    lanes.as_floats().shuffle_quads::<ORDER>().bits()
+}
+
+impl Painter<'_> {
+    #[inline(always)]
+    pub(super) fn paint_spans<S: Simd>(&mut self, spans: &mut Spans, triangle: usize) {
+        let is_multisampled = self.pipeline.state.framebuffer.samples > 1;
+        match is_multisampled {
+            false => kernel!(S, spans.find::<S, 1>(self.group, triangle)),
+            true => kernel!(S, spans.find::<S, MAX_SAMPLES>(self.group, triangle)),
+        }
+        let operations = &self.pipeline.operations;
+        loop {
+            let is_done = match (is_multisampled, operations.is_plain(), operations.depth.is_some()) {
+                (false, true, true) => kernel!(S, self.walk::<S, 1, true, true>(spans)),
+                (false, true, false) => kernel!(S, self.walk::<S, 1, true, false>(spans)),
+                (false, false, _) => kernel!(S, self.walk::<S, 1, false, true>(spans)),
+                (true, true, true) => kernel!(S, self.walk::<S, MAX_SAMPLES, true, true>(spans)),
+                (true, ..) => kernel!(S, self.walk::<S, MAX_SAMPLES, false, true>(spans)),
+            };
+            self.shade_if_full::<S>();
+            if is_done {
+                return;
+            }
+        }
+    }
+
+    /// Goes on until the batch is full, or to the end, and then returns true. `PLAIN` promises what
+    /// `Operations::is_plain` says; without `TESTS` there is no test at all.
+    #[inline(always)]
+    fn walk<S: Simd, const SAMPLES: usize, const PLAIN: bool, const TESTS: bool>(&mut self, spans: &mut Spans) -> bool {
+        let (coverage, triangle, (width, height)) = (self.coverage::<PLAIN>(), spans.triangle, patch::<S>());
+        let (group, is_shaded) = (&*self.group, self.pipeline.operations.is_shaded);
+        let (origin, is_back) = (group.origin_of(triangle), !PLAIN && group.back >> triangle & 1 != 0);
+        let (depth_plane, mut quads, mut passed_count) = (group.depth_of(triangle), self.quads.appender(), 0);
+        let (mut x, mut y, last_y) = (spans.x, spans.y, spans.last_y);
+        'rows: while y <= last_y {
+            let Row { first, last, ends, mut across, up } = spans.row::<S, SAMPLES>(x, y, origin);
+            x = first;
+            while x <= last {
+                let (offset, mut inside) = (offset_of::<S>(x, y), [Mask::splat(false); SAMPLES]);
+                for (inside, [left, right]) in inside.iter_mut().zip(ends) {
+                    *inside = left.less_equal(across) & across.less_equal(right);
+                }
+                let depths = coverage.depths::<S, SAMPLES>(depth_plane, across, up);
+                let passed = coverage.test::<S, SAMPLES, PLAIN, TESTS>(inside, depths, offset, is_back);
+                let candidate = triangle as i32 | x << 8 | y << 16;
+                (x, across) = (x + width, across + width as f32);
+                passed_count += Coverage::count(passed);
+                if is_shaded
+                    && coverage.append::<S, SAMPLES, PLAIN>(
+                        &mut quads,
+                        (candidate, offset, is_back),
+                        inside,
+                        passed,
+                        depths,
+                    )
+                {
+                    break 'rows;
+                }
+            }
+            (x, y) = (0, y + height);
+        }
+        (spans.x, spans.y) = (x, y);
+        self.samples_passed += coverage.counted(passed_count);
+        y > last_y
+    }
+}

@@ -1,0 +1,82 @@
+//! Sweeps a broad triangle in the commonest state: one sample, 8-bit targets, and no test but an early one of depth.
+//!
+//! Its patches join the batch as they are, with their weights found on the way. That takes half
+//! the instructions of packing their quads, and wastes lanes only at the two ends of a row.
+
+use super::Painter;
+use super::layer::{next_offset, offset_of, patch};
+use super::setup::{Gradient, evaluate};
+use super::spans::{Row, Spans};
+use tepui_lanes::{BATCH, F32, Simd, kernel};
+
+impl Painter<'_> {
+    #[inline(always)]
+    pub(super) fn sweep<S: Simd>(&mut self, spans: &mut Spans, triangle: usize) {
+        self.interpolate::<S>();
+        let has_perspective = self.prepare_weights::<S>(triangle);
+        kernel!(S, spans.find::<S, 1>(self.group, triangle));
+        loop {
+            let is_done = match (self.pipeline.operations.depth.is_some(), has_perspective) {
+                (true, true) => kernel!(S, self.sweep_rows::<S, true, true>(spans)),
+                (true, false) => kernel!(S, self.sweep_rows::<S, true, false>(spans)),
+                (false, true) => kernel!(S, self.sweep_rows::<S, false, true>(spans)),
+                (false, false) => kernel!(S, self.sweep_rows::<S, false, false>(spans)),
+            };
+            self.interpolate_weighed::<S>(triangle);
+            if self.quads.is_full::<S>() {
+                self.shade::<S>();
+            }
+            if is_done {
+                return;
+            }
+        }
+    }
+
+    /// Goes on until the batch is full, or to the end, and then returns true.
+    #[inline(always)]
+    fn sweep_rows<S: Simd, const DEPTH: bool, const PERSPECTIVE: bool>(&mut self, spans: &mut Spans) -> bool {
+        let (tests, triangle, (width, height)) = (self.tests(), spans.triangle, patch::<S>());
+        let splat = |[a, b, c]: [f32; 3]| [F32::<S>::splat(a), F32::splat(b), F32::splat(c)];
+        let of_triangle = |[a, b, c]: &Gradient| splat([a.float(triangle), b.float(triangle), c.float(triangle)]);
+        let ([total, second, third], weights) = (&self.varyings.over_w, &self.varyings.weights);
+        let (total, second, third) = (of_triangle(total), of_triangle(second), of_triangle(third));
+        let (origin, depth) = (self.group.origin_of(triangle), splat(self.group.depth_of(triangle)));
+        let (mut quads, mut x, mut y) = (self.quads.appender(), spans.x, spans.y);
+        let mut lane = quads.lanes;
+        while y <= spans.last_y && lane <= BATCH - S::LANES {
+            let Row { first, last, ends: [[left, right]], mut across, up } = spans.row::<S, 1>(x, y, origin);
+            let count = ((last - first + width).max(0) as usize / width as usize).min((BATCH - lane) / S::LANES);
+            let mut offset = offset_of::<S>(first, y);
+            for _ in 0..count {
+                let mut covered = left.less_equal(across) & across.less_equal(right);
+                if DEPTH {
+                    let depth = tests.depth_format.encode_fixed(evaluate(depth, across, up));
+                    covered = tests.run_plain((offset, 0), depth, covered);
+                }
+                let covered = covered.to_ints();
+                if !DEPTH || covered.is_negative().any() {
+                    let (mut b, mut c) = (evaluate(second, across, up), evaluate(third, across, up));
+                    if PERSPECTIVE {
+                        let w = F32::splat(1.0) / evaluate(total, across, up);
+                        (b, c) = (b * w, c * w);
+                    }
+                    weights[0].set_ints_from(lane, b.bits());
+                    weights[1].set_ints_from(lane, c.bits());
+                    quads.storage.covered.set_ints_from(lane, covered);
+                    quads.storage.offsets.set_lane(lane, offset as u32);
+                    lane += S::LANES;
+                }
+                (offset, across) = (next_offset::<S>(offset), across + width as f32);
+            }
+            x = first + count as i32 * width;
+            if x > last {
+                (x, y) = (0, y + height);
+            }
+        }
+        if lane > quads.lanes {
+            quads.push_run::<S>((lane - quads.lanes) / S::LANES);
+        }
+        (spans.x, spans.y) = (x, y);
+        y > spans.last_y
+    }
+}
