@@ -1,7 +1,7 @@
 //! Encodes instructions at either width.
 //!
 //! In a function, `rdi` is the planes, `rsi` the uniforms, `edx` the vectors still to do, and `rax` the planes plus
-//! the offset of the current vector.
+//! the offset of the current vector. `rcx` is the same for the second vector of a pair.
 
 use iced_x86::{Code, Encoder, IcedError, Instruction, MemoryOperand, OpKind, Register};
 
@@ -18,6 +18,7 @@ pub(super) enum Argument {
     Flags(u8),
     /// Bytes from the current vector's place in the first plane.
     Plane(i64),
+    SecondPlane(i64),
     /// Bytes from the start of the planes.
     Spill(i64),
     /// One word, which AVX-512 instructions can broadcast.
@@ -50,14 +51,24 @@ impl Assembler {
     }
 
     /// Returns the entry, which is also the top of the loop.
-    pub fn begin_function(&mut self) -> Encoded<usize> {
+    pub fn begin_function(&mut self, is_paired: bool) -> Encoded<usize> {
         while !self.len.is_multiple_of(32) {
             self.encode(Instruction::with(Code::Int3))?;
         }
         let entry = self.len;
         self.encode(Instruction::with2(Code::Tzcnt_r32_rm32, Register::EAX, Register::EDX)?)?;
-        self.encode(Instruction::with2(Code::Shl_rm32_imm8, Register::EAX, self.vector_bytes().ilog2())?)?;
-        self.encode(Instruction::with2(Code::Add_r64_rm64, Register::RAX, Register::RDI)?)?;
+        if is_paired {
+            // The last of an odd number is its own partner.
+            self.encode(Instruction::with2(Code::VEX_Blsr_r32_rm32, Register::ECX, Register::EDX)?)?;
+            self.encode(Instruction::with2(Code::Cmovne_r32_rm32, Register::EDX, Register::ECX)?)?;
+            self.encode(Instruction::with2(Code::Tzcnt_r32_rm32, Register::ECX, Register::EDX)?)?;
+        }
+        for &(low, whole) in
+            &[(Register::EAX, Register::RAX), (Register::ECX, Register::RCX)][..=usize::from(is_paired)]
+        {
+            self.encode(Instruction::with2(Code::Shl_rm32_imm8, low, self.vector_bytes().ilog2())?)?;
+            self.encode(Instruction::with2(Code::Add_r64_rm64, whole, Register::RDI)?)?;
+        }
         Ok(entry)
     }
 
@@ -95,6 +106,7 @@ impl Assembler {
                     continue;
                 }
                 Argument::Plane(offset) => MemoryOperand::with_base_displ(Register::RAX, offset),
+                Argument::SecondPlane(offset) => MemoryOperand::with_base_displ(Register::RCX, offset),
                 Argument::Spill(offset) => MemoryOperand::with_base_displ(Register::RDI, offset),
                 Argument::Uniform(offset) => {
                     instruction.set_is_broadcast(forms != BROADCAST);

@@ -5,6 +5,7 @@
 
 mod assembler;
 mod memory;
+mod pairs;
 mod registers;
 mod select;
 
@@ -34,7 +35,9 @@ impl Code {
         let mut assembler = assembler::Assembler::new(isa.level() == Level::Avx512);
         let (mut entries, mut spill_bytes) = (Vec::new(), 0);
         for segment in segments {
-            let entry = assembler.begin_function().ok()?;
+            let is_paired = isa.level() == Level::Avx2 && pairs::is_worthwhile(segment);
+            let doubled = is_paired.then(|| pairs::doubled(segment));
+            let (entry, segment) = (assembler.begin_function(is_paired).ok()?, doubled.as_ref().unwrap_or(segment));
             spill_bytes = spill_bytes.max(select::emit(&mut assembler, segment, plane_count).ok()?);
             assembler.end_function(entry).ok()?;
             entries.push(entry);

@@ -2,6 +2,7 @@
 //! next use is furthest away. Planes and uniforms are reloaded from where they are; only results are spilled.
 
 use super::assembler::{Argument, Assembler, Encoded};
+use super::pairs::SECOND;
 use crate::run::segment::{Line, Operand, Segment};
 use rustc_hash::FxHashMap;
 use tepui_lanes::Plane;
@@ -39,7 +40,8 @@ impl<'a> Registers<'a> {
     }
 
     pub fn plane(plane: u32) -> Argument {
-        Argument::Plane(i64::from(plane) * size_of::<Plane>() as i64)
+        let offset = i64::from(plane & !SECOND) * size_of::<Plane>() as i64;
+        if plane & SECOND == 0 { Argument::Plane(offset) } else { Argument::SecondPlane(offset) }
     }
 
     fn tracked(&mut self, operand: Operand) -> &mut Tracked {
