@@ -50,7 +50,7 @@ pub fn write(registry: &Registry, handlers: &Handlers, out: &Path) -> Result<()>
         if name == canonical || !handlers.contains_key(canonical) {
             bound_aliases.insert(canonical, name);
         }
-        write_body(&mut code, command, handler, rules.class(canonical))?;
+        write_body(&mut code, command, handler, rules.class(canonical) == Class::PerVertex || rules.is_frequent(name))?;
     }
 
     let mut missing = Vec::new();
@@ -120,7 +120,7 @@ fn unpack(parameter: &Parameter, index: usize) -> String {
 }
 
 /// Writes the function that calls the handler with the arguments in a slice of words.
-fn write_body(code: &mut String, command: &Command, handler: &Handler, class: Class) -> Result<()> {
+fn write_body(code: &mut String, command: &Command, handler: &Handler, is_inlined: bool) -> Result<()> {
     let name = &command.result.name;
     let mismatch = || format!("the parameters of {} do not fit {name}", handler.path);
     let mut digits = name.chars().filter_map(|letter| letter.to_digit(10)).map(|digit| digit as usize);
@@ -154,7 +154,7 @@ fn write_body(code: &mut String, command: &Command, handler: &Handler, class: Cl
     if parameters.next().is_some() {
         return Err(mismatch().into());
     }
-    let inline = if class == Class::PerVertex { "#[inline(always)] " } else { "" };
+    let inline = if is_inlined { "#[inline(always)] " } else { "" };
     let call =
         format!("{}::<{}>(c{arguments}){}", handler.path, generics.join(", "), if handler.can_fail { "?" } else { "" });
     let result = if returns(command) { format!("Ok({call} as Word)") } else { format!("let () = {call}; Ok(0)") };
@@ -193,7 +193,11 @@ fn write_export(code: &mut String, name: &str, command: &Command, registry: &Reg
     let body = format!("run_{}", command.result.name);
     let flags = format!("legacy: {legacy}, computes: {computes}");
     let entry = format!("&Entry {{ name: {name:?}, kind: {kind}, {flags}, failure: {failure}, body: {body} }}");
-    let call = if class == Class::PerVertex { "dispatch_vertex" } else { "dispatch" };
+    let call = match class {
+        Class::PerVertex => "dispatch_vertex",
+        _ if rules.is_frequent(name) => "dispatch_frequent",
+        _ => "dispatch",
+    };
     let (result, cast) = match returns(command) {
         true => (format!("-> {}", c_type(&command.result)), " as _"),
         false => (String::new(), ";"),

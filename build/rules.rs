@@ -50,7 +50,13 @@ const NO_ARITHMETIC: &[&str] = &[
     "gl{Vertex,Normal,Color,TexCoord,VertexAttrib}Pointer",
     "gl{MatrixMode,PushMatrix,PopMatrix,LoadIdentity,BlendFunc,DepthFunc,DepthMask,FrontFace,GetError}",
     "glUniform{1,2,3,4,Matrix}*",
+    // These switch for the few parameters that are floats.
+    "gl{TexParameteri,GetTexParameteriv}",
 ];
+
+/// The commonest calls between draws, which are inlined into their export: the shared path would double their cost.
+const FREQUENT: &[&str] =
+    &["gl{ActiveTexture,BindTexture,TexParameteri,GetTexParameteriv}", "glUniform{1i,1f,3fv,4f,4fv,Matrix4fv}"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Class {
@@ -64,6 +70,7 @@ pub enum Class {
 pub struct Rules {
     classes: Vec<(Patterns, Class)>,
     no_arithmetic: Patterns,
+    frequent: Patterns,
 }
 
 struct Patterns(Vec<String>);
@@ -89,11 +96,15 @@ impl Rules {
             (NEVER_LISTED, Class::NeverListed),
         ];
         let classes = groups.map(|(patterns, class)| (Patterns::new(patterns), class)).into();
-        Self { classes, no_arithmetic: Patterns::new(NO_ARITHMETIC) }
+        Self { classes, no_arithmetic: Patterns::new(NO_ARITHMETIC), frequent: Patterns::new(FREQUENT) }
     }
 
     pub fn class(&self, command: &str) -> Class {
         self.classes.iter().find(|(patterns, _)| patterns.contain(command)).map_or(Class::Listed, |row| row.1)
+    }
+
+    pub fn is_frequent(&self, command: &str) -> bool {
+        self.frequent.contain(command)
     }
 
     pub fn computes(&self, command: &str) -> bool {

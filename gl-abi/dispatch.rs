@@ -54,20 +54,34 @@ pub enum Length {
 /// `words` must be the arguments of the call that `entry` describes, valid as the specification demands.
 #[inline(never)]
 pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Word {
+    // SAFETY: the caller's promise.
+    unsafe { dispatch_frequent(entry, words) }
+}
+
+/// As `dispatch`, but inlined with the entry point, for the calls that programs make for every draw.
+///
+/// # Safety
+/// As for `dispatch`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub unsafe fn dispatch_frequent(entry: &'static Entry, words: &[Word]) -> Word {
     let _mode = entry.computes.then(FloatMode::standard);
-    guarded(entry, |context| {
-        match entry.kind {
-            Kind::InsideBegin => {}
-            Kind::SelfRecording if context.is_recording() => {}
-            Kind::Listed(captures) if context.is_recording() => {
-                // SAFETY: the caller's promise.
-                return unsafe { record(context, entry, captures, words) };
+    guarded(
+        entry,
+        #[inline(always)]
+        |context| {
+            match entry.kind {
+                Kind::InsideBegin => {}
+                Kind::SelfRecording if context.is_recording() => {}
+                Kind::Listed(captures) if context.is_recording() => {
+                    // SAFETY: the caller's promise.
+                    return unsafe { record(context, entry, captures, words) };
+                }
+                _ => context.leave_immediate_mode()?,
             }
-            _ => context.leave_immediate_mode()?,
-        }
-        // SAFETY: the caller's promise.
-        unsafe { (entry.body)(context, words) }
-    })
+            // SAFETY: the caller's promise.
+            unsafe { (entry.body)(context, words) }
+        },
+    )
 }
 
 /// As `dispatch`, but inlined with the entry point, for the calls that programs make for every vertex.

@@ -9,7 +9,7 @@ use tepui_core::error::Result;
 use tepui_core::{Context, gl};
 
 use crate::client::{In, Out};
-use crate::dispatch::{Capture, Entry, Kind, Length, Word, dispatch, dispatch_vertex, missing};
+use crate::dispatch::{Capture, Entry, Kind, Length, Word, dispatch, dispatch_frequent, dispatch_vertex, missing};
 
 include!(concat!(env!("OUT_DIR"), "/entry_points.rs"));
 

@@ -5,6 +5,7 @@ use tepui_core::error::Result;
 use tepui_core::scalar::Scalar;
 use tepui_core::texture::{Answer, Argument, Select};
 use tepui_core::{Context, gl};
+use tepui_lanes::FloatMode;
 
 use crate::client::{In, Out};
 
@@ -19,12 +20,26 @@ fn values<T: Scalar>(name: u32, values: In<T>) -> Result<[T; 4]> {
 
 #[inline]
 fn write<T: Scalar + Pod>(context: &Context, answer: Answer, exact: bool, out: Out<T>) {
+    match answer {
+        Answer::Integer(value) if !T::IS_FLOAT => out.write(bytemuck::cast(value)),
+        _ => write_converted(context, answer, exact, out),
+    }
+}
+
+#[inline(never)]
+fn write_converted<T: Scalar + Pod>(context: &Context, answer: Answer, exact: bool, out: Out<T>) {
+    let _mode = FloatMode::standard();
     let answer = if T::IS_FLOAT { context.as_float_answer(answer) } else { answer };
     let (values, count) = answer.converted(exact);
     out.write_all(values.into_iter().take(count));
 }
 
+fn get<T: Scalar + Pod>(context: &Context, select: Select, name: u32, exact: bool, out: Out<T>) -> Result<()> {
+    context.texture_parameter(select, name).map(|answer| write(context, answer, exact, out))
+}
+
 /// `glTexParameter{f,i}`
+#[inline]
 pub fn tex_parameter<T: Scalar>(context: &mut Context, target: u32, name: u32, value: T) -> Result<()> {
     context.set_texture_parameter(Select::Target(target), &Argument::scalar(name, value))
 }
@@ -40,8 +55,9 @@ pub fn tex_parameter_exact<T: Scalar>(context: &mut Context, target: u32, name: 
 }
 
 /// `glGetTexParameter{f,i}v`
+#[inline]
 pub fn get_tex_parameter<T: Scalar + Pod>(context: &mut Context, target: u32, name: u32, out: Out<T>) -> Result<()> {
-    context.texture_parameter(Select::Target(target), name).map(|answer| write(context, answer, false, out))
+    get(context, Select::Target(target), name, false, out)
 }
 
 /// `glGetTexParameterI{i,ui}v`
@@ -51,7 +67,7 @@ pub fn get_tex_parameter_exact<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.texture_parameter(Select::Target(target), name).map(|answer| write(context, answer, true, out))
+    get(context, Select::Target(target), name, true, out)
 }
 
 /// `glGetTexLevelParameter{f,i}v`
@@ -87,7 +103,7 @@ pub fn get_texture_parameter<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.texture_parameter(Select::Name(texture), name).map(|answer| write(context, answer, false, out))
+    get(context, Select::Name(texture), name, false, out)
 }
 
 /// `glGetTextureParameterI{i,ui}v`
@@ -97,7 +113,7 @@ pub fn get_texture_parameter_exact<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.texture_parameter(Select::Name(texture), name).map(|answer| write(context, answer, true, out))
+    get(context, Select::Name(texture), name, true, out)
 }
 
 /// `glGetTextureLevelParameter{f,i}v`

@@ -24,10 +24,16 @@ impl Values {
 }
 
 /// The type that a `glUniform` call's suffix names.
-pub trait UniformScalar: Copy + Default + PartialEq {
+pub trait UniformScalar: Copy {
     const KIND: Scalar;
 
     fn to_word(self) -> u32;
+
+    /// By its bits, so that the caller's floating-point mode plays no part.
+    #[inline]
+    fn is_true(self) -> bool {
+        self.to_word() << u32::from(Self::KIND == Scalar::Float) != 0
+    }
 }
 
 macro_rules! uniform_scalars {
@@ -75,7 +81,7 @@ fn mismatch(uniform: &Uniform, given: Basic) -> GlError {
 impl Context {
     /// Sets `count` uniforms of `COLUMNS` by `ROWS` components, in `program` or else in the one in use. `read` is
     /// asked for as many numbers as are needed.
-    #[inline]
+    #[inline(always)]
     pub fn set_uniform<T: UniformScalar, V: AsRef<[T]>, const COLUMNS: usize, const ROWS: usize>(
         &mut self,
         program: Option<u32>,
@@ -113,12 +119,14 @@ impl Context {
         let range = first..first + numbers.len();
         let mut values = linked.values.lock();
         let mut changed = false;
-        for (index, word) in values.words[range.clone()].iter_mut().enumerate() {
-            let within = index % size;
-            let number =
-                numbers[if transposed { index - within + within % ROWS * COLUMNS + within / ROWS } else { index }];
-            let new = if is_bool { u32::from(number != T::default()).wrapping_neg() } else { number.to_word() };
-            changed |= std::mem::replace(word, new) != new;
+        let elements = values.words[range.clone()].as_chunks_mut::<ROWS>().0.as_chunks_mut::<COLUMNS>().0;
+        for (words, numbers) in elements.iter_mut().zip(numbers.as_chunks::<ROWS>().0.as_chunks::<COLUMNS>().0) {
+            let (words, numbers) = (words.as_flattened_mut(), numbers.as_flattened());
+            for (index, word) in words.iter_mut().enumerate() {
+                let number = numbers[if transposed { index % ROWS * COLUMNS + index / ROWS } else { index }];
+                let new = if is_bool { u32::from(number.is_true()).wrapping_neg() } else { number.to_word() };
+                changed |= std::mem::replace(word, new) != new && is_sampler;
+            }
         }
         if !in_use.is_some_and(|in_use| Arc::ptr_eq(in_use, linked)) {
             return Ok(());

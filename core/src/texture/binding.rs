@@ -1,6 +1,7 @@
 //! Texture names, and binding textures to units.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::target::{parse_target, target_name};
 use super::{Target, Texture};
@@ -16,6 +17,37 @@ pub(super) fn unit_range(first: u32, count: i32) -> Result<std::ops::Range<usize
         return Err(invalid_operation!("first + count is {end}, but there are {UNITS} texture units"));
     }
     Ok(first as usize..end)
+}
+
+/// Textures that were bound lately, by their names. Binding one again takes no lock and counts no reference.
+pub(super) struct Unbound([Option<Arc<Texture>>; 64]);
+
+impl Default for Unbound {
+    fn default() -> Self {
+        Self([const { None }; _])
+    }
+}
+
+impl Unbound {
+    #[inline]
+    fn place(&mut self, name: u32) -> &mut Option<Arc<Texture>> {
+        let place = name as usize % self.0.len();
+        &mut self.0[place]
+    }
+
+    #[inline]
+    fn keep(&mut self, texture: Option<Arc<Texture>>) {
+        if let Some(texture) = texture.filter(|texture| !texture.is_deleted.load(Ordering::Relaxed)) {
+            let place = self.place(texture.name);
+            *place = Some(texture);
+        }
+    }
+
+    pub fn forget_deleted(&mut self) {
+        for place in &mut self.0 {
+            place.take_if(|texture| texture.is_deleted.load(Ordering::Relaxed));
+        }
+    }
 }
 
 impl Context {
@@ -41,11 +73,13 @@ impl Context {
 
     pub fn delete_texture(&mut self, name: u32) {
         let Some(texture) = self.shared.textures.names.lock().remove(name) else { return };
+        texture.is_deleted.store(true, Ordering::Relaxed);
+        self.textures.unbound.place(name).take();
         for unit in &mut self.textures.units {
             unit.textures[texture.target as usize].take_if(|bound| Arc::ptr_eq(bound, &texture));
         }
         self.detach_texture(&texture);
-        self.dirty.set(Dirty::TEXTURES);
+        self.parameters_changed();
     }
 
     /// `glIsTexture{,EXT}`
@@ -58,15 +92,26 @@ impl Context {
     }
 
     /// `glBindTexture`
+    #[inline(always)]
     pub fn bind_texture(&mut self, target: u32, name: u32) -> Result<()> {
         let target = parse_target(self.api, target)?;
-        let slot = &mut self.textures.units[self.textures.active].textures[target as usize];
-        if name == 0 {
-            if slot.take().is_some() {
-                self.dirty.set(Dirty::TEXTURES);
-            }
+        let is_wanted = |texture: &Texture| {
+            (texture.name, texture.target) == (name, target) && !texture.is_deleted.load(Ordering::Relaxed)
+        };
+        if self.textures.units[self.textures.active].textures[target as usize].as_deref().map_or(name == 0, is_wanted) {
             return Ok(());
         }
+        let texture = match self.textures.unbound.place(name).take_if(|texture| is_wanted(texture)) {
+            None if name != 0 => Some(self.texture_to_bind(target, name)?),
+            found => found,
+        };
+        let old = std::mem::replace(&mut self.textures.units[self.textures.active].textures[target as usize], texture);
+        self.textures.unbound.keep(old);
+        self.dirty.set(Dirty::TEXTURES);
+        Ok(())
+    }
+
+    fn texture_to_bind(&self, target: Target, name: u32) -> Result<Arc<Texture>> {
         let mut names = self.shared.textures.names.lock();
         if self.api == Api::Core && !names.is_used(name) {
             return Err(invalid_operation!("texture is {name}, but a core context needs a name from glGenTextures"));
@@ -76,11 +121,7 @@ impl Context {
             let [own, asked] = [texture.target, target].map(|target| gl::name(target_name(target)));
             return Err(invalid_operation!("{texture} is a {own}, and cannot be bound to {asked}"));
         }
-        if !slot.as_ref().is_some_and(|bound| Arc::ptr_eq(bound, texture)) {
-            *slot = Some(texture.clone());
-            self.dirty.set(Dirty::TEXTURES);
-        }
-        Ok(())
+        Ok(Arc::clone(texture))
     }
 
     /// `glBindTextureUnit`

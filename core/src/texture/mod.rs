@@ -62,6 +62,7 @@ pub struct State {
     units: Vec<Unit>,
     /// Texture 0 of each target.
     defaults: [Arc<Texture>; TARGETS.len()],
+    unbound: binding::Unbound,
     /// By target, then level.
     proxies: [Vec<Option<Description>>; TARGETS.len()],
     seamless_cube_maps: bool,
@@ -77,6 +78,7 @@ impl State {
             active: 0,
             units: vec![Unit::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS],
             defaults: TARGETS.map(|row| Arc::new(Texture::new(0, row.target, api))),
+            unbound: binding::Unbound::default(),
             proxies: Default::default(),
             seamless_cube_maps: api == Api::Es3,
             seen_changes: [0; 2],
@@ -98,9 +100,26 @@ impl State {
 pub struct Shared {
     names: Mutex<Names<Arc<Texture>>>,
     samplers: Mutex<Names<Arc<Sampler>>>,
-    parameter_changes: AtomicU64,
+    parameter_changes: Changes,
     /// Of textures and renderbuffers: an image was made, replaced or dropped.
-    storage_changes: AtomicU64,
+    storage_changes: Changes,
+}
+
+/// Counts changes. It is odd once a context has looked; until then, further changes need no write.
+#[derive(Default)]
+struct Changes(AtomicU64);
+
+impl Changes {
+    #[inline]
+    fn note(&self) {
+        let _ = self.0.fetch_update(Ordering::SeqCst, Ordering::SeqCst, |count| (count % 2 == 1).then_some(count + 1));
+    }
+
+    #[inline]
+    fn look(&self) -> u64 {
+        let count = self.0.load(Ordering::SeqCst);
+        if count % 2 == 1 { count } else { self.0.fetch_or(1, Ordering::SeqCst) | 1 }
+    }
 }
 
 impl Context {
@@ -108,20 +127,22 @@ impl Context {
     #[inline]
     pub fn notice_shared_images(&mut self) {
         let shared = &self.shared.textures;
-        let changes = [&shared.parameter_changes, &shared.storage_changes].map(|count| count.load(Ordering::Acquire));
+        let changes = [&shared.parameter_changes, &shared.storage_changes].map(|count| count.look());
         let seen = std::mem::replace(&mut self.textures.seen_changes, changes);
         if seen != changes {
+            self.textures.unbound.forget_deleted();
             self.dirty.set(if seen[1] == changes[1] { Dirty::TEXTURES } else { Dirty::TEXTURES | Dirty::FRAMEBUFFER });
         }
     }
 
+    #[inline]
     fn parameters_changed(&mut self) {
-        self.shared.textures.parameter_changes.fetch_add(1, Ordering::Release);
+        self.shared.textures.parameter_changes.note();
         self.dirty.set(Dirty::TEXTURES);
     }
 
     pub(crate) fn storage_changed(&mut self) {
-        self.shared.textures.storage_changes.fetch_add(1, Ordering::Release);
+        self.shared.textures.storage_changes.note();
         self.dirty.set(Dirty::TEXTURES | Dirty::FRAMEBUFFER);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::atomic::AtomicBool;
 
 use parking_lot::{Mutex, MutexGuard};
 use tepui_sampler::Target;
@@ -18,6 +19,8 @@ pub struct Texture {
     pub name: u32,
     pub target: Target,
     pub label: Label,
+    /// Its name is then free, and may be another texture's.
+    pub(super) is_deleted: AtomicBool,
     contents: Mutex<Contents>,
 }
 
@@ -53,7 +56,13 @@ impl Texture {
             is_aliased: false,
             cache: Cache::default(),
         };
-        Self { name, target, label: Label::default(), contents: Mutex::new(contents) }
+        Self {
+            name,
+            target,
+            label: Label::default(),
+            is_deleted: AtomicBool::new(false),
+            contents: Mutex::new(contents),
+        }
     }
 
     #[inline]

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use tepui_lanes::FloatMode;
 use tepui_sampler::{Swizzle, Target};
 
 use super::object::Contents;
-use super::sampling::Sampling;
+use super::sampling::{Sampling, assign};
 use super::target::{Form, is_multisample, parse_target, target_name};
 use super::{Base, Select, Texture};
 use crate::error::Result;
@@ -16,7 +17,8 @@ use crate::{Api, Context, gl, invalid_enum, invalid_operation, invalid_value};
 #[derive(Clone, Copy, Debug)]
 pub struct Argument {
     pub name: u32,
-    pub float: f32,
+    /// Holds every `GLint` and `GLfloat` exactly, so that taking one needs no floating-point mode.
+    number: f64,
     /// Rounded, saturating.
     integer: i32,
     vector: Option<Vector>,
@@ -32,7 +34,8 @@ pub struct Vector {
 impl Argument {
     #[inline]
     pub fn scalar<T: Scalar>(name: u32, value: T) -> Self {
-        Self { name, float: value.to_f32(), integer: value.to_i32(), vector: None }
+        let number = value.to_f64();
+        Self { name, number, integer: if T::IS_FLOAT { value.to_i32() } else { number as i32 }, vector: None }
     }
 
     /// Integers stand for -1 to 1 in a colour.
@@ -49,6 +52,13 @@ impl Argument {
         Self { vector: Some(Vector { color, enumerations: values.map(T::to_enum) }), ..Self::scalar(name, values[0]) }
     }
 
+    #[inline(never)]
+    pub(super) fn float(&self) -> f32 {
+        let _mode = FloatMode::standard();
+        std::hint::black_box(std::hint::black_box(self.number) as f32)
+    }
+
+    #[inline]
     pub(super) fn enumeration(&self) -> u32 {
         self.integer as u32
     }
@@ -143,11 +153,11 @@ impl Parameters {
         }
     }
 
-    /// Changes nothing if it fails.
-    #[inline]
-    fn set(&mut self, api: Api, target: Target, argument: &Argument) -> Result<()> {
+    /// Returns whether anything changed, as nothing does if it fails.
+    #[inline(always)]
+    fn set(&mut self, api: Api, target: Target, argument: &Argument) -> Result<bool> {
         let (value, is_legacy) = (argument.enumeration(), api.is_compatibility());
-        match argument.name {
+        Ok(match argument.name {
             gl::TEXTURE_BASE_LEVEL => {
                 let level = argument.level()?;
                 if level != 0 && (target == Target::Rectangle || is_multisample(target)) {
@@ -156,23 +166,25 @@ impl Parameters {
                         gl::name(target_name(target))
                     ));
                 }
-                self.base_level = level;
+                assign(&mut self.base_level, level)
             }
-            gl::TEXTURE_MAX_LEVEL => self.max_level = argument.level()?,
+            gl::TEXTURE_MAX_LEVEL => assign(&mut self.max_level, argument.level()?),
             name @ gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
-                self.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize] = gl::parse("param", value, SWIZZLES)?;
+                assign(&mut self.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize], gl::parse("param", value, SWIZZLES)?)
             }
             gl::TEXTURE_SWIZZLE_RGBA if !api.is_es() => {
                 let [red, green, blue, alpha] =
                     argument.vector()?.enumerations.map(|value| gl::parse("params", value, SWIZZLES));
-                self.swizzle = [red?, green?, blue?, alpha?];
+                assign(&mut self.swizzle, [red?, green?, blue?, alpha?])
             }
-            gl::DEPTH_TEXTURE_MODE if is_legacy => self.depth_mode = gl::parse("param", value, DEPTH_MODES)?,
+            gl::DEPTH_TEXTURE_MODE if is_legacy => {
+                assign(&mut self.depth_mode, gl::parse("param", value, DEPTH_MODES)?)
+            }
             gl::DEPTH_STENCIL_TEXTURE_MODE if !api.is_es() => {
-                self.samples_stencil = gl::parse("param", value, STENCIL_MODES)?
+                assign(&mut self.samples_stencil, gl::parse("param", value, STENCIL_MODES)?)
             }
-            gl::GENERATE_MIPMAP if is_legacy => self.generates_mipmaps = argument.float != 0.0,
-            gl::TEXTURE_PRIORITY if is_legacy => self.priority = priority(argument.float),
+            gl::GENERATE_MIPMAP if is_legacy => assign(&mut self.generates_mipmaps, argument.number != 0.0),
+            gl::TEXTURE_PRIORITY if is_legacy => assign(&mut self.priority, priority(argument.float())),
             name if is_multisample(target) => {
                 return Err(invalid_enum!(
                     "pname is {}, but a multisample texture has no sampler state",
@@ -180,8 +192,7 @@ impl Parameters {
                 ));
             }
             _ => self.sampling.set(api, target == Target::Rectangle, argument)?,
-        }
-        Ok(())
+        })
     }
 }
 
@@ -199,7 +210,7 @@ impl Contents {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn parameter(&self, api: Api, target: Target, name: u32) -> Result<Answer> {
         let (parameters, is_legacy, immutable) = (&self.parameters, api.is_compatibility(), self.immutable.as_ref());
         let swizzle = |channel: usize| gl::unparse(parameters.swizzle[channel], SWIZZLES);
@@ -227,47 +238,64 @@ impl Contents {
 
 impl Context {
     /// Borrows a bound texture rather than counting a reference: these calls are frequent.
-    #[inline]
+    #[inline(always)]
     fn with_parameters<R>(&self, select: Select, action: impl FnOnce(&Texture) -> Result<R>) -> Result<R> {
-        if let Select::Target(name) = select
-            && name != gl::TEXTURE_BUFFER
-            && let Ok(target) = parse_target(self.api, name)
-        {
-            return action(self.textures.bound(self.textures.active, target));
-        }
-        action(
-            &self
-                .select(select, &|target, form| target != Target::Buffer && matches!(form, Form::Whole | Form::Named))?
-                .texture,
-        )
+        let selected;
+        let texture = match select {
+            Select::Target(gl::TEXTURE_2D) => self.textures.bound(self.textures.active, Target::Texture2D),
+            Select::Target(name)
+                if name != gl::TEXTURE_BUFFER
+                    && let Ok(target) = parse_target(self.api, name) =>
+            {
+                self.textures.bound(self.textures.active, target)
+            }
+            _ => {
+                let has_parameters =
+                    |target, form| target != Target::Buffer && matches!(form, Form::Whole | Form::Named);
+                selected = self.select(select, &has_parameters)?.texture;
+                &selected
+            }
+        };
+        action(texture)
     }
 
+    #[inline]
     pub fn set_texture_parameter(&mut self, select: Select, argument: &Argument) -> Result<()> {
-        let is_changed = self.with_parameters(select, |texture| {
-            let mut contents = texture.lock();
-            let before = contents.parameters;
-            let result = contents.parameters.set(self.api, texture.target, argument);
-            if result.is_err()
-                && is_multisample(texture.target)
-                && matches!(select, Select::Name(_))
-                && before.sampling.get(self.api, argument.name).is_ok()
-            {
-                return Err(invalid_operation!("{texture} is multisampled, so it has no {}", gl::name(argument.name)));
-            }
-            result?;
-            if matches!(argument.name, gl::TEXTURE_BASE_LEVEL | gl::TEXTURE_MAX_LEVEL) {
-                contents.hold_level_to_storage(argument.name);
-            }
-            Ok(contents.parameters != before)
-        })?;
+        let is_changed = self.with_parameters(
+            select,
+            #[inline(always)]
+            |texture| {
+                let mut contents = texture.lock();
+                let result = contents.parameters.set(self.api, texture.target, argument);
+                if result.is_err()
+                    && is_multisample(texture.target)
+                    && matches!(select, Select::Name(_))
+                    && contents.parameters.sampling.get(self.api, argument.name).is_ok()
+                {
+                    return Err(invalid_operation!(
+                        "{texture} is multisampled, so it has no {}",
+                        gl::name(argument.name)
+                    ));
+                }
+                if result.is_ok() && matches!(argument.name, gl::TEXTURE_BASE_LEVEL | gl::TEXTURE_MAX_LEVEL) {
+                    contents.hold_level_to_storage(argument.name);
+                }
+                result
+            },
+        )?;
         if is_changed {
             self.parameters_changed();
         }
         Ok(())
     }
 
+    #[inline(always)]
     pub fn texture_parameter(&self, select: Select, name: u32) -> Result<Answer> {
-        self.with_parameters(select, |texture| texture.lock().parameter(self.api, texture.target, name))
+        self.with_parameters(
+            select,
+            #[inline(always)]
+            |texture| texture.lock().parameter(self.api, texture.target, name),
+        )
     }
 
     /// A border colour reads back as it was stored, unless the program has asked for clamped fragment colours

@@ -62,8 +62,9 @@ impl Context {
     }
 
     pub fn set_sampler_parameter(&mut self, name: u32, argument: &Argument) -> Result<()> {
-        self.sampler_named(name)?.sampling.lock().set(self.api, false, argument)?;
-        self.parameters_changed();
+        if self.sampler_named(name)?.sampling.lock().set(self.api, false, argument)? {
+            self.parameters_changed();
+        }
         Ok(())
     }
 

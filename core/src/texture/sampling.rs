@@ -4,6 +4,7 @@ use tepui_sampler::{Comparison, Filter, Reduction, SamplerState, Target, Wrap};
 
 use super::parameter::{Answer, Argument};
 use crate::error::Result;
+use crate::fragment::COMPARISONS;
 use crate::limits::MAX_TEXTURE_MAX_ANISOTROPY;
 use crate::{Api, gl, invalid_enum, invalid_value};
 
@@ -39,17 +40,6 @@ fn wraps(api: Api, is_rectangle: bool) -> &'static [(u32, Wrap)] {
     &WRAPS[usize::from(!api.is_compatibility())..end]
 }
 
-const COMPARISONS: &[(u32, Comparison)] = &[
-    (gl::LEQUAL, Comparison::LessEqual),
-    (gl::GEQUAL, Comparison::GreaterEqual),
-    (gl::LESS, Comparison::Less),
-    (gl::GREATER, Comparison::Greater),
-    (gl::EQUAL, Comparison::Equal),
-    (gl::NOTEQUAL, Comparison::NotEqual),
-    (gl::ALWAYS, Comparison::Always),
-    (gl::NEVER, Comparison::Never),
-];
-
 const COMPARE_MODES: &[(u32, bool)] = &[(gl::NONE, false), (gl::COMPARE_REF_TO_TEXTURE, true)];
 const SRGB_MODES: &[(u32, bool)] = &[(gl::DECODE_EXT, true), (gl::SKIP_DECODE_EXT, false)];
 const REDUCTIONS: &[(u32, Reduction)] =
@@ -62,6 +52,18 @@ pub struct Sampling {
     /// Kept while the compare mode is off.
     comparison: Comparison,
     pub decodes_srgb: bool,
+}
+
+/// Returns whether that changed it.
+#[inline]
+pub(super) fn assign<T: PartialEq>(slot: &mut T, value: T) -> bool {
+    std::mem::replace(slot, value) != *slot
+}
+
+/// Comparing floats could trap on what the program has stored.
+#[inline]
+fn assign_bits(slot: &mut f32, value: f32) -> bool {
+    std::mem::replace(slot, value).to_bits() != value.to_bits()
 }
 
 impl Sampling {
@@ -77,6 +79,7 @@ impl Sampling {
         Self { state, comparison: Comparison::LessEqual, decodes_srgb: true }
     }
 
+    #[inline]
     pub fn min_filter_name(&self) -> u32 {
         gl::unparse((self.state.min_filter, self.state.mip_filter), MIN_FILTERS)
     }
@@ -88,48 +91,50 @@ impl Sampling {
             && state.mip_filter != Some(Filter::Linear)
     }
 
-    #[inline]
-    pub fn set(&mut self, api: Api, is_rectangle: bool, argument: &Argument) -> Result<()> {
-        let (state, value, float) = (&mut self.state, argument.enumeration(), argument.float);
+    /// Returns whether anything changed.
+    #[inline(always)]
+    pub fn set(&mut self, api: Api, is_rectangle: bool, argument: &Argument) -> Result<bool> {
+        let (state, value) = (&mut self.state, argument.enumeration());
         let wrap = || gl::parse("param", value, wraps(api, is_rectangle));
-        match argument.name {
+        Ok(match argument.name {
             gl::TEXTURE_MIN_FILTER => {
-                let filters = if is_rectangle { &MIN_FILTERS[..2] } else { MIN_FILTERS };
-                (state.min_filter, state.mip_filter) = gl::parse("param", value, filters)?;
+                let (within, between) =
+                    gl::parse("param", value, if is_rectangle { &MIN_FILTERS[..2] } else { MIN_FILTERS })?;
+                assign(&mut state.min_filter, within) | assign(&mut state.mip_filter, between)
             }
-            gl::TEXTURE_MAG_FILTER => state.mag_filter = gl::parse("param", value, MAG_FILTERS)?,
-            gl::TEXTURE_WRAP_S => state.wrap[0] = wrap()?,
-            gl::TEXTURE_WRAP_T => state.wrap[1] = wrap()?,
-            gl::TEXTURE_WRAP_R => state.wrap[2] = wrap()?,
-            gl::TEXTURE_BORDER_COLOR => state.border = argument.vector()?.color,
-            gl::TEXTURE_MIN_LOD => state.min_lod = float,
-            gl::TEXTURE_MAX_LOD => state.max_lod = float,
-            gl::TEXTURE_LOD_BIAS if !api.is_es() => state.lod_bias = float,
+            gl::TEXTURE_MAG_FILTER => assign(&mut state.mag_filter, gl::parse("param", value, MAG_FILTERS)?),
+            gl::TEXTURE_WRAP_S => assign(&mut state.wrap[0], wrap()?),
+            gl::TEXTURE_WRAP_T => assign(&mut state.wrap[1], wrap()?),
+            gl::TEXTURE_WRAP_R => assign(&mut state.wrap[2], wrap()?),
+            gl::TEXTURE_BORDER_COLOR => assign(&mut state.border, argument.vector()?.color),
+            gl::TEXTURE_MIN_LOD => assign_bits(&mut state.min_lod, argument.float()),
+            gl::TEXTURE_MAX_LOD => assign_bits(&mut state.max_lod, argument.float()),
+            gl::TEXTURE_LOD_BIAS if !api.is_es() => assign_bits(&mut state.lod_bias, argument.float()),
             gl::TEXTURE_COMPARE_MODE => {
-                state.compare = gl::parse("param", value, COMPARE_MODES)?.then_some(self.comparison)
+                assign(&mut state.compare, gl::parse("param", value, COMPARE_MODES)?.then_some(self.comparison))
             }
             gl::TEXTURE_COMPARE_FUNC => {
-                self.comparison = gl::parse("param", value, COMPARISONS)?;
-                state.compare = state.compare.and(Some(self.comparison));
+                let comparison = gl::parse("param", value, COMPARISONS)?;
+                state.compare = state.compare.and(Some(comparison));
+                assign(&mut self.comparison, comparison)
             }
-            gl::TEXTURE_MAX_ANISOTROPY if float >= 1.0 => state.max_anisotropy = float.min(MAX_TEXTURE_MAX_ANISOTROPY),
-            gl::TEXTURE_MAX_ANISOTROPY => {
-                return Err(invalid_value!("the anisotropy is {float}, but must be 1 or more"));
-            }
-            gl::TEXTURE_SRGB_DECODE_EXT => self.decodes_srgb = gl::parse("param", value, SRGB_MODES)?,
-            gl::TEXTURE_REDUCTION_MODE_ARB if !api.is_es() => state.reduction = gl::parse("param", value, REDUCTIONS)?,
-            gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() && value <= 1 => state.seamless = value == 1,
+            gl::TEXTURE_MAX_ANISOTROPY => match argument.float() {
+                most if most >= 1.0 => assign(&mut state.max_anisotropy, most.min(MAX_TEXTURE_MAX_ANISOTROPY)),
+                most => return Err(invalid_value!("the anisotropy is {most}, but must be 1 or more")),
+            },
+            gl::TEXTURE_SRGB_DECODE_EXT => assign(&mut self.decodes_srgb, gl::parse("param", value, SRGB_MODES)?),
+            gl::TEXTURE_REDUCTION_MODE_ARB => assign(&mut state.reduction, gl::parse("param", value, REDUCTIONS)?),
+            gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() && value <= 1 => assign(&mut state.seamless, value == 1),
             gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() => {
                 return Err(invalid_enum!("param is {}, but must be GL_TRUE or GL_FALSE", gl::name(value)));
             }
             name => {
                 return Err(invalid_enum!("pname is {}, which is no parameter that can be set here", gl::name(name)));
             }
-        }
-        Ok(())
+        })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, api: Api, name: u32) -> Result<Answer> {
         let state = &self.state;
         Ok(match name {
@@ -146,7 +151,7 @@ impl Sampling {
             gl::TEXTURE_COMPARE_FUNC => gl::unparse(self.comparison, COMPARISONS).into(),
             gl::TEXTURE_MAX_ANISOTROPY => Answer::Float(state.max_anisotropy),
             gl::TEXTURE_SRGB_DECODE_EXT => gl::unparse(self.decodes_srgb, SRGB_MODES).into(),
-            gl::TEXTURE_REDUCTION_MODE_ARB if !api.is_es() => gl::unparse(state.reduction, REDUCTIONS).into(),
+            gl::TEXTURE_REDUCTION_MODE_ARB => gl::unparse(state.reduction, REDUCTIONS).into(),
             gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() => u32::from(state.seamless).into(),
             _ => return Err(invalid_enum!("pname is {}, which is no parameter of this object", gl::name(name))),
         })
