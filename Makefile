@@ -1,4 +1,5 @@
-# Thin over cargo. `make` leaves the library in target/lib under each of its drop-in names.
+# Thin over cargo. `make` leaves the library in target/lib under each of its drop-in names, and the
+# launcher in target/bin.
 
 PROFILE ?= release
 CARGO ?= cargo
@@ -6,27 +7,33 @@ CFLAGS ?= -O1 -g
 STRICT = -std=gnu11 -Wall -Wextra -Werror -Iinclude
 
 LIB = target/lib
-BUILT = target/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))/libtepui_gl.so
-NAMES = libGL.so.1 libGL.so libGLX.so.0 libOpenGL.so.0 libEGL.so.1 libEGL.so libGLESv2.so.2 libGLESv2.so \
-	libOSMesa.so.8 libOSMesa.so.6 libOSMesa.so libOpenGL.so libGLX.so
+BUILT = target/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+NAMES = $(shell cat packaging/library-names.txt)
 
 # Every conformance/c/NAME.c but the harness is a test program. `make test-c TESTS=NAME` runs one.
 TESTS ?= $(filter-out harness,$(basename $(notdir $(wildcard conformance/c/*.c))))
 TEST_PROGRAMS = $(TESTS:%=target/c/%)
 LIBS_door_glx = -lX11
 LIBS_door_osmesa = -lOSMesa
-RUN = LD_LIBRARY_PATH=$(abspath $(LIB))
+RUN = LD_LIBRARY_PATH="$(abspath $(LIB))"
 
-.PHONY: all lib headers demo test test-rust test-c test-mesa test-preload x11-headers clean
+.PHONY: all lib launcher headers demo test test-rust test-c test-mesa test-preload x11-headers clean
 
-all: lib
+# By a rename, so that running programs keep the old file.
+replace = cmp -s $(1) $(2) || { cp $(1) $(2).new && mv $(2).new $(2); }
 
-# The file is replaced by a rename, so that running programs keep the old one.
+all: lib launcher
+
 lib:
 	$(CARGO) build --profile $(PROFILE) --package tepui-gl
 	@mkdir -p $(LIB)
-	@cmp -s $(BUILT) $(LIB)/libtepui.so || { cp $(BUILT) $(LIB)/.new && mv $(LIB)/.new $(LIB)/libtepui.so; }
+	@$(call replace,$(BUILT)/libtepui_gl.so,$(LIB)/libtepui.so)
 	@for name in $(NAMES); do ln -sf libtepui.so $(LIB)/$$name; done
+
+launcher:
+	$(CARGO) build --profile $(PROFILE) --package tepui --no-default-features
+	@mkdir -p target/bin
+	@$(call replace,$(BUILT)/tepui,target/bin/tepui)
 
 headers:
 	$(CARGO) check --package tepui-gl --features headers
@@ -69,3 +76,4 @@ clean:
 	$(CARGO) clean
 
 include conformance/targets.mk
+include packaging/targets.mk

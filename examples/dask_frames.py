@@ -1,7 +1,7 @@
 """Render a batch of frames on Dask workers, and check that every worker gives the same bytes.
 
     pip install moderngl dask distributed
-    LD_LIBRARY_PATH=target/lib python examples/dask_frames.py
+    tepui run python examples/dask_frames.py
 
 Give `Client` the address of your own scheduler to spread the frames over machines.
 """

@@ -28,7 +28,6 @@ EGL_KHR_wait_sync EGL_MESA_configless_context";
 enum Platform {
     Surfaceless,
     Device,
-
     X11 { native: usize, screen: Option<usize> },
 }
 
@@ -113,7 +112,6 @@ impl Display {
         };
         match self.platform {
             Platform::Surfaceless | Platform::Device => Some(Windowing(None)),
-
             Platform::X11 { native, screen } => open(native, screen),
         }
     }

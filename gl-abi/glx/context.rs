@@ -13,6 +13,7 @@ use crate::x11::display::XDisplay;
 use std::ffi::{c_int, c_ulong};
 use std::ptr::null_mut;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use x11_dl::xlib::{Bool, Display, XID, XVisualInfo};
 
 struct Context {
@@ -20,7 +21,7 @@ struct Context {
     screen: usize,
     config: Option<&'static Config>,
     /// Destroyed while current: the handle lives until the context is released.
-    doomed: std::sync::atomic::AtomicBool,
+    doomed: AtomicBool,
 }
 
 static CONTEXTS: Handles<Context> = Handles::new();
@@ -122,8 +123,7 @@ fn make_current(display: &XDisplay, draw: XID, read: XID, handle: GlxContext) ->
         binding::bind(Binding { door: Door::Glx, names, context: context.shared.clone(), draw: draw_drawable, read })
             .map_err(|_| Failure::Access)?;
     }
-    if previous != handle && CONTEXTS.get(previous).is_some_and(|c| c.doomed.load(std::sync::atomic::Ordering::Relaxed))
-    {
+    if previous != handle && CONTEXTS.get(previous).is_some_and(|c| c.doomed.load(Ordering::Relaxed)) {
         CONTEXTS.remove(previous);
     }
     Ok(1)
@@ -165,7 +165,7 @@ exports! {
             return;
         }
         call(dpy, Request::DestroyContext, (), |_| {
-            lookup(ctx)?.doomed.store(true, std::sync::atomic::Ordering::Relaxed);
+            lookup(ctx)?.doomed.store(true, Ordering::Relaxed);
             if binding::names(Door::Glx).context != ctx as usize {
                 CONTEXTS.remove(ctx);
             }

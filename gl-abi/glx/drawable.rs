@@ -230,7 +230,7 @@ exports! {
             let current = binding::get(Door::Glx).filter(|b| (b.names.display, b.names.draw) == (dpy as usize, drawable as usize));
             let swapped = match current.and_then(|binding| binding.draw) {
                 Some(current) => current,
-                None => find(display, drawable, None)?.drawable.clone(),
+                None => find(display, drawable, None)?.drawable,
             };
             binding::swap_buffers(&swapped);
             crate::frame::swapped(&swapped);
