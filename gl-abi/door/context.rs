@@ -105,6 +105,7 @@ impl SharedContext {
             version: (request.version.0 as u32, request.version.1 as u32),
         };
         let context = Context::new(config, share.map(|other| other.group.clone()));
+        tepui_report::note_context();
         let group = context.shared.clone();
         Ok(Arc::new(Self { context: UnsafeCell::new(context), claimed: AtomicBool::new(false), group, request }))
     }

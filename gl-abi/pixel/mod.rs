@@ -56,7 +56,9 @@ pub fn read_pixels(
     layout: [u32; 2],
     pixels: Out<u8>,
 ) -> Result<()> {
-    context.read_pixels(corner, size, layout, &mut Output::unbounded(pixels))
+    context.read_pixels(corner, size, layout, &mut Output::unbounded(pixels))?;
+    crate::frame::read(context, corner, size, layout[0]);
+    Ok(())
 }
 
 /// `glReadnPixels`
@@ -68,7 +70,9 @@ pub fn read_pixels_bounded(
     capacity: i32,
     pixels: Out<u8>,
 ) -> Result<()> {
-    context.read_pixels(corner, size, layout, &mut Output::bounded(pixels, capacity))
+    context.read_pixels(corner, size, layout, &mut Output::bounded(pixels, capacity))?;
+    crate::frame::read(context, corner, size, layout[0]);
+    Ok(())
 }
 
 /// `glDrawPixels`

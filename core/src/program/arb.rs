@@ -182,6 +182,7 @@ impl Context {
     pub fn load_arb_program(&mut self, target: u32, format: u32, text: &[u8]) -> Result<()> {
         let kind = gl::parse("target", target, TARGETS)?;
         gl::one_of("format", format, &[gl::PROGRAM_FORMAT_ASCII_ARB])?;
+        let _timer = tepui_report::Timer::start(tepui_report::Stage::FrontEnd);
         let state = &mut self.programs.arb;
         let program = arb::compile(text, kind).map_err(|error| {
             (state.error_position, state.error) =

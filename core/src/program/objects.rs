@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 use tepui_glsl::{self as glsl, LinkOptions, Stage, Unit};
+use tepui_report::Timer;
 
 use super::uniforms::Values;
 use crate::debug::Label;
@@ -256,6 +257,7 @@ impl Context {
 
     /// `glCompileShader`
     pub fn compile_shader(&mut self, name: u32) -> Result<()> {
+        let _timer = Timer::start(tepui_report::Stage::FrontEnd);
         let (stage, source) =
             self.with_objects(|objects| objects.shader(name).map(|shader| (shader.stage, shader.source.clone())))?;
         let (major, minor) = version::highest(self.api);
@@ -275,6 +277,7 @@ impl Context {
 
     /// `glLinkProgram`
     pub fn link_program(&mut self, name: u32) -> Result<()> {
+        let _timer = Timer::start(tepui_report::Stage::FrontEnd);
         let (units, options) = self.with_objects(|objects| {
             let program = objects.program(name)?;
             let (attached, options) = (program.attached.clone(), program.options.clone());
