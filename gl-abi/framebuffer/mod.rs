@@ -1,6 +1,6 @@
 //! The framebuffer and renderbuffer calls that take pointers.
 
-use tepui_core::error::{Result, non_negative};
+use tepui_core::error::Result;
 use tepui_core::framebuffer::Which;
 use tepui_core::{Context, gl};
 
@@ -8,14 +8,12 @@ use crate::client::{In, Out};
 
 /// `glGenFramebuffers`
 pub fn generate_framebuffers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_all((0..non_negative("n", count)?).map(|_| context.generate_framebuffer()));
-    Ok(())
+    names.write_names(count, || context.generate_framebuffer())
 }
 
 /// `glCreateFramebuffers`
 pub fn create_framebuffers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_all((0..non_negative("n", count)?).map(|_| context.create_framebuffer()));
-    Ok(())
+    names.write_names(count, || context.create_framebuffer())
 }
 
 /// `glDeleteFramebuffers`
@@ -26,14 +24,12 @@ pub fn delete_framebuffers(context: &mut Context, count: i32, names: In<u32>) ->
 
 /// `glGenRenderbuffers`
 pub fn generate_renderbuffers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_all((0..non_negative("n", count)?).map(|_| context.generate_renderbuffer()));
-    Ok(())
+    names.write_names(count, || context.generate_renderbuffer())
 }
 
 /// `glCreateRenderbuffers`
 pub fn create_renderbuffers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_all((0..non_negative("n", count)?).map(|_| context.create_renderbuffer()));
-    Ok(())
+    names.write_names(count, || context.create_renderbuffer())
 }
 
 /// `glDeleteRenderbuffers`

@@ -9,8 +9,7 @@ use crate::client::{In, Out};
 
 /// `glGenProgramsARB`
 pub fn generate_programs(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_all((0..non_negative("n", count)?).map(|_| context.generate_arb_program()));
-    Ok(())
+    names.write_names(count, || context.generate_arb_program())
 }
 
 /// `glDeleteProgramsARB`

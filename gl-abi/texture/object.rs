@@ -1,14 +1,13 @@
 //! Making, deleting and binding textures and samplers.
 
 use tepui_core::Context;
-use tepui_core::error::{Result, non_negative};
+use tepui_core::error::Result;
 
 use crate::client::{In, Out};
 
 /// `glGenTextures{,EXT}`
 pub fn gen_textures(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_all((0..non_negative("n", count)?).map(|_| context.generate_texture()));
-    Ok(())
+    names.write_names(count, || context.generate_texture())
 }
 
 /// `glCreateTextures`
@@ -51,8 +50,7 @@ pub fn are_textures_resident(context: &mut Context, count: i32, names: In<u32>, 
 
 /// `gl{Gen,Create}Samplers`
 pub fn create_samplers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_all((0..non_negative("n", count)?).map(|_| context.create_sampler()));
-    Ok(())
+    names.write_names(count, || context.create_sampler())
 }
 
 /// `glDeleteSamplers`

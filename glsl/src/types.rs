@@ -166,7 +166,6 @@ impl Type {
     pub const INT: Type = Type::vector(Scalar::Int, 1);
     pub const UINT: Type = Type::vector(Scalar::Uint, 1);
     pub const BOOL: Type = Type::vector(Scalar::Bool, 1);
-    pub const VEC4: Type = Type::vector(Scalar::Float, 4);
 
     pub const fn vector(scalar: Scalar, rows: u8) -> Self {
         Type::Basic(Basic::vector(scalar, rows))

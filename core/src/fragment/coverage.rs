@@ -69,11 +69,6 @@ impl Context {
         Ok(())
     }
 
-    /// x, y, width and height, if the scissor test is on.
-    pub fn scissor_box(&self) -> Option<[i32; 4]> {
-        self.scissor.enabled.then_some(self.scissor.rectangle)
-    }
-
     /// `glSampleCoverage`
     pub fn sample_coverage(&mut self, value: f32, invert: bool) {
         self.dirty.assign(&mut self.multisample.coverage, (unit_range(value.into()) as f32, invert), Dirty::PIPELINE);

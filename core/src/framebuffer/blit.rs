@@ -227,8 +227,7 @@ fn check_es_rules(read: &Resolved, draw: &Resolved, mask: u32, is_moved: bool) -
 impl Context {
     /// The part of a framebuffer that the scissor test lets through.
     pub(crate) fn writable_area(&self, framebuffer: &Resolved) -> Rect {
-        let scissor = self.scissor_box().map(|[x, y, width, height]| Rect::new(x, y, width, height));
-        scissor.map_or(framebuffer.bounds(), |scissor| scissor.intersection(framebuffer.bounds()))
+        self.scissor.rect().map_or(framebuffer.bounds(), |scissor| scissor.intersection(framebuffer.bounds()))
     }
 
     /// `glBlitFramebuffer`

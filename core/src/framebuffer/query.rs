@@ -7,8 +7,6 @@ use crate::get::{Row, Value};
 use crate::texture::{Component, InternalFormat, natural_layout};
 use crate::{Apis, Context, gl, invalid_operation, limits};
 
-const NOT_CORE: Apis = Apis::COMPATIBILITY.and(Apis::ES);
-
 impl Context {
     fn window_config(&self) -> Option<DrawableConfig> {
         self.drawable(Role::Draw).filter(|_| self.framebuffers.draws_to_window()).map(|drawable| drawable.config)
@@ -90,12 +88,12 @@ pub const STATE_ROWS: &[Row] = &[
     Row::new(gl::DRAW_BUFFER6, Apis::ALL, |c| c.draw_buffer_name(6)),
     Row::new(gl::DRAW_BUFFER7, Apis::ALL, |c| c.draw_buffer_name(7)),
     Row::new(gl::READ_BUFFER, Apis::ALL, |c| c.current_read_buffer().into()),
-    Row::new(gl::RED_BITS, NOT_CORE, |c| c.framebuffer_bits(Component::Red).into()),
-    Row::new(gl::GREEN_BITS, NOT_CORE, |c| c.framebuffer_bits(Component::Green).into()),
-    Row::new(gl::BLUE_BITS, NOT_CORE, |c| c.framebuffer_bits(Component::Blue).into()),
-    Row::new(gl::ALPHA_BITS, NOT_CORE, |c| c.framebuffer_bits(Component::Alpha).into()),
-    Row::new(gl::DEPTH_BITS, NOT_CORE, |c| c.framebuffer_bits(Component::Depth).into()),
-    Row::new(gl::STENCIL_BITS, NOT_CORE, |c| c.framebuffer_bits(Component::Stencil).into()),
+    Row::new(gl::RED_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Red).into()),
+    Row::new(gl::GREEN_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Green).into()),
+    Row::new(gl::BLUE_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Blue).into()),
+    Row::new(gl::ALPHA_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Alpha).into()),
+    Row::new(gl::DEPTH_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Depth).into()),
+    Row::new(gl::STENCIL_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Stencil).into()),
     Row::new(gl::ACCUM_RED_BITS, Apis::COMPATIBILITY, Context::accumulation_bits),
     Row::new(gl::ACCUM_GREEN_BITS, Apis::COMPATIBILITY, Context::accumulation_bits),
     Row::new(gl::ACCUM_BLUE_BITS, Apis::COMPATIBILITY, Context::accumulation_bits),

@@ -45,8 +45,6 @@ const fn format(name: u32, class: Class, order: &'static [usize], apis: Apis) ->
     FormatRow { name, class, order, apis }
 }
 
-const NOT_CORE: Apis = Apis::COMPATIBILITY.and(Apis::ES);
-
 const FORMATS: &[FormatRow] = &[
     format(gl::RGBA, Class::Color, &[0, 1, 2, 3], Apis::ALL),
     format(gl::RGB, Class::Color, &[0, 1, 2], Apis::ALL),
@@ -58,8 +56,8 @@ const FORMATS: &[FormatRow] = &[
     format(gl::GREEN, Class::Color, &[1], Apis::DESKTOP),
     format(gl::BLUE, Class::Color, &[2], Apis::DESKTOP),
     format(gl::ALPHA, Class::Color, &[3], Apis::ALL),
-    format(gl::LUMINANCE, Class::Color, &[0], NOT_CORE),
-    format(gl::LUMINANCE_ALPHA, Class::Color, &[0, 3], NOT_CORE),
+    format(gl::LUMINANCE, Class::Color, &[0], Apis::NOT_CORE),
+    format(gl::LUMINANCE_ALPHA, Class::Color, &[0, 3], Apis::NOT_CORE),
     format(gl::SRGB, Class::Color, &[0, 1, 2], Apis::ES),
     format(gl::SRGB_ALPHA, Class::Color, &[0, 1, 2, 3], Apis::ES),
     format(gl::RGBA_INTEGER, Class::Integer, &[0, 1, 2, 3], Apis::ALL),

@@ -51,12 +51,11 @@ pub struct Viewport {
     /// x, y, width and height.
     pub rectangle: [i32; 4],
     pub depth_range: [f64; 2],
-    has_met_drawable: bool,
 }
 
 impl Default for Viewport {
     fn default() -> Self {
-        Self { rectangle: [0; 4], depth_range: [0.0, 1.0], has_met_drawable: false }
+        Self { rectangle: [0; 4], depth_range: [0.0, 1.0] }
     }
 }
 
@@ -85,11 +84,9 @@ impl Context {
 
     /// The viewport and the scissor box start as large as the first drawable that the context is bound to.
     pub fn set_initial_viewport(&mut self, width: u32, height: u32) {
-        if !std::mem::replace(&mut self.viewport.has_met_drawable, true) {
-            self.viewport.rectangle = [0, 0, width as i32, height as i32];
-            self.scissor.rectangle = self.viewport.rectangle;
-            self.dirty.set(Dirty::PIPELINE);
-        }
+        self.viewport.rectangle = [0, 0, width as i32, height as i32];
+        self.scissor.rectangle = self.viewport.rectangle;
+        self.dirty.set(Dirty::PIPELINE);
     }
 
     /// `glDepthRange{,f}`

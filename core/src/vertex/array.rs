@@ -155,16 +155,12 @@ impl Default for State {
 }
 
 impl Context {
-    fn client_unit_slot(&self) -> Slot {
-        Slot::tex_coord(self.arrays.client.active_unit)
-    }
-
     /// The conventional array that an enable names, and the name of its pointer.
     pub(super) fn conventional_arrays(&self) -> [(u32, u32, Slot); 8] {
         [
             (gl::VERTEX_ARRAY, gl::VERTEX_ARRAY_POINTER, Slot::POSITION),
             (gl::COLOR_ARRAY, gl::COLOR_ARRAY_POINTER, Slot::COLOR),
-            (gl::TEXTURE_COORD_ARRAY, gl::TEXTURE_COORD_ARRAY_POINTER, self.client_unit_slot()),
+            (gl::TEXTURE_COORD_ARRAY, gl::TEXTURE_COORD_ARRAY_POINTER, self.tex_coord_slot()),
             (gl::NORMAL_ARRAY, gl::NORMAL_ARRAY_POINTER, Slot::NORMAL),
             (gl::SECONDARY_COLOR_ARRAY, gl::SECONDARY_COLOR_ARRAY_POINTER, Slot::SECONDARY_COLOR),
             (gl::FOG_COORD_ARRAY, gl::FOG_COORD_ARRAY_POINTER, Slot::FOG_COORD),
@@ -237,10 +233,10 @@ state_rows! { |c|
         INDEX_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(Slot::COLOR_INDEX);
         EDGE_FLAG_ARRAY_STRIDE, COMPATIBILITY => c.array(Slot::EDGE_FLAG).given_stride;
         EDGE_FLAG_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(Slot::EDGE_FLAG);
-        TEXTURE_COORD_ARRAY_SIZE, COMPATIBILITY => c.array(c.client_unit_slot()).format.size();
-        TEXTURE_COORD_ARRAY_TYPE, COMPATIBILITY => c.array(c.client_unit_slot()).format.kind;
-        TEXTURE_COORD_ARRAY_STRIDE, COMPATIBILITY => c.array(c.client_unit_slot()).given_stride;
-        TEXTURE_COORD_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(c.client_unit_slot());
+        TEXTURE_COORD_ARRAY_SIZE, COMPATIBILITY => c.array(c.tex_coord_slot()).format.size();
+        TEXTURE_COORD_ARRAY_TYPE, COMPATIBILITY => c.array(c.tex_coord_slot()).format.kind;
+        TEXTURE_COORD_ARRAY_STRIDE, COMPATIBILITY => c.array(c.tex_coord_slot()).given_stride;
+        TEXTURE_COORD_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(c.tex_coord_slot());
         // EXT_vertex_array's counts are a hint about static data, which an implementation may drop.
         VERTEX_ARRAY_COUNT_EXT, COMPATIBILITY => 0;
         NORMAL_ARRAY_COUNT_EXT, COMPATIBILITY => 0;
@@ -289,7 +285,7 @@ state_rows! { |c|
             Context::set_client_state::<{ gl::INDEX_ARRAY }>;
         EDGE_FLAG_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::EDGE_FLAG),
             Context::set_client_state::<{ gl::EDGE_FLAG_ARRAY }>;
-        TEXTURE_COORD_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(c.client_unit_slot()),
+        TEXTURE_COORD_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(c.tex_coord_slot()),
             Context::set_client_state::<{ gl::TEXTURE_COORD_ARRAY }>;
     }
 }
