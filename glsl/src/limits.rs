@@ -16,7 +16,8 @@ pub const STAGE_UNIFORM_BLOCKS: u32 = 12;
 pub const UNIFORM_BUFFER_BINDINGS: u32 = 36;
 pub const UNIFORM_BLOCK_BYTES: u32 = 65536;
 pub const GEOMETRY_OUTPUT_VERTICES: u32 = 256;
-pub const GEOMETRY_TOTAL_OUTPUT_COMPONENTS: u32 = 1024;
+/// No shader within the two limits that it is made of can pass this one.
+pub const GEOMETRY_TOTAL_OUTPUT_COMPONENTS: u32 = GEOMETRY_OUTPUT_VERTICES * VARYING_COMPONENTS;
 pub const FEEDBACK_BUFFERS: u32 = 4;
 pub const FEEDBACK_INTERLEAVED_COMPONENTS: u32 = 64;
 pub const FEEDBACK_SEPARATE_COMPONENTS: u32 = 64;
@@ -35,6 +36,8 @@ pub(crate) const STRUCT_NESTING: u32 = 64;
 pub(crate) const SIBLINGS: usize = 4096;
 /// The components of one type.
 pub(crate) const TYPE_COMPONENTS: u32 = 1 << 18;
+/// The components of the arrays that one stage indexes with variables. Each takes a kibibyte in every thread.
+pub(crate) const INDEXED_COMPONENTS: u32 = 1 << 17;
 /// Statements and expressions within each other, once calls are inlined.
 pub(crate) const INLINED_DEPTH: u32 = 8192;
 /// Components computed by one stage, once calls are inlined and loops unrolled; also those of one shader's constants.

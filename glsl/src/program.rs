@@ -18,6 +18,8 @@ pub struct LinkOptions {
     pub feedback_varyings: Vec<String>,
     /// Each captured varying has a buffer of its own.
     pub separate_feedback: bool,
+    /// Lowers the code as it is written, so that tests can compare it with the optimised code.
+    pub unoptimised: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

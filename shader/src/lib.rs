@@ -5,7 +5,7 @@ pub mod fixed;
 mod ir;
 mod run;
 
-pub use build::{Builder, Label, Linkage, Variable};
+pub use build::{Builder, LOOP_BUDGET, Label, Linkage, Variable};
 pub use ir::{
     Array, Block, GeometryLayout, Input, Interpolation, Op, Output, Primitive, Shader, Slot, Stage, Value, attribute,
 };

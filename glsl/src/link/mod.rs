@@ -35,7 +35,7 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, api: Api) -> Result<P
             Stage::Geometry => program.geometry = stage.geometry,
             Stage::Fragment => program.outputs = locations::assign_outputs(stage, options)?,
         }
-        program.stages[stage.language.stage as usize] = Some(lower::lower(stage)?);
+        program.stages[stage.language.stage as usize] = Some(lower::lower(stage, options)?);
     }
     Ok(program)
 }

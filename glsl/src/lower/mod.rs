@@ -25,7 +25,7 @@ pub(crate) use self::state::StateBlock;
 use crate::limits;
 use crate::link::LinkedStage;
 use crate::log::{Result, refuse};
-use crate::program::{Executable, TextureSlot};
+use crate::program::{Executable, LinkOptions, TextureSlot};
 use crate::tree::{ExpressionId, Unit, VariableId};
 use crate::types::Sampler;
 
@@ -76,6 +76,7 @@ struct Lowerer<'l> {
     branches: u32,
     loops: u32,
     size: u32,
+    indexed_components: u32,
     /// How many copies of the current code the unrolled loops around it make.
     copies: u32,
     /// Counts reads of what a loop's body might change.
@@ -97,6 +98,7 @@ impl<'l> Lowerer<'l> {
             branches: 0,
             loops: 0,
             size: 0,
+            indexed_components: 0,
             copies: 1,
             mutable_reads: 0,
         }
@@ -127,8 +129,13 @@ impl<'l> Lowerer<'l> {
     }
 }
 
-pub(crate) fn lower(stage: &LinkedStage<'_>) -> Result<Executable> {
+pub(crate) fn lower(stage: &LinkedStage<'_>, options: &LinkOptions) -> Result<Executable> {
     let mut lowerer = Lowerer::new(interface::ir_stage(stage), Some(stage), stage.units[0]);
+    if options.unoptimised {
+        lowerer.builder.stop_optimising();
+        // The budget for unrolling starts spent.
+        lowerer.copies = limits::UNROLLED_SIZE + 1;
+    }
     for global in &stage.globals {
         let place = global.active.then(|| lowerer.bind_global(global, stage)).transpose()?;
         lowerer.globals.push(place);

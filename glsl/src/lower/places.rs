@@ -102,6 +102,11 @@ impl Lowerer<'_> {
         let count = ty.components();
         self.charge(count)?;
         if indexed_dynamically && count > SELECTED_COMPONENTS {
+            self.indexed_components += count;
+            if self.indexed_components > crate::limits::INDEXED_COMPONENTS {
+                let limit = crate::limits::INDEXED_COMPONENTS;
+                crate::log::refuse!("the arrays that are indexed with variables pass the limit of {limit} components");
+            }
             let place = Place::new(Store::Array(self.builder.array(count)), ty);
             return initial.map_or(Ok(()), |initial| self.store(&place, initial)).map(|()| place);
         }

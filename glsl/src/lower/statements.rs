@@ -181,7 +181,8 @@ impl Lowerer<'_> {
         if unit[condition].needs_branch || unit[change].needs_branch {
             return Ok(None);
         }
-        let most_turns = limits::UNROLLED_ITERATIONS.min(limits::UNROLLED_SIZE / (self.copies * repeated.size).max(1));
+        let most_turns =
+            limits::UNROLLED_ITERATIONS.min(limits::UNROLLED_SIZE / self.copies.saturating_mul(repeated.size).max(1));
         let place = self.variable(counter);
         let (mut current, reads) = (self.load(&place)?, self.mutable_reads);
         let mut values = Vec::new();

@@ -8,7 +8,7 @@ use crate::ir::{Instruction, Op, Value};
 use rustc_hash::FxHashSet;
 
 /// Turns of all its loops together after which a lane leaves each loop at once, so that no shader hangs its host.
-const LOOP_BUDGET: i32 = 1 << 17;
+pub const LOOP_BUDGET: i32 = 1 << 17;
 
 /// A mutable scalar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -23,6 +23,9 @@ impl Builder {
         if let [Some(a), Some(b), Some(c)] = operands.map(|operand| self.constant_of(operand)) {
             return self.constant(op.evaluate([a, b, c]));
         }
+        if !self.optimises {
+            return self.append(Instruction::Op(op, operands));
+        }
         self.identity(op, operands).unwrap_or_else(|| self.share(Instruction::Op(op, operands)))
     }
 

@@ -8,7 +8,7 @@ mod liveness;
 mod packed;
 mod transcendental;
 
-pub use control::{Label, Variable};
+pub use control::{LOOP_BUDGET, Label, Variable};
 pub use include::Linkage;
 
 use crate::ir::{
@@ -28,6 +28,7 @@ pub struct Builder {
     /// The bodies of the regions that are open around `shader.body`.
     outer_bodies: Vec<Vec<Node>>,
     control: control::State,
+    optimises: bool,
     _mode: FloatMode,
 }
 
@@ -53,12 +54,18 @@ impl Builder {
             live: Vec::new(),
         };
         let (known, control) = (FxHashMap::default(), control::State::default());
-        let mut builder = Self { shader, known, outer_bodies: Vec::new(), control, _mode: FloatMode::standard() };
+        let _mode = FloatMode::standard();
+        let mut builder = Self { shader, known, outer_bodies: Vec::new(), control, optimises: true, _mode };
         for bits in [0, u32::MAX, 1.0_f32.to_bits()] {
             builder.constant(bits);
         }
         builder.begin_root();
         builder
+    }
+
+    /// From here on only constants are folded: no identities, no shared operations, and every branch stays one.
+    pub fn stop_optimising(&mut self) {
+        self.optimises = false;
     }
 
     /// Instructions so far, for front ends that limit inlining and unrolling.
@@ -252,8 +259,8 @@ impl Builder {
             Node::Instruction(value) if matches!(self.instruction(*value), Instruction::Op(..)) => 1,
             _ => WORTH_SKIPPING,
         };
-        if self.constant_of(mask).is_some() || body.iter().map(cost).sum::<usize>() < WORTH_SKIPPING + changes.len() / 2
-        {
+        let is_short = self.optimises && body.iter().map(cost).sum::<usize>() < WORTH_SKIPPING + changes.len() / 2;
+        if self.constant_of(mask).is_some() || is_short {
             self.shader.body.extend(body);
             return changes.iter().map(|change| change.1).collect();
         }
