@@ -8,9 +8,9 @@ use std::ffi::CStr;
 
 use tepui_core::error::{Result, non_negative};
 use tepui_core::get::{Value, parameter_count};
-use tepui_core::invalid_value;
 use tepui_core::parameters::Parameter;
 use tepui_core::scalar::Scalar;
+use tepui_core::{invalid_value, room};
 
 /// A `const T *` argument.
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +80,7 @@ impl<T: Copy> In<T> {
             Cow::Borrowed(unsafe { std::slice::from_raw_parts(self.0, count) })
         } else {
             // SAFETY: not null, so good for the elements that the call reads.
-            Cow::Owned((0..count).map(|index| unsafe { self.0.add(index).read_unaligned() }).collect())
+            Cow::Owned(room::collect((0..count).map(|index| unsafe { self.0.add(index).read_unaligned() }))?)
         })
     }
 
@@ -166,7 +166,12 @@ impl<T: Scalar> Out<T> {
 impl Out<u32> {
     /// Fills the array of a `glGen*` or `glCreate*` call.
     pub fn write_names(self, count: i32, next: impl FnMut() -> u32) -> Result<()> {
-        self.write_all(std::iter::repeat_with(next).take(non_negative("n", count)?));
+        let count = non_negative("n", count)?;
+        if count > 1024 {
+            // No object is larger than this until it is given contents.
+            room::check_headroom(count * 1024)?;
+        }
+        self.write_all(std::iter::repeat_with(next).take(count));
         Ok(())
     }
 }

@@ -12,6 +12,7 @@ use tepui_lanes::FloatMode;
 
 use crate::client::In;
 use crate::current;
+use crate::door::fork::InCall;
 
 pub type Word = u64;
 
@@ -65,7 +66,7 @@ pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Word {
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub unsafe fn dispatch_frequent(entry: &'static Entry, words: &[Word]) -> Word {
     let _mode = entry.computes.then(FloatMode::standard);
-    guarded(
+    guarded::<true>(
         entry,
         #[inline(always)]
         |context| {
@@ -92,12 +93,14 @@ pub unsafe fn dispatch_frequent(entry: &'static Entry, words: &[Word]) -> Word {
 pub unsafe fn dispatch_vertex(entry: &'static Entry, words: &[Word]) -> Word {
     let _mode = entry.computes.then(FloatMode::standard);
     // SAFETY: the caller's promise.
-    guarded(entry, |context| unsafe { (entry.body)(context, words) })
+    guarded::<false>(entry, |context| unsafe { (entry.body)(context, words) })
 }
 
 #[inline(always)]
-fn guarded(entry: &'static Entry, call: impl FnOnce(&mut Context) -> Result<Word>) -> Word {
+fn guarded<const TAKES_LOCKS: bool>(entry: &'static Entry, call: impl FnOnce(&mut Context) -> Result<Word>) -> Word {
     let Some(mut context) = current::get() else { return entry.failure.into() };
+    // SAFETY: it is current throughout the call.
+    let _in_call = TAKES_LOCKS.then(|| unsafe { InCall::enter(context) });
     // SAFETY: a current context is alive and this thread's alone, and GL calls do not nest.
     let context = unsafe { context.as_mut() };
     if entry.legacy && !context.api.is_compatibility() {
@@ -140,7 +143,7 @@ unsafe fn record(context: &mut Context, entry: &'static Entry, captures: &[Captu
         // SAFETY: the pointer is good for the elements that the call reads, which `count` is.
         let source = unsafe { In::<u8>::new(words[capture.argument] as usize) };
         if !source.is_null() {
-            let copy = source.bytes(count * capture.element_size)?.to_vec();
+            let copy = tepui_core::room::copy_of(source.bytes(count * capture.element_size)?)?;
             words[capture.argument] = copy.as_ptr().expose_provenance() as Word;
             copies.push(copy);
         }

@@ -2,12 +2,12 @@
 
 use tepui_core::error::{Result, non_negative};
 use tepui_core::scalar::Scalar;
-use tepui_core::{Context, gl, invalid_enum};
+use tepui_core::{Context, gl, invalid_enum, room};
 
 use crate::client::{In, Out};
 
 fn offsets<T: Scalar>(lists: In<u8>, count: usize) -> Result<Vec<u32>> {
-    Ok(lists.cast::<T>().slice(count)?.iter().map(|offset| offset.to_f64() as i64 as u32).collect())
+    room::collect(lists.cast::<T>().slice(count)?.iter().map(|offset| offset.to_f64() as i64 as u32))
 }
 
 /// `glCallLists`
@@ -15,7 +15,7 @@ pub fn call_lists(context: &mut Context, count: i32, kind: u32, lists: In<u8>) -
     let count = non_negative("n", count).map(|count| if lists.is_null() { 0 } else { count })?;
     let big_endian = |width: usize| -> Result<Vec<u32>> {
         let join = |bytes: &[u8]| bytes.iter().fold(0, |name, &byte| name << 8 | u32::from(byte));
-        Ok(lists.bytes(count * width)?.chunks(width).map(join).collect())
+        room::collect(lists.bytes(count * width)?.chunks(width).map(join))
     };
     let offsets = match kind {
         gl::UNSIGNED_BYTE => big_endian(1),

@@ -2,6 +2,7 @@
 #include "harness.h"
 
 #include <GL/osmesa.h>
+#include <pthread.h>
 
 static void clear(float red, float green, float blue, float alpha) {
     glClearColor(red, green, blue, alpha);
@@ -61,4 +62,19 @@ BARE_TEST(attributes_choose_a_core_profile_with_depth) {
     glFinish();
     CHECK(OSMesaGetDepthBuffer(context, &width, &height, &bytes, (void **)&depths) && bytes == 2 && depths[3] == 65535);
     OSMesaDestroyContext(context);
+}
+
+static void *draw_and_end(void *buffer) {
+    CHECK(OSMesaMakeCurrent(OSMesaCreateContext(OSMESA_RGBA, NULL), buffer, GL_UNSIGNED_BYTE, 1, 1));
+    glRecti(-1, -1, 1, 1);
+    return OSMesaGetCurrentContext();
+}
+
+BARE_TEST(a_thread_that_ends_writes_nothing_to_a_buffer_that_may_be_gone) {
+    GLuint buffer = 7;
+    pthread_t thread;
+    void *context = NULL;
+    CHECK(!pthread_create(&thread, NULL, draw_and_end, &buffer) && !pthread_join(thread, &context));
+    OSMesaDestroyContext(context);
+    CHECK_EQUAL(buffer, 7);
 }

@@ -25,6 +25,8 @@ void note(const char *format, ...) {
     va_end(arguments);
 }
 
+bool has_failed(void) { return failures > 0; }
+
 void skip(const char *reason) {
     printf("skipped: %s\n", reason);
     skipped = true;

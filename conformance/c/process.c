@@ -1,7 +1,7 @@
 /* Tepui as a guest in someone else's process: forks, exits, signals, the floating-point mode, and hosts that refuse
- * threads or executable memory. Each case runs in a child, so that a crash or a hang is a failure like any other. */
+ * threads or executable memory. */
 #define _GNU_SOURCE
-#include "harness.h"
+#include "child.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -11,21 +11,16 @@
 #include <math.h>
 #include <pthread.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stddef.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-enum { SIZE = 300, PATIENCE = 30 };
+enum { SIZE = 300 };
 
 /* Large enough for several tiles, so that the workers take part. */
-static void open_large_context(void) {
-    EGLint size[] = {EGL_WIDTH, SIZE, EGL_HEIGHT, SIZE, EGL_NONE};
-    EGLSurface surface = eglCreatePbufferSurface(test_display(), test_config(), size);
-    eglMakeCurrent(test_display(), surface, surface, create_context(COMPATIBILITY, EGL_NO_CONTEXT));
-}
+static void open_large_context(void) { open_context(EGL_NO_CONTEXT, SIZE); }
 
 /* Forty layers that add up to grey 200, half of them started and half only queued. */
 static void begin_frame(void) {
@@ -50,25 +45,6 @@ static bool draws_right(void) {
     return frame_is_right();
 }
 
-static bool holds_in_child(bool (*body)(void)) {
-    fflush(NULL);
-    pid_t child = fork();
-    if (!child) {
-        alarm(PATIENCE);
-        exit(!body());
-    }
-    int status = -1;
-    return waitpid(child, &status, 0) == child && status == 0;
-}
-
-#define CHILD_TEST(name)                                     \
-    static bool name##_body(void);                           \
-    BARE_TEST(name) {                                        \
-        setenv("TEPUI_THREADS", "4", 0);                     \
-        CHECK(holds_in_child(name##_body));                  \
-    }                                                        \
-    static bool name##_body(void)
-
 static bool finishes_frame_and_draws_another(void) { return frame_is_right() && draws_right(); }
 
 CHILD_TEST(both_sides_of_a_fork_in_mid_frame_go_on_drawing) {
@@ -80,9 +56,84 @@ CHILD_TEST(both_sides_of_a_fork_in_mid_frame_go_on_drawing) {
     return true;
 }
 
+static void start_threads(void *(*body)(void *), void *argument) {
+    pthread_t thread;
+    for (int i = 0; i < 2; i++) CHECK(!pthread_create(&thread, NULL, body, argument));
+}
+
+static bool holds_in_many_children(bool (*body)(void), int count) {
+    while (count-- && holds_in_child(body)) usleep(500);
+    return count < 0;
+}
+
+static void *make_surfaces_for_ever(void *unused) {
+    for (;;) eglDestroySurface(test_display(), create_surface());
+    return unused;
+}
+
+static bool makes_a_context(void) {
+    alarm(20);
+    open_context(EGL_NO_CONTEXT, 1);
+    return glGetString(GL_VERSION);
+}
+
+CHILD_TEST(a_child_can_use_egl_though_other_threads_were_in_it_at_the_fork) {
+    start_threads(make_surfaces_for_ever, NULL);
+    return holds_in_many_children(makes_a_context, 300);
+}
+
+static bool uploads_texture(void) {
+    static GLubyte texels[256 * 256 * 4];
+    glBindTexture(GL_TEXTURE_2D, 1);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA16, 256, 256, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+    return !glGetError();
+}
+
+static void *upload_for_ever(void *share) {
+    open_context(share, 1);
+    while (uploads_texture()) {}
+    abort();
+}
+
+static bool uploads_texture_soon(void) {
+    alarm(20);
+    return uploads_texture();
+}
+
+CHILD_TEST(a_child_can_use_a_texture_that_other_threads_were_changing_at_the_fork) {
+    open_large_context();
+    start_threads(upload_for_ever, eglGetCurrentContext());
+    return holds_in_many_children(uploads_texture_soon, 20);
+}
+
+static atomic_int frames;
+
+static void *draw_for_ever(void *unused) {
+    open_large_context();
+    while (draws_right()) frames++;
+    abort();
+    return unused;
+}
+
+static void draw_on_the_way_out(void) {
+    if (!draws_right()) abort();
+}
+
+CHILD_TEST(exit_handlers_can_draw_and_other_threads_may_be_drawing) {
+    atexit(draw_on_the_way_out);
+    open_large_context();
+    start_threads(draw_for_ever, NULL);
+    while (frames < 4) usleep(1000);
+    begin_frame();
+    return true;
+}
+
+static EGLContext left_current;
+
 static void *begin_frame_on_new_context(void *then_exit) {
     open_large_context();
     begin_frame();
+    left_current = eglGetCurrentContext();
     if (then_exit) exit(0);
     return NULL;
 }
@@ -97,28 +148,33 @@ CHILD_TEST(another_thread_can_exit_the_process_in_mid_frame) {
     return false;
 }
 
-CHILD_TEST(a_thread_can_end_with_its_context_current) {
+CHILD_TEST(the_context_of_a_thread_that_has_ended_can_be_taken_over) {
     run_thread(NULL);
     open_large_context();
-    return draws_right();
+    EGLSurface surface = eglGetCurrentSurface(EGL_DRAW);
+    return eglMakeCurrent(test_display(), surface, surface, left_current) && draws_right();
 }
 
 CHILD_TEST(no_other_thread_takes_the_programs_signals) {
     open_large_context();
     bool holds = draws_right();
+    int workers = 0;
     DIR *threads = opendir("/proc/self/task");
     for (struct dirent *thread; holds && threads && (thread = readdir(threads));) {
         int id = atoi(thread->d_name);
         if (id == 0 || id == getpid()) continue;
         char path[64], line[256];
-        unsigned long long blocked = 0, wanted = 1ull << (SIGINT - 1) | 1ull << (SIGALRM - 1) | 1ull << (SIGCHLD - 1);
+        /* All but those that the kernel and the C library let nobody block. */
+        unsigned long long blocked = 0, wanted = ~(1ull << (SIGKILL - 1) | 1ull << (SIGSTOP - 1) | 3ull << 31);
         snprintf(path, sizeof path, "/proc/self/task/%d/status", id);
         FILE *status = fopen(path, "r");
         while (status && fgets(line, sizeof line, status)) sscanf(line, "SigBlk: %llx", &blocked);
         if (status) fclose(status);
         holds = (blocked & wanted) == wanted;
+        workers++;
     }
-    return holds && threads;
+    sigset_t own;
+    return holds && workers > 0 && !sigprocmask(SIG_BLOCK, NULL, &own) && !sigismember(&own, SIGINT);
 }
 
 CHILD_TEST(the_callers_rounding_survives_and_its_traps_never_fire) {
@@ -160,6 +216,8 @@ static bool refuse(int call, int argument, unsigned bits, int error) {
 CHILD_TEST(it_draws_without_executable_memory) {
     if (!refuse(SYS_mprotect, 2, PROT_EXEC, EACCES)) return false;
     open_large_context();
+    const char *renderer = (const char *)glGetString(GL_RENDERER);
+    CHECK(strstr(renderer, "interpreted") || strstr(renderer, "portable"));
     return draws_right();
 }
 

@@ -158,7 +158,23 @@ impl Context {
         if self.renderer.take_failure() {
             self.raise("an earlier draw", &out_of_memory!("queued work was lost"));
         }
+        self.report_loop_limit();
         std::mem::replace(&mut self.error, gl::NO_ERROR)
+    }
+
+    /// Shaders run after their draw has returned, so this is told by the calls that wait for them.
+    pub(crate) fn report_loop_limit(&mut self) {
+        if self.debug.is_listening() && self.renderer.take_loop_limit() {
+            let turns = tepui_shader::LOOP_BUDGET;
+            let text = format!("the loops of a shader ran to the limit of {turns} turns, at which they are cut off");
+            self.debug.report(
+                gl::DEBUG_SOURCE_API,
+                gl::DEBUG_TYPE_UNDEFINED_BEHAVIOR,
+                0,
+                gl::DEBUG_SEVERITY_HIGH,
+                &text,
+            );
+        }
     }
 
     /// Starts all the work that has been asked for. A primitive that is still open goes on waiting.
@@ -171,5 +187,6 @@ impl Context {
     pub fn finish(&mut self) {
         let _ = self.leave_immediate_mode();
         self.renderer.finish();
+        self.report_loop_limit();
     }
 }

@@ -47,7 +47,11 @@ impl Results {
 
     pub(crate) fn extend(&mut self, words: impl IntoIterator<Item = u32>) {
         for word in words {
-            if self.words.len() < self.capacity { self.words.push(word) } else { self.overflowed = true }
+            self.overflowed =
+                self.overflowed || self.words.len() >= self.capacity || self.words.try_reserve(1).is_err();
+            if !self.overflowed {
+                self.words.push(word);
+            }
         }
     }
 

@@ -27,6 +27,7 @@ pub mod pixel;
 pub mod primitive;
 pub mod program;
 pub mod query;
+pub mod room;
 pub mod scalar;
 pub mod selection;
 pub mod sync;

@@ -54,6 +54,14 @@ pub const MAX_NAME_STACK_DEPTH: usize = 64;
 pub const MAX_LIST_NESTING: usize = 64;
 pub const MAX_EVAL_ORDER: usize = 30;
 
+// These have no name in GL.
+/// The vectors of one `glBegin`, or of one draw in a display list.
+pub const GATHERED_VECTORS: usize = 1 << 28;
+pub const GENERATED_LISTS: u32 = 1 << 22;
+/// The lists that one call runs, and the calls among them that are ignored for their depth.
+pub const LISTS_RUN: u32 = 1 << 24;
+pub const LISTS_TOO_DEEP: u32 = 1 << 10;
+
 pub const MAX_DEBUG_MESSAGE_LENGTH: usize = 4096;
 pub const MAX_DEBUG_LOGGED_MESSAGES: usize = 16;
 pub const MAX_DEBUG_GROUP_STACK_DEPTH: usize = 64;

@@ -45,7 +45,8 @@ thread_local! {
 /// Releases the context of a thread that ends, so that another can take it.
 static THREAD_EXIT: Lazy<Option<libc::pthread_key_t>> = Lazy::new(|| {
     extern "C" fn on_exit(_: *mut c_void) {
-        super::guard((), unbind);
+        // The buffer that OSMesa would copy to may have gone with the thread's stack.
+        super::guard((), || unbind_and_flush(names(Door::OsMesa).context == 0));
     }
     let mut key = 0;
     // SAFETY: `key` is writable, and the library is never unloaded.
@@ -71,6 +72,7 @@ pub fn bind(binding: Binding) -> Result<(), Busy> {
             return Err(Busy);
         }
         unbind();
+        super::fork::note_current(&binding.context, true);
         // SAFETY: the context is claimed, and the binding keeps it alive until `unbind`.
         unsafe { current::set(Some(binding.context.pointer())) };
         if let Some(key) = *THREAD_EXIT {
@@ -93,10 +95,15 @@ pub fn release(door: Door) {
 }
 
 fn unbind() {
+    unbind_and_flush(true);
+}
+
+fn unbind_and_flush(may_flush: bool) {
     let Some(binding) = BINDING.with(|slot| slot.take()) else { return };
-    current::with(|context| context.release_drawables(binding.context.request.flush_on_release));
+    current::with(|context| context.release_drawables(may_flush && binding.context.request.flush_on_release));
     // SAFETY: no context is always valid.
     unsafe { current::set(None) };
+    super::fork::note_current(&binding.context, false);
     binding.context.unclaim();
 }
 

@@ -77,8 +77,10 @@ pub fn desktop_version() -> (i32, i32) {
     (major as i32, minor as i32)
 }
 
+#[repr(C)]
 pub struct SharedContext {
     context: UnsafeCell<Context>,
+    pub(super) in_call: AtomicBool,
     claimed: AtomicBool,
     group: Arc<ShareGroup>,
     pub request: Request,
@@ -107,7 +109,13 @@ impl SharedContext {
         let context = Context::new(config, share.map(|other| other.group.clone()));
         tepui_report::note_context();
         let group = context.shared.clone();
-        Ok(Arc::new(Self { context: UnsafeCell::new(context), claimed: AtomicBool::new(false), group, request }))
+        Ok(Arc::new(Self {
+            context: UnsafeCell::new(context),
+            in_call: false.into(),
+            claimed: false.into(),
+            group,
+            request,
+        }))
     }
 
     /// Takes the context for the calling thread. False if some thread has it.

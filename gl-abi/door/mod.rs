@@ -5,17 +5,23 @@ pub mod config;
 pub mod context;
 #[macro_use]
 mod exports;
+pub mod fork;
 pub mod handles;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Once;
 
 /// Runs the body of an exported function, so that a panic never reaches C.
 pub fn guard<T>(failure: T, body: impl FnOnce() -> T) -> T {
-    static QUIETENED: Once = Once::new();
-    // The hook belongs to this library's own copy of the standard library, so a Rust host keeps its own.
-    QUIETENED.call_once(|| std::panic::set_hook(Box::new(|fault| tepui_core::debug::report_fault(fault))));
+    extern "C" fn prepare() {
+        // The hook belongs to this library's own copy of the standard library, so a Rust host keeps its own.
+        std::panic::set_hook(Box::new(|fault| tepui_core::debug::report_fault(fault)));
+        fork::watch();
+    }
+    static mut PREPARED: libc::pthread_once_t = libc::PTHREAD_ONCE_INIT;
+    // SAFETY: only this call touches the word. Unlike `std::sync::Once`, it starts afresh in a child forked meanwhile.
+    unsafe { libc::pthread_once(&raw mut PREPARED, prepare) };
+    let _inside = fork::Inside::enter();
     let _mode = tepui_lanes::FloatMode::standard();
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(failure)
 }
@@ -73,4 +79,33 @@ pub fn renderer_name() -> &'static CStr {
         std::ffi::CString::new(format!("Tepui ({})", tepui_raster::code_path())).unwrap_or_default()
     });
     &NAME
+}
+
+#[cfg(test)]
+mod tests {
+    use tepui_core::gl;
+
+    use super::binding::{self, Binding, Door, Names};
+    use super::context::{Profile, Request, SharedContext};
+    use crate::{current, entry};
+
+    #[test]
+    fn a_panic_in_a_gl_call_is_an_error_and_the_context_goes_on() {
+        let context = SharedContext::new(Request::new(Profile::Compatibility), None).unwrap();
+        let names = Names { context: 1, ..Names::default() };
+        assert!(binding::bind(Binding { door: Door::Egl, names, context, draw: None, read: None }).is_ok());
+        current::with(|context| {
+            context.new_list(1, gl::COMPILE).unwrap();
+            context.record(|_| panic!("a fault")).unwrap();
+            context.end_list().unwrap();
+        });
+        // More often than lists may nest.
+        for _ in 0..100 {
+            // SAFETY: the calls take no pointers.
+            unsafe {
+                entry::glCallList(1);
+                assert_eq!([entry::glGetError(), entry::glGetError()], [gl::OUT_OF_MEMORY, gl::NO_ERROR]);
+            }
+        }
+    }
 }

@@ -29,6 +29,7 @@ pub fn shader_source(
         }
         let text = string.string(lengths.as_ref().map_or(-1, |lengths| lengths[index]))?;
         // Programs often give a buffer's size for the length, with a terminator and anything at all after it.
+        tepui_core::room::reserve(&mut source, text.len())?;
         source.extend(text.iter().take_while(|&&byte| byte != 0));
     }
     context.set_shader_source(shader, source)

@@ -127,14 +127,14 @@ impl Renderer {
         let _mode = FloatMode::standard();
         let slots = buffers.iter().flat_map(|buffer| buffer.slots).flatten().copied().collect();
         let scene = self.scene_apart(draw, Purpose::Capture(slots));
-        queue::with_local(|local| geometry::capture(&scene, buffers, &mut local.geometry, &mut local.workspace))
+        self.stream.with_local(|local| geometry::capture(&scene, buffers, &mut local.geometry, &mut local.workspace))
     }
 
     /// Runs a draw now as far as clipping and culling, and reports what is left.
     pub fn trace(&mut self, draw: &Draw, report: &mut dyn FnMut(TracedPrimitive)) {
         let _mode = FloatMode::standard();
         let scene = self.scene_apart(draw, Purpose::Trace);
-        queue::with_local(|local| geometry::trace(&scene, report, &mut local.geometry, &mut local.workspace));
+        self.stream.with_local(|local| geometry::trace(&scene, report, &mut local.geometry, &mut local.workspace));
     }
 
     /// Starts everything queued so far. With one thread, that finishes it. Also a texture barrier.
@@ -166,6 +166,11 @@ impl Renderer {
         if is_pending() {
             self.finish();
         }
+    }
+
+    /// Whether some finished work had its loops cut off since this was last asked.
+    pub fn take_loop_limit(&mut self) -> bool {
+        self.stream.reached_loop_limit.swap(false, Ordering::Relaxed)
     }
 
     /// Whether some queued work was lost to a lack of memory or an internal fault since this was last asked.

@@ -4,7 +4,7 @@ use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::alloc::{Layout, alloc_zeroed, dealloc};
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OutOfMemory;
@@ -36,6 +36,8 @@ pub struct Memory {
     len: usize,
     owner: Owner,
     lock: RwLock<()>,
+    is_buffer: bool,
+    written: AtomicUsize,
     pub pending: Pending,
 }
 
@@ -64,7 +66,30 @@ impl Memory {
             // SAFETY: the range is inside the block, and the advice changes no contents.
             unsafe { libc::madvise(start.as_ptr().cast(), huge, libc::MADV_HUGEPAGE) };
         }
-        Ok(Self { start, len, owner: Owner::Heap(block, layout), lock: RwLock::new(()), pending: Pending::default() })
+        Ok(Self::new(start, len, Owner::Heap(block, layout)))
+    }
+
+    fn new(start: NonNull<u8>, len: usize, owner: Owner) -> Self {
+        let (lock, written) = (RwLock::new(()), AtomicUsize::new(len));
+        Self { start, len, owner, lock, is_buffer: false, written, pending: Pending::default() }
+    }
+
+    /// The storage of a buffer object, of which nothing is [`Memory::written`] yet.
+    pub fn for_buffer(len: usize) -> Result<Self, OutOfMemory> {
+        let mut memory = Self::zeroed(len)?;
+        (memory.is_buffer, *memory.written.get_mut()) = (true, 0);
+        Ok(memory)
+    }
+
+    /// All bytes from here on are zero, and a draw that is made now must not read them: that lets the program append
+    /// without waiting for it.
+    #[inline]
+    pub fn written(&self) -> usize {
+        self.written.load(Ordering::Relaxed)
+    }
+
+    pub fn note_written(&self, end: usize) {
+        self.written.fetch_max(end.min(self.len), Ordering::Relaxed);
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, OutOfMemory> {
@@ -76,8 +101,7 @@ impl Memory {
     /// Such memory has no slack: it can be drawn to and read, but never sampled or fetched as vertices.
     pub fn external(external: Box<dyn ExternalMemory>) -> Self {
         let bytes = external.bytes();
-        let owner = Owner::External { _keep_alive: external };
-        Self { start: bytes.cast(), len: bytes.len(), owner, lock: RwLock::new(()), pending: Pending::default() }
+        Self::new(bytes.cast(), bytes.len(), Owner::External { _keep_alive: external })
     }
 
     #[inline]
@@ -110,6 +134,18 @@ impl Memory {
     pub fn write(&self) -> BytesMut<'_> {
         self.pending.changes.fetch_add(1, Ordering::Relaxed);
         BytesMut { memory: self, _guard: self.lock.write() }
+    }
+
+    /// Both guards for a copy from other memory. Two threads that copy opposite ways must not hold one each, so guards
+    /// are always taken in one order: buffers before images, and then by address.
+    pub fn write_from<'a>(&'a self, source: &'a Self) -> (BytesMut<'a>, Bytes<'a>) {
+        let rank = |memory: &Self| (!memory.is_buffer, std::ptr::from_ref(memory));
+        assert!(!std::ptr::eq(self, source), "a copy within one memory would wait for itself");
+        if rank(self) < rank(source) {
+            return (self.write(), source.read());
+        }
+        let source = source.read();
+        (self.write(), source)
     }
 
     pub fn get_mut(&mut self) -> &mut [u8] {

@@ -46,10 +46,10 @@ impl Context {
         let mut memory = allocate(size)?;
         if let Some(data) = data {
             memory.get_mut().copy_from_slice(data);
+            memory.note_written(size);
         }
         *store = Store {
             memory: Arc::new(memory),
-            written: data.map_or(0, <[u8]>::len),
             usage,
             flags: immutable_flags.unwrap_or(READ_WRITE | gl::DYNAMIC_STORAGE_BIT),
             immutable: immutable_flags.is_some(),
@@ -90,8 +90,9 @@ impl Context {
         overwrites: bool,
     ) -> Result<Arc<Memory>> {
         let mut store = buffer.store.lock();
-        let written = store.written;
-        store.written = written.max(range.end);
+        buffer.check_holds(&store.memory, range)?;
+        let written = store.memory.written();
+        store.memory.note_written(range.end);
         if range.start >= written || !store.memory.pending.is_used() {
             return Ok(Arc::clone(&store.memory));
         }
@@ -99,6 +100,7 @@ impl Context {
         if kept <= MOST_BYTES_COPIED && store.mapping.is_none() {
             let mut copy = allocate(store.memory.len())?;
             copy.get_mut()[..kept].copy_from_slice(&store.memory.read()[..kept]);
+            copy.note_written(written.max(range.end));
             store.memory = Arc::new(copy);
             self.dirty.set(Dirty::TEXTURES);
         }
@@ -108,22 +110,10 @@ impl Context {
         Ok(memory)
     }
 
-    fn check_transfer(buffer: &Buffer, range: &Range<usize>) -> Result<()> {
-        buffer.check_unmapped()?;
-        if range.end > buffer.size() {
-            return Err(invalid_operation!(
-                "bytes {range:?} are needed, but buffer {} has {}",
-                buffer.name,
-                buffer.size()
-            ));
-        }
-        Ok(())
-    }
-
     /// Draws never write buffers later than their call, so reading does not wait.
     pub fn read_buffer<R>(&mut self, buffer: &Buffer, range: Range<usize>, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
-        Self::check_transfer(buffer, &range)?;
-        Ok(read(&buffer.memory().read()[range]))
+        buffer.check_unmapped()?;
+        Ok(read(&buffer.memory_with(&range)?.read()[range]))
     }
 
     pub fn write_buffer<R>(
@@ -132,7 +122,7 @@ impl Context {
         range: Range<usize>,
         write: impl FnOnce(&mut [u8]) -> R,
     ) -> Result<R> {
-        Self::check_transfer(buffer, &range)?;
+        buffer.check_unmapped()?;
         Ok(write(&mut self.memory_for_writing(buffer, &range, false)?.write()[range]))
     }
 
@@ -208,9 +198,13 @@ impl Context {
             }
             self.memory_for_writing(destination, &to, false)?.write().copy_within(from, to.start);
         } else {
+            let (source, destination) = (source.memory_with(&from)?, self.memory_for_writing(destination, &to, true)?);
             // Through a copy, so that two threads copying opposite ways never hold one lock each.
-            let bytes = source.memory().read()[from].to_vec();
-            self.memory_for_writing(destination, &to, true)?.write()[to].copy_from_slice(&bytes);
+            for done in (0..from.len()).step_by(MOST_BYTES_COPIED) {
+                let length = MOST_BYTES_COPIED.min(from.len() - done);
+                let bytes = source.read()[from.start + done..][..length].to_vec();
+                destination.write()[to.start + done..][..length].copy_from_slice(&bytes);
+            }
         }
         Ok(())
     }

@@ -41,7 +41,7 @@ impl Buffer {
 impl Context {
     fn map(&mut self, buffer: &Buffer, mapping: Mapping) -> Result<usize> {
         let Mapping { range, access } = &mapping;
-        let mut store = buffer.store.lock();
+        let store = buffer.store.lock();
         if store.mapping.is_some() {
             return Err(invalid_operation!("buffer {}{} is mapped already", buffer.name, buffer.label));
         }
@@ -54,15 +54,18 @@ impl Context {
         let discards_all = access & gl::MAP_INVALIDATE_BUFFER_BIT != 0;
         let waits = access & gl::MAP_WRITE_BIT != 0 && (discards_all || access & gl::MAP_UNSYNCHRONIZED_BIT == 0);
         if !waits && access & gl::MAP_WRITE_BIT != 0 {
-            store.written = store.written.max(range.end);
+            store.memory.note_written(range.end);
         }
-        let replaced = if discards_all { 0..store.written.max(range.end) } else { range.clone() };
+        let replaced = if discards_all { 0..store.memory.written().max(range.end) } else { range.clone() };
         drop(store);
         if waits {
             self.memory_for_writing(buffer, &replaced, access & INVALIDATING != 0)?;
         }
-        buffer.store.lock().mapping = Some(mapping);
-        Ok(buffer.mapped_address())
+        let mut store = buffer.store.lock();
+        buffer.check_holds(&store.memory, range)?;
+        let address = store.memory.as_ptr().expose_provenance() + range.start;
+        store.mapping = Some(mapping);
+        Ok(address)
     }
 
     fn map_whole(&mut self, buffer: &Buffer, access: u32) -> Result<usize> {

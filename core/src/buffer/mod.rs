@@ -30,8 +30,6 @@ pub struct Buffer {
 struct Store {
     /// Queued draws hold on to the memory they saw, so replacing it never waits for them.
     memory: Arc<Memory>,
-    /// Nothing past this has been written, so no draw can depend on it, and appending need not wait.
-    written: usize,
     usage: u32,
     flags: u32,
     immutable: bool,
@@ -45,7 +43,7 @@ struct Mapping {
 }
 
 fn allocate(size: usize) -> Result<Memory> {
-    Memory::zeroed(size).map_err(|_| out_of_memory!("a buffer of {size} bytes could not be allocated"))
+    Memory::for_buffer(size).map_err(|_| out_of_memory!("a buffer of {size} bytes could not be allocated"))
 }
 
 pub fn name_of(buffer: &Option<Arc<Buffer>>) -> u32 {
@@ -65,7 +63,7 @@ impl Store {
 impl Buffer {
     fn new(name: u32) -> Result<Arc<Self>> {
         let memory = Arc::new(allocate(0)?);
-        let store = Store { memory, written: 0, usage: gl::STATIC_DRAW, flags: 0, immutable: false, mapping: None };
+        let store = Store { memory, usage: gl::STATIC_DRAW, flags: 0, immutable: false, mapping: None };
         Ok(Arc::new(Self { name, label: Label::default(), store: Mutex::new(store) }))
     }
 
@@ -76,6 +74,19 @@ impl Buffer {
     /// The bytes as they are now, without waiting for anything.
     pub fn memory(&self) -> Arc<Memory> {
         Arc::clone(&self.store.lock().memory)
+    }
+
+    /// Another context may replace the storage at any time, so a range is checked against the memory that it is used on.
+    pub fn memory_with(&self, range: &Range<usize>) -> Result<Arc<Memory>> {
+        let memory = self.memory();
+        self.check_holds(&memory, range).map(|()| memory)
+    }
+
+    fn check_holds(&self, memory: &Memory, range: &Range<usize>) -> Result<()> {
+        if range.end <= memory.len() {
+            return Ok(());
+        }
+        Err(invalid_operation!("bytes {range:?} are needed, but buffer {} has {}", self.name, memory.len()))
     }
 
     pub fn memory_for_draw(&self) -> Result<Arc<Memory>> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tepui_sampler::Memory;
 
-use super::Command;
+use super::{Command, append};
 use crate::error::Result;
 use crate::out_of_memory;
 use crate::vertex::batch::{Batch, Layout, Run};
@@ -23,6 +23,7 @@ pub struct Baked {
 impl Baked {
     /// `set` are the slots whose current value the command changes.
     pub fn command(batch: Batch, set: u64) -> Result<Command> {
+        batch.check_whole()?;
         let store = |bytes: &[u8]| {
             Memory::from_bytes(bytes)
                 .map(Arc::new)
@@ -77,7 +78,7 @@ impl Baker {
         true
     }
 
-    fn add(&mut self, primitive: &[Command]) {
+    fn add(&mut self, primitive: &[Command]) -> Result<()> {
         self.has_primitive = true;
         for command in primitive {
             match *command {
@@ -89,9 +90,10 @@ impl Baker {
                     self.batch.set(slot, value);
                 }
                 Command::Begin(topology) => self.batch.begin(topology),
-                _ => self.batch.end(),
+                _ => self.batch.end()?,
             }
         }
+        Ok(())
     }
 
     fn finish(&mut self, output: &mut Vec<Command>) -> Result<()> {
@@ -99,8 +101,7 @@ impl Baker {
             return Ok(());
         }
         let Self { batch, known, .. } = std::mem::take(self);
-        output.push(Baked::command(batch, known)?);
-        Ok(())
+        append(output, Baked::command(batch, known)?)
     }
 }
 
@@ -116,14 +117,17 @@ pub fn bake(commands: Vec<Command>) -> Result<Vec<Command>> {
         let length = primitive.map_or(1, <[Command]>::len);
         match primitive.filter(|primitive| baker.accepts(primitive)) {
             Some(primitive) => {
-                baker.add(primitive);
+                baker.add(primitive)?;
                 rest.nth(length - 1);
             }
-            None => output.extend(rest.by_ref().take(length).inspect(|command| match command {
-                Command::Begin(_) => is_inside_begin = true,
-                Command::End => is_inside_begin = false,
-                _ => {}
-            })),
+            None => {
+                for command in rest.by_ref().take(length) {
+                    if matches!(command, Command::Begin(_) | Command::End) {
+                        is_inside_begin = matches!(command, Command::Begin(_));
+                    }
+                    append(&mut output, command)?;
+                }
+            }
         }
     }
     baker.finish(&mut output)?;

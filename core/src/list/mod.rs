@@ -3,6 +3,7 @@
 mod bake;
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use parking_lot::RwLock;
@@ -10,10 +11,10 @@ use tepui_raster::{Source, Topology};
 
 use crate::error::{GlError, Result, non_negative};
 use crate::get::state_rows;
-use crate::limits::MAX_LIST_NESTING;
+use crate::limits::{GENERATED_LISTS, LISTS_RUN, LISTS_TOO_DEEP, MAX_LIST_NESTING};
 use crate::vertex::batch::Batch;
 use crate::vertex::{Slot, Words};
-use crate::{Context, debug, gl, invalid_operation, invalid_value};
+use crate::{Context, debug, gl, invalid_operation, invalid_value, out_of_memory, room};
 
 type Replay = Box<dyn Fn(&mut Context) -> Result<()> + Send + Sync>;
 
@@ -41,7 +42,30 @@ struct OpenList {
     name: u32,
     executes: bool,
     is_inside_begin: bool,
-    commands: Vec<Command>,
+    /// An error once memory has run out, for `glEndList` to raise.
+    commands: Result<Vec<Command>>,
+}
+
+impl OpenList {
+    #[inline]
+    fn add(&mut self, command: Command) {
+        if let Ok(commands) = &mut self.commands
+            && let Err(error) = append(commands, command)
+        {
+            self.commands = Err(error);
+        }
+    }
+}
+
+#[inline]
+fn append(commands: &mut Vec<Command>, command: Command) -> Result<()> {
+    // Most commands own small allocations.
+    if commands.len() % 4096 == 4095 {
+        room::check_headroom(0)?;
+    }
+    room::reserve(commands, 1)?;
+    commands.push(command);
+    Ok(())
 }
 
 #[derive(Default)]
@@ -49,6 +73,9 @@ pub struct State {
     pub base: u32,
     open: Option<OpenList>,
     nesting: usize,
+    /// Since the outermost list began. Nesting alone bounds nothing: a list that calls itself twice makes 2^64 calls.
+    lists_run: u32,
+    lists_too_deep: u32,
 }
 
 impl State {
@@ -59,7 +86,7 @@ impl State {
             if matches!(command, Command::Begin(_) | Command::End) {
                 open.is_inside_begin = matches!(command, Command::Begin(_));
             }
-            open.commands.push(command);
+            open.add(command);
             open.executes
         })
     }
@@ -105,7 +132,7 @@ impl Context {
     fn record_command(&mut self, command: Command) -> Result<()> {
         let Some(mut open) = self.lists.open.take() else { return self.execute(&command) };
         let result = if open.executes { self.execute(&command) } else { Ok(()) };
-        open.commands.push(command);
+        open.add(command);
         self.lists.open = Some(open);
         self.update_direct_paths();
         result
@@ -150,7 +177,7 @@ impl Context {
         if let Some(open) = &self.lists.open {
             return Err(invalid_operation!("list {} is still open; call glEndList first", open.name));
         }
-        self.lists.open = Some(OpenList { name, executes, is_inside_begin: false, commands: Vec::new() });
+        self.lists.open = Some(OpenList { name, executes, is_inside_begin: false, commands: Ok(Vec::new()) });
         self.update_direct_paths();
         Ok(())
     }
@@ -159,23 +186,49 @@ impl Context {
     pub fn end_list(&mut self) -> Result<()> {
         let open = self.lists.open.take().ok_or_else(|| invalid_operation!("no list is open"))?;
         self.update_direct_paths();
-        let list = List { commands: bake::bake(open.commands)?, label: debug::Label::default() };
+        let list = List { commands: bake::bake(open.commands?)?, label: debug::Label::default() };
         self.shared.lists.write().insert(open.name, Arc::new(list));
         Ok(())
     }
 
     fn run_list(&mut self, name: u32) {
-        let Some(list) = self.shared.lists.read().get(&name).cloned().filter(|_| self.lists.nesting < MAX_LIST_NESTING)
-        else {
+        let state = &mut self.lists;
+        if state.nesting == 0 {
+            (state.lists_run, state.lists_too_deep) = (0, 0);
+        } else if state.lists_run >= LISTS_RUN || state.nesting == MAX_LIST_NESTING {
+            return self.skip_list();
+        }
+        state.lists_run += 1;
+        let Some(list) = self.shared.lists.read().get(&name).cloned() else { return };
+        self.lists.nesting += 1;
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            for command in &list.commands {
+                if let Err(error) = self.execute(command) {
+                    self.raise("glCallList", &error);
+                }
+            }
+        }));
+        self.lists.nesting -= 1;
+        outcome.unwrap_or_else(|fault| resume_unwind(fault));
+    }
+
+    /// Past a limit no further list starts, but those that have started run to their ends.
+    #[cold]
+    fn skip_list(&mut self) {
+        let state = &mut self.lists;
+        let error = if state.lists_run < LISTS_RUN {
+            state.lists_too_deep += 1;
+            if state.lists_too_deep <= LISTS_TOO_DEEP {
+                return;
+            }
+            out_of_memory!("more calls than the limit of {LISTS_TOO_DEEP} nest deeper than {MAX_LIST_NESTING} lists")
+        } else if state.lists_run == LISTS_RUN {
+            out_of_memory!("one call runs more than the limit of {LISTS_RUN} lists")
+        } else {
             return;
         };
-        self.lists.nesting += 1;
-        for command in &list.commands {
-            if let Err(error) = self.execute(command) {
-                self.raise("glCallList", &error);
-            }
-        }
-        self.lists.nesting -= 1;
+        state.lists_run = LISTS_RUN + 1;
+        self.raise("glCallList", &error);
     }
 
     /// `glCallList`
@@ -202,6 +255,12 @@ impl Context {
     /// `glGenLists`
     pub fn generate_lists(&mut self, count: i32) -> Result<u32> {
         let count = non_negative("range", count)? as u32;
+        if count > GENERATED_LISTS {
+            return Err(out_of_memory!("range is {count}, which is more than the limit of {GENERATED_LISTS} lists"));
+        }
+        if count > 4096 {
+            room::check_headroom(count as usize * 32)?;
+        }
         let mut lists = self.shared.lists.write();
         let after = |name: u32| name.checked_add(1).filter(|first| first.checked_add(count).is_some());
         let is_free = |first: &u32| lists.range(*first..first + count).next().is_none();

@@ -22,7 +22,11 @@ impl Area {
     }
 
     fn edit(&self, edit: &(dyn Fn(u32, &mut [[f32; 4]]) + Sync)) {
-        self.rows(&self.surface).fill(&mut self.surface.image.memory().write(), self.extent, &|y, _, row| {
+        self.edit_bytes(&mut self.surface.image.memory().write(), edit);
+    }
+
+    fn edit_bytes(&self, bytes: &mut [u8], edit: &(dyn Fn(u32, &mut [[f32; 4]]) + Sync)) {
+        self.rows(&self.surface).fill(bytes, self.extent, &|y, _, row| {
             let colors: &mut [[f32; 4]] = bytemuck::cast_slice_mut(row);
             edit(y, colors);
             colors.as_flattened_mut().iter_mut().for_each(|value| *value = value.clamp(-1.0, 1.0));
@@ -30,25 +34,21 @@ impl Area {
     }
 
     fn write_to(&self, target: &Surface, scale: f32, mask: [bool; 4]) {
-        let (packing, bytes, rows) =
-            (target.color_packing(false), self.surface.image.memory().read(), self.rows(&self.surface));
+        let (packing, rows) = (target.color_packing(false), self.rows(&self.surface));
+        let (mut written, bytes) = target.image.memory().write_from(self.surface.image.memory());
         for sample in 0..target.image.size().samples {
-            self.rows(target).of_sample(&target.image, sample).fill(
-                &mut target.image.memory().write(),
-                self.extent,
-                &|y, _, row| {
-                    let mut texels: Vec<Texel> = vec![[0; 4]; self.extent[0] as usize];
-                    packing.decode(row, &mut texels);
-                    for (texel, color) in
-                        texels.iter_mut().zip(bytemuck::cast_slice::<u8, [f32; 4]>(&bytes[rows.row(y, 0)]))
-                    {
-                        (0..4)
-                            .filter(|&channel| mask[channel])
-                            .for_each(|channel| texel[channel] = (color[channel] * scale).to_bits());
-                    }
-                    packing.encode(&texels, false, row);
-                },
-            );
+            self.rows(target).of_sample(&target.image, sample).fill(&mut written, self.extent, &|y, _, row| {
+                let mut texels: Vec<Texel> = vec![[0; 4]; self.extent[0] as usize];
+                packing.decode(row, &mut texels);
+                for (texel, color) in
+                    texels.iter_mut().zip(bytemuck::cast_slice::<u8, [f32; 4]>(&bytes[rows.row(y, 0)]))
+                {
+                    (0..4)
+                        .filter(|&channel| mask[channel])
+                        .for_each(|channel| texel[channel] = (color[channel] * scale).to_bits());
+                }
+                packing.encode(&texels, false, row);
+            });
         }
     }
 }
@@ -102,10 +102,10 @@ impl Context {
                     return Ok(());
                 };
                 let kept = if operation == gl::LOAD { 0.0 } else { 1.0 };
-                pixels.with_bytes(|bytes| {
-                    area.edit(&|y, sums| {
+                pixels.while_writing(area.surface.image.memory(), |all_sums| {
+                    area.edit_bytes(all_sums, &|y, sums| {
                         let mut texels: Vec<Texel> = vec![[0; 4]; sums.len()];
-                        packing.decode(&bytes[pixels.rows.row(y, 0)], &mut texels);
+                        pixels.with_bytes(|bytes| packing.decode(&bytes[pixels.rows.row(y, 0)], &mut texels));
                         for (sum, &bits) in sums.as_flattened_mut().iter_mut().zip(texels.as_flattened()) {
                             *sum = *sum * kept + f32::from_bits(bits) * value;
                         }

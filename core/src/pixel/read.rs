@@ -112,6 +112,7 @@ impl Context {
             return Err(invalid_enum!("format is {}, which cannot be read", gl::name(layout[0])));
         }
         let readout = self.read_rectangle(format.class, corner, [extent[0], extent[1]])?;
+        self.report_loop_limit();
         if self.api.is_es() {
             check_es_layout(readout.format, layout)?;
         }

@@ -22,8 +22,9 @@ pub struct Surface {
 
 pub fn new_image(format: Format, size: Size) -> Result<Image> {
     let Size { width, height, layers, .. } = size;
-    Image::new(format, size)
-        .map_err(|_| out_of_memory!("there is no room for an image of {width}x{height}x{layers} texels"))
+    Image::new(format, size).map_err(|_| {
+        out_of_memory!("there is no room for an image of {width}x{height}x{layers} texels (the limit is 4 GiB)")
+    })
 }
 
 /// Writes some fields of one sample of a block. The pixels may come from the image itself.
@@ -39,7 +40,7 @@ pub fn write_block(
         return write_block(image, fields, origin, sample, &pixels.to_owned()?, steps);
     }
     let rows = Rows::of_image(image, origin, pixels.extent[0]).of_sample(image, sample);
-    steps.run(pixels, Destination { bytes: &mut image.memory().write(), rows, fields });
+    pixels.while_writing(image.memory(), |bytes| steps.run(pixels, Destination { bytes, rows, fields }));
     Ok(())
 }
 
@@ -105,16 +106,13 @@ impl Surface {
         decodes_srgb: bool,
     ) {
         let rows = Rows::of_image(&self.image, [origin[0], origin[1], 0], extent[0]);
-        let (source, packing) = (self.image.memory().read(), self.color_packing(decodes_srgb));
+        let (mut target, source) = destination.memory().write_from(self.image.memory());
+        let packing = self.color_packing(decodes_srgb);
         let averages = self.format.base.is_color();
-        Rows::of_image(destination, [at[0], at[1], 0], extent[0]).fill(
-            &mut destination.memory().write(),
-            extent,
-            &|y, z, row| {
-                let samples = [0, 1, 2, 3].map(|sample| &source[rows.of_sample(&self.image, sample).row(y, z)]);
-                if averages { average_rows(packing, samples, row) } else { row.copy_from_slice(samples[0]) }
-            },
-        );
+        Rows::of_image(destination, [at[0], at[1], 0], extent[0]).fill(&mut target, extent, &|y, z, row| {
+            let samples = [0, 1, 2, 3].map(|sample| &source[rows.of_sample(&self.image, sample).row(y, z)]);
+            if averages { average_rows(packing, samples, row) } else { row.copy_from_slice(samples[0]) }
+        });
     }
 
     /// A block with one value for each pixel.

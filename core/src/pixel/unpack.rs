@@ -40,6 +40,14 @@ impl Pixels<'_> {
         }
     }
 
+    /// Gives `write` the bytes of other memory, in such a way that it may call `with_bytes`.
+    pub fn while_writing(&self, target: &Memory, write: impl FnOnce(&mut [u8])) {
+        match &self.bytes {
+            Bytes::Borrowed(_) => write(&mut target.write()),
+            Bytes::Shared(source) => write(&mut target.write_from(source).0),
+        }
+    }
+
     /// A copy whose rows are `row_bytes` long, each made from ours by `fill`.
     fn mapped(&self, row_bytes: usize, fill: impl Fn(&[u8], &mut [u8]) + Sync) -> Result<Pixels<'static>> {
         let shape = [1, self.extent[1], self.extent[2]];
@@ -140,8 +148,8 @@ impl Context {
         if length == 0 {
             return Ok(None);
         }
-        self.read_buffer(&buffer, offset..offset.saturating_add(length), |_| ())?;
-        Ok(Some((Bytes::Shared(buffer.memory()), Rows { start: rows.start + offset, ..rows })))
+        let memory = buffer.memory_with(&(offset..offset.saturating_add(length)))?;
+        Ok(Some((Bytes::Shared(memory), Rows { start: rows.start + offset, ..rows })))
     }
 
     /// Runs a call that reads pixels, or puts it into the open display list with a copy of them.

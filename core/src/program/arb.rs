@@ -191,7 +191,7 @@ impl Context {
         })?;
         (state.error_position, state.error) = (-1, CString::default());
         let mut contents = state.of(kind).bound.contents.lock();
-        (contents.text, contents.program) = (text.to_vec(), Some(program));
+        (contents.text, contents.program) = (crate::room::copy_of(text)?, Some(program));
         drop(contents);
         self.change_programs();
         Ok(())

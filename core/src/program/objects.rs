@@ -22,7 +22,7 @@ pub(super) const STAGES: &[(u32, Stage)] = &[
 
 pub(super) struct Shader {
     pub stage: Stage,
-    pub source: Option<Arc<[u8]>>,
+    pub source: Option<Arc<Vec<u8>>>,
     pub unit: Option<Arc<Unit>>,
 }
 

@@ -102,7 +102,7 @@ impl Context {
         self.with_objects(|objects| Ok(subject.find(objects, object)?.log.clone()))
     }
 
-    pub fn shader_source(&self, shader: u32) -> Result<Arc<[u8]>> {
+    pub fn shader_source(&self, shader: u32) -> Result<Arc<Vec<u8>>> {
         self.with_objects(|objects| Ok(objects.shader(shader)?.source.clone().unwrap_or_default()))
     }
 

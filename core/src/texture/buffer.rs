@@ -32,7 +32,10 @@ impl BufferRange {
     pub fn image(&self) -> Option<Image> {
         let Range { start, end } = self.bytes();
         let end = end.min(start + MAX_TEXTURE_BUFFER_SIZE * self.format.storage.bytes());
-        Some(Image::over_buffer(self.buffer.as_ref()?.memory(), self.format.storage, start..end))
+        // A lookup may read any of it, so no later write is a mere append.
+        let memory = self.buffer.as_ref()?.memory();
+        memory.note_written(end);
+        Some(Image::over_buffer(memory, self.format.storage, start..end))
     }
 
     pub fn sampled(&self) -> Option<Sampled> {

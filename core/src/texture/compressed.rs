@@ -21,8 +21,9 @@ impl Level {
     pub(super) fn decode_blocks(&self, origin: [u32; 3], extent: Extent) {
         let (Some(codec), Some(blocks)) = (self.description.format.codec(), &self.blocks) else { return };
         let ([across, down, layers], tile_row) = (in_blocks(extent), SIDE * codec.texel_bytes());
-        let (block_rows, block_bytes) = (Rows::of_image(blocks, block_origin(origin), across), blocks.memory().read());
-        let (rows, mut bytes) = (Rows::of_image(&self.image, origin, extent[0]), self.image.memory().write());
+        let (mut bytes, block_bytes) = self.image.memory().write_from(blocks.memory());
+        let block_rows = Rows::of_image(blocks, block_origin(origin), across);
+        let rows = Rows::of_image(&self.image, origin, extent[0]);
         let decode_strip = |y: u32, z: u32, strip: &mut [u8]| {
             let mut tile = [0; 128];
             for (x, block) in block_bytes[block_rows.row(y, z)].chunks_exact(codec.block_bytes()).enumerate() {
@@ -56,23 +57,19 @@ impl Level {
             return;
         };
         let (rows, texel_bytes) = (Rows::of_image(&self.image, origin, extent[0]), codec.texel_bytes());
-        let (bytes, block_extent) = (self.image.memory().read(), in_blocks(extent));
-        Rows::of_image(blocks, block_origin(origin), block_extent[0]).fill(
-            &mut blocks.memory().write(),
-            block_extent,
-            &|y, z, row| {
-                let mut tile = [0; 128];
-                for (x, block) in row.chunks_exact_mut(codec.block_bytes()).enumerate() {
-                    for (index, texel) in tile.chunks_exact_mut(texel_bytes).take(SIDE * SIDE).enumerate() {
-                        // Past the image's edge, the last texel is repeated.
-                        let row = &bytes[rows.row((y * BLOCK_SIDE + (index / SIDE) as u32).min(extent[1] - 1), z)];
-                        let column = (x * SIDE + index % SIDE).min(extent[0] as usize - 1);
-                        texel.copy_from_slice(&row[column * texel_bytes..][..texel_bytes]);
-                    }
-                    codec.encode(&tile, block);
+        let ((mut target, bytes), block_extent) = (blocks.memory().write_from(self.image.memory()), in_blocks(extent));
+        Rows::of_image(blocks, block_origin(origin), block_extent[0]).fill(&mut target, block_extent, &|y, z, row| {
+            let mut tile = [0; 128];
+            for (x, block) in row.chunks_exact_mut(codec.block_bytes()).enumerate() {
+                for (index, texel) in tile.chunks_exact_mut(texel_bytes).take(SIDE * SIDE).enumerate() {
+                    // Past the image's edge, the last texel is repeated.
+                    let row = &bytes[rows.row((y * BLOCK_SIDE + (index / SIDE) as u32).min(extent[1] - 1), z)];
+                    let column = (x * SIDE + index % SIDE).min(extent[0] as usize - 1);
+                    texel.copy_from_slice(&row[column * texel_bytes..][..texel_bytes]);
                 }
-            },
-        );
+                codec.encode(&tile, block);
+            }
+        });
         drop(bytes);
         self.decode_blocks(origin, extent);
     }

@@ -15,11 +15,10 @@ fn can_be_filtered(format: &InternalFormat) -> bool {
 }
 
 fn downsample(from: &Level, to: &Level) {
-    let (size, bytes) = (to.image.size(), from.image.memory().read());
+    let (size, (mut target, bytes)) = (to.image.size(), to.image.memory().write_from(from.image.memory()));
     let downsampler = Downsampler::new(&from.image, &bytes, size, to.description.border);
     let extent = [size.width, size.height, size.layers];
-    Rows::of_image(&to.image, [0; 3], size.width)
-        .fill(&mut to.image.memory().write(), extent, &|y, z, row| downsampler.row(y, z, row));
+    Rows::of_image(&to.image, [0; 3], size.width).fill(&mut target, extent, &|y, z, row| downsampler.row(y, z, row));
 }
 
 impl Context {

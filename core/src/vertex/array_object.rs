@@ -217,6 +217,8 @@ impl Context {
         let binding = &mut self.array_object(object)?.bindings[binding_index(binding)?];
         let offset = non_negative("offset", offset)?;
         let stride = below("stride", non_negative("stride", stride)? as u32, MAX_VERTEX_ATTRIB_STRIDE + 1)?;
+        // With no buffer, an offset would be taken for an address.
+        let offset = if buffer.is_some() { offset } else { 0 };
         (binding.buffer, binding.offset, binding.stride) = (buffer, offset, stride as u32);
         Ok(())
     }

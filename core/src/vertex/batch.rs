@@ -3,6 +3,9 @@
 use tepui_raster::Topology;
 
 use super::{Slot, Words, padded};
+use crate::error::{GlError, Result};
+use crate::limits::GATHERED_VECTORS;
+use crate::out_of_memory;
 
 /// Separates strips, fans, loops and polygons in [`Batch::indices`].
 pub const RESTART: u32 = u32::MAX;
@@ -28,6 +31,8 @@ pub struct Batch {
     vertex_count: u32,
     /// The kind and first vertex of the primitive that has begun.
     open: Option<(Topology, u32)>,
+    /// There was no room for some vertex, so what is here means nothing. `end` reports it.
+    is_lost: bool,
 }
 
 impl Default for Batch {
@@ -50,6 +55,7 @@ impl Default for Batch {
             runs: Vec::new(),
             vertex_count: 0,
             open: None,
+            is_lost: false,
         }
     }
 }
@@ -120,6 +126,10 @@ impl Batch {
         layout
     }
 
+    pub fn check_whole(&self) -> Result<()> {
+        if self.is_lost { Err(Self::no_room()) } else { Ok(()) }
+    }
+
     pub fn vertex_count(&self) -> u32 {
         self.vertex_count
     }
@@ -140,6 +150,9 @@ impl Batch {
     fn make_varying(&mut self, slot: Slot) {
         let (old_stride, position) = (stride(self.varying), stride(self.varying & (slot.bit() - 1)));
         let count = self.vertex_count as usize;
+        if !self.make_room(count) {
+            return;
+        }
         self.vertices.resize(count * (old_stride + 1), [0; 4]);
         for vertex in (0..count).rev() {
             let (from, to) = (vertex * old_stride, vertex * (old_stride + 1));
@@ -152,19 +165,57 @@ impl Batch {
 
     #[inline(always)]
     pub fn push_vertex(&mut self, position: Words) {
-        self.vertices.push(position);
+        self.push_vector(position);
         for slot in Slot::each(self.varying) {
-            self.vertices.push(self.current[slot.index()]);
+            self.push_vector(self.current[slot.index()]);
         }
-        self.vertex_count += 1;
+        self.vertex_count = self.vertex_count.wrapping_add(1);
+    }
+
+    /// The test is the one that `push` makes anyway.
+    #[inline(always)]
+    fn push_vector(&mut self, vector: Words) {
+        if self.vertices.len() == self.vertices.capacity() {
+            return self.grow_and_push(vector);
+        }
+        self.vertices.push(vector);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow_and_push(&mut self, vector: Words) {
+        if self.make_room(1) {
+            self.vertices.push(vector);
+        }
+    }
+
+    pub(super) fn make_room(&mut self, vectors: usize) -> bool {
+        let (held, needed) = (self.vertices.len(), self.vertices.len() + vectors);
+        self.is_lost = self.is_lost
+            || needed > GATHERED_VECTORS
+            || self.vertices.try_reserve_exact(needed.next_power_of_two() - held).is_err();
+        !self.is_lost
+    }
+
+    pub(super) fn no_room() -> GlError {
+        out_of_memory!("the vertices need more memory than there is, or than the limit of {GATHERED_VECTORS} vectors")
     }
 
     pub fn begin(&mut self, topology: Topology) {
         self.open = Some((topology, self.vertex_count));
     }
 
-    pub fn end(&mut self) {
-        let Some((topology, first)) = self.open.take() else { return };
+    /// After an error the batch is empty, and has given its memory back.
+    pub fn end(&mut self) -> Result<()> {
+        let Some((topology, first)) = self.open.take() else { return Ok(()) };
+        if self.is_lost || self.close(topology, first).is_err() {
+            *self = Self { current: self.current, ..Self::default() };
+            return Err(Self::no_room());
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, topology: Topology, first: u32) -> std::result::Result<(), std::collections::TryReserveError> {
         let separate = separate_vertices(topology);
         let given = self.vertex_count - first;
         let count = given - given % separate.unwrap_or(1);
@@ -172,9 +223,13 @@ impl Batch {
         self.vertices.truncate(self.vertex_count as usize * stride(self.varying));
         match self.runs.last_mut().filter(|run| run.topology == topology) {
             _ if count == 0 => {}
-            None => self.runs.push(Run { topology, first, count, indexed: false }),
+            None => {
+                self.runs.try_reserve(1)?;
+                self.runs.push(Run { topology, first, count, indexed: false });
+            }
             Some(run) if separate.is_some() => run.count += count,
             Some(run) => {
+                self.indices.try_reserve((if run.indexed { 0 } else { run.count } + count + 1) as usize)?;
                 if !run.indexed {
                     let start = self.indices.len() as u32;
                     self.indices.extend(run.first..run.first + run.count);
@@ -185,6 +240,7 @@ impl Batch {
                 run.count += count + 1;
             }
         }
+        Ok(())
     }
 
     /// Forgets the vertices, and keeps the current values.
@@ -192,7 +248,7 @@ impl Batch {
         self.vertices.clear();
         self.indices.clear();
         self.runs.clear();
-        (self.vertex_count, self.varying) = (0, 0);
+        (self.vertex_count, self.varying, self.is_lost) = (0, 0, false);
     }
 }
 
@@ -203,7 +259,7 @@ mod tests {
     fn primitive(batch: &mut Batch, topology: Topology, vertices: u32) {
         batch.begin(topology);
         (0..vertices).for_each(|vertex| batch.push_vertex([vertex; 4]));
-        batch.end();
+        batch.end().unwrap();
     }
 
     #[test]

@@ -3,9 +3,9 @@
 use super::batch::{Batch, stride};
 use super::format::decode;
 use super::{Slot, Words};
+use crate::Context;
 use crate::draw::ClientMemory;
 use crate::error::{Result, non_negative};
-use crate::{Context, out_of_memory};
 
 impl Context {
     pub fn array_element(&mut self, client: &dyn ClientMemory, index: i32) -> Result<()> {
@@ -38,10 +38,9 @@ impl Context {
     ) -> Result<()> {
         batch.varying = self.arrays_beside_position();
         let vectors = elements.len() * stride(batch.varying);
-        batch
-            .vertices
-            .try_reserve_exact(vectors)
-            .map_err(|_| out_of_memory!("the list's vertices could not be stored"))?;
+        if !batch.make_room(vectors) {
+            return Err(Batch::no_room());
+        }
         for element in elements {
             for slot in self.arrays.bound.position_slot().into_iter().chain(Slot::each(batch.varying)) {
                 batch.vertices.push(self.read_element(client, slot, element)?);
@@ -54,7 +53,12 @@ impl Context {
         let (attribute, binding) = (&self.arrays.bound.attributes[slot.index()], self.arrays.bound.binding_of(slot));
         let (format, index) = (attribute.format.layout, if binding.divisor == 0 { index } else { 0 });
         let start = binding.offset.saturating_add(attribute.relative_offset as usize + index * binding.stride as usize);
-        let Some(buffer) = &binding.buffer else { return Ok(decode(format, client.bytes(start, format.bytes())?)) };
+        let buffer = match &binding.buffer {
+            Some(buffer) => buffer,
+            // As in a draw, an array that was never given a pointer is passed over.
+            None if binding.offset == 0 => return Ok(self.immediate.current(slot)),
+            None => return Ok(decode(format, client.bytes(start, format.bytes())?)),
+        };
         let memory = buffer.memory_for_draw()?;
         let bytes = memory.read();
         Ok(bytes.get(start..start.saturating_add(format.bytes())).map_or([0; 4], |element| decode(format, element)))

@@ -69,11 +69,11 @@ impl Context {
         // Any call can end up here, also one that has no need of this itself.
         let _mode = FloatMode::standard();
         let batch = &mut self.immediate.batch;
-        let layout = batch.layout();
+        let (layout, whole) = (batch.layout(), batch.check_whole());
         let (vertices, indices, runs) =
             (std::mem::take(&mut batch.vertices), std::mem::take(&mut batch.indices), std::mem::take(&mut batch.runs));
         let sources = [bytemuck::cast_slice(&vertices), bytemuck::cast_slice(&indices)].map(Source::Client);
-        if let Err(error) = self.draw_runs(sources, layout, &runs) {
+        if let Err(error) = whole.and_then(|()| self.draw_runs(sources, layout, &runs)) {
             self.raise("glEnd", &error);
         }
         let batch = &mut self.immediate.batch;
@@ -219,7 +219,7 @@ impl Context {
         if batch.open_topology().is_none() {
             return Err(invalid_operation!("glEnd was called without glBegin"));
         }
-        batch.end();
+        let ended = batch.end();
         if batch.vertices.len() >= FULL_BATCH || self.snapshot.tells_primitives_apart() {
             self.draw_waiting_vertices();
         }
@@ -227,7 +227,7 @@ impl Context {
             self.execute_attribute(slot, value);
         }
         self.update_direct_paths();
-        Ok(())
+        ended
     }
 
     /// `glPrimitiveRestartNV`
@@ -236,9 +236,10 @@ impl Context {
             let topology = context.immediate.open_topology();
             let topology =
                 topology.ok_or_else(|| invalid_operation!("there is no primitive to restart outside glBegin"))?;
-            context.immediate.batch.end();
+            let ended = context.immediate.batch.end();
             context.immediate.batch.begin(topology);
-            Ok(())
+            context.update_direct_paths();
+            ended
         })
     }
 

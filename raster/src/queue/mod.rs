@@ -8,8 +8,8 @@ mod thread_count;
 mod wave;
 
 pub(crate) use blank_tiles::{BlankTiles, Notebook};
-pub use pool::parallel;
-pub(crate) use pool::{has_workers, with_local};
+pub(crate) use pool::has_workers;
+pub use pool::{parallel, watch_for_forks};
 pub(crate) use scene::{Command, Primitives, QueuedArray, QueuedDraw, Scene};
 pub use stream::Fence;
 pub(crate) use stream::Stream;

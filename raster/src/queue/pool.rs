@@ -176,7 +176,7 @@ impl Job {
 }
 
 /// A `fork` waits until all posted work is done, and the child starts workers of its own.
-fn watch_for_forks() {
+pub fn watch_for_forks() {
     thread_local!(static HELD: Cell<Option<MutexGuard<'static, State>>> = const { Cell::new(None) });
     extern "C" fn before() {
         loop {
@@ -245,5 +245,34 @@ pub fn parallel<T: Send>(items: Vec<T>, work: impl Fn(T) + Sync) {
     help_until(|| lock(&failed).is_some());
     if *lock(&failed) == Some(true) {
         std::panic::resume_unwind(Box::new("a parallel task failed"));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Work, help_until, post};
+    use std::sync::{Arc, OnceLock};
+
+    struct Faulty(Arc<OnceLock<bool>>);
+
+    impl Work for Faulty {
+        fn run(&self, task: usize) {
+            assert!(task.is_multiple_of(2), "a fault, on whichever thread takes the task");
+        }
+
+        fn finish(self: Box<Self>, failed: bool) {
+            self.0.set(failed).unwrap();
+            panic!("and another at the end");
+        }
+    }
+
+    #[test]
+    fn a_job_that_panics_ends_as_failed_and_the_next_one_runs() {
+        for (tasks, fails) in [(64, true), (1, false)] {
+            let failed = Arc::new(OnceLock::new());
+            post(Box::new(Faulty(Arc::clone(&failed))), tasks, true);
+            help_until(|| failed.get().is_some());
+            assert_eq!(failed.get(), Some(&fails));
+        }
     }
 }

@@ -20,8 +20,15 @@ pub(crate) struct StageData {
 /// Where a draw's bytes are.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Data {
-    Buffer(u32),
-    Copied { start: usize, len: usize },
+    /// With as many bytes as had been written when the draw was made.
+    Buffer {
+        index: u32,
+        len: usize,
+    },
+    Copied {
+        start: usize,
+        len: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -224,7 +231,10 @@ impl Scene {
                     self.hold_for_reading(memory);
                     self.buffers.push(Arc::clone(memory));
                 }
-                Some(Data::Buffer((self.buffers.len() - 1 - known.unwrap_or(0)) as u32))
+                Some(Data::Buffer {
+                    index: (self.buffers.len() - 1 - known.unwrap_or(0)) as u32,
+                    len: memory.written(),
+                })
             }
             Source::Client(bytes) => {
                 // The slack after the last copy is the start of the next.
@@ -285,13 +295,13 @@ impl Scene {
     pub fn bytes(&self, data: Data) -> (&[u8], usize) {
         match data {
             Data::Copied { start, len } => (&self.copied[start..start + len + Self::SLACK], len),
-            Data::Buffer(buffer) if self.buffers[buffer as usize].has_slack() => {
-                let memory = &self.buffers[buffer as usize];
-                // SAFETY: the memory has this slack for SIMD loads, and is not written while a scene counts as its
-                // reader.
-                (unsafe { std::slice::from_raw_parts(memory.as_ptr(), memory.len() + Self::SLACK) }, memory.len())
+            Data::Buffer { index, len } if self.buffers[index as usize].has_slack() => {
+                let memory = &self.buffers[index as usize];
+                // SAFETY: the memory has `len` bytes and this slack for SIMD loads, and those bytes are not written
+                // while a scene counts as its reader.
+                (unsafe { std::slice::from_raw_parts(memory.as_ptr(), len + Self::SLACK) }, len)
             }
-            Data::Buffer(_) => (&[0; Self::SLACK], 0),
+            Data::Buffer { .. } => (&[0; Self::SLACK], 0),
         }
     }
 

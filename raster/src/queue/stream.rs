@@ -1,6 +1,6 @@
 //! One renderer's scenes, which run one after the other.
 
-use super::pool::{self, lock};
+use super::pool::{self, Local, lock};
 use super::scene::Scene;
 use super::wave::{Buffers, Wave};
 use std::collections::VecDeque;
@@ -12,6 +12,7 @@ pub(crate) struct Stream {
     queue: Mutex<Queue>,
     finished: AtomicU64,
     pub failed: AtomicBool,
+    pub reached_loop_limit: AtomicBool,
 }
 
 #[derive(Default)]
@@ -60,6 +61,17 @@ impl Stream {
         pool::help_until(|| self.has_finished(scenes));
     }
 
+    /// Runs some of this stream's shaders in the thread's working memory.
+    pub fn with_local<R>(&self, work: impl FnOnce(&mut Local) -> R) -> R {
+        pool::with_local(|local| {
+            let result = work(local);
+            if local.workspace.take_loop_limit() {
+                self.reached_loop_limit.store(true, Ordering::Relaxed);
+            }
+            result
+        })
+    }
+
     pub fn spare_scene(&self) -> Box<Scene> {
         lock(&self.queue).spare_scenes.pop_back().unwrap_or_default()
     }
@@ -85,7 +97,7 @@ impl Stream {
 
 /// A scene that is being drawn. However that ends, dropping this lets its waiters and the next scene go on.
 pub(super) struct Running {
-    stream: Arc<Stream>,
+    pub stream: Arc<Stream>,
     scene: Option<Box<Scene>>,
     pub buffers: Buffers,
 }

@@ -2,7 +2,7 @@
 //!
 //! A wave is small enough for its vertices and triangles to stay in the cache, however large a draw is.
 
-use super::pool::{self, Work, lock, with_local};
+use super::pool::{self, Work, lock};
 use super::scene::{Command, Scene};
 use super::stream::Running;
 use super::thread_count;
@@ -94,7 +94,7 @@ impl Work for Wave {
     fn run(&self, task: usize) {
         let _timer = Timer::start(Stage::Geometry);
         let (range, chunk) = &self.pieces[task];
-        with_local(|local| {
+        self.running.stream.with_local(|local| {
             geometry::fill_chunk(
                 self.running.scene(),
                 range,
@@ -146,7 +146,9 @@ impl Work for Tiles {
         let _timer = Timer::start(Stage::Tiles);
         let running = &self.wave.running;
         let visits = &running.buffers.visits[running.buffers.tiles[task].clone()];
-        with_local(|local| tile::draw(running.scene(), &self.chunks, visits, &mut local.tile, &mut local.workspace));
+        running.stream.with_local(|local| {
+            tile::draw(running.scene(), &self.chunks, visits, &mut local.tile, &mut local.workspace)
+        });
     }
 
     fn finish(self: Box<Self>, failed: bool) {

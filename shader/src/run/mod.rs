@@ -18,6 +18,7 @@ pub use steps::{Emitter, Invocation};
 pub use uniforms::{BufferRange, Resources};
 
 use crate::ir::{Input, Output, Shader};
+use std::cell::Cell;
 use tepui_lanes::{Isa, Plane};
 
 /// How segments are run.
@@ -114,14 +115,33 @@ impl Segments {
 pub struct Workspace {
     planes: Vec<Plane>,
     sampler: Box<tepui_sampler::Scratch>,
+    /// Of all loops in this run. No lane has made more.
+    turns: Cell<u32>,
+    reached_loop_limit: Cell<bool>,
 }
 
 impl Workspace {
     /// Makes room for `program`.
     pub fn fit(&mut self, program: &Program) {
         if self.planes.len() < program.plane_count {
+            // Unlike an abort, a panic only loses the draw.
+            self.planes
+                .try_reserve_exact(program.plane_count - self.planes.len())
+                .expect("memory for a shader's values");
             self.planes.resize_with(program.plane_count, Plane::default);
         }
+    }
+
+    fn count_turns(&self, turns: u32) {
+        self.turns.set(self.turns.get().saturating_add(turns));
+        if self.turns.get() >= crate::LOOP_BUDGET as u32 {
+            self.reached_loop_limit.set(true);
+        }
+    }
+
+    /// Whether the loops of some run made [`crate::LOOP_BUDGET`] turns since this was last asked.
+    pub fn take_loop_limit(&self) -> bool {
+        self.reached_loop_limit.take()
     }
 
     #[inline(always)]

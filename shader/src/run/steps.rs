@@ -47,6 +47,7 @@ impl Program {
     /// The workspace must fit the program.
     pub fn run(&self, workspace: &Workspace, lanes: usize, mut invocation: Invocation) {
         assert!(workspace.planes.len() >= self.plane_count && invocation.uniforms.len() >= self.uniforms.len());
+        workspace.turns.set(0);
         dispatch!(self.isa, S => self.run_steps::<S>(&self.steps, workspace, Vectors::covering::<S>(lanes), &mut invocation));
     }
 
@@ -88,11 +89,13 @@ impl Program {
                     }
                 }
                 Step::Loop { mask, body } => {
-                    let mut running = vectors;
+                    let (mut running, mut turns) = (vectors, 0);
                     while !running.is_empty() {
                         self.run_region::<S>(body, workspace, running, invocation);
                         running = with_any_lane::<S>(workspace.plane(*mask), running);
+                        turns += 1;
                     }
+                    workspace.count_turns(turns);
                 }
                 Step::TableLoad { table, index, result } => {
                     let table = &invocation.uniforms[table.start as usize..table.end as usize];
