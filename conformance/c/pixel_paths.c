@@ -155,3 +155,14 @@ ES_TEST(es_converts_no_formats_on_upload) {
     glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA16F, 1, 1, 0, GL_RGBA, GL_FLOAT, NULL);
     glTexImage2D(GL_TEXTURE_2D, 0, GL_LUMINANCE, 1, 1, 0, GL_LUMINANCE, GL_UNSIGNED_BYTE, NULL);
 }
+
+TEST(pixels_given_to_a_compressed_format_are_compressed) {
+    GLubyte red[4 * 4][4], found[4 * 4][4] = {0};
+    GLint size = 0;
+    for (int i = 0; i < COUNT(red); i++) memcpy(red[i], (GLubyte[]){255, 0, 0, 255}, 4);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_COMPRESSED_RED_RGTC1, 4, 4, 0, GL_RGBA, GL_UNSIGNED_BYTE, red);
+    glGetTexLevelParameteriv(GL_TEXTURE_2D, 0, GL_TEXTURE_COMPRESSED_IMAGE_SIZE, &size);
+    glGetTexImage(GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_BYTE, found);
+    CHECK_EQUAL(size, 8);
+    CHECK(!memcmp(found, red, sizeof red));
+}

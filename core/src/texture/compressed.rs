@@ -70,7 +70,7 @@ impl Level {
                 codec.encode(&tile, block);
             }
         });
-        drop(bytes);
+        drop((target, bytes));
         self.decode_blocks(origin, extent);
     }
 }
