@@ -133,6 +133,12 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    unsafe fn load_quads(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        unsafe { _mm256_loadu2_m128i(address(1).cast(), address(0).cast()) }
+    }
+
+    #[inline(always)]
     unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Raw {
         // SAFETY: the caller vouches for the addresses.
         unsafe { ints(_mm256_cvtph_ps(two_pairs(address(0), address(1)))) }

@@ -133,6 +133,12 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    unsafe fn load_quads(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        unsafe { join(Avx2::load_quads(&address), Avx2::load_quads(|quad| address(2 + quad))) }
+    }
+
+    #[inline(always)]
     unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Raw {
         // SAFETY: the caller vouches for the addresses.
         unsafe { ints(_mm512_cvtph_ps(Avx2::load_pairs(address))) }

@@ -89,6 +89,10 @@ pub trait Simd: Copy + 'static {
     /// Eight bytes at each quad's address must be readable.
     unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Self::Raw;
 
+    /// # Safety
+    /// Sixteen bytes at each quad's address must be readable.
+    unsafe fn load_quads(address: impl Fn(usize) -> *const u8) -> Self::Raw;
+
     /// Asks for a cache line that will soon be needed. Any address will do.
     fn prefetch(address: *const u8);
 }

@@ -168,6 +168,12 @@ impl Simd for Portable {
     }
 
     #[inline]
+    unsafe fn load_quads(address: impl Fn(usize) -> *const u8) -> Raw {
+        // SAFETY: the caller vouches for the addresses.
+        unsafe { address(0).cast::<Raw>().read_unaligned() }
+    }
+
+    #[inline]
     unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Raw {
         // SAFETY: the caller vouches for the address.
         let halves = unsafe { address(0).cast::<[u16; 4]>().read_unaligned() };

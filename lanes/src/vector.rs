@@ -75,6 +75,16 @@ impl<S: Simd> F32<S> {
         Self(S::splat(value.to_bits() as i32))
     }
 
+    /// Four floats for each quad.
+    ///
+    /// # Safety
+    /// Sixteen bytes at each quad's address must be readable.
+    #[inline(always)]
+    pub unsafe fn load_quads(address: impl Fn(usize) -> *const u8) -> Self {
+        // SAFETY: the caller vouches for the addresses.
+        Self(unsafe { S::load_quads(address) })
+    }
+
     /// Four 16-bit floats for each quad.
     ///
     /// # Safety

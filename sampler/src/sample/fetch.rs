@@ -49,26 +49,43 @@ impl<'a> Fetcher<'a> {
     #[inline(always)]
     pub fn pairs<S: Simd>(&self, vector: usize) -> [[I32<S>; 2]; 2] {
         let (offsets, [lower, upper]) = (self.offsets::<S>(0, vector), self.rows);
-        // SAFETY: as in `corner`; both rows of an interior vector are in the image.
-        unsafe {
-            [
-                I32::load_pairs(|lane| lower.wrapping_add(offsets[lane])),
-                I32::load_pairs(|lane| upper.wrapping_add(offsets[lane])),
-            ]
-        }
+        [Self::row_pairs(lower, offsets), Self::row_pairs(upper, offsets)]
     }
 
-    /// The corners of one lane of each quad of an interior vector, for a format of four 16-bit floats.
     #[inline(always)]
-    pub fn halves<S: Simd>(&self, vector: usize, lane: usize) -> [F32<S>; 4] {
+    fn row_pairs<S: Simd>(row: *const u8, offsets: [usize; 16]) -> [I32<S>; 2] {
+        // SAFETY: as in `corner`; both rows of an interior vector are in the image.
+        unsafe { I32::load_pairs(|lane| row.wrapping_add(offsets[lane])) }
+    }
+
+    /// The corners of an interior vector, for a format of up to four bytes.
+    #[inline(always)]
+    pub fn interior_words<S: Simd>(&self, vector: usize) -> [I32<S>; 4] {
+        let (offsets, [lower, upper]) = (self.offsets::<S>(0, vector), self.rows);
+        let lower = Self::row_pairs::<S>(lower, offsets);
+        let upper = if self.footprint.row_step == 0 { lower } else { Self::row_pairs(upper, offsets) };
+        let ([a, b], [c, d], shift) =
+            (I32::deinterleave_quads(lower), I32::deinterleave_quads(upper), 8 * self.bytes as i32);
+        if self.bytes < 4 { [a, a >> shift, c, c >> shift] } else { [a, b, c, d] }
+    }
+
+    /// The corners of one lane of each quad of an interior vector with this many rows. The format is three or four
+    /// floats, of 16 bits with `HALVES`, and a quad holds one texel.
+    #[inline(always)]
+    pub fn float_texels<S: Simd, const HALVES: bool, const ROWS: usize>(
+        &self,
+        vector: usize,
+        lane: usize,
+    ) -> [F32<S>; 4] {
         let (mut offsets, mut corners) = ([0; 4], [F32::splat(0.0); 4]);
         for (quad, offset) in offsets.iter_mut().enumerate().take(S::LANES / 4) {
             *offset = self.addresses.offsets[0].lane_of::<S>(vector, 4 * quad + lane) as usize;
         }
-        for (corner, texels) in corners.iter_mut().enumerate() {
-            let start = self.rows[corner / 2].wrapping_add(corner % 2 * 8);
-            // SAFETY: as in `pairs`.
-            *texels = unsafe { F32::load_halves(|quad| start.wrapping_add(offsets[quad])) };
+        for (corner, texel) in corners.iter_mut().enumerate() {
+            let start = self.rows[corner / 2 % ROWS].wrapping_add(corner % 2 * if HALVES { 8 } else { self.bytes });
+            let address = |quad: usize| start.wrapping_add(offsets[quad]);
+            // SAFETY: as in `row_pairs`.
+            *texel = unsafe { if HALVES { F32::load_halves(address) } else { F32::load_quads(address) } };
         }
         corners
     }
@@ -88,7 +105,7 @@ impl<'a> Fetcher<'a> {
         for vector in vectors {
             for lane in 0..S::LANES {
                 let source = base.wrapping_add(offsets.lane_of::<S>(vector, lane) as usize);
-                // SAFETY: the source as in `pairs`; a row has 32 bytes for each lane, and padding.
+                // SAFETY: the source as in `row_pairs`; a row has 32 bytes for each lane, and padding.
                 unsafe {
                     target.add((vector * S::LANES % BATCH + lane) * STRIDE).copy_from_nonoverlapping(source, BYTES)
                 };
@@ -204,16 +221,5 @@ impl Texels {
                 _ => self.spread::<S, 8, 4, 2>(2 * row, vectors),
             }
         }
-    }
-}
-
-impl Fetcher<'_> {
-    /// The corners of an interior vector, for a format of up to four bytes.
-    #[inline(always)]
-    pub fn interior_words<S: Simd>(&self, vector: usize) -> [I32<S>; 4] {
-        let [lower, upper] = self.pairs::<S>(vector);
-        let ([a, b], [c, d], shift) =
-            (I32::deinterleave_quads(lower), I32::deinterleave_quads(upper), 8 * self.bytes as i32);
-        if self.bytes < 4 { [a, a >> shift, c, c >> shift] } else { [a, b, c, d] }
     }
 }

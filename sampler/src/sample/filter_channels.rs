@@ -158,7 +158,14 @@ impl Job<'_> {
     #[inline(always)]
     fn filter_interior<S: Simd>(&self, fetcher: &Fetcher, channels: Channels) -> bool {
         match (self.texture.levels()[0].format(), channels) {
-            (Format::Rgba16Float | Format::Rgbx16Float, _) => kernel!(S, self.filter_halves::<S>(*fetcher, channels)),
+            (Format::Rgba16Float | Format::Rgbx16Float, _) => {
+                kernel!(S, self.filter_texels::<S, true, 2>(*fetcher, channels))
+            }
+            // Transfer functions and other tables have one row.
+            (Format::Rgba32Float | Format::Rgb32Float, _) => match fetcher.footprint.row_step {
+                0 => kernel!(S, self.filter_texels::<S, false, 1>(*fetcher, channels)),
+                _ => kernel!(S, self.filter_texels::<S, false, 2>(*fetcher, channels)),
+            },
             (_, [Some(result), None, None, None]) if fetcher.bytes <= 4 => {
                 let reader = self.reader(0, Vectors::default());
                 by_channel!(reader, true => {
@@ -174,15 +181,15 @@ impl Job<'_> {
         true
     }
 
-    /// A quad of lanes holds one texel, since that is how halves widen straight from memory.
+    /// A quad of lanes holds one texel, since that is how floats come straight from memory.
     #[inline(always)]
-    fn filter_halves<S: Simd>(&self, fetcher: Fetcher, channels: Channels) {
+    fn filter_texels<S: Simd, const HALVES: bool, const ROWS: usize>(&self, fetcher: Fetcher, channels: Channels) {
         let results = channels.map(|channel| channel.unwrap_or(&self.scratch.unwanted));
         for vector in fetcher.footprint.interior {
             let [right, up] = self.weights::<S>(vector);
             macro_rules! lanes {
                 ($($lane:literal),*) => {[$({
-                    let [a, b, c, d] = fetcher.halves::<S>(vector, $lane);
+                    let [a, b, c, d] = fetcher.float_texels::<S, HALVES, ROWS>(vector, $lane);
                     let right = right.shuffle_quads::<{ $lane * 0x55 }>();
                     a.lerp(b, right).lerp(c.lerp(d, right), up.shuffle_quads::<{ $lane * 0x55 }>()).bits()
                 }),*]};
