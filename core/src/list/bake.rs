@@ -22,8 +22,9 @@ pub struct Baked {
 
 impl Baked {
     /// `set` are the slots whose current value the command changes.
-    pub fn command(batch: Batch, set: u64) -> Result<Command> {
+    pub fn command(mut batch: Batch, set: u64) -> Result<Command> {
         batch.check_whole()?;
+        batch.weld();
         let store = |bytes: &[u8]| {
             Memory::from_bytes(bytes)
                 .map(Arc::new)

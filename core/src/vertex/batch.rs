@@ -16,7 +16,7 @@ pub struct Run {
     pub topology: Topology,
     pub first: u32,
     pub count: u32,
-    /// Whether `first` and `count` are about indices, as they are when primitives must be kept apart.
+    /// Whether `first` and `count` are about indices, as they are when primitives must be kept apart or are welded.
     pub indexed: bool,
 }
 
@@ -61,7 +61,7 @@ impl Default for Batch {
 }
 
 /// The vertices of each primitive, for the kinds whose primitives share none.
-fn separate_vertices(topology: Topology) -> Option<u32> {
+pub(super) fn separate_vertices(topology: Topology) -> Option<u32> {
     match topology {
         Topology::Points => Some(1),
         Topology::Lines => Some(2),

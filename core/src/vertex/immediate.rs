@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use tepui_lanes::FloatMode;
 use tepui_raster::{IndexType, Indices, Source, Topology, VertexArray, VertexFormat};
 
-use super::batch::{Batch, Layout, RESTART, Run, stride};
+use super::batch::{Batch, Layout, RESTART, Run, separate_vertices, stride};
 use super::{Slot, Words, padded};
 use crate::draw::DrawCall;
 use crate::error::{GlError, Result};
@@ -99,7 +99,8 @@ impl Context {
             let mut call = DrawCall::arrays(run.topology, run.first as i32, run.count);
             if run.indexed {
                 let offset = run.first as usize * size_of::<u32>();
-                call.indices = Some(Indices { source: indices, offset, kind: IndexType::U32, restart: Some(RESTART) });
+                let restart = separate_vertices(run.topology).is_none().then_some(RESTART);
+                call.indices = Some(Indices { source: indices, offset, kind: IndexType::U32, restart });
                 call.first = 0;
             }
             self.submit(&call, &arrays, Slot::materials_in(layout.varying))?;

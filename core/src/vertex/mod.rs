@@ -9,6 +9,7 @@ pub mod evaluator;
 pub mod format;
 pub mod immediate;
 pub mod pointer;
+mod weld;
 
 use tepui_shader::attribute as number;
 use tepui_shader::fixed::MaterialProperty;

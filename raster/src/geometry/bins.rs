@@ -59,6 +59,34 @@ impl Chunk {
         self.triangles.clear();
         self.bins.clear();
     }
+
+    /// Drops the records from `first_word` on that the triangles from `first_triangle` on do not use, if those are
+    /// most. Their room is then still in the cache for the next batch; a dense mesh without indices keeps a tenth.
+    pub(super) fn compact(&mut self, (first_word, first_triangle): (usize, usize), words: usize, moves: &mut Vec<u32>) {
+        let (triangles, records) = (&mut self.triangles[first_triangle..], &mut self.records[first_word..]);
+        if 2 * 3 * triangles.len() * words > records.len() {
+            return;
+        }
+        // Records start at multiples of four words.
+        let place = |start: u32| (start as usize - first_word) / 4;
+        moves.clear();
+        moves.resize(records.len() / 4, 0);
+        for triangle in triangles.iter() {
+            triangle.vertices.into_iter().chain([triangle.provoking]).for_each(|start| moves[place(start)] = 1);
+        }
+        let mut kept = 0;
+        for start in (0..records.len()).step_by(words) {
+            if moves[start / 4] != 0 {
+                records.copy_within(start..start + words, kept);
+                (moves[start / 4], kept) = ((first_word + kept) as u32, kept + words);
+            }
+        }
+        for triangle in triangles {
+            triangle.vertices = triangle.vertices.map(|start| moves[place(start)]);
+            triangle.provoking = moves[place(triangle.provoking)];
+        }
+        self.records.truncate(first_word + kept);
+    }
 }
 
 /// A counting sort of triangles by tile.

@@ -22,7 +22,7 @@ pub(crate) use trace::trace;
 pub(crate) use view::View;
 
 use crate::link::Pipeline;
-use crate::queue::{Command, QueuedDraw, Scene};
+use crate::queue::{Command, Primitives, QueuedDraw, Scene};
 use assemble::Batch;
 use std::ops::Range;
 use tepui_lanes::dispatch;
@@ -48,6 +48,7 @@ pub(crate) struct Scratch {
     bins: bins::Sorter,
     /// Records of vertices that go to no tile.
     records: Vec<u32>,
+    moves: Vec<u32>,
 }
 
 /// One instance of a draw.
@@ -84,7 +85,10 @@ impl Instance<'_> {
     }
 
     fn batches(&self, primitives: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {
-        let size = (BATCH_PRIMITIVES / self.pipeline.programs.amplification()).next_multiple_of(16).max(16);
+        // Without indices little is shared, and the records of a smaller batch stay in the cache.
+        let most =
+            if matches!(self.draw.primitives, Primitives::InOrder) { BATCH_PRIMITIVES / 8 } else { BATCH_PRIMITIVES };
+        let size = (most / self.pipeline.programs.amplification()).next_multiple_of(16).max(16);
         primitives
             .clone()
             .step_by(size as usize)
@@ -141,10 +145,12 @@ pub(crate) fn fill_chunk(
                 for primitives in
                     instance.batches(at.primitive..if ends_here { range.end.primitive } else { draw.primitive_count })
                 {
+                    let first = (chunk.records.len(), chunk.triangles.len());
                     instance.shade(primitives, &mut chunk.records, scratch, workspace);
                     let mut setup =
                         setup::Setup::new(instance.pipeline, at.command, chunk, &mut scratch.bins, &mut stipple);
                     dispatch!(scene.isa, S => setup.run::<S>(&scratch.batch));
+                    chunk.compact(first, instance.pipeline.programs.record.words, &mut scratch.moves);
                 }
                 if at.instance + 1 < draw.instances {
                     Cursor { instance: at.instance + 1, primitive: 0, ..at }
