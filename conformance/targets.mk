@@ -37,3 +37,39 @@ test: test-same-pixels
 
 test-same-pixels: lib target/scenes
 	$(RUN) conformance/same-pixels.sh target/scenes
+
+.PHONY: fuzz test-tsan test-valgrind test-exports record-exports growth-to-limits
+
+fuzz:
+	fuzz/run $(FUZZERS)
+
+test-tsan:
+	conformance/tsan.sh
+
+# `limits` and `process` confine themselves in ways that valgrind cannot run under.
+VALGRIND_PROGRAMS = $(filter-out %/limits %/process,$(TEST_PROGRAMS))
+VALGRIND = valgrind --quiet --error-exitcode=9 --leak-check=full --show-leak-kinds=definite,indirect \
+	--errors-for-leak-kinds=definite,indirect --fair-sched=yes
+
+test-valgrind: lib $(VALGRIND_PROGRAMS)
+	@conformance/need.sh valgrind
+	@failed=0; for program in $(VALGRIND_PROGRAMS); do \
+		if $(RUN) STRESS_ROUNDS=20 PATIENCE=900 $(VALGRIND) $$program > $$program.log 2>&1; then echo "pass $$program"; \
+		else echo "FAIL $$program"; grep -v '"pass"' $$program.log; failed=1; fi; \
+	done; exit $$failed
+
+ifeq ($(PROFILE),dev)
+export SLOW_LIBRARY = 1
+endif
+
+test: test-exports
+
+test-exports: lib
+	conformance/exports/run $(LIB)
+
+record-exports: lib
+	conformance/exports/run $(LIB) --record
+
+growth-to-limits: lib target/c/harness.o
+	$(CC) $(STRICT) $(CFLAGS) conformance/c/measure/growth.c target/c/harness.o -L$(LIB) -lGL -o target/c/growth
+	$(RUN) target/c/growth

@@ -5,14 +5,15 @@
 #include <unistd.h>
 
 /* Seconds on the clock, on a busy machine. */
-static inline unsigned patience(void) { return getenv("PATIENCE") ? atoi(getenv("PATIENCE")) : 120; }
+static inline unsigned patience(void) { return getenv("PATIENCE") ? atoi(getenv("PATIENCE")) : 300; }
 
 static inline bool holds_in_child(bool (*body)(void)) {
     fflush(NULL);
     pid_t child = fork();
     if (!child) {
         alarm(patience());
-        exit(!body() || has_failed());
+        int before = failure_count();
+        exit(!body() || failure_count() > before);
     }
     int status = -1;
     if (waitpid(child, &status, 0) == child && WIFSIGNALED(status)) printf("ended by signal %d\n", WTERMSIG(status));

@@ -25,7 +25,7 @@ void note(const char *format, ...) {
     va_end(arguments);
 }
 
-bool has_failed(void) { return failures > 0; }
+int failure_count(void) { return failures; }
 
 void skip(const char *reason) {
     printf("skipped: %s\n", reason);

@@ -43,7 +43,7 @@ bool check_pixel(int x, int y, const int expected[4], int tolerance, int line);
 /* Red, green, blue and alpha from 0 to 255, each within 2. */
 #define CHECK_PIXEL(x, y, ...) check_pixel(x, y, (const int[4]){__VA_ARGS__}, 2, __LINE__)
 
-bool has_failed(void);
+int failure_count(void);
 
 /* Names what a loop is trying, for the reports that follow. */
 void note(const char *format, ...) __attribute__((format(printf, 1, 2)));

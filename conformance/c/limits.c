@@ -1,0 +1,244 @@
+/* The limits of docs/limits.md. Each case has 2 GB of address space, 10 seconds of CPU time and 256 KiB of stack. */
+#define _GNU_SOURCE
+#include "child.h"
+#include "large_sources.h"
+
+#include <pthread.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+static char last_message[1024];
+static void (*confined_body)(void);
+
+static void GLAPIENTRY listen(GLenum source, GLenum type, GLuint id, GLenum severity, GLsizei length, const GLchar *text,
+                              const void *user) {
+    (void)source, (void)type, (void)id, (void)severity, (void)length, (void)user;
+    snprintf(last_message, sizeof last_message, "%s", text);
+}
+
+#define CHECK_SAID(text, part) check(strstr(text, part), __LINE__, "\"%s\" lacks \"%s\"", text, part)
+#define CHECK_REFUSED(error, part) (CHECK_ERROR(error), CHECK_SAID(last_message, part), last_message[0] = 0)
+
+static void *run_with_context(void *unused) {
+    open_context(EGL_NO_CONTEXT, 8);
+    glEnable(GL_DEBUG_OUTPUT);
+    glDebugMessageCallback(listen, NULL);
+    confined_body();
+    CHECK_ERROR(GL_NO_ERROR);
+    /* Whatever was refused, the context goes on. */
+    glUseProgram(0);
+    glColor3f(0, 0, 1);
+    glRecti(-1, -1, 1, 1);
+    CHECK_PIXEL(4, 4, 0, 0, 255, 255);
+    return unused;
+}
+
+static bool run_confined(void) {
+    pthread_t thread;
+    pthread_attr_t small;
+    pthread_attr_init(&small);
+    pthread_attr_setstacksize(&small, 256 << 10);
+    /* An unoptimised build of the library needs more. */
+    rlim_t seconds = getenv("SLOW_LIBRARY") ? patience() : 10;
+    return !setrlimit(RLIMIT_AS, &(struct rlimit){2000000000, 2000000000}) &&
+           !setrlimit(RLIMIT_CPU, &(struct rlimit){seconds, seconds}) &&
+           !pthread_create(&thread, &small, run_with_context, NULL) && !pthread_join(thread, NULL);
+}
+
+static void confine(void (*body)(void)) {
+    setenv("TEPUI_THREADS", "4", 0);
+    confined_body = body;
+    CHECK(holds_in_child(run_confined));
+}
+
+#define CONFINED_TEST(name)                   \
+    static void name##_body(void);            \
+    BARE_TEST(name) { confine(name##_body); } \
+    static void name##_body(void)
+
+static const struct shape *shape;
+
+static void draw_within(void) {
+    char log[1024];
+    check(draw_shape(shape, shape->within, log), __LINE__, "%s", log);
+    CHECK_PIXEL(4, 4, 0, 255, 0, 255);
+}
+
+static void refuse_beyond(void) {
+    char log[1024];
+    if (CHECK(!draw_shape(shape, shape->beyond, log))) CHECK_SAID(log, shape->limit);
+}
+
+BARE_TEST(a_shader_within_a_limit_draws_and_one_beyond_it_is_told_the_limit) {
+    for (shape = SHAPES; shape < SHAPES + COUNT(SHAPES); shape++) {
+        note("%s, within", shape->name);
+        confine(draw_within);
+        note("%s, beyond", shape->name);
+        confine(refuse_beyond);
+    }
+}
+
+CONFINED_TEST(an_arb_program_is_told_its_limit) {
+    struct text text = {0};
+    add(&text, "!!ARBfp1.0 TEMP t;");
+    for (int i = 0; i < 1000000; i++) add(&text, "ADD t, t, fragment.color;");
+    glProgramStringARB(GL_FRAGMENT_PROGRAM_ARB, GL_PROGRAM_FORMAT_ASCII_ARB, text.length, text.start);
+    CHECK_REFUSED(GL_INVALID_OPERATION, "limit of 16384 instructions");
+}
+
+static void count_endless_turns(void) {
+    draw_shader("", "int turns = 0; while (uv.x > -1.0) turns++;"
+                    "color = vec4(turns & 255, turns >> 8 & 255, (turns >> 16) * 50, 255) / 255.0;");
+    GLubyte pixel[4];
+    glReadPixels(4, 4, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+    CHECK_EQUAL(pixel[0] + (pixel[1] << 8) + (pixel[2] / 50 << 16), 131072);
+    CHECK_REFUSED(GL_NO_ERROR, "limit of 131072 turns");
+    draw_shader("", "color = vec4(0); for (int i = 0; i < 1000; i++) color += uv.x;");
+    glFinish();
+    CHECK(!last_message[0]);
+}
+
+BARE_TEST(an_endless_loop_ends_at_the_same_turn_on_every_code_path_and_says_so) {
+    const char *paths[] = {"portable", "avx2", "avx512"};
+    for (int i = 0; i < COUNT(paths); i++) {
+        note("%s", paths[i]);
+        setenv("TEPUI_CPU", paths[i], 1);
+        confine(count_endless_turns);
+    }
+    unsetenv("TEPUI_CPU");
+}
+
+/* Moves one step to the right, and calls a list. */
+static void define_list(GLuint name, GLuint callee, int calls) {
+    glNewList(name, GL_COMPILE);
+    if (calls < 2) glTranslatef(1, 0, 0);
+    while (calls--) glCallList(callee);
+    glEndList();
+}
+
+CONFINED_TEST(lists_nest_64_deep_and_deeper_calls_are_ignored) {
+    GLfloat matrix[16];
+    define_list(1, 1, 1);
+    for (int i = 0; i < 2000; i++) glCallList(1);
+    glGetFloatv(GL_MODELVIEW_MATRIX, matrix);
+    CHECK_EQUAL(matrix[12], 64 * 2000);
+    glLoadIdentity();
+}
+
+CONFINED_TEST(lists_whose_calls_multiply_are_cut_short) {
+    define_list(100, 100, 2);
+    glCallList(100);
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "limit of 1024");
+    for (int name = 1; name < 60; name++) define_list(name, name + 1, 2);
+    glCallList(1);
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "limit of 16777216 lists");
+    glCallList(50);
+}
+
+CONFINED_TEST(too_many_names_are_refused) {
+    CHECK(glGenLists(0x110000) != 0);
+    CHECK_EQUAL(glGenLists(0x7fffffff), 0);
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "limit of 4194304 lists");
+    glGenTextures(200000000, malloc(800000000));
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "could not be allocated");
+}
+
+CONFINED_TEST(images_and_buffers_beyond_a_limit_or_the_memory_are_refused) {
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 16385, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    CHECK_REFUSED(GL_INVALID_VALUE, "16384");
+    glTexImage3D(GL_TEXTURE_3D, 0, GL_RGBA8, 1, 1, 2049, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    CHECK_REFUSED(GL_INVALID_VALUE, "2048");
+    glTexImage3D(GL_TEXTURE_3D, 0, GL_RGBA32F, 2048, 2048, 2048, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "4 GiB");
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA16, 16384, 16384, 0, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "16384x16384");
+    glBindRenderbuffer(GL_RENDERBUFFER, 1);
+    glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, 1, 16385);
+    CHECK_REFUSED(GL_INVALID_VALUE, "16384");
+    glBindBuffer(GL_COPY_READ_BUFFER, 1);
+    glBufferData(GL_COPY_READ_BUFFER, 0x7fffffffffffffff, NULL, GL_STATIC_DRAW);
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "9223372036854775807 bytes");
+    const EGLint huge[] = {EGL_WIDTH, 0x7fffffff, EGL_HEIGHT, 0x7fffffff, EGL_NONE};
+    CHECK(eglCreatePbufferSurface(test_display(), test_config(), huge) == EGL_NO_SURFACE);
+}
+
+/* Takes away the address space but for about this much, so that running out is quick. */
+static void leave_megabytes(size_t megabytes) {
+    glRecti(0, 0, 1, 1);
+    glFinish();
+    void *kept = mmap(NULL, megabytes << 20, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    while (mmap(NULL, 1 << 20, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) != MAP_FAILED) {}
+    munmap(kept, megabytes << 20);
+}
+
+static void give_many_vertices(void) {
+    glBegin(GL_POINTS);
+    for (int i = 0; i < 6000000; i++) glColor3f(i, 0, 0), glVertex2f(0, 0);
+    glNormal3f(1, 0, 0);
+    glEnd();
+}
+
+CONFINED_TEST(running_out_of_memory_for_vertices_is_an_error) {
+    leave_megabytes(100);
+    give_many_vertices();
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "vertices");
+}
+
+static void give_many_matrices(void) {
+    for (int i = 0; i < 2000000; i++) glMultMatrixd((GLdouble[16]){0});
+}
+
+CONFINED_TEST(a_call_whose_array_a_list_cannot_copy_is_an_error) {
+    static GLfloat values[1 << 20];
+    leave_megabytes(100);
+    glNewList(1, GL_COMPILE);
+    for (int i = 0; i < 100; i++) glUniform1fv(0, COUNT(values), values);
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "4194304 bytes");
+    glEndList();
+    glDeleteLists(1, 1);
+}
+
+CONFINED_TEST(a_list_that_runs_out_of_memory_keeps_its_old_contents) {
+    void (*const givers[])(void) = {give_many_vertices, give_many_matrices};
+    GLfloat matrix[16];
+    define_list(1, 0, 0);
+    leave_megabytes(100);
+    for (int i = 0; i < COUNT(givers); i++) {
+        note("giver %d", i);
+        glNewList(1, GL_COMPILE);
+        givers[i]();
+        glEndList();
+        CHECK_ERROR(GL_OUT_OF_MEMORY);
+        glCallList(1);
+        glGetFloatv(GL_MODELVIEW_MATRIX, matrix);
+        CHECK_EQUAL(matrix[12], 1);
+        glLoadIdentity();
+    }
+}
+
+CONFINED_TEST(copying_a_buffer_needs_no_third_one) {
+    leave_megabytes(250);
+    for (int name = 1; name <= 2; name++) {
+        glBindBuffer(name == 1 ? GL_COPY_READ_BUFFER : GL_COPY_WRITE_BUFFER, name);
+        glNamedBufferData(name, 100 << 20, NULL, GL_STATIC_DRAW);
+    }
+    int last = 7;
+    glNamedBufferSubData(1, (100 << 20) - sizeof last, sizeof last, &last);
+    glCopyBufferSubData(GL_COPY_READ_BUFFER, GL_COPY_WRITE_BUFFER, 4, 0, (100 << 20) - 4);
+    last = 0;
+    glGetNamedBufferSubData(2, (100 << 20) - 8, sizeof last, &last);
+    CHECK_EQUAL(last, 7);
+}
+
+CONFINED_TEST(a_draw_whose_shader_finds_no_memory_is_an_error) {
+    use_program("void main() { gl_Position = gl_Vertex; }",
+                "void main() { float a[130000]; a[int(gl_FragCoord.x)] = 1.0; gl_FragColor = vec4(a[int(gl_FragCoord.y)]); }");
+    GLint program;
+    glGetIntegerv(GL_CURRENT_PROGRAM, &program);
+    glUseProgram(0);
+    leave_megabytes(40);
+    glUseProgram(program);
+    glRecti(-1, -1, 1, 1);
+    glFinish();
+    CHECK_ERROR(GL_OUT_OF_MEMORY);
+}
