@@ -178,8 +178,12 @@ impl Group {
 
         // Carrying the product's rounding error keeps the area of a sliver exact.
         let product = -(weights[2][1] * weights[1][2]);
-        let inverse_area =
-            F32::splat(1.0) / (weights[1][1].fma(weights[2][2], product) - weights[2][1].fma(weights[1][2], product));
+        let area = weights[1][1].fma(weights[2][2], product) - weights[2][1].fma(weights[1][2], product);
+        // Rounded down, so that errors lean to the first vertex. Pixel centres often lie on the edge between two texels,
+        // and errors of both signs would show there as noise.
+        let inverse_area = F32::splat(1.0) / area;
+        let is_above = F32::splat(0.0).less(inverse_area.fma(area, F32::splat(-1.0)));
+        let inverse_area = (inverse_area.bits() + is_above.to_ints()).as_floats();
         let height = weights[0][1].abs().max(weights[1][1].abs()).max(weights[2][1].abs());
         let size = final_pixel.sub_u16(first);
         let is_large = I32::splat(BROAD_AREA).less((size & 0xffff) * (size >> 16));
