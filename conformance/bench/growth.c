@@ -1,5 +1,6 @@
 /* Prints how many times as long ten times the pixels, triangles, draws or textures take. */
 #include "bench.h"
+#include <math.h>
 
 enum { MOST_TEXTURES = 10000, MOST_TRIANGLES = 1000000 };
 static GLuint textures[MOST_TEXTURES];
@@ -47,11 +48,23 @@ static void make_scene(void) {
     free(corners);
 }
 
+static void (*repeated)(int);
+
+static void ten_times(int size) {
+    for (int i = 0; i < 10; i++) repeated(size), glFinish();
+}
+
+/* Both timings last about as long and take turns, so that a busy machine disturbs them alike. */
 static void report(const char *name, void (*work)(int), int small) {
-    glViewport(0, 0, 1280, 720);
-    glLoadIdentity();
-    double before = best_time(work, small);
-    printf("%s\t%.2f\n", name, best_time(work, 10 * small) / before);
+    double before = 1e9, after = 1e9;
+    repeated = work;
+    for (int round = 0; round < 5; round++) {
+        glViewport(0, 0, 1280, 720);
+        glLoadIdentity();
+        before = fmin(before, best_time(ten_times, small) / 10);
+        after = fmin(after, best_time(work, 10 * small));
+    }
+    printf("%s\t%.2f\n", name, after / before);
 }
 
 int main(void) {

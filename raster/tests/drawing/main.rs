@@ -245,3 +245,17 @@ fn the_bytes_depend_on_neither_the_back_end_nor_the_flushes() {
         pictures.for_each(|(backend, bytes)| assert!(bytes == first, "{backend:?} differs on {format:?}"));
     }
 }
+
+#[test]
+fn sweeping_draws_what_packing_quads_does() {
+    for backend in Backend::all() {
+        // Triangles are not swept while their samples are counted.
+        let [swept, packed] = [0, 1].map(|counters| {
+            let (mut canvas, mut random) = (Canvas::new(backend, Format::Bgra8, 1), Rng::with_seed(4));
+            canvas.state.occlusion_counters.extend((0..counters).map(|_| Default::default()));
+            (0..120).for_each(|_| draw_at_random(&mut canvas, &mut random, 0));
+            canvas.bytes()
+        });
+        assert!(swept == packed, "{backend:?}");
+    }
+}

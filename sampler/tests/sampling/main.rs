@@ -23,6 +23,9 @@ const WRAPS: [Wrap; 8] = [
 ];
 const FILTERS: [Filter; 2] = [Filter::Nearest, Filter::Linear];
 
+/// What packed lookups leave out: green.
+const IGNORED: u32 = 0xff00;
+
 fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
     choices[random.usize(..choices.len())]
 }
@@ -45,10 +48,11 @@ fn look_up(
         let request = Request {
             lookup: Lookup { operation, target, integer: false },
             operands,
-            uniform: UniformOperands::default(),
+            uniform: UniformOperands { ignored: Some(0), ..UniformOperands::default() },
             results: [0, 1, 2, 3].map(Some),
         };
-        let batch = Batch { planes: &planes, uniforms: &[], scratch: &Scratch::default(), vectors: Vectors(u64::MAX) };
+        let batch =
+            Batch { planes: &planes, uniforms: &[IGNORED], scratch: &Scratch::default(), vectors: Vectors(u64::MAX) };
         request.run(isa, Some(texture), batch);
         from_fn(|lane| from_fn(|component| f32::from_bits(planes[component].lane(lane))))
     });
@@ -198,6 +202,44 @@ fn lookups_follow_the_specification() {
                 model.sample(&point, lod)
             );
         }
+    }
+}
+
+#[test]
+fn a_packed_lookup_is_the_plain_one_tinted_and_rounded() {
+    for seed in 0..400 {
+        let random = &mut Rng::with_seed(seed);
+        let (view, model) = random_texture(random);
+        let state = SamplerState { max_anisotropy: pick(random, &[1.0, 4.0]), ..model.state };
+        let (target, texture) = (view.target, BoundTexture::new(view, state));
+        let lanes: [[u32; BATCH]; 3] =
+            from_fn(|_| from_fn(|lane| (lane as f32 / 200.0 + random.f32() / 9.0).to_bits()));
+        // The top byte keeps a packed result from looking like NaN.
+        let tints = from_fn(|_| random.u32(..0x7f00_0000) | if seed % 2 == 0 { 0x00ff_ffff } else { 0 });
+        let operands = Operands::at(&lanes.each_ref()[..target.coordinates()]);
+        let plain = look_up(&texture, Operation::Sample, target, operands);
+        let packed = look_up(&texture, Operation::Sample, target, Operands { tint: Some(&tints), ..operands });
+        for ((mut color, packed), tint) in plain.into_iter().zip(packed).zip(tints) {
+            color[1] = 1.0;
+            let expected: [f32; 4] = from_fn(|c| (color[c] * f32::from(tint.to_le_bytes()[c])).clamp(0.0, 255.0));
+            let bytes = packed[0].to_bits().to_le_bytes();
+            let is_near = |c: usize| (f32::from(bytes[c]) - expected[c]).abs() < 0.52;
+            assert!(packed[0].is_nan() || (0..4).all(is_near), "seed {seed}: {bytes:?} for {expected:?}");
+        }
+    }
+}
+
+#[test]
+fn a_byte_reads_as_the_same_float_through_every_filter() {
+    let image = Image::new(Format::R8, Size::flat(BATCH as u32, 1)).expect("a small image");
+    image.memory().write().iter_mut().zip(0..=255).for_each(|(texel, byte)| *texel = byte);
+    let centres = from_fn(|lane| ((lane as f32 + 0.5) / BATCH as f32).to_bits());
+    for state in [SamplerState::default(), linear()] {
+        let texture = BoundTexture::new(flat_view(Target::Texture1D, image.clone()), state);
+        let colors = look_up(&texture, Operation::Sample, Target::Texture1D, Operands::at(&[&centres]));
+        // Palette shaders count on this.
+        assert!(colors.iter().enumerate().all(|(byte, color)| (color[0] * 255.0) as usize == byte), "{state:?}");
+        assert!(colors.iter().enumerate().all(|(byte, color)| color[0] == byte as f32 * (1.0 / 255.0)), "{state:?}");
     }
 }
 
