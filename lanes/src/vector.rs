@@ -369,6 +369,18 @@ impl<S: Simd> I32<S> {
         [Self(even), Self(odd)]
     }
 
+    /// From a record of `WORDS` words for each lane, one after the other, to a vector for each word.
+    #[inline(always)]
+    pub fn words_of_records<const WORDS: usize>(mut words: [Self; WORDS]) -> [Self; WORDS] {
+        for _ in 0..WORDS.ilog2() {
+            let before = words;
+            for index in 0..WORDS / 2 {
+                [words[index], words[index + WORDS / 2]] = before[2 * index].deinterleave(before[2 * index + 1]);
+            }
+        }
+        words
+    }
+
     /// Transposes each quad's 4x4 matrix.
     #[inline(always)]
     pub fn transpose_quads(vectors: [Self; 4]) -> [Self; 4] {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use tepui_sampler::Encoding;
-use tepui_sampler::convert::{Converter, Packing, Texel, convert_through};
+use tepui_sampler::convert::{Converter, DepthConverter, Packing, Texel, convert_through};
 
 use super::format::Fields;
 use super::rows::Rows;
@@ -25,6 +25,7 @@ pub struct Steps {
     pub clamps_color: bool,
 }
 
+type Convert<'a> = &'a (dyn Fn(&[u8], &mut [u8]) + Sync);
 type Edit<'a> = &'a (dyn Fn(&mut [Texel]) + Sync);
 
 fn edit_floats(texels: &mut [Texel], edit: impl Fn([f32; 4]) -> [f32; 4]) {
@@ -42,16 +43,27 @@ fn to_index(bits: u32, from: Packing) -> i64 {
 impl Steps {
     /// Fills those fields of the destination that the source has too.
     pub fn run(&self, pixels: &Pixels<'_>, Destination { bytes, rows, fields }: Destination<'_>) {
-        let mut pass = |from: Packing, to: Packing, edit: Option<Edit<'_>>| {
-            let converter = Converter::new(from, to);
+        let mut each_row = |convert: Convert<'_>| {
             pixels.with_bytes(|source| {
-                rows.fill(bytes, pixels.extent, &|y, z, row| match edit {
-                    Some(edit) => convert_through(from, to, &source[pixels.rows.row(y, z)], row, edit),
-                    None => converter.row(&source[pixels.rows.row(y, z)], row),
-                });
+                rows.fill(bytes, pixels.extent, &|y, z, row| convert(&source[pixels.rows.row(y, z)], row));
             });
         };
         let transfer = self.transfer.as_deref();
+        let (scale, bias) = transfer.map_or((1.0, 0.0), |transfer| (transfer.depth_scale, transfer.depth_bias));
+        let mut depths = pixels.fields.depth.zip(fields.depth);
+        if let Some(converter) =
+            depths.filter(|_| (scale, bias) == (1.0, 0.0)).and_then(|(from, to)| DepthConverter::new(from, to))
+        {
+            each_row(&|source, row| converter.row(source, row));
+            depths = None;
+        }
+        let mut pass = |from: Packing, to: Packing, edit: Option<Edit<'_>>| {
+            let converter = Converter::new(from, to);
+            each_row(&|source, row| match edit {
+                Some(edit) => convert_through(from, to, source, row, edit),
+                None => converter.row(source, row),
+            });
+        };
         if let (Some(from), Some(to)) = (pixels.fields.color, fields.color) {
             if from.is_integer() {
                 pass(from, to, self.sums_luminance.then_some(&|texels| sum_integers(texels, from)));
@@ -75,8 +87,7 @@ impl Steps {
                 |texel: &mut Texel| *texel = transfer.color_of_index(to_index(texel[0], from)).map(f32::to_bits);
             pass(from, to, Some(&|texels| texels.iter_mut().for_each(look_up)));
         }
-        if let (Some(from), Some(to)) = (pixels.fields.depth, fields.depth) {
-            let (scale, bias) = transfer.map_or((1.0, 0.0), |transfer| (transfer.depth_scale, transfer.depth_bias));
+        if let Some((from, to)) = depths {
             let edits =
                 (scale, bias) != (1.0, 0.0) || (from.encoding != Encoding::Unorm && to.encoding != Encoding::Unorm);
             pass(

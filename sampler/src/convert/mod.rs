@@ -1,9 +1,11 @@
 //! Rows of pixels from one layout to another, for uploads, read-backs and copies.
 
+mod depth;
 mod number;
 mod packing;
 mod shuffle;
 
+pub use depth::DepthConverter;
 pub use packing::{Packing, Texel};
 
 use crate::{Channel, Encoding};

@@ -7,7 +7,7 @@ const ROUNDER: f32 = 8_388_608.0;
 
 /// NaN becomes the lower bound.
 #[inline(always)]
-fn held(value: f32, low: f32, high: f32) -> f32 {
+pub fn held(value: f32, low: f32, high: f32) -> f32 {
     let above = if value > low { value } else { low };
     if above < high { above } else { high }
 }
@@ -18,8 +18,14 @@ pub fn to_narrow_unorm(value: f32, max: f32) -> u32 {
     (held(value, 0.0, 1.0) * max + ROUNDER).to_bits() & 0xffff
 }
 
+#[inline(always)]
 pub fn to_wide_unorm(value: f32, max: u32) -> u32 {
-    (f64::from(held(value, 0.0, 1.0)) * f64::from(max) + 0.5) as u32
+    (f64::from(held(value, 0.0, 1.0)) * f64::from(max) + (1_u64 << 52) as f64).to_bits() as u32
+}
+
+#[inline(always)]
+pub fn from_wide_unorm(field: u32, max: u32) -> f32 {
+    (f64::from(field) / f64::from(max)) as f32
 }
 
 pub fn to_snorm(value: f32, max: u32) -> u32 {

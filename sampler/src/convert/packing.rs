@@ -77,7 +77,7 @@ impl Packing {
                     field.read(source, texels, |raw| (raw as f32 / max as f32).to_bits())
                 }
                 (Encoding::Unorm | Encoding::Srgb, _) => {
-                    field.read(source, texels, |raw| ((f64::from(raw) / f64::from(max)) as f32).to_bits());
+                    field.read(source, texels, |raw| number::from_wide_unorm(raw, max).to_bits());
                 }
                 (Encoding::Snorm, _) => field.read(source, texels, |raw| {
                     ((f64::from(signed(raw)) / f64::from(max / 2)) as f32).max(-1.0).to_bits()

@@ -148,13 +148,7 @@ impl Texels {
             // SAFETY: the offset is a whole number of vectors inside the row.
             *word = unsafe { I32::read(self.row.0.get().cast::<u32>().add(offset).cast()) };
         }
-        for _ in 0..WORDS.ilog2() {
-            let before = words;
-            for index in 0..WORDS / 2 {
-                [words[index], words[index + WORDS / 2]] = before[2 * index].deinterleave(before[2 * index + 1]);
-            }
-        }
-        words
+        I32::words_of_records(words)
     }
 
     /// `TEXELS` texels of `EACH` words from each lane's `WORDS`, as the corners from `first` on.

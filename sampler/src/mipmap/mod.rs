@@ -1,8 +1,9 @@
 //! Makes a mipmap level from the one above: a linear filter at each new texel's centre, in linear light.
 
+mod halve;
+
 use crate::convert::{Packing, Texel, mix};
-use crate::{Encoding, Image, Size};
-use tepui_lanes::Isa;
+use crate::{Image, Size};
 
 /// The two texels that a new one lies between, and the weight of the second.
 #[derive(Clone, Copy)]
@@ -29,8 +30,8 @@ pub struct Downsampler<'a> {
     bytes: &'a [u8],
     packing: Packing,
     taps: [Vec<Tap>; 3],
-    /// Every new texel is the mean of 2x2 texels of bytes.
-    halves_bytes: bool,
+    /// Every new texel is the mean of 2x2, in a format that has a kernel for that.
+    halves: bool,
 }
 
 impl<'a> Downsampler<'a> {
@@ -43,8 +44,7 @@ impl<'a> Downsampler<'a> {
             taps(from.layers, to.layers, border),
         ];
         let halves = border == 0 && (from.width, from.height, from.layers) == (2 * to.width, 2 * to.height, to.layers);
-        let halves_bytes = halves && packing.encoding == Encoding::Unorm && packing.channels[0].bits == 8;
-        Self { source, bytes, packing, taps, halves_bytes }
+        Self { source, bytes, packing, taps, halves: halves && halve::has_kernel(source.format()) }
     }
 
     fn source_row(&self, y: u32, layer: u32) -> &'a [u8] {
@@ -53,16 +53,8 @@ impl<'a> Downsampler<'a> {
 
     pub fn row(&self, y: u32, layer: u32, destination: &mut [u8]) {
         let (Tap(y0, y1, y_weight), Tap(z0, z1, z_weight)) = (self.taps[1][y as usize], self.taps[2][layer as usize]);
-        if self.halves_bytes {
-            let rows = [self.source_row(y0, z0), self.source_row(y1, z0)];
-            return Isa::current().run(
-                #[inline(always)]
-                || match self.packing.bytes {
-                    1 => halve::<1>(rows, destination),
-                    2 => halve::<2>(rows, destination),
-                    _ => halve_words(rows, destination),
-                },
-            );
+        if self.halves {
+            return halve::row(self.source.format(), [self.source_row(y0, z0), self.source_row(y1, z0)], destination);
         }
         let decoded = |y, z| {
             let mut texels: Vec<Texel> = vec![[0; 4]; self.source.size().width as usize];
@@ -89,29 +81,31 @@ impl<'a> Downsampler<'a> {
     }
 }
 
-#[inline(always)]
-fn halve<const BYTES: usize>([lower, upper]: [&[u8]; 2], destination: &mut [u8]) {
-    let pairs = lower.chunks_exact(2 * BYTES).zip(upper.chunks_exact(2 * BYTES));
-    for ((lower, upper), mean) in pairs.zip(destination.chunks_exact_mut(BYTES)) {
-        for byte in 0..BYTES {
-            let sum: u16 =
-                [lower[byte], lower[byte + BYTES], upper[byte], upper[byte + BYTES]].map(u16::from).iter().sum();
-            mean[byte] = ((sum + 2) / 4) as u8;
-        }
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::{Downsampler, Packing, halve};
+    use crate::{Format, Image, Size};
 
-/// Sums the even and the odd bytes of a texel in 16-bit fields of one word.
-#[inline(always)]
-fn halve_words([lower, upper]: [&[u8]; 2], destination: &mut [u8]) {
-    const EVEN: u64 = 0x00ff_00ff_00ff_00ff;
-    let pairs = lower.as_chunks::<8>().0.iter().zip(upper.as_chunks::<8>().0);
-    for ((&lower, &upper), mean) in pairs.zip(destination.as_chunks_mut::<4>().0) {
-        let (lower, upper) = (u64::from_le_bytes(lower), u64::from_le_bytes(upper));
-        let mean_of = |shift: u32| {
-            let columns = (lower >> shift & EVEN) + (upper >> shift & EVEN);
-            ((columns as u32 + (columns >> 32) as u32 + 0x0002_0002) >> 2 & EVEN as u32) << shift
-        };
-        *mean = (mean_of(0) | mean_of(8)).to_le_bytes();
+    #[test]
+    fn halving_agrees_with_the_general_filter_to_the_last_step() {
+        for &format in Format::ALL.iter().filter(|&&format| halve::has_kernel(format)) {
+            let (image, packing) = (Image::new(format, Size::flat(74, 2)).unwrap(), Packing::of(format));
+            let texels = (0..148_u32).map(|n| [7, 13, 29, 3].map(|k| ((n * k % 101) as f32 / 100.0).to_bits()));
+            packing.encode(&texels.collect::<Vec<_>>(), false, &mut image.memory().write());
+            let bytes = image.memory().read();
+            let [fast, general] = [true, false].map(|halves| {
+                let (mut row, mut means) = (vec![0; 37 * format.bytes()], [[0; 4]; 37]);
+                Downsampler { halves, ..Downsampler::new(&image, &bytes, Size::flat(37, 1), 0) }.row(0, 0, &mut row);
+                packing.decode(&row, &mut means);
+                means.map(|texel| texel.map(f32::from_bits))
+            });
+            for (index, (fast, general)) in fast.as_flattened().iter().zip(general.as_flattened()).enumerate() {
+                let step = match (packing.encoding, packing.channels[index % 4]) {
+                    (crate::Encoding::Float, channel) => 0.5_f32.powi(i32::from(channel.bits.clamp(6, 28)) - 6),
+                    (_, channel) => 2.3 / channel.max().max(1) as f32,
+                };
+                assert!((fast - general).abs() <= step, "{format:?}: {fast} for {general}");
+            }
+        }
     }
 }
