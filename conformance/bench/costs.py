@@ -29,11 +29,22 @@ def formats(tepui: Env, llvmpipe: Env) -> None:
     side_by_side("formats", "ms", tepui, llvmpipe)
 
 
+def serial_share(scene: str, tepui: Env) -> float:
+    """Of one thread's frames, the time outside the tasks that workers share. A short run takes the set-up out."""
+    runs = []
+    for seconds in ("0", "3"):
+        launcher = [BUILT.parent / "bin/tepui", "run", "--stats", "--threads", "1"]
+        text = output([*launcher, BUILT / "scenes", scene, seconds], {"TEPUI_LIBRARY_DIR": tepui["LD_LIBRARY_PATH"]})
+        shared = sum(map(float, re.findall(r"(?:geometry|tiles) +([\d.]+) ms", text))) / 1000
+        runs.append((float(re.findall(r"frames in ([\d.]+) s", text)[0]), shared))
+    return 1 - (runs[1][1] - runs[0][1]) / (runs[1][0] - runs[0][0])
+
+
 def threads(tepui: Env, _: Env) -> None:
     for scene in ("tex-bilinear", "tex-trilinear", "shader-pbr", "geometry-mesh", "geometry-objects"):
         rounds = [[scene_rate(scene, tepui | {"TEPUI_THREADS": count}) for count in "12"] for _ in range(5)]
         one, two = (max(rates) for rates in zip(*rounds, strict=True))
-        print(f"{two / one:9.2f}x  {scene}, two threads over one", flush=True)
+        print(f"{two / one:9.2f}x  {scene}, two threads over one; {serial_share(scene, tepui):.1%} serial", flush=True)
 
 
 def growth(tepui: Env, _: Env) -> None:

@@ -14,12 +14,12 @@ const LAST_LEVEL: usize = 14;
 pub(super) struct Planes {
     /// The level to read, which may be between two, in parts of `WHOLE`.
     pub level: Plane,
-    /// How many taps, and the line that they spread over.
-    pub taps: Plane,
+    /// One over the number of taps, and the line that they spread over.
+    pub tap_step: Plane,
     pub line: [Plane; 3],
 }
 
-/// The bounds of a batch's `level` and `taps`.
+/// The bounds of a batch's `level`, and its most taps.
 #[derive(Clone, Copy)]
 pub(super) struct Reach {
     pub lowest: i32,
@@ -85,7 +85,7 @@ impl Job<'_> {
         self.texture.state.max_anisotropy > 1.0 && self.request.lookup.operation != Operation::SampleLod
     }
 
-    /// Fills `level`, and `taps` and `line` if the lookup is anisotropic.
+    /// Fills `level`, and `tap_step` and `line` if the lookup is anisotropic.
     pub(super) fn choose_levels<S: Simd>(&self, vectors: Vectors) -> Reach {
         let is_by_quad = self.request.lookup.operation == Operation::Sample
             && self.request.operands.lod.is_none()
@@ -249,7 +249,7 @@ impl<'a> Measure<'a> {
         let ratio = (longest / shortest.max(F32::splat(1.0))).sqrt().clamp(1.0, most);
         // Rounding errors alone should not bring in another tap.
         let taps = -(F32::splat(1.0 / 64.0) - ratio).floor();
-        unit.store(&planes.taps, taps);
+        unit.store(&planes.tap_step, F32::splat(1.0) / taps);
         let (along_x, has_line) = (squares[1].less(squares[0]), F32::splat(1.0).less(taps));
         for (axis, line) in planes.line.iter().enumerate().take(self.target.axes()) {
             let longer = along_x.select_floats(gradients[0][axis], gradients[1][axis]);

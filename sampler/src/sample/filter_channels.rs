@@ -45,7 +45,7 @@ impl Reader<'_> {
             let reference = references.floats::<S>(vector);
             let reference = if self.codec.encoding == Encoding::Unorm { reference.clamp(0.0, 1.0) } else { reference };
             for value in &mut values {
-                *value = comparison.test_floats(reference, *value).select_floats(F32::splat(1.0), F32::splat(0.0));
+                *value = (comparison.test_floats(reference, *value).to_ints() & F32::splat(1.0).bits()).as_floats();
             }
         }
         if lacks_corner && CORNERS == 4 && !self.job.texture.is_integer {
@@ -68,14 +68,17 @@ impl Reader<'_> {
     fn plain(mut self, encoding: Encoding, bits: Option<u8>, compare: Option<Comparison>) -> Self {
         (self.codec.encoding, self.codec.channel.bits) = (encoding, bits.unwrap_or(self.codec.channel.bits));
         (self.bordered, self.reduction) = (Vectors::default(), Reduction::WeightedAverage);
-        self.compare = compare.zip(self.compare.map(|compare| compare.1));
+        let references = self.compare.map_or(self.words[0], |compare| compare.1);
+        self.compare = compare.map(|comparison| (comparison, references));
+        if matches!(bits, Some(24 | 32)) {
+            self.codec.channel.offset = 0;
+        }
         self
     }
 
     #[inline(always)]
-    fn bilinear<S: Simd>(self, [a, b, c, d]: [F32<S>; 4], vector: usize) -> F32<S> {
-        let ([right, up], reduction) = (self.job.weights::<S>(vector), self.reduction);
-        reduction.combine(reduction.combine(a, b, right), reduction.combine(c, d, right), up)
+    fn bilinear<S: Simd>(self, [a, b, c, d]: [F32<S>; 4], [right, up]: [F32<S>; 2]) -> F32<S> {
+        self.reduction.combine(self.reduction.combine(a, b, right), self.reduction.combine(c, d, right), up)
     }
 }
 
@@ -87,6 +90,7 @@ macro_rules! by_channel {
             (Srgb, _ => Some(8), None => None),
             (Float, 16 => Some(16), None => None),
             (Float, 32 => Some(32), None => None),
+            (Unorm, 24 => Some(24), Some(Comparison::LessEqual) => Some(Comparison::LessEqual)),
             (Unorm, _ => None, Some(Comparison::LessEqual) => Some(Comparison::LessEqual)),
             (Float, 32 => Some(32), Some(Comparison::LessEqual) => Some(Comparison::LessEqual)))
     };
@@ -149,7 +153,7 @@ impl Job<'_> {
         for (channel, result) in channels.into_iter().enumerate() {
             let (Some(result), reader) = (result, self.reader(channel, bordered)) else { continue };
             by_channel!(reader, is_average && bordered.is_empty() => for vector in vectors {
-                result.set_floats(vector, reader.bilinear(reader.corners::<S, 4>(vector), vector));
+                result.set_floats(vector, reader.bilinear(reader.corners::<S, 4>(vector), self.weights(vector)));
             });
         }
     }
@@ -169,16 +173,42 @@ impl Job<'_> {
             (_, [Some(result), None, None, None]) if fetcher.bytes <= 4 => {
                 let reader = self.reader(0, Vectors::default());
                 by_channel!(reader, true => {
-                    let fetcher = *fetcher;
+                    let mut fetcher = *fetcher;
+                    if reader.codec.channel.bits > 16 {
+                        fetcher.bytes = 4;
+                    }
                     for vector in fetcher.footprint.interior {
                         let corners = reader.values(fetcher.interior_words::<S>(vector), vector);
-                        result.set_floats(vector, reader.bilinear(corners, vector));
+                        result.set_floats(vector, reader.bilinear(corners, self.weights(vector)));
                     }
                 });
+            }
+            _ if self.texture.codecs[0].encoding == Encoding::Srgb && fetcher.bytes == 4 => {
+                kernel!(S, self.filter_srgb::<S>(*fetcher, channels));
             }
             _ => return false,
         }
         true
+    }
+
+    /// Decoding takes long enough to hide the next vector's cache misses.
+    #[inline(always)]
+    fn filter_srgb<S: Simd>(&self, mut fetcher: Fetcher, channels: Channels) {
+        let reader = |channel, encoding| self.reader(channel, Vectors::default()).plain(encoding, Some(8), None);
+        let [red, green, blue, alpha] = channels;
+        fetcher.bytes = 4;
+        let colors =
+            [(red, reader(0, Encoding::Srgb)), (green, reader(1, Encoding::Srgb)), (blue, reader(2, Encoding::Srgb))];
+        let alpha = (alpha, reader(3, Encoding::Unorm));
+        for vector in fetcher.footprint.interior {
+            let (words, weights) = (fetcher.interior_words::<S>(vector), self.weights::<S>(vector));
+            macro_rules! filter {
+                ($($channel:expr),*) => {$(if let (Some(result), reader) = $channel {
+                    result.set_floats(vector, reader.bilinear(reader.values(words, vector), weights));
+                })*};
+            }
+            filter!(colors[0], colors[1], colors[2], alpha);
+        }
     }
 
     /// A quad of lanes holds one texel, since that is how floats come straight from memory.

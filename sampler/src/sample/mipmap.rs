@@ -3,7 +3,7 @@
 use super::axis::{FRACTION_BITS, WHOLE};
 use super::detail::{MAGNIFIED, Reach};
 use super::sink::{Mix, Sink};
-use super::{Channels, Job, Position};
+use super::{Channels, Job, Position, Scratch};
 use tepui_lanes::{F32, I32, Simd, Vectors, kernel};
 
 /// The levels in use, and the vectors that use each, from `MAGNIFIED` up.
@@ -24,7 +24,7 @@ impl<'a> Job<'a> {
         let usage = &kernel!(S, self.find_usage::<S>(reach, vectors));
         if reach.taps > 1.0 {
             self.build_up::<S>(sink, &self.scratch.spare.taps, vectors, |channels| {
-                kernel!(S, self.sample_taps::<S>(usage, position, channels, vectors));
+                self.sample_taps::<S>(usage, position, channels, vectors);
             });
         } else {
             self.sample_levels::<S>(usage, position, sink, vectors);
@@ -74,27 +74,38 @@ impl<'a> Job<'a> {
     }
 
     /// Averages taps spread evenly along the longer axis of the pixel's footprint.
-    #[inline(always)]
     fn sample_taps<S: Simd>(&self, usage: &Usage, centre: Position<'a>, channels: Channels<'a>, mut vectors: Vectors) {
-        let (scratch, axes) = (self.scratch, self.texture.target.axes());
+        let (scratch, is_volume) = (self.scratch, self.texture.target.axes() == 3);
         let position = Position { axes: scratch.tap.each_ref(), ..centre };
         let mut tap = 0;
         while !vectors.is_empty() {
-            let (mut remaining, share) = (Vectors::default(), I32::splat(WHOLE / (tap + 1)));
-            for vector in vectors {
-                let taps = scratch.detail.taps.floats::<S>(vector);
-                let along = F32::splat(tap as f32 + 0.5) / taps - 0.5;
-                for axis in (0..3).filter(|&axis| axis < 2 || axes == 3) {
-                    let line = scratch.detail.line[axis].floats::<S>(vector);
-                    scratch.tap[axis].set_floats(vector, line.fma(along, centre.axes[axis].floats(vector)));
-                }
-                scratch.tap_share.set_ints(vector, F32::splat(tap as f32).less(taps).select(share, I32::splat(0)));
-                remaining.insert_if(vector, F32::splat((tap + 1) as f32).less(taps).any());
-            }
+            let remaining = match is_volume {
+                false => kernel!(S, scratch.place_tap::<S, 2>(centre, tap, vectors)),
+                true => kernel!(S, scratch.place_tap::<S, 3>(centre, tap, vectors)),
+            };
             let mix = Mix { positions: &scratch.tap_share, at: 1 };
             let sink = if tap == 0 { Sink::Keep(channels) } else { Sink::Blend(channels, mix) };
             self.sample_levels::<S>(usage, position, sink, vectors);
             (tap, vectors) = (tap + 1, remaining);
         }
+    }
+}
+
+impl Scratch {
+    /// Fills `tap` and `tap_share`, and returns the vectors that have further taps.
+    #[inline(always)]
+    fn place_tap<S: Simd, const AXES: usize>(&self, centre: Position, tap: i32, vectors: Vectors) -> Vectors {
+        let (mut remaining, share, end) = (Vectors::default(), I32::<S>::splat(WHOLE / (tap + 1)), F32::splat(0.5));
+        for vector in vectors {
+            let step = self.detail.tap_step.floats::<S>(vector);
+            let along = step.fma(F32::splat(tap as f32 + 0.5), -end);
+            for axis in 0..AXES {
+                let line = self.detail.line[axis].floats::<S>(vector);
+                self.tap[axis].set_floats(vector, line.fma(along, centre.axes[axis].floats(vector)));
+            }
+            self.tap_share.set_ints(vector, along.less(end).to_ints() & share);
+            remaining.insert_if(vector, (along + step).less(end).any());
+        }
+        remaining
     }
 }

@@ -1,7 +1,7 @@
 //! Lookups whose result is four bytes in one word, ready for an 8-bit target. For formats of bytes these never become
 //! floats, which halves the cost of a plain textured pixel.
 
-use tepui_lanes::{F32, I32, Plane, Simd, Vectors, kernel};
+use tepui_lanes::{I32, Plane, Simd, Vectors, kernel};
 
 #[derive(Clone, Copy)]
 pub(super) struct Packer<'a> {
@@ -17,21 +17,21 @@ impl Packer<'_> {
         for (component, ignored) in components.iter_mut().zip(self.ignored.to_le_bytes()) {
             *component = if ignored != 0 { ones } else { component };
         }
-        kernel!(
-            S,
-            for vector in vectors {
-                let mut scales = [F32::<S>::splat(255.0); 4];
-                if let Some(tints) = self.tint {
-                    for (scale, shift) in scales.iter_mut().zip([0, 8, 16, 24]) {
-                        *scale = ((tints.ints::<S>(vector) >> shift) & 0xff).to_float();
-                    }
-                }
-                let mut texel = I32::<S>::splat(0);
-                for ((component, scale), shift) in components.into_iter().zip(scales).zip([0, 8, 16, 24]) {
-                    texel = texel | ((component.floats(vector) * scale).clamp(0.0, 255.0).round_to_int() << shift);
-                }
-                self.result.set_ints(vector, texel);
-            }
-        );
+        match self.tint {
+            None => kernel!(S, pack::<S>(components, None, self.result, vectors)),
+            Some(tints) => kernel!(S, pack::<S>(components, Some(tints), self.result, vectors)),
+        }
+    }
+}
+
+#[inline(always)]
+fn pack<S: Simd>(components: [&Plane; 4], tints: Option<&Plane>, result: &Plane, vectors: Vectors) {
+    for vector in vectors {
+        let (tint, mut texel) = (tints.map_or(I32::<S>::splat(-1), |tints| tints.ints(vector)), I32::<S>::splat(0));
+        for (component, shift) in components.into_iter().zip([0, 8, 16, 24]) {
+            let scaled = component.floats(vector) * ((tint >> shift) & 0xff).to_float();
+            texel = texel | (scaled.clamp(0.0, 255.0).round_to_int() << shift);
+        }
+        result.set_ints(vector, texel);
     }
 }

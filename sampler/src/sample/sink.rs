@@ -65,19 +65,38 @@ impl<'a> Job<'a> {
     }
 
     fn blend_floats<S: Simd>(&self, [old, new]: [Channels; 2], mix: Mix, vectors: Vectors) {
-        kernel!(S, {
-            let reduction = self.texture.state.reduction;
-            for vector in vectors {
-                let ahead = (mix.positions.ints::<S>(vector) - (mix.at - 1) * WHOLE).clamp(0, WHOLE);
-                let (is_old, is_new) = (ahead.equal(I32::splat(0)), ahead.equal(I32::splat(WHOLE)));
-                for (results, sampled) in old.into_iter().zip(new) {
-                    let (Some(results), Some(sampled)) = (results, sampled) else { continue };
-                    let (old, new) = (results.floats(vector), sampled.floats(vector));
-                    let blended = reduction.combine(old, new, fraction(ahead));
-                    results.set_floats(vector, is_new.select_floats(new, is_old.select_floats(old, blended)));
-                }
+        let unwanted = &self.scratch.unwanted;
+        let pairs = [0, 1, 2, 3].map(|channel| old[channel].zip(new[channel]).unwrap_or((unwanted, unwanted)));
+        match (self.texture.state.reduction, old) {
+            (Reduction::WeightedAverage, [_, None, None, None]) => {
+                kernel!(S, mix.blend::<S, 1>([pairs[0]], Reduction::WeightedAverage, vectors));
             }
-        });
+            (Reduction::WeightedAverage, _) => {
+                kernel!(S, mix.blend::<S, 4>(pairs, Reduction::WeightedAverage, vectors))
+            }
+            (reduction, _) => kernel!(S, mix.blend::<S, 4>(pairs, reduction, vectors)),
+        }
+    }
+}
+
+impl Mix<'_> {
+    /// Blends the second plane of each pair into the first.
+    #[inline(always)]
+    fn blend<S: Simd, const CHANNELS: usize>(
+        self,
+        pairs: [(&Plane, &Plane); CHANNELS],
+        reduction: Reduction,
+        vectors: Vectors,
+    ) {
+        for vector in vectors {
+            let ahead = (self.positions.ints::<S>(vector) - (self.at - 1) * WHOLE).clamp(0, WHOLE);
+            let (is_old, is_new) = (ahead.equal(I32::splat(0)), ahead.equal(I32::splat(WHOLE)));
+            for (results, sampled) in pairs {
+                let (old, new) = (results.floats(vector), sampled.floats(vector));
+                let blended = reduction.combine(old, new, fraction(ahead));
+                results.set_floats(vector, is_new.select_floats(new, is_old.select_floats(old, blended)));
+            }
+        }
     }
 }
 
