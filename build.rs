@@ -22,6 +22,7 @@ fn main() -> Result<()> {
     println!("cargo::rerun-if-changed=gl-abi");
     println!("cargo::rerun-if-changed=core/src");
     // Loaders close the library right after reading its addresses, and a preloaded twin must not capture our calls.
+    // We export only functions, and the linker of `make dist` lacks `-Bsymbolic-functions`.
     for flag in ["-soname,libGL.so.1", "-z,nodelete", "-Bsymbolic"] {
         println!("cargo::rustc-cdylib-link-arg=-Wl,{flag}");
     }

@@ -57,8 +57,9 @@ unsafe extern "C" fn redirect(file: *const c_char) -> Onward {
         if function.is_null() {
             function = libc::dlsym(libc::RTLD_NEXT, c"dlopen".as_ptr());
             if function.is_null() {
-                // The C library comes before us in the search order.
-                function = libc::dlsym(libc::RTLD_DEFAULT, c"dlopen".as_ptr());
+                // The C library comes before us in the program's search order. `RTLD_DEFAULT` would start with us.
+                let program = libc::dlmopen(libc::LM_ID_BASE, null(), libc::RTLD_LAZY);
+                function = libc::dlsym(program, c"dlopen".as_ptr());
             }
             NEXT.store(function, Ordering::Relaxed);
         }

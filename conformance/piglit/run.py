@@ -92,7 +92,8 @@ def environment(lib: Path) -> dict[str, str]:
         "PIGLIT_SOURCE_DIR": str(PIGLIT),
         "LD_LIBRARY_PATH": str(lib.resolve()),
     }
-    probe = subprocess.run([PIGLIT / "bin/glinfo", "-auto"], env=env, text=True, capture_output=True, check=False)
+    glinfo: list[str | Path] = [PIGLIT / "bin/glinfo", "-auto"]
+    probe = subprocess.run(glinfo, env=env, text=True, capture_output=True, check=False, timeout=120)
     if "Tepui" not in probe.stdout:
         sys.exit(f"{lib} is not the driver in use:\n{probe.stdout[:400]}{probe.stderr}")
     return env
