@@ -21,3 +21,6 @@ pub const TARGETS: [Target; 5] = [
     Target { name: "pixels", run: pixels::unpack },
     Target { name: "calls", run: calls::play },
 ];
+
+#[cfg(test)]
+mod seeded;

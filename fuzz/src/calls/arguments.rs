@@ -50,6 +50,11 @@ impl ClientMemory {
         Self { source, arrays: [(); 3].map(|()| Fenced::new(4 << 20)), sink: Fenced::new(ROOM), sync: 0 }
     }
 
+    /// Forgets what an earlier input left where a later one could read it.
+    pub fn renew(&mut self) {
+        (self.arrays, self.sync) = ([(); 3].map(|()| Fenced::new(4 << 20)), 0);
+    }
+
     pub fn fenced_coordinates(&mut self, count: usize) -> *const u8 {
         let bytes = self.arrays[0].last(count);
         bytes.copy_from_slice(&self.source.all()[..count]);
@@ -166,9 +171,13 @@ impl Arguments {
 
 /// The number of elements behind a pointer, where the registry gives it as a number or by another argument.
 fn exact_count(pointer: &Parameter, parameters: &[Parameter], values: &[i64]) -> Option<usize> {
+    // Where a name decides, the registry's number is not always the greatest.
+    if parameters.iter().any(|other| other.name == "pname") && pointer.len == "1" {
+        return None;
+    }
     let (count, factor) = pointer.len.split_once('*').unwrap_or((&pointer.len, "1"));
     let by_name = || Some(values[parameters.iter().position(|other| other.name == count)?].max(0) as usize);
-    let count = count.parse().ok().or_else(by_name)?;
+    let count = count.parse().ok().or_else(by_name).filter(|&count| count <= LARGE as usize)?;
     Some(count * factor.parse::<usize>().ok()?)
 }
 

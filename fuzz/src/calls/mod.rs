@@ -3,6 +3,8 @@
 mod arguments;
 mod recipes;
 
+use std::cell::RefCell;
+
 use tepui_core::gl;
 
 use self::arguments::{Arguments, ClientMemory};
@@ -13,8 +15,14 @@ use crate::registry::REGISTRY;
 const MOST_STEPS: usize = 120;
 
 pub fn play(input: &[u8]) {
+    // Under the sanitizer, mapping it takes longer than most inputs.
+    thread_local!(static MEMORY: RefCell<ClientMemory> = RefCell::new(ClientMemory::new()));
+    MEMORY.with_borrow_mut(|memory| play_with(input, memory));
+}
+
+fn play_with(input: &[u8], memory: &mut ClientMemory) {
     let (mut choices, families) = (Choices(input), &REGISTRY.families);
-    let mut memory = ClientMemory::new();
+    memory.renew();
     let profile = match choices.below(8) {
         6 => Profile::Core,
         7 => Profile::Es,
@@ -27,12 +35,12 @@ pub fn play(input: &[u8]) {
             break;
         }
         if choices.one_in(4) {
-            recipes::follow(&mut choices, &mut memory, is_traced);
+            recipes::follow(&mut choices, memory, is_traced);
             continue;
         }
         let family = &families[choices.below(families.len())];
         let command = &family[choices.below(family.len())];
-        let Some(Arguments { integers, floats }) = Arguments::choose(command, &mut choices, &mut memory) else {
+        let Some(Arguments { integers, floats }) = Arguments::choose(command, &mut choices, memory) else {
             continue;
         };
         if is_traced {
