@@ -25,7 +25,7 @@ piglit: lib
 	@conformance/need.sh piglit xvfb xauth
 	$(XVFB) conformance/piglit/run.py $(PIGLIT_FLAGS)
 
-bench: lib $(BENCHMARKS) $(VENV)/installed
+bench: lib launcher $(BENCHMARKS) $(VENV)/installed
 	@conformance/need.sh xvfb xauth libgl1-mesa-dri libegl-mesa0 libosmesa6
 	$(XVFB) $(VENV)/bin/python conformance/bench/versus.py $(BENCH_FLAGS)
 

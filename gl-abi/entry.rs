@@ -45,7 +45,7 @@ mod tests {
     #[test]
     fn every_function_of_every_version_and_extension_on_offer_has_an_entry_point() {
         let is_offered =
-            |feature| [Api::Compatibility, Api::Es3].into_iter().any(|api| extensions::offers(api, feature));
+            |feature| [Api::Compatibility, Api::Es].into_iter().any(|api| extensions::offers(api, feature));
         let offered = MISSING_BY_FEATURE.iter().filter(|(feature, _)| is_offered(feature));
         let missing = offered.flat_map(|(_, missing)| missing.iter());
         let lacking: Vec<_> = missing.filter(|name| !CONDITIONAL.iter().any(|part| name.contains(part))).collect();

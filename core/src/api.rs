@@ -5,13 +5,13 @@ pub enum Api {
     #[default]
     Compatibility,
     Core,
-    Es2,
-    Es3,
+    /// OpenGL ES 3.0, which also serves requests for 2.0.
+    Es,
 }
 
 impl Api {
     pub const fn is_es(self) -> bool {
-        matches!(self, Self::Es2 | Self::Es3)
+        matches!(self, Self::Es)
     }
 
     pub const fn is_compatibility(self) -> bool {
@@ -27,10 +27,7 @@ impl Apis {
     pub const COMPATIBILITY: Self = Self::only(Api::Compatibility);
     pub const CORE: Self = Self::only(Api::Core);
     pub const DESKTOP: Self = Self::COMPATIBILITY.and(Self::CORE);
-    pub const ES3: Self = Self::only(Api::Es3);
-    pub const ES: Self = Self::only(Api::Es2).and(Self::ES3);
-    /// Desktop OpenGL and OpenGL ES 3.0.
-    pub const NOT_ES2: Self = Self::DESKTOP.and(Self::ES3);
+    pub const ES: Self = Self::only(Api::Es);
     pub const NOT_CORE: Self = Self::COMPATIBILITY.and(Self::ES);
     pub const ALL: Self = Self::DESKTOP.and(Self::ES);
 

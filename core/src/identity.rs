@@ -25,8 +25,7 @@ fn strings(api: Api) -> [CString; NAMES.len()] {
             (format!("{major}.{minor} (Compatibility Profile) {RELEASE}"), format!("{major}.{minor}0"))
         }
         Api::Core => (format!("{major}.{minor} (Core Profile) {RELEASE}"), format!("{major}.{minor}0")),
-        Api::Es2 => (format!("OpenGL ES 2.0 {RELEASE}"), "OpenGL ES GLSL ES 1.00".to_owned()),
-        Api::Es3 => (format!("OpenGL ES 3.0 {RELEASE}"), "OpenGL ES GLSL ES 3.00".to_owned()),
+        Api::Es => (format!("OpenGL ES 3.0 {RELEASE}"), "OpenGL ES GLSL ES 3.00".to_owned()),
     };
     // Every name is followed by a space, which some programs' searches rely on.
     let extensions = extensions::names(api).map(|name| name.to_string_lossy() + " ").collect();
@@ -68,9 +67,9 @@ impl Context {
 
 state_rows! { |c|
     values {
-        MAJOR_VERSION, NOT_ES2 => version::highest(c.api).0;
-        MINOR_VERSION, NOT_ES2 => version::highest(c.api).1;
-        NUM_EXTENSIONS, NOT_ES2 => extensions::names(c.api).count();
+        MAJOR_VERSION, ALL => version::highest(c.api).0;
+        MINOR_VERSION, ALL => version::highest(c.api).1;
+        NUM_EXTENSIONS, ALL => extensions::names(c.api).count();
         CONTEXT_FLAGS, DESKTOP => c.flags();
         CONTEXT_PROFILE_MASK, DESKTOP =>
             if c.api == Api::Core { gl::CONTEXT_CORE_PROFILE_BIT } else { gl::CONTEXT_COMPATIBILITY_PROFILE_BIT };

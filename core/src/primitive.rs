@@ -232,6 +232,6 @@ state_rows! { |c|
         POLYGON_OFFSET_POINT, DESKTOP => c.polygon.offset_enabled[PolygonMode::Point as usize], PIPELINE;
         PROGRAM_POINT_SIZE, DESKTOP => c.switches.program_point_size, PIPELINE;
         VERTEX_PROGRAM_TWO_SIDE, COMPATIBILITY => c.switches.program_two_side, PIPELINE;
-        RASTERIZER_DISCARD, NOT_ES2 => c.switches.rasterizer_discard, NONE;
+        RASTERIZER_DISCARD, ALL => c.switches.rasterizer_discard, NONE;
     }
 }

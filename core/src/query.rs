@@ -28,7 +28,7 @@ const TARGETS: &[(u32, Counter, Apis)] = &[
     (gl::ANY_SAMPLES_PASSED, Counter::Samples, Apis::ALL),
     (gl::ANY_SAMPLES_PASSED_CONSERVATIVE, Counter::Samples, Apis::ALL),
     (gl::PRIMITIVES_GENERATED, Counter::Generated, Apis::DESKTOP),
-    (gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, Counter::Written, Apis::NOT_ES2),
+    (gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, Counter::Written, Apis::ALL),
     (gl::TIME_ELAPSED, Counter::Time, Apis::DESKTOP),
 ];
 

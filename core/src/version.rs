@@ -28,8 +28,7 @@ pub(crate) fn parse(text: &str, separator: char) -> Option<(u32, u32)> {
 pub(crate) fn implemented(api: Api) -> (u32, u32) {
     match api {
         Api::Compatibility | Api::Core => DESKTOP,
-        Api::Es2 => (2, 0),
-        Api::Es3 => (3, 0),
+        Api::Es => (3, 0),
     }
 }
 

@@ -9,7 +9,7 @@ use tepui_shader::{Backend, Invocation, Program, Resources, Shader, Workspace};
 pub fn glsl(input: &[u8]) {
     let sources: Vec<_> = input.splitn(3, |&byte| byte == b'\x0c').collect();
     let is_es = [&b"precision"[..], b"300 es", b"version 100"].iter().any(|mark| contains(input, mark));
-    let api = if is_es { Api::Es3 } else { Api::Compatibility };
+    let api = if is_es { Api::Es } else { Api::Compatibility };
     let compile = |(source, stage): (&&[u8], Stage)| {
         let outcome = tepui_glsl::compile(source, stage, Offer { api, highest_version: 460 });
         assert!(outcome.product.is_some() || !outcome.log.is_empty(), "a refusal has no message");

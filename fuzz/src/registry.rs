@@ -34,8 +34,7 @@ const LEFT_OUT: &[&str] = &["glDebugMessageCallback", "glDebugMessageControl", "
 pub static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
     let document = roxmltree::Document::parse(std::str::from_utf8(khronos_api::GL_XML).unwrap()).unwrap();
     let root = document.root_element();
-    let is_offered =
-        |node: &Node| [Api::Compatibility, Api::Es3].iter().any(|&api| extensions::offers(api, name(node)));
+    let is_offered = |node: &Node| [Api::Compatibility, Api::Es].iter().any(|&api| extensions::offers(api, name(node)));
     let features = children(root, "feature").chain(grandchildren(root, "extensions")).filter(is_offered);
     let offered: BTreeSet<_> =
         features.flat_map(|feature| grandchildren(feature, "require")).map(|n| name(&n)).collect();

@@ -60,7 +60,7 @@ impl Request {
             return Err(Refusal::UndefinedVersion);
         }
         match self.profile {
-            Profile::Es if self.version == (2, 0) || self.version == (3, 0) => Ok(Api::Es3),
+            Profile::Es if self.version == (2, 0) || self.version == (3, 0) => Ok(Api::Es),
             Profile::Es => Err(Refusal::UnsupportedVersion),
             _ if self.version > desktop_version() => Err(Refusal::UnsupportedVersion),
             // Profiles begin with 3.2; before, only a forward-compatible context drops the old functions.

@@ -25,13 +25,12 @@ impl fmt::Display for Stage {
 pub enum Api {
     Compatibility,
     Core,
-    Es2,
-    Es3,
+    Es,
 }
 
 impl Api {
     pub(crate) fn is_es(self) -> bool {
-        matches!(self, Api::Es2 | Api::Es3)
+        self == Api::Es
     }
 }
 

@@ -29,13 +29,13 @@ pub enum Target {
 const TARGETS: &[(u32, Target, Apis)] = &[
     (gl::ARRAY_BUFFER, Target::Array, Apis::ALL),
     (gl::ELEMENT_ARRAY_BUFFER, Target::Elements, Apis::ALL),
-    (gl::UNIFORM_BUFFER, Target::Uniform, Apis::NOT_ES2),
-    (gl::COPY_READ_BUFFER, Target::CopyRead, Apis::NOT_ES2),
-    (gl::COPY_WRITE_BUFFER, Target::CopyWrite, Apis::NOT_ES2),
-    (gl::PIXEL_PACK_BUFFER, Target::PixelPack, Apis::NOT_ES2),
-    (gl::PIXEL_UNPACK_BUFFER, Target::PixelUnpack, Apis::NOT_ES2),
+    (gl::UNIFORM_BUFFER, Target::Uniform, Apis::ALL),
+    (gl::COPY_READ_BUFFER, Target::CopyRead, Apis::ALL),
+    (gl::COPY_WRITE_BUFFER, Target::CopyWrite, Apis::ALL),
+    (gl::PIXEL_PACK_BUFFER, Target::PixelPack, Apis::ALL),
+    (gl::PIXEL_UNPACK_BUFFER, Target::PixelUnpack, Apis::ALL),
     (gl::TEXTURE_BUFFER, Target::Texture, Apis::DESKTOP),
-    (gl::TRANSFORM_FEEDBACK_BUFFER, Target::TransformFeedback, Apis::NOT_ES2),
+    (gl::TRANSFORM_FEEDBACK_BUFFER, Target::TransformFeedback, Apis::ALL),
 ];
 
 #[derive(Clone, Default)]
@@ -231,21 +231,21 @@ fn checked_binding(
 state_rows! { |c|
     values {
         ARRAY_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::Array);
-        COPY_READ_BUFFER_BINDING, NOT_ES2 => c.buffers.bound_name(Target::CopyRead);
-        COPY_WRITE_BUFFER_BINDING, NOT_ES2 => c.buffers.bound_name(Target::CopyWrite);
-        PIXEL_PACK_BUFFER_BINDING, NOT_ES2 => c.buffers.bound_name(Target::PixelPack);
-        PIXEL_UNPACK_BUFFER_BINDING, NOT_ES2 => c.buffers.bound_name(Target::PixelUnpack);
+        COPY_READ_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::CopyRead);
+        COPY_WRITE_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::CopyWrite);
+        PIXEL_PACK_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::PixelPack);
+        PIXEL_UNPACK_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::PixelUnpack);
         TEXTURE_BUFFER_BINDING, DESKTOP => c.buffers.bound_name(Target::Texture);
-        TRANSFORM_FEEDBACK_BUFFER_BINDING, NOT_ES2 => c.buffers.bound_name(Target::TransformFeedback);
-        UNIFORM_BUFFER_BINDING, NOT_ES2 => c.buffers.bound_name(Target::Uniform);
-        MAX_UNIFORM_BUFFER_BINDINGS, NOT_ES2 => MAX_UNIFORM_BUFFER_BINDINGS;
-        MAX_UNIFORM_BLOCK_SIZE, NOT_ES2 => MAX_UNIFORM_BLOCK_SIZE;
-        UNIFORM_BUFFER_OFFSET_ALIGNMENT, NOT_ES2 => UNIFORM_BUFFER_OFFSET_ALIGNMENT;
+        TRANSFORM_FEEDBACK_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::TransformFeedback);
+        UNIFORM_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::Uniform);
+        MAX_UNIFORM_BUFFER_BINDINGS, ALL => MAX_UNIFORM_BUFFER_BINDINGS;
+        MAX_UNIFORM_BLOCK_SIZE, ALL => MAX_UNIFORM_BLOCK_SIZE;
+        UNIFORM_BUFFER_OFFSET_ALIGNMENT, ALL => UNIFORM_BUFFER_OFFSET_ALIGNMENT;
         MIN_MAP_BUFFER_ALIGNMENT, DESKTOP => MIN_MAP_BUFFER_ALIGNMENT;
     }
     indexed |index| {
-        UNIFORM_BUFFER_BINDING, NOT_ES2, MAX_UNIFORM_BUFFER_BINDINGS => name_of(&c.buffers.uniform[index].buffer);
-        UNIFORM_BUFFER_START, NOT_ES2, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].offset;
-        UNIFORM_BUFFER_SIZE, NOT_ES2, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].size;
+        UNIFORM_BUFFER_BINDING, ALL, MAX_UNIFORM_BUFFER_BINDINGS => name_of(&c.buffers.uniform[index].buffer);
+        UNIFORM_BUFFER_START, ALL, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].offset;
+        UNIFORM_BUFFER_SIZE, ALL, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].size;
     }
 }

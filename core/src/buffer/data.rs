@@ -9,7 +9,7 @@ use super::{Buffer, Store, allocate};
 use crate::error::Result;
 use crate::pixel::{Bytes, ClientFormat, Pixels, Readable, Rows, Steps, Surface};
 use crate::texture::InternalFormat;
-use crate::{Api, Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
 
 /// A busy buffer is copied rather than waited for if no more than this must be kept: some 10 µs of copying, far less
 /// than it costs to cut a scene in two.
@@ -60,7 +60,7 @@ impl Context {
     }
 
     pub fn buffer_data(&mut self, buffer: &Buffer, size: usize, data: Option<&[u8]>, usage: u32) -> Result<()> {
-        gl::one_of("usage", usage, &USAGES[..if self.api == Api::Es2 { 3 } else { USAGES.len() }])?;
+        gl::one_of("usage", usage, &USAGES)?;
         self.set_store(buffer, size, data, usage, None)
     }
 

@@ -126,7 +126,7 @@ impl Context {
         let element_memory;
         if let Some(Elements { kind, address }) = draw.elements {
             let kind = gl::parse("type", kind, INDEX_TYPES)?;
-            if self.api == Api::Es3 && self.transform_feedback.is_active_unpaused() {
+            if self.api == Api::Es && self.transform_feedback.is_active_unpaused() {
                 return Err(invalid_operation!("OpenGL ES cannot draw elements during transform feedback"));
             }
             element_memory = self.arrays.bound.elements.as_ref().map(|buffer| buffer.memory_for_draw()).transpose()?;

@@ -109,7 +109,7 @@ impl Framebuffer {
         }
         match (first, &self.attachments[DEPTH], &self.attachments[STENCIL]) {
             (None, ..) => Err(Fault(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, "nothing is attached".into())),
-            (_, Some(depth), Some(stencil)) if api == Api::Es3 && !depth.is_same_object(stencil) => {
+            (_, Some(depth), Some(stencil)) if api == Api::Es && !depth.is_same_object(stencil) => {
                 Err(Fault(gl::FRAMEBUFFER_UNSUPPORTED, "OpenGL ES needs depth and stencil in one image".into()))
             }
             _ => Ok(images),

@@ -188,7 +188,7 @@ mod tests {
 
     #[test]
     fn every_query_of_every_version_and_extension_on_offer_is_answered() {
-        for api in [Api::Compatibility, Api::Es2, Api::Es3] {
+        for api in [Api::Compatibility, Api::Es] {
             let context = Context::new(ContextConfig { api, ..ContextConfig::default() }, None);
             let offered = gl::QUERIES_BY_FEATURE.iter().filter(|(feature, _)| extensions::offers(api, feature));
             // OpenGL ES has these two only as a texture target and a kind of object.

@@ -142,8 +142,7 @@ impl Context {
         match self.api {
             Api::Compatibility => glsl::Api::Compatibility,
             Api::Core => glsl::Api::Core,
-            Api::Es2 => glsl::Api::Es2,
-            Api::Es3 => glsl::Api::Es3,
+            Api::Es => glsl::Api::Es,
         }
     }
 

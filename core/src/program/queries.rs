@@ -52,7 +52,6 @@ fn parameter(object: &Object, name: u32, api: Api) -> Result<u32> {
         gl::ACTIVE_ATTRIBUTE_MAX_LENGTH => longest(ActiveKind::Attribute),
         gl::ACTIVE_UNIFORMS => count(ActiveKind::Uniform),
         gl::ACTIVE_UNIFORM_MAX_LENGTH => longest(ActiveKind::Uniform),
-        _ if api == Api::Es2 => return Err(unknown()),
         gl::ACTIVE_UNIFORM_BLOCKS => count(ActiveKind::Block),
         gl::ACTIVE_UNIFORM_BLOCK_MAX_NAME_LENGTH => longest(ActiveKind::Block),
         gl::TRANSFORM_FEEDBACK_VARYINGS => count(ActiveKind::FeedbackVarying),

@@ -6,7 +6,7 @@ use tepui_glsl::{Basic, Program, Scalar, Type, Uniform, UniformLocation};
 
 use crate::error::{GlError, Result, below, non_negative};
 use crate::get::Value;
-use crate::{Api, Context, Dirty, invalid_operation, invalid_value, limits};
+use crate::{Context, Dirty, invalid_operation, limits};
 
 pub(super) struct Values {
     /// The default block.
@@ -94,9 +94,6 @@ impl Context {
         let in_use = self.programs.in_use.as_ref().map(|in_use| &in_use.linked);
         let Some(linked) = named.as_ref().or(in_use) else { return Err(invalid_operation!("no program is in use")) };
         let count = non_negative("count", count)?;
-        if transposed && self.api == Api::Es2 {
-            return Err(invalid_value!("transpose must be GL_FALSE in OpenGL ES 2.0"));
-        }
         let Some((uniform, first, elements)) = locate(&linked.program, location)? else { return Ok(()) };
         let given = Basic { scalar: T::KIND, columns: COLUMNS as u8, rows: ROWS as u8 };
         let (is_bool, is_sampler) = match uniform.ty {

@@ -80,7 +80,7 @@ impl State {
             defaults: TARGETS.map(|row| Arc::new(Texture::new(0, row.target, api))),
             unbound: binding::Unbound::default(),
             proxies: Default::default(),
-            seamless_cube_maps: api == Api::Es3,
+            seamless_cube_maps: api == Api::Es,
             seen_changes: [0; 2],
             explained: FxHashSet::default(),
         }

@@ -118,12 +118,12 @@ pub const STATE_ROWS: &[Row] = &[
     Row::new(gl::TEXTURE_BINDING_CUBE_MAP, Apis::ALL, |c| c.bound_name(Target::Cube)),
     Row::new(gl::TEXTURE_BINDING_RECTANGLE, Apis::DESKTOP, |c| c.bound_name(Target::Rectangle)),
     Row::new(gl::TEXTURE_BINDING_1D_ARRAY, Apis::DESKTOP, |c| c.bound_name(Target::Array1D)),
-    Row::new(gl::TEXTURE_BINDING_2D_ARRAY, Apis::NOT_ES2, |c| c.bound_name(Target::Array2D)),
+    Row::new(gl::TEXTURE_BINDING_2D_ARRAY, Apis::ALL, |c| c.bound_name(Target::Array2D)),
     Row::new(gl::TEXTURE_BINDING_CUBE_MAP_ARRAY, Apis::DESKTOP, |c| c.bound_name(Target::CubeArray)),
     Row::new(gl::TEXTURE_BINDING_BUFFER, Apis::DESKTOP, |c| c.bound_name(Target::Buffer)),
     Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE, Apis::DESKTOP, |c| c.bound_name(Target::Multisample)),
     Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY, Apis::DESKTOP, |c| c.bound_name(Target::MultisampleArray)),
-    Row::new(gl::SAMPLER_BINDING, Apis::NOT_ES2, |c| {
+    Row::new(gl::SAMPLER_BINDING, Apis::ALL, |c| {
         c.textures.units[c.textures.active].sampler.as_ref().map_or(0, |s| s.name).into()
     }),
     Row::new(gl::TEXTURE_BUFFER_DATA_STORE_BINDING, Apis::DESKTOP, |c| {
@@ -145,9 +145,9 @@ pub const STATE_ROWS: &[Row] = &[
     Row::new(gl::MAX_3D_TEXTURE_SIZE, Apis::ALL, |_| limits::MAX_3D_TEXTURE_SIZE.into()),
     Row::new(gl::MAX_CUBE_MAP_TEXTURE_SIZE, Apis::ALL, |_| limits::MAX_CUBE_MAP_TEXTURE_SIZE.into()),
     Row::new(gl::MAX_RECTANGLE_TEXTURE_SIZE, Apis::DESKTOP, |_| limits::MAX_RECTANGLE_TEXTURE_SIZE.into()),
-    Row::new(gl::MAX_ARRAY_TEXTURE_LAYERS, Apis::NOT_ES2, |_| limits::MAX_ARRAY_TEXTURE_LAYERS.into()),
+    Row::new(gl::MAX_ARRAY_TEXTURE_LAYERS, Apis::ALL, |_| limits::MAX_ARRAY_TEXTURE_LAYERS.into()),
     Row::new(gl::MAX_TEXTURE_BUFFER_SIZE, Apis::DESKTOP, |_| limits::MAX_TEXTURE_BUFFER_SIZE.into()),
     Row::new(gl::TEXTURE_BUFFER_OFFSET_ALIGNMENT, Apis::DESKTOP, |_| limits::TEXTURE_BUFFER_OFFSET_ALIGNMENT.into()),
-    Row::new(gl::MAX_TEXTURE_LOD_BIAS, Apis::NOT_ES2, |_| limits::MAX_TEXTURE_LOD_BIAS.into()),
+    Row::new(gl::MAX_TEXTURE_LOD_BIAS, Apis::ALL, |_| limits::MAX_TEXTURE_LOD_BIAS.into()),
     Row::new(gl::MAX_TEXTURE_MAX_ANISOTROPY, Apis::ALL, |_| limits::MAX_TEXTURE_MAX_ANISOTROPY.into()),
 ];

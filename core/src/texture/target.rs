@@ -29,7 +29,7 @@ pub const TARGETS: [TargetRow; 11] = [
     row(Target::Cube, gl::TEXTURE_CUBE_MAP, gl::PROXY_TEXTURE_CUBE_MAP, Apis::ALL),
     row(Target::Rectangle, gl::TEXTURE_RECTANGLE, gl::PROXY_TEXTURE_RECTANGLE, Apis::DESKTOP),
     row(Target::Array1D, gl::TEXTURE_1D_ARRAY, gl::PROXY_TEXTURE_1D_ARRAY, Apis::DESKTOP),
-    row(Target::Array2D, gl::TEXTURE_2D_ARRAY, gl::PROXY_TEXTURE_2D_ARRAY, Apis::NOT_ES2),
+    row(Target::Array2D, gl::TEXTURE_2D_ARRAY, gl::PROXY_TEXTURE_2D_ARRAY, Apis::ALL),
     row(Target::CubeArray, gl::TEXTURE_CUBE_MAP_ARRAY, gl::PROXY_TEXTURE_CUBE_MAP_ARRAY, Apis::DESKTOP),
     row(Target::Buffer, gl::TEXTURE_BUFFER, gl::TEXTURE_BUFFER, Apis::DESKTOP),
     row(Target::Multisample, gl::TEXTURE_2D_MULTISAMPLE, gl::PROXY_TEXTURE_2D_MULTISAMPLE, Apis::DESKTOP),

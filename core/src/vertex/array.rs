@@ -255,9 +255,9 @@ state_rows! { |c|
         MAX_VERTEX_ATTRIB_BINDINGS, DESKTOP => MAX_VERTEX_ATTRIB_BINDINGS;
         MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, DESKTOP => MAX_VERTEX_ATTRIB_RELATIVE_OFFSET;
         MAX_VERTEX_ATTRIB_STRIDE, DESKTOP => MAX_VERTEX_ATTRIB_STRIDE;
-        MAX_ELEMENTS_VERTICES, NOT_ES2 => 1 << 20;
-        MAX_ELEMENTS_INDICES, NOT_ES2 => 1 << 20;
-        MAX_ELEMENT_INDEX, NOT_ES2 => i32::MAX;
+        MAX_ELEMENTS_VERTICES, ALL => 1 << 20;
+        MAX_ELEMENTS_INDICES, ALL => 1 << 20;
+        MAX_ELEMENT_INDEX, ALL => i32::MAX;
     }
     indexed |index| {
         VERTEX_BINDING_BUFFER, DESKTOP, MAX_VERTEX_ATTRIB_BINDINGS => name_of(&c.arrays.bound.bindings[index].buffer);
@@ -268,7 +268,7 @@ state_rows! { |c|
     capabilities {
         PRIMITIVE_RESTART, DESKTOP => c.arrays.client.restart, NONE;
         PRIMITIVE_RESTART_NV, COMPATIBILITY => c.arrays.client.restart, NONE;
-        PRIMITIVE_RESTART_FIXED_INDEX, NOT_ES2 => c.arrays.client.restart_at_greatest_index, NONE;
+        PRIMITIVE_RESTART_FIXED_INDEX, ALL => c.arrays.client.restart_at_greatest_index, NONE;
     }
     switches {
         VERTEX_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::POSITION),

@@ -92,7 +92,7 @@ fn read_version(lexer: &mut Lexer<'_>, stage: Stage, Offer { api, highest_versio
         *lexer = ahead;
     }
     let desktop = DESKTOP_VERSIONS.into_iter().filter(|&version| version <= highest_version && !api.is_es());
-    let offered: Vec<u16> = desktop.chain([100]).chain((api != Api::Es2).then_some(300)).collect();
+    let offered: Vec<u16> = desktop.chain([100, 300]).collect();
     let Some(version) = number.parse().ok().filter(|version| offered.contains(version)) else {
         let offered: Vec<_> = offered.iter().map(u16::to_string).collect();
         fail!(

@@ -96,6 +96,7 @@ impl Program {
 
 impl Segments {
     /// Both back ends keep their temporaries in further planes.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables, reason = "only x86-64 has a JIT"))]
     fn new(segments: &[segment::Segment], backend: Backend, plane_count: &mut usize) -> Self {
         #[cfg(target_arch = "x86_64")]
         if let Some(code) =
