@@ -15,8 +15,8 @@ for file in harness threads contexts; do
     ${CC:-cc} -fsanitize=thread -O1 -g -Iinclude -c "conformance/c/$file.c" -o "$work/$file.o"
 done
 for test in threads contexts; do
-    ${CC:-cc} "$work/$test.o" "$work/harness.o" "$work/libGL.so.1" -rdynamic -pthread -lm -o "$work/$test" \
-        -Wl,--whole-archive "$sysroot/lib/rustlib/$host"/lib/librustc-*_rt.tsan.a -Wl,--no-whole-archive
+    ${CC:-cc} "$work/$test.o" "$work/harness.o" "$work/libGL.so.1" -rdynamic -o "$work/$test" \
+        -Wl,--whole-archive "$sysroot/lib/rustlib/$host"/lib/librustc-*_rt.tsan.a -Wl,--no-whole-archive -pthread -lm
 done
 
 export LD_LIBRARY_PATH=$work TEPUI_THREADS=3 STRESS_ROUNDS=${STRESS_ROUNDS:-100} PATIENCE=900

@@ -154,3 +154,11 @@ TEST(a_shader_never_sees_the_variables_of_an_earlier_one) {
     draw_shader("", "float a[70], b; a[int(uv.y) + 69] = 1.0; color = vec4(a[int(uv.x * 60.0)], b, 1, 1);");
     CHECK_PIXEL(9, 9, 0, 0, 255, 255);
 }
+
+TEST(an_image_that_is_all_border_has_no_mipmaps) {
+    GLint width = -1;
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 10, 2, 1, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    glGenerateMipmap(GL_TEXTURE_2D);
+    glGetTexLevelParameteriv(GL_TEXTURE_2D, 1, GL_TEXTURE_WIDTH, &width);
+    CHECK_EQUAL(width, 0);
+}

@@ -26,6 +26,8 @@ static void *draw_and_close(void *path) {
 
 int main(int argc, char **argv) {
     alarm(120);
+    /* Whether unloading would crash depends on timing, so this asks outright. */
+    if (dlclose(dlopen(argv[argc - 1], RTLD_NOW)) || !dlopen(argv[argc - 1], RTLD_NOW | RTLD_NOLOAD)) return 2;
     for (int round = 0; round < 3; round++) {
         pthread_t thread;
         void *drew = NULL;

@@ -25,9 +25,15 @@ impl Context {
     /// Rebuilds the levels above the base, of one face or of all.
     fn rebuild_levels(&mut self, target: Target, contents: &mut Contents, face: Option<u32>) -> Result<()> {
         let ((base, max), first_face) = (contents.level_range(), face.unwrap_or(0));
-        let Some(first) =
-            contents.level(base, first_face as usize).filter(|level| !level.description.is_empty()).cloned()
-        else {
+        let has_texels = |level: &&Level| {
+            level
+                .description
+                .size
+                .iter()
+                .zip(level.description.borders(target))
+                .all(|(&side, border)| side > 2 * border)
+        };
+        let Some(first) = contents.level(base, first_face as usize).filter(has_texels).cloned() else {
             return Ok(());
         };
         let end = (base + first.description.chain_length(target)).min(max + 1).min(max_levels(target));
