@@ -16,8 +16,8 @@ pub const STAGE_UNIFORM_BLOCKS: u32 = 12;
 pub const UNIFORM_BUFFER_BINDINGS: u32 = 36;
 pub const UNIFORM_BLOCK_BYTES: u32 = 65536;
 pub const GEOMETRY_OUTPUT_VERTICES: u32 = 256;
-/// No shader within the two limits that it is made of can pass this one.
-pub const GEOMETRY_TOTAL_OUTPUT_COMPONENTS: u32 = GEOMETRY_OUTPUT_VERTICES * VARYING_COMPONENTS;
+/// Only reported. Programs divide it to choose a number of vertices, so a truer value would lead them past that limit.
+pub const GEOMETRY_TOTAL_OUTPUT_COMPONENTS: u32 = 1024;
 pub const FEEDBACK_BUFFERS: u32 = 4;
 pub const FEEDBACK_INTERLEAVED_COMPONENTS: u32 = 64;
 pub const FEEDBACK_SEPARATE_COMPONENTS: u32 = 64;
