@@ -33,7 +33,7 @@ def serial_share(scene: str, tepui: Env) -> float:
     """Of one thread's frames, the time outside the tasks that workers share. A short run takes the set-up out."""
     runs = []
     for seconds in ("0", "3"):
-        launcher = [BUILT.parent / "bin/tepui", "run", "--stats", "--threads", "1"]
+        launcher: list[str | Path] = [BUILT.parent / "bin/tepui", "run", "--stats", "--threads", "1"]
         text = output([*launcher, BUILT / "scenes", scene, seconds], {"TEPUI_LIBRARY_DIR": tepui["LD_LIBRARY_PATH"]})
         shared = sum(map(float, re.findall(r"(?:geometry|tiles) +([\d.]+) ms", text))) / 1000
         runs.append((float(re.findall(r"frames in ([\d.]+) s", text)[0]), shared))
