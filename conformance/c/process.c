@@ -82,6 +82,15 @@ CHILD_TEST(a_child_can_use_egl_though_other_threads_were_in_it_at_the_fork) {
     return holds_in_many_children(makes_a_context, 300);
 }
 
+static bool forks_during_first_call(void) {
+    start_threads(make_surfaces_for_ever, NULL);
+    return holds_in_child(makes_a_context);
+}
+
+CHILD_TEST(a_fork_may_meet_the_very_first_call_of_the_process) {
+    return holds_in_many_children(forks_during_first_call, 100);
+}
+
 static bool uploads_texture(void) {
     static GLubyte texels[256 * 256 * 4];
     glBindTexture(GL_TEXTURE_2D, 1);

@@ -18,6 +18,8 @@ const PAUSE: Duration = Duration::from_micros(50);
 
 static FORKS: AtomicUsize = AtomicUsize::new(0);
 static THREADS_INSIDE: AtomicUsize = AtomicUsize::new(0);
+/// Until a door is entered, a fork takes no lock and allocates nothing, so it is as safe in a signal handler as it was.
+static IS_USED: AtomicBool = AtomicBool::new(false);
 /// The contexts that are current in some thread.
 static CURRENT: Mutex<Vec<Arc<SharedContext>>> = Mutex::new(Vec::new());
 
@@ -39,6 +41,7 @@ impl Inside {
                 THREADS_INSIDE.fetch_add(1, SeqCst);
             }
         }
+        IS_USED.store(true, Relaxed);
         Self(())
     }
 }
@@ -106,6 +109,9 @@ extern "C" fn before() {
     while THREADS_INSIDE.load(SeqCst) > own && start.elapsed() < PATIENCE {
         std::thread::sleep(PAUSE);
     }
+    if !IS_USED.load(Relaxed) {
+        return;
+    }
     let all = CURRENT.lock().unwrap_or_else(PoisonError::into_inner).clone();
     for other in all.iter().filter(|other| Some(other.pointer()) != crate::current::get()) {
         // The first pause is far longer than a store takes to be seen by another core.
@@ -114,14 +120,22 @@ extern "C" fn before() {
             std::thread::sleep(PAUSE);
         }
     }
+    // Last, since the calls that we waited for may have needed the workers.
+    tepui_raster::before_fork();
 }
 
 extern "C" fn in_parent() {
+    if IS_USED.load(Relaxed) {
+        tepui_raster::after_fork(false);
+    }
     DEPTH.set(DEPTH.get() - 1);
     FORKS.fetch_sub(1, SeqCst);
 }
 
 extern "C" fn in_child() {
+    if IS_USED.load(Relaxed) {
+        tepui_raster::after_fork(true);
+    }
     DEPTH.set(DEPTH.get() - 1);
     THREADS_INSIDE.store(usize::from(DEPTH.get() > 0), SeqCst);
     FORKS.store(0, SeqCst);
@@ -130,10 +144,13 @@ extern "C" fn in_child() {
     }
 }
 
-/// Call this once.
-pub(super) fn watch() {
-    // Handlers run last first, and the calls that we wait for may need the workers.
-    tepui_raster::watch_for_forks();
+/// Runs when the library is loaded: a fork that had begun before a first call would miss handlers registered by it.
+#[used]
+// SAFETY: the section holds pointers to C functions, which the loader calls.
+#[unsafe(link_section = ".init_array")]
+static WATCH: extern "C" fn() = watch;
+
+extern "C" fn watch() {
     // SAFETY: the handlers are plain functions of a library that is never unloaded.
     unsafe { libc::pthread_atfork(Some(before), Some(in_parent), Some(in_child)) };
 }

@@ -10,18 +10,14 @@ pub mod handles;
 
 use std::ffi::{CStr, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Once;
 
 /// Runs the body of an exported function, so that a panic never reaches C.
 pub fn guard<T>(failure: T, body: impl FnOnce() -> T) -> T {
-    extern "C" fn prepare() {
-        // The hook belongs to this library's own copy of the standard library, so a Rust host keeps its own.
-        std::panic::set_hook(Box::new(|fault| tepui_core::debug::report_fault(fault)));
-        fork::watch();
-    }
-    static mut PREPARED: libc::pthread_once_t = libc::PTHREAD_ONCE_INIT;
-    // SAFETY: only this call touches the word. Unlike `std::sync::Once`, it starts afresh in a child forked meanwhile.
-    unsafe { libc::pthread_once(&raw mut PREPARED, prepare) };
+    static HOOKED: Once = Once::new();
     let _inside = fork::Inside::enter();
+    // The hook belongs to this library's own copy of the standard library, so a Rust host keeps its own.
+    HOOKED.call_once(|| std::panic::set_hook(Box::new(|fault| tepui_core::debug::report_fault(fault))));
     let _mode = tepui_lanes::FloatMode::standard();
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(failure)
 }

@@ -12,7 +12,7 @@ pub use draw::{
     Attributes, CaptureBuffer, ComponentType, Conversion, Draw, IndexType, Indices, PrimitiveCounts, Source,
     StageInputs, Topology, TracedPrimitive, TracedVertex, VertexArray, VertexFormat,
 };
-pub use queue::{Fence, parallel, watch_for_forks};
+pub use queue::{Fence, after_fork, before_fork, parallel};
 pub use renderer::{Renderer, code_path};
 pub use state::{
     AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, Clear, ClipState, ColorState, ColorTarget,

@@ -9,7 +9,7 @@ mod wave;
 
 pub(crate) use blank_tiles::{BlankTiles, Notebook};
 pub(crate) use pool::has_workers;
-pub use pool::{parallel, watch_for_forks};
+pub use pool::{after_fork, before_fork, parallel};
 pub(crate) use scene::{Command, Primitives, QueuedArray, QueuedDraw, Scene};
 pub use stream::Fence;
 pub(crate) use stream::Stream;

@@ -6,7 +6,7 @@ use super::thread_count;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, Once, PoisonError, RwLock};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 use tepui_lanes::FloatMode;
 
@@ -78,7 +78,6 @@ pub(super) fn post(work: Box<dyn Work>, tasks: usize, poster_helps: bool) {
     if tasks == 0 {
         return work.finish(false);
     }
-    watch_for_forks();
     let (next, unfinished, failed) = (AtomicUsize::new(0), AtomicUsize::new(tasks), AtomicBool::new(false));
     let job = Arc::new(Job { work: RwLock::new(Some(work)), tasks, next, unfinished, failed });
     let mut state = lock(&STATE);
@@ -175,33 +174,28 @@ impl Job {
     }
 }
 
-/// A `fork` waits until all posted work is done, and the child starts workers of its own.
-pub fn watch_for_forks() {
-    thread_local!(static HELD: Cell<Option<MutexGuard<'static, State>>> = const { Cell::new(None) });
-    extern "C" fn before() {
-        loop {
-            let (state, events) = (lock(&STATE), EVENTS.load(Ordering::Acquire));
-            if state.jobs.is_empty() {
-                let _ = HELD.try_with(|held| held.set(Some(state)));
-                return;
-            }
-            drop(state);
-            help_until(|| EVENTS.load(Ordering::Acquire) != events);
+thread_local!(static HELD_FOR_FORK: Cell<Option<MutexGuard<'static, State>>> = const { Cell::new(None) });
+
+/// Waits until all posted work is done, and lets no more be posted until [`after_fork`].
+pub fn before_fork() {
+    loop {
+        let (state, events) = (lock(&STATE), EVENTS.load(Ordering::Acquire));
+        if state.jobs.is_empty() {
+            let _ = HELD_FOR_FORK.try_with(|held| held.set(Some(state)));
+            return;
         }
+        drop(state);
+        help_until(|| EVENTS.load(Ordering::Acquire) != events);
     }
-    extern "C" fn in_parent() {
-        let _ = HELD.try_with(Cell::take);
+}
+
+/// The child starts workers of its own.
+pub fn after_fork(is_child: bool) {
+    if let Ok(Some(mut state)) = HELD_FOR_FORK.try_with(Cell::take)
+        && is_child
+    {
+        (state.workers, state.sleepers, state.waiters) = (0, 0, 0);
     }
-    extern "C" fn in_child() {
-        if let Ok(Some(mut state)) = HELD.try_with(Cell::take) {
-            (state.workers, state.sleepers, state.waiters) = (0, 0, 0);
-        }
-    }
-    static REGISTERED: Once = Once::new();
-    REGISTERED.call_once(|| {
-        // SAFETY: the handlers are plain functions of a library that is never unloaded.
-        unsafe { libc::pthread_atfork(Some(before), Some(in_parent), Some(in_child)) };
-    });
 }
 
 /// A thread's working memory.
