@@ -60,10 +60,8 @@ def compare(workloads: list[Workload], tepui: Env, llvmpipe: Env, rounds: int) -
         except (RuntimeError, OSError, ValueError, subprocess.TimeoutExpired) as error:
             print(f"FAILED {work.name}: {error}")
             continue
-        print(
-            f"{ours / theirs:6.2f}x {ours:9.1f} {theirs:9.1f} {share:7.2f}%  {work.name}",
-            "DIFFERS" * (share > 1),
-        )
+        differs = f"{share:.2f}%" if work.pictures else "-"
+        print(f"{ours / theirs:6.2f}x {ours:9.1f} {theirs:9.1f} {differs:>8}  {work.name}", "DIFFERS" * (share > 1))
         if share <= 1:
             ratios[work.name] = ours / theirs
     return ratios
