@@ -5,7 +5,7 @@
 //! overlap in the processor.
 
 use super::Painter;
-use super::coverage::Coverage;
+use super::coverage::{Coverage, by_tests};
 use super::layer::{offset_of, patch};
 use super::operations::Timing;
 use super::quads::{PIXELS, Patch};
@@ -129,13 +129,7 @@ impl Painter<'_> {
             return end;
         }
         let is_multisampled = self.pipeline.state.framebuffer.samples > 1;
-        let count = match (is_multisampled, operations.is_plain(), operations.depth.is_some()) {
-            (false, true, true) => kernel!(S, self.test::<S, 1, true, true>(candidates)),
-            (false, true, false) => kernel!(S, self.test::<S, 1, true, false>(candidates)),
-            (false, false, _) => kernel!(S, self.test::<S, 1, false, true>(candidates)),
-            (true, true, true) => kernel!(S, self.test::<S, MAX_SAMPLES, true, true>(candidates)),
-            (true, ..) => kernel!(S, self.test::<S, MAX_SAMPLES, false, true>(candidates)),
-        };
+        let count = by_tests!(S, is_multisampled, operations, self.test(candidates));
         let mut rest = &candidates.survivors[..if operations.is_shaded { count } else { 0 }];
         while !rest.is_empty() {
             let done = match (is_multisampled, operations.timing == Timing::Early) {

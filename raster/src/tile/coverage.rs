@@ -126,3 +126,17 @@ impl Coverage<'_> {
         quads.push::<S>(candidate, patch, (SAMPLES > 1 && self.has_centroids).then_some(inside));
     }
 }
+
+/// Runs a loop over patches as a kernel, with the `SAMPLES`, `PLAIN` and `TESTS` that [`Coverage::test`] needs.
+macro_rules! by_tests {
+    ($S:ident, $is_multisampled:expr, $operations:expr, $painter:ident.$method:ident($patches:expr)) => {
+        match ($is_multisampled, $operations.is_plain(), $operations.depth.is_some()) {
+            (false, true, true) => kernel!($S, $painter.$method::<$S, 1, true, true>($patches)),
+            (false, true, false) => kernel!($S, $painter.$method::<$S, 1, true, false>($patches)),
+            (false, false, _) => kernel!($S, $painter.$method::<$S, 1, false, true>($patches)),
+            (true, true, true) => kernel!($S, $painter.$method::<$S, MAX_SAMPLES, true, true>($patches)),
+            (true, ..) => kernel!($S, $painter.$method::<$S, MAX_SAMPLES, false, true>($patches)),
+        }
+    };
+}
+pub(super) use by_tests;

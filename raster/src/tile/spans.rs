@@ -5,7 +5,7 @@
 
 use super::Painter;
 use super::candidates::{x_of, y_of};
-use super::coverage::Coverage;
+use super::coverage::{Coverage, by_tests};
 use super::layer::{LANE_X, LANE_Y, TILE, offset_of, patch};
 use super::setup::Group;
 use crate::MAX_SAMPLES;
@@ -115,13 +115,7 @@ impl Painter<'_> {
         }
         let operations = &self.pipeline.operations;
         loop {
-            let is_done = match (is_multisampled, operations.is_plain(), operations.depth.is_some()) {
-                (false, true, true) => kernel!(S, self.walk::<S, 1, true, true>(spans)),
-                (false, true, false) => kernel!(S, self.walk::<S, 1, true, false>(spans)),
-                (false, false, _) => kernel!(S, self.walk::<S, 1, false, true>(spans)),
-                (true, true, true) => kernel!(S, self.walk::<S, MAX_SAMPLES, true, true>(spans)),
-                (true, ..) => kernel!(S, self.walk::<S, MAX_SAMPLES, false, true>(spans)),
-            };
+            let is_done = by_tests!(S, is_multisampled, operations, self.walk(spans));
             self.shade_if_full::<S>();
             if is_done {
                 return;
