@@ -112,4 +112,5 @@ pub fn swap_buffers(drawable: &Arc<Drawable>) {
     if current::with(|context| context.swap_buffers(drawable)).is_none() {
         drawable.swap();
     }
+    crate::frame::swapped(drawable);
 }

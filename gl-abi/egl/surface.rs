@@ -244,7 +244,6 @@ exports! {
         boolean(|| {
             let surface = find_current(dpy, surface)?;
             binding::swap_buffers(&surface.drawable);
-            crate::frame::swapped(&surface.drawable);
             if surface.drawable.is_lost() { Err(surface.kind.bad_native()) } else { Ok(()) }
         })
     }

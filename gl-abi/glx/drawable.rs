@@ -233,7 +233,6 @@ exports! {
                 None => find(display, drawable, None)?.drawable,
             };
             binding::swap_buffers(&swapped);
-            crate::frame::swapped(&swapped);
             Ok(())
         })
     }
