@@ -54,6 +54,25 @@ static inline double best_time(void (*work)(int), int size) {
     return best;
 }
 
+/* `vertex` may be null. Deleting the program deletes its shaders too. */
+static inline GLuint use_shaders(const char *vertex, const char *fragment) {
+    const char *sources[] = {vertex, fragment};
+    GLuint program = glCreateProgram();
+    GLint linked;
+    for (int i = !vertex; i < 2; i++) {
+        GLuint shader = glCreateShader(i ? GL_FRAGMENT_SHADER : GL_VERTEX_SHADER);
+        glShaderSource(shader, 1, &sources[i], NULL);
+        glCompileShader(shader);
+        glAttachShader(program, shader);
+        glDeleteShader(shader);
+    }
+    glLinkProgram(program);
+    glGetProgramiv(program, GL_LINK_STATUS, &linked);
+    if (!linked) die("a shader did not compile or link");
+    glUseProgram(program);
+    return program;
+}
+
 static inline void textured_square(float half, float repeats) {
     glBegin(GL_QUADS);
     for (int i = 0; i < 4; i++) {

@@ -32,12 +32,7 @@ static void vertex(int calls) {
 
 static void use_program(void) {
     const char *source = "uniform vec4 color; void main() { gl_FragColor = color; }";
-    GLuint program = glCreateProgram(), shader = glCreateShader(GL_FRAGMENT_SHADER);
-    glShaderSource(shader, 1, &source, NULL);
-    glCompileShader(shader);
-    glAttachShader(program, shader);
-    glLinkProgram(program);
-    glUseProgram(program);
+    GLuint program = use_shaders(NULL, source);
     location = glGetUniformLocation(program, "color");
 }
 

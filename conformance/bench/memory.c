@@ -16,16 +16,9 @@ static void unflushed_draw(int number) {
 
 static void new_shader(int number) {
     char text[80];
-    const char *source = text;
     snprintf(text, sizeof text, "void main() { gl_FragColor = gl_Color * %d.; }", number);
-    GLuint program = glCreateProgram(), shader = glCreateShader(GL_FRAGMENT_SHADER);
-    glShaderSource(shader, 1, &source, NULL);
-    glCompileShader(shader);
-    glAttachShader(program, shader);
-    glLinkProgram(program);
-    glUseProgram(program);
+    GLuint program = use_shaders(NULL, text);
     textured_square(.01f, 1);
-    glDeleteShader(shader);
     glDeleteProgram(program);
 }
 
