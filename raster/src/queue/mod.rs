@@ -4,6 +4,7 @@ mod blank_tiles;
 mod pool;
 mod scene;
 mod stream;
+mod tasks;
 mod thread_count;
 mod wave;
 

@@ -2,6 +2,7 @@
 //!
 //! The locks are those of `std`, which unlike `parking_lot`'s keep no table that a `fork` could leave in disorder.
 
+use super::tasks::Tasks;
 use super::thread_count;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -13,6 +14,9 @@ use tepui_lanes::FloatMode;
 /// Waking a sleeping thread takes about this long, so an idle one first watches for as long.
 const SPIN: Duration = Duration::from_micros(80);
 
+/// Workers count from one.
+const CALLER: usize = 0;
+
 /// Tasks that may run in any order, and what follows them.
 pub(super) trait Work: Send + Sync {
     fn run(&self, task: usize);
@@ -22,8 +26,7 @@ pub(super) trait Work: Send + Sync {
 
 struct Job {
     work: RwLock<Option<Box<dyn Work>>>,
-    tasks: usize,
-    next: AtomicUsize,
+    tasks: Tasks,
     unfinished: AtomicUsize,
     failed: AtomicBool,
 }
@@ -53,8 +56,9 @@ pub(crate) fn has_workers() -> bool {
 fn start_workers(state: &mut State) -> bool {
     if state.workers == 0 {
         state.workers = with_signals_blocked(|| {
-            let spawn = || std::thread::Builder::new().name("tepui".into()).spawn(|| work_until(|| false, false));
-            (1..thread_count::get()).take_while(|_| spawn().is_ok()).count()
+            let spawn =
+                |thread| std::thread::Builder::new().name("tepui".into()).spawn(move || work_until(|| false, thread));
+            (1..thread_count::get()).take_while(|&thread| spawn(thread).is_ok()).count()
         });
     }
     state.workers > 0
@@ -78,8 +82,9 @@ pub(super) fn post(work: Box<dyn Work>, tasks: usize, poster_helps: bool) {
     if tasks == 0 {
         return work.finish(false);
     }
-    let (next, unfinished, failed) = (AtomicUsize::new(0), AtomicUsize::new(tasks), AtomicBool::new(false));
-    let job = Arc::new(Job { work: RwLock::new(Some(work)), tasks, next, unfinished, failed });
+    let (dealt, unfinished, failed) =
+        (Tasks::new(tasks as u32, thread_count::get()), AtomicUsize::new(tasks), AtomicBool::new(false));
+    let job = Arc::new(Job { work: RwLock::new(Some(work)), tasks: dealt, unfinished, failed });
     let mut state = lock(&STATE);
     state.jobs.push(job);
     let wanted = tasks - usize::from(poster_helps);
@@ -104,15 +109,15 @@ fn wake(wanted: usize, sleepers: usize) {
 pub(super) fn help_until(is_done: impl Fn() -> bool) {
     if !is_done() {
         let _mode = FloatMode::standard();
-        work_until(is_done, true);
+        work_until(is_done, CALLER);
     }
 }
 
-fn work_until(is_done: impl Fn() -> bool, is_waiter: bool) {
+fn work_until(is_done: impl Fn() -> bool, thread: usize) {
     let _mode = FloatMode::standard();
     loop {
         let mut state = lock(&STATE);
-        let open_job = state.jobs.iter().find(|job| job.next.load(Ordering::Relaxed) < job.tasks).cloned();
+        let open_job = state.jobs.iter().find(|job| job.tasks.has_any()).cloned();
         if is_done() {
             // This thread may have posted that job, meaning to run it.
             if open_job.is_some() && start_workers(&mut state) {
@@ -124,8 +129,8 @@ fn work_until(is_done: impl Fn() -> bool, is_waiter: bool) {
         let events = EVENTS.load(Ordering::Acquire);
         drop(state);
         match open_job {
-            Some(job) => job.take_part(),
-            None => idle(events, is_waiter),
+            Some(job) => job.take_part(thread),
+            None => idle(events, thread == CALLER),
         }
     }
 }
@@ -147,10 +152,10 @@ fn idle(events: u64, is_waiter: bool) {
 }
 
 impl Job {
-    fn take_part(self: Arc<Self>) {
+    fn take_part(self: Arc<Self>, thread: usize) {
         let mut done = 0;
         if let Some(work) = &*self.work.read().unwrap_or_else(PoisonError::into_inner) {
-            while let Some(task) = Some(self.next.fetch_add(1, Ordering::Relaxed)).filter(|&task| task < self.tasks) {
+            for task in self.tasks.for_thread(thread) {
                 if catch_unwind(AssertUnwindSafe(|| work.run(task))).is_err() {
                     self.failed.store(true, Ordering::Relaxed);
                 }
