@@ -175,20 +175,13 @@ impl Batch {
     /// The test is the one that `push` makes anyway.
     #[inline(always)]
     fn push_vector(&mut self, vector: Words) {
-        if self.vertices.len() == self.vertices.capacity() {
-            return self.grow_and_push(vector);
-        }
-        self.vertices.push(vector);
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn grow_and_push(&mut self, vector: Words) {
-        if self.make_room(1) {
+        if self.vertices.len() != self.vertices.capacity() || self.make_room(1) {
             self.vertices.push(vector);
         }
     }
 
+    #[cold]
+    #[inline(never)]
     pub(super) fn make_room(&mut self, vectors: usize) -> bool {
         let (held, needed) = (self.vertices.len(), self.vertices.len() + vectors);
         self.is_lost = self.is_lost

@@ -167,16 +167,18 @@ impl Context {
     }
 
     #[inline(always)]
-    pub fn add_vertex(&mut self, position: Words) {
+    pub fn add_vertex(&mut self, [x, y, z, w]: Words) {
         if self.immediate.direct_vertices {
-            self.immediate.batch.push_vertex(position);
+            self.immediate.batch.push_vertex([x, y, z, w]);
         } else {
-            self.add_vertex_slowly(position);
+            self.add_vertex_slowly(x, y, z, w);
         }
     }
 
+    /// An array would be passed in memory, and the quick path would then stall on reading it back.
     #[inline(never)]
-    fn add_vertex_slowly(&mut self, position: Words) {
+    fn add_vertex_slowly(&mut self, x: u32, y: u32, z: u32, w: u32) {
+        let position = [x, y, z, w];
         if self.lists.record_vertex_command(Command::Vertex(position)) {
             self.execute_vertex(position);
         }
