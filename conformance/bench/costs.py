@@ -14,19 +14,21 @@ def figures(program: str, env: Env) -> dict[str, float]:
     }
 
 
-def side_by_side(program: str, unit: str, tepui: Env, llvmpipe: Env) -> None:
-    ours, theirs = figures(program, tepui), figures(program, llvmpipe)
+def side_by_side(program: str, unit: str, rounds: int, tepui: Env, llvmpipe: Env) -> None:
+    """The drivers take turns and each keeps its least time, since a busy host can double one for seconds on end."""
+    turns = [(figures(program, tepui), figures(program, llvmpipe)) for _ in range(rounds)]
+    ours, theirs = ({name: min(run[name] for run in runs) for name in runs[0]} for runs in zip(*turns, strict=True))
     print(f"{unit:>10} {'llvmpipe':>10}")
     for name, value in ours.items():
         print(f"{value:10.2f} {theirs[name]:10.2f}  {name}")
 
 
 def calls(tepui: Env, llvmpipe: Env) -> None:
-    side_by_side("calls", "ns", tepui, llvmpipe)
+    side_by_side("calls", "ns", 9, tepui, llvmpipe)
 
 
 def formats(tepui: Env, llvmpipe: Env) -> None:
-    side_by_side("formats", "ms", tepui, llvmpipe)
+    side_by_side("formats", "ms", 2, tepui, llvmpipe)
 
 
 def serial_share(scene: str, tepui: Env) -> float:
@@ -42,7 +44,7 @@ def serial_share(scene: str, tepui: Env) -> float:
 
 def threads(tepui: Env, _: Env) -> None:
     for scene in ("tex-bilinear", "tex-trilinear", "shader-pbr", "geometry-mesh", "geometry-objects"):
-        rounds = [[scene_rate(scene, tepui | {"TEPUI_THREADS": count}) for count in "12"] for _ in range(5)]
+        rounds = [[scene_rate(scene, tepui | {"TEPUI_THREADS": count}) for count in "12"] for _ in range(9)]
         one, two = (max(rates) for rates in zip(*rounds, strict=True))
         print(f"{two / one:9.2f}x  {scene}, two threads over one; {serial_share(scene, tepui):.1%} serial", flush=True)
 
