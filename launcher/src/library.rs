@@ -40,7 +40,7 @@ impl Library {
         if let Some(name) = crate::bundle::names().find(|name| !folder.join(name).exists()) {
             bail!("the library is incomplete: {folder:?} has no {name}; copy the folder with its links");
         }
-        // SAFETY: the library has no constructors of its own, and `tepuiVersion` returns a static C string.
+        // SAFETY: the library's one constructor only registers fork handlers, and `tepuiVersion` returns a static C string.
         unsafe {
             let handle = libloading::Library::new(folder.join(FILE)).context("cannot load the library")?;
             let version = handle.get::<extern "C" fn() -> *const c_char>(b"tepuiVersion");
