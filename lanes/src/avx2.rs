@@ -54,6 +54,7 @@ impl Simd for Avx2 {
         fn sub_saturating_u16(a: Raw, b: Raw) -> Raw = _mm256_subs_epu16(a, b);
         fn mul_round_i16(a: Raw, b: Raw) -> Raw = _mm256_mulhrs_epi16(a, b);
         fn weigh_bytes(weights: Raw, bytes: Raw) -> Raw = _mm256_maddubs_epi16(weights, bytes);
+        fn narrow(a: Raw, b: Raw) -> Raw = _mm256_packs_epi32(a, b);
         fn narrow_u16(a: Raw, b: Raw) -> Raw = _mm256_packus_epi16(a, b);
         fn sqrt(a: Raw) -> Raw = ints(_mm256_sqrt_ps(floats(a)));
         fn floor(a: Raw) -> Raw = ints(_mm256_round_ps::<9>(floats(a)));
@@ -139,14 +140,17 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Raw {
+    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> [Raw; 2] {
         // SAFETY: the caller vouches for the addresses.
-        unsafe { ints(_mm256_cvtph_ps(two_pairs(address(0), address(1)))) }
+        unsafe {
+            let (a, b) = (_mm_loadu_si128(address(0).cast()), _mm_loadu_si128(address(1).cast()));
+            [ints(_mm256_cvtph_ps(_mm_unpacklo_epi64(a, b))), ints(_mm256_cvtph_ps(_mm_unpackhi_epi64(a, b)))]
+        }
     }
 }
 
 /// Hides where a value came from. Otherwise a select that is stored becomes a masked store, which took six times as
-/// long on Zen 3, and a mask that crosses a branch is packed and spread again.
+/// long on Zen 3, a mask that crosses a branch is packed and spread again, and cheap shuffles become slow ones.
 #[target_feature(enable = "avx")]
 #[inline]
 fn opaque(mut value: Raw) -> Raw {
@@ -183,11 +187,11 @@ intrinsics! {
         _mm_packus_epi32(_mm256_castsi256_si128(low), _mm256_extracti128_si256::<1>(low))
     };
     fn split_pairs(a: Raw, b: Raw) -> [Raw; 2] = {
-        let (even, odd) = (_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b));
-        [_mm256_permute4x64_epi64::<0xd8>(even), _mm256_permute4x64_epi64::<0xd8>(odd)]
+        let (a, b) = (opaque(_mm256_permute2x128_si256::<0x20>(a, b)), opaque(_mm256_permute2x128_si256::<0x31>(a, b)));
+        [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)]
     };
     fn join_pairs(a: Raw, b: Raw) -> [Raw; 2] = {
-        let (a, b) = (_mm256_permute4x64_epi64::<0xd8>(a), _mm256_permute4x64_epi64::<0xd8>(b));
-        [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)]
+        let (a, b) = (opaque(_mm256_unpacklo_epi64(a, b)), opaque(_mm256_unpackhi_epi64(a, b)));
+        [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x31>(a, b)]
     };
 }

@@ -55,6 +55,7 @@ impl Simd for Avx512 {
         fn sub_saturating_u16(a: Raw, b: Raw) -> Raw = _mm512_subs_epu16(a, b);
         fn mul_round_i16(a: Raw, b: Raw) -> Raw = _mm512_mulhrs_epi16(a, b);
         fn weigh_bytes(weights: Raw, bytes: Raw) -> Raw = _mm512_maddubs_epi16(weights, bytes);
+        fn narrow(a: Raw, b: Raw) -> Raw = _mm512_packs_epi32(a, b);
         fn narrow_u16(a: Raw, b: Raw) -> Raw = _mm512_packus_epi16(a, b);
         fn sqrt(a: Raw) -> Raw = ints(_mm512_sqrt_ps(floats(a)));
         fn floor(a: Raw) -> Raw = ints(_mm512_roundscale_ps::<9>(floats(a)));
@@ -139,9 +140,12 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Raw {
+    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> [Raw; 2] {
         // SAFETY: the caller vouches for the addresses.
-        unsafe { ints(_mm512_cvtph_ps(Avx2::load_pairs(address))) }
+        unsafe {
+            let (first, next) = (Avx2::load_pairs(&address), Avx2::load_pairs(|quad| address(quad).wrapping_add(8)));
+            [ints(_mm512_cvtph_ps(first)), ints(_mm512_cvtph_ps(next))]
+        }
     }
 }
 

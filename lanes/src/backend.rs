@@ -39,6 +39,7 @@ pub trait Simd: Copy + 'static {
     fn sub_saturating_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn mul_round_i16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn weigh_bytes(weights: Self::Raw, bytes: Self::Raw) -> Self::Raw;
+    fn narrow(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn narrow_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn sqrt(a: Self::Raw) -> Self::Raw;
     fn floor(a: Self::Raw) -> Self::Raw;
@@ -86,8 +87,8 @@ pub trait Simd: Copy + 'static {
     unsafe fn load_pairs(address: impl Fn(usize) -> *const u8) -> Self::Raw;
 
     /// # Safety
-    /// Eight bytes at each quad's address must be readable.
-    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Self::Raw;
+    /// Sixteen bytes at each quad's address must be readable.
+    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> [Self::Raw; 2];
 
     /// # Safety
     /// Sixteen bytes at each quad's address must be readable.

@@ -98,6 +98,16 @@ impl Plane {
         }
     }
 
+    /// Those of `vectors` in which this mask has a lane set.
+    #[inline(always)]
+    pub fn with_any_lane<S: Simd>(&self, vectors: Vectors) -> Vectors {
+        let mut found = Vectors::default();
+        for vector in vectors {
+            found.insert_if(vector, self.ints::<S>(vector).is_negative().any());
+        }
+        found
+    }
+
     #[inline(always)]
     pub fn copy_from<S: Simd>(&self, vectors: Vectors, source: &Self) {
         for vector in vectors {

@@ -90,6 +90,12 @@ impl Simd for Portable {
     }
 
     #[inline]
+    fn narrow(a: Raw, b: Raw) -> Raw {
+        let half = |lane: u32| u32::from((lane as i32).clamp(i16::MIN.into(), i16::MAX.into()) as u16);
+        [[a[0], a[1]], [a[2], a[3]], [b[0], b[1]], [b[2], b[3]]].map(|[low, high]| half(low) | half(high) << 16)
+    }
+
+    #[inline]
     fn narrow_u16(a: Raw, b: Raw) -> Raw {
         let narrow = |low: u32, high: u32| {
             u32::from_le_bytes([low, low >> 16, high, high >> 16].map(|half| (half as i16).clamp(0, 255) as u8))
@@ -174,10 +180,10 @@ impl Simd for Portable {
     }
 
     #[inline]
-    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Raw {
+    unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> [Raw; 2] {
         // SAFETY: the caller vouches for the address.
-        let halves = unsafe { address(0).cast::<[u16; 4]>().read_unaligned() };
-        halves.map(|half| scalar::from_half(half.into()).to_bits())
+        let halves = unsafe { address(0).cast::<[[u16; 4]; 2]>().read_unaligned() };
+        halves.map(|four| four.map(|half| scalar::from_half(half.into()).to_bits()))
     }
 
     #[inline]

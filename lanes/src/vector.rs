@@ -85,14 +85,15 @@ impl<S: Simd> F32<S> {
         Self(unsafe { S::load_quads(address) })
     }
 
-    /// Four 16-bit floats for each quad.
+    /// Four 16-bit floats for each quad, and the four after them.
     ///
     /// # Safety
-    /// Eight bytes at each quad's address must be readable.
+    /// Sixteen bytes at each quad's address must be readable.
     #[inline(always)]
-    pub unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> Self {
+    pub unsafe fn load_halves(address: impl Fn(usize) -> *const u8) -> [Self; 2] {
         // SAFETY: the caller vouches for the addresses.
-        Self(unsafe { S::load_halves(address) })
+        let [first, next] = unsafe { S::load_halves(address) };
+        [Self(first), Self(next)]
     }
 
     #[inline(always)]
@@ -173,6 +174,8 @@ impl<S: Simd> I32<S> {
         mul_round_i16(other) -> I32 = mul_round_i16;
         /// In each half, the sum of its two unsigned bytes times the signed ones of `bytes`, saturated.
         weigh_bytes(bytes) -> I32 = weigh_bytes;
+        /// Each quad's four lanes, then those of `next`, as signed halves, saturated.
+        narrow(next) -> I32 = narrow;
         /// Each quad's eight halves, then those of `next`, as bytes; held to 0..=255 as signed numbers.
         narrow_u16(next) -> I32 = narrow_u16;
         /// Bytes 1 and 3, moved down to the low end of their halves.
@@ -266,6 +269,16 @@ impl<S: Simd> I32<S> {
     pub unsafe fn load_words(address: impl Fn(usize) -> *const u8) -> Self {
         // SAFETY: the caller vouches for the addresses.
         Self(unsafe { S::load_words(address) })
+    }
+
+    /// Two words for each two lanes.
+    ///
+    /// # Safety
+    /// Eight bytes at each of the addresses must be readable.
+    #[inline(always)]
+    pub unsafe fn load_twos(address: impl Fn(usize) -> *const u8) -> Self {
+        // SAFETY: the caller vouches for the addresses.
+        Self(unsafe { S::load_pairs(address) })
     }
 
     /// Two words for each lane, in the order of [`I32::interleave_quads`].

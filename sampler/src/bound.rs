@@ -2,6 +2,10 @@
 
 use crate::sample::ByteSwizzle;
 use crate::{Codec, Encoding, Format, Image, Reduction, SamplerState, Swizzle, Target, Wrap};
+use std::num::NonZeroUsize;
+
+/// A level of this size stays in the second cache.
+const CACHED_BYTES: usize = 128 << 10;
 
 #[derive(Clone, Debug)]
 pub struct TextureView {
@@ -30,6 +34,8 @@ pub(crate) struct Level {
     pub layers: i32,
     pub samples: i32,
     pub sample_pitch: i32,
+    /// The address of the first texel, for hints alone, if the level is too large to stay in the cache.
+    pub uncached: Option<NonZeroUsize>,
 }
 
 /// All that sampling depends on is data in here, so no texture parameter ever causes a compile.
@@ -133,6 +139,8 @@ impl Level {
                 layers: extent[2],
                 samples: stored.samples as i32,
                 sample_pitch: image.sample_pitch() as i32,
+                uncached: NonZeroUsize::new(image.memory().as_ptr().addr() + image.bytes().start)
+                    .filter(|_| image.bytes().len() > CACHED_BYTES),
             }
         })
     }

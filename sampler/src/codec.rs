@@ -51,12 +51,7 @@ impl Codec {
     pub fn decode<S: Simd>(self, word: I32<S>) -> F32<S> {
         match self.encoding {
             Encoding::Unorm => self.unsigned(word).to_float() * self.step,
-            Encoding::Srgb => {
-                let byte = I32::each_quad([0, 4, 8, 12]) + (self.channel.shift() / 8 + 0x8080_8000_u32 as i32);
-                let encoded = word.shuffle_bytes(byte).to_float();
-                let is_dark = encoded.less(F32::splat(10.5));
-                is_dark.select_floats(encoded * (1.0 / 255.0 / 12.92), polynomial(encoded, &FROM_SRGB))
-            }
+            Encoding::Srgb => self.decode_srgb([word])[0],
             Encoding::Snorm => (self.signed(word).to_float() * self.step).max(F32::splat(-1.0)),
             Encoding::Uint => self.unsigned(word).as_floats(),
             Encoding::Sint => self.signed(word).as_floats(),
@@ -69,6 +64,39 @@ impl Codec {
                 self.unsigned(word).to_float() * (((word >> 27) + (127 - 24)) << 23).as_floats()
             }
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn decode_all<S: Simd, const COUNT: usize>(self, words: [I32<S>; COUNT]) -> [F32<S>; COUNT] {
+        if self.encoding == Encoding::Srgb {
+            return self.decode_srgb(words);
+        }
+        let mut values = [F32::splat(0.0); COUNT];
+        for (value, word) in values.iter_mut().zip(words) {
+            *value = self.decode(word);
+        }
+        values
+    }
+
+    /// Four corners in step take 5% off an sRGB frame, since their chains of operations overlap.
+    #[inline(always)]
+    fn decode_srgb<S: Simd, const COUNT: usize>(self, words: [I32<S>; COUNT]) -> [F32<S>; COUNT] {
+        let byte = I32::each_quad([0, 4, 8, 12]) + (self.channel.shift() / 8 + 0x8080_8000_u32 as i32);
+        let (mut encoded, mut sums) = ([F32::splat(0.0); COUNT], [F32::splat(FROM_SRGB[5]); COUNT]);
+        for (encoded, word) in encoded.iter_mut().zip(words) {
+            *encoded = word.shuffle_bytes(byte).to_float();
+        }
+        for power in (0..5).rev() {
+            for (sum, encoded) in sums.iter_mut().zip(encoded) {
+                *sum = sum.fma(encoded, F32::splat(FROM_SRGB[power]));
+            }
+        }
+        for (sum, encoded) in sums.iter_mut().zip(encoded) {
+            // Positive floats compare like their bits, which leaves the multipliers free.
+            let is_dark = encoded.bits().less(F32::splat(10.5).bits());
+            *sum = is_dark.select_floats(encoded * (1.0 / 255.0 / 12.92), *sum);
+        }
+        sums
     }
 
     /// To the channel's place in its word, clamped to its range. Shared exponents cannot be drawn to, and give zero.

@@ -1,11 +1,11 @@
 //! Moves a tile's pixels between the framebuffer's images and tile memory, and only when it must: a clear is just
 //! noted, and an attachment that no draw needs is never loaded.
 
-use super::layer::{Layer, TILE};
+use super::layer::{BAND_ROWS, LANE_X, Layer, TILE};
 use crate::queue::BlankTiles;
 use crate::{Framebuffer, MAX_DRAW_BUFFERS, Rect};
 use std::cell::Cell;
-use tepui_lanes::{BATCH, Simd, kernel};
+use tepui_lanes::{Simd, kernel};
 use tepui_sampler::{Channel, Image};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,8 +21,8 @@ enum State {
 
 pub(super) struct Attachment<'a> {
     image: &'a Image,
-    /// Where in the image's memory the tile's first row starts, and the bytes to the next. Samples follow each other.
-    start: usize,
+    /// The tile's first row, and the bytes to the next. Samples follow each other.
+    start: *mut u8,
     step: isize,
     row_bytes: usize,
     /// The part of the tile that the image has.
@@ -30,6 +30,7 @@ pub(super) struct Attachment<'a> {
     /// Depth or stencil; colours have whole words.
     field: Option<Channel>,
     words: usize,
+    samples: usize,
     /// For each sample, each word.
     pub layers: &'a [Layer],
     state: Cell<State>,
@@ -71,9 +72,10 @@ impl<'a> Attachments<'a> {
             let rect = if first_row.is_empty() || rect.is_empty() { Rect::new(0, 0, 0, 0) } else { rect };
             let (bytes, pitch) = (image.format().bytes(), image.pitch() as isize);
             let start = image.row(rect.bottom as u32, layer, 0).start + rect.left as usize * bytes;
+            let start = image.memory().as_ptr().wrapping_add(start);
             let (step, row_bytes) =
                 (if image.is_top_down() { -pitch } else { pitch }, (rect.right - rect.left) as usize * bytes);
-            Attachment { image, start, step, row_bytes, rect, field, words, layers, state, notes }
+            Attachment { image, start, step, row_bytes, rect, field, words, samples, layers, state, notes }
         };
         Self {
             colors: std::array::from_fn(|index| {
@@ -89,19 +91,15 @@ impl<'a> Attachments<'a> {
     /// of a plain textured frame.
     #[inline(always)]
     pub fn prefetch<S: Simd>(&self) {
-        const ROWS: usize = BATCH / TILE;
-        let first = self.prefetched.replace(self.prefetched.get() + ROWS);
+        let first = self.prefetched.replace(self.prefetched.get() + BAND_ROWS);
         if first >= TILE {
             return;
         }
-        for attachment in [&self.colors[0], &self.depth].into_iter().flatten() {
-            for sample in
-                0..if attachment.state.get() == State::Changed { attachment.layers.len() / attachment.words } else { 0 }
-            {
-                for y in first..first + ROWS {
-                    (0..4).for_each(|line| S::prefetch(attachment.address(y, sample).wrapping_add(line * 64)));
-                }
-            }
+        if let Some(color) = &self.colors[0] {
+            color.prefetch::<S>(first);
+        }
+        if let Some(depth) = &self.depth {
+            depth.prefetch::<S>(first);
         }
     }
 
@@ -115,6 +113,30 @@ impl<'a> Attachments<'a> {
             kernel!(S, attachment.store::<S>());
             attachment.notes.inspect(|(notes, tile)| notes.set(*tile, blank));
         }
+    }
+}
+
+/// The cache lines that a band will be stored to.
+#[derive(Clone, Copy)]
+pub(super) struct Lines {
+    first: *const u8,
+    step: isize,
+}
+
+impl Lines {
+    /// For an attachment that will not be stored, lines that are at hand anyway.
+    #[inline(always)]
+    pub fn of(attachment: Option<&Attachment>, y: usize) -> Self {
+        match attachment.filter(|attachment| matches!(attachment.state.get(), State::Changed)) {
+            Some(attachment) => Self { first: attachment.address(y, 0), step: attachment.step },
+            None => Self { first: LANE_X.as_ptr().cast(), step: 0 },
+        }
+    }
+
+    /// One of the 16.
+    #[inline(always)]
+    pub fn prefetch<S: Simd>(self, line: usize) {
+        S::prefetch(self.first.wrapping_offset((line / 4) as isize * self.step).wrapping_add(line % 4 * 64));
     }
 }
 
@@ -152,8 +174,16 @@ impl Attachment<'_> {
 
     #[inline(always)]
     fn address(&self, y: usize, sample: usize) -> *mut u8 {
-        let first = self.image.memory().as_ptr().wrapping_add(self.start + sample * self.image.sample_pitch());
-        first.wrapping_offset(y as isize * self.step)
+        self.start.wrapping_add(sample * self.image.sample_pitch()).wrapping_offset(y as isize * self.step)
+    }
+
+    #[inline(always)]
+    fn prefetch<S: Simd>(&self, first: usize) {
+        for sample in 0..if matches!(self.state.get(), State::Changed) { self.samples } else { 0 } {
+            for y in 0..BAND_ROWS {
+                (0..4).for_each(|line| S::prefetch(self.address(first + y, sample).wrapping_add(line * 64)));
+            }
+        }
     }
 
     #[inline(always)]
@@ -165,7 +195,7 @@ impl Attachment<'_> {
     #[inline(always)]
     fn rows<'r>(&'r self, sample: usize) -> impl Fn(usize) -> &'r mut [u8] {
         let (first, step, len) = (self.address(0, sample), self.step, self.row_bytes);
-        let height = if sample < self.layers.len() / self.words { self.height() } else { 0 };
+        let height = if sample < self.samples { self.height() } else { 0 };
         move |y| {
             if y >= height {
                 return &mut [];

@@ -64,6 +64,12 @@ impl<'a> Painter<'a> {
 }
 
 impl Tests<'_> {
+    /// Tells the compiler what it has been checked to be.
+    #[inline(always)]
+    pub fn writing(self, writes_depth: bool) -> Self {
+        Self { writes_depth, ..self }
+    }
+
     /// As [`Tests::run`], where there is a depth test and no stencil test.
     #[inline(always)]
     pub fn run_plain<S: Simd>(&self, (offset, sample): Place, depth: I32<S>, covered: Mask<S>) -> Mask<S> {

@@ -7,13 +7,14 @@ use super::Painter;
 use super::setup::{Column, Gradient, evaluate, sample_offset};
 use crate::MAX_SAMPLES;
 use crate::link::{FragmentStage, Group, Record};
+use std::ops::Range;
 use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
 use tepui_shader::{Input, PlaneIndex};
 
 #[derive(Default)]
 pub(super) struct Varyings {
     /// Each one's first value, and the changes to the other two: a value that all three share then comes out exactly.
-    columns: Vec<[Column; 3]>,
+    pub columns: Vec<[Column; 3]>,
     /// The sum of each vertex's weight over its w, then the second and the third of them.
     pub over_w: [Gradient; 3],
     /// A bit for each triangle without perspective, whose sum is one.
@@ -28,6 +29,15 @@ impl Varyings {
     pub fn forget(&mut self) {
         self.is_loaded = false;
     }
+}
+
+/// What has been filled in already.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Known {
+    Nothing,
+    Weights,
+    /// The weights, and the first four varyings with perspective.
+    FirstFour,
 }
 
 /// The lanes to fill. With `ONE`, they are all of the same triangle.
@@ -102,9 +112,10 @@ impl Painter<'_> {
         let (pixels, vectors) = (&self.quads.storage.pixels, (end - start).div_ceil(S::LANES));
         let triangle = pixels.lane(start) as usize % 16;
         if triangle == pixels.lane(end - 1) as usize % 16 {
-            self.fill_inputs_apart::<S>(stage, Lanes { pixels, start, vectors, triangle }, false);
+            self.fill_lanes_of_one::<S>(stage, triangle, start..end, Known::Nothing);
         } else {
-            kernel!(S, self.fill_inputs::<S, false>(stage, Lanes { pixels, start, vectors, triangle }, false));
+            let lanes = Lanes { pixels, start, vectors, triangle };
+            kernel!(S, self.fill_inputs::<S, false>(stage, lanes, Known::Nothing));
         }
     }
 
@@ -121,14 +132,19 @@ impl Painter<'_> {
     pub(super) fn interpolate_weighed<S: Simd>(&mut self, triangle: usize) {
         let (start, end) = (std::mem::replace(&mut self.quads.interpolated, self.quads.lanes), self.quads.lanes);
         if let Some(stage) = self.pipeline.programs.fragment.as_ref().filter(|_| start < end) {
-            let lanes =
-                Lanes { pixels: &self.quads.storage.pixels, start, vectors: (end - start) / S::LANES, triangle };
-            self.fill_inputs_apart::<S>(stage, lanes, true);
+            self.fill_lanes_of_one::<S>(stage, triangle, start..end, Known::Weights);
         }
     }
 
-    fn fill_inputs_apart<S: Simd>(&self, stage: &FragmentStage, lanes: Lanes<true>, is_weighed: bool) {
-        kernel!(S, self.fill_inputs::<S, true>(stage, lanes, is_weighed));
+    pub(super) fn fill_lanes_of_one<S: Simd>(
+        &self,
+        stage: &FragmentStage,
+        triangle: usize,
+        lanes: Range<usize>,
+        known: Known,
+    ) {
+        let (pixels, vectors) = (&self.quads.storage.pixels, lanes.len().div_ceil(S::LANES));
+        kernel!(S, self.fill_inputs::<S, true>(stage, Lanes { pixels, start: lanes.start, vectors, triangle }, known));
     }
 
     #[inline(always)]
@@ -180,7 +196,7 @@ impl Painter<'_> {
     }
 
     #[inline(always)]
-    fn fill_inputs<S: Simd, const ONE: bool>(&self, stage: &FragmentStage, lanes: Lanes<ONE>, is_weighed: bool) {
+    fn fill_inputs<S: Simd, const ONE: bool>(&self, stage: &FragmentStage, lanes: Lanes<ONE>, known: Known) {
         let workspace = self.workspace;
         for (group, members) in &stage.groups {
             let (planes, columns) = (&stage.varyings[members.clone()], &self.varyings.columns[members.clone()]);
@@ -191,11 +207,12 @@ impl Painter<'_> {
                 continue;
             }
             // Several at a time share their loads, and the first few take the weights straight from registers.
-            for (index, (planes, columns)) in planes.chunks(4).zip(columns.chunks(4)).enumerate() {
-                let weighing = (index == 0 && !is_weighed).then_some(*group);
+            for first in (if known == Known::FirstFour { 4 } else { 0 }..planes.len()).step_by(4) {
+                let (planes, columns) = (&planes[first..], &columns[first..]);
+                let weighing = (first == 0 && known == Known::Nothing).then_some(*group);
                 macro_rules! fill {
                     ($($count:literal),*) => {
-                        match (planes.len(), weighing) {
+                        match (planes.len().min(4), weighing) {
                             $(($count, None) => kernel!(S, self.fill_varyings::<S, ONE, $count>(None, planes, columns, lanes)),)*
                             $(($count, Some(group)) => kernel!(S, self.fill_varyings::<S, ONE, $count>(Some(group), planes, columns, lanes)),)*
                             _ => {}

@@ -1,10 +1,13 @@
 //! Tile memory: one word for each pixel, in 4x4 blocks of four quads, so that a vector of pixels is one load.
 
 use std::cell::Cell;
-use tepui_lanes::{I32, Simd};
+use tepui_lanes::{BATCH, I32, Simd};
 
 /// Pixels along each side.
 pub(crate) const TILE: usize = 64;
+/// A row of blocks is a band, and as large as a batch.
+pub(super) const BAND_ROWS: usize = 4;
+const _: () = assert!(BAND_ROWS * TILE == BATCH);
 
 /// Each lane's place in its vector's patch of pixels.
 pub(super) const LANE_X: [i32; 16] = [0, 1, 0, 1, 2, 3, 2, 3, 0, 1, 0, 1, 2, 3, 2, 3];

@@ -2,6 +2,7 @@
 
 use super::Painter;
 use super::attachment::Attachment;
+use super::bands::{Band, Passed};
 use super::blend_bytes::{ByteBlend, crossfade};
 use super::blend_floats::Operands;
 use super::layer::Layer;
@@ -38,6 +39,27 @@ impl Painter<'_> {
                 Mode::Separate { color, blend } => {
                     kernel!(S, self.merge_separate::<S>(stage, (target, attachment), color, blend))
                 }
+            }
+        }
+    }
+
+    /// For targets of plain bytes.
+    #[inline(always)]
+    pub(super) fn merge_band<S: Simd>(&self, band: Band, passed: Passed) {
+        for target in &self.pipeline.operations.targets {
+            let (Some(attachment), &Mode::Bytes { color, ref blend }) =
+                (&self.attachments.colors[target.index], &target.mode)
+            else {
+                continue;
+            };
+            let (color, batch) = (self.workspace.plane(color), &*self.quads.storage);
+            let bytes = Bytes { color, batch, patches: &[], layers: attachment.layers, target };
+            match blend {
+                None => kernel!(S, bytes.merge_band::<S>(band, passed, None)),
+                Some(blend) if blend.is_crossfade => {
+                    kernel!(S, bytes.merge_band::<S>(band, passed, Some((blend, true))))
+                }
+                Some(blend) => kernel!(S, bytes.merge_band::<S>(band, passed, Some((blend, false)))),
             }
         }
     }
@@ -121,11 +143,35 @@ struct Bytes<'a> {
 }
 
 impl Bytes<'_> {
+    /// From red lowest to the target's order.
+    #[inline(always)]
+    fn order<S: Simd>(self) -> I32<S> {
+        let red = i32::from(self.target.storage.codecs[0].channel.offset / 8);
+        I32::each_quad([0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c]) + (0x0302_0100 + red - (red << 16))
+    }
+
+    #[inline(always)]
+    fn merge_band<S: Simd>(self, band: Band, passed: Passed, blend: Option<(&ByteBlend, bool)>) {
+        let (order, layer) = (self.order::<S>(), &self.layers[0]);
+        let Passed::Some(vectors) = passed else {
+            for vector in 0..band.lanes() / S::LANES {
+                let (offset, new) =
+                    (band.offset() + vector * S::LANES, self.color.ints::<S>(vector).shuffle_bytes(order));
+                layer.set(offset, blended(blend, new, layer.get(offset)));
+            }
+            return;
+        };
+        for vector in vectors {
+            let (offset, new) = (band.offset() + vector * S::LANES, self.color.ints::<S>(vector).shuffle_bytes(order));
+            let (covered, old) = (self.batch.covered.ints::<S>(vector).is_negative(), layer.get(offset));
+            layer.set(offset, covered.select(blended(blend, new, old), old));
+        }
+    }
+
     /// `MASKS` for a write mask or a logic operation. A blend comes with whether it is a crossfade.
     #[inline(always)]
     fn merge<S: Simd, const MASKS: bool>(self, blend: Option<(&ByteBlend, bool)>) {
-        let red = i32::from(self.target.storage.codecs[0].channel.offset / 8);
-        let order = I32::<S>::each_quad([0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c]) + (0x0302_0100 + red - (red << 16));
+        let order = self.order::<S>();
         for (sample, layer) in self.layers.iter().enumerate() {
             for patch in self.patches {
                 let (offset, covered, first) =

@@ -4,6 +4,7 @@
 //! triangle they are from. A full batch is interpolated and shaded densely, and then merged into the tile, in order.
 
 mod attachment;
+mod bands;
 mod blend_bytes;
 mod blend_floats;
 mod candidates;
@@ -187,6 +188,11 @@ fn draw_layer<S: Simd>(
 }
 
 impl<'a> Painter<'a> {
+    #[inline(always)]
+    fn width(&self) -> i32 {
+        self.rect.right - self.rect.left
+    }
+
     #[inline(always)]
     fn paint_group<S: Simd>(
         &mut self,

@@ -6,9 +6,10 @@
 use super::Painter;
 use super::candidates::{x_of, y_of};
 use super::coverage::{Coverage, by_tests};
-use super::layer::{LANE_X, LANE_Y, TILE, offset_of, patch};
+use super::layer::{BAND_ROWS, LANE_X, LANE_Y, TILE, offset_of, patch};
 use super::setup::Group;
 use crate::MAX_SAMPLES;
+use std::ops::Range;
 use tepui_lanes::{F32, I32, Mask, Simd, kernel};
 
 /// A word for each row of the tile, and room for a vector that starts at the last.
@@ -19,6 +20,8 @@ pub(super) struct Spans {
     ends: [[Rows; 2]; MAX_SAMPLES],
     /// The first and the last pixel that a row of patches needs.
     reach: [Rows; 2],
+    /// A bit for each row that is covered from side to side.
+    whole_rows: u64,
     pub triangle: usize,
     /// The next patch.
     pub x: i32,
@@ -38,7 +41,7 @@ pub(super) struct Row<S: Simd, const SAMPLES: usize> {
 
 impl Default for Spans {
     fn default() -> Self {
-        Self { ends: [[[0; _]; 2]; _], reach: [[0; _]; 2], triangle: 0, x: 0, y: 0, last_y: 0 }
+        Self { ends: [[[0; _]; 2]; _], reach: [[0; _]; 2], whole_rows: 0, triangle: 0, x: 0, y: 0, last_y: 0 }
     }
 }
 
@@ -59,11 +62,19 @@ impl Spans {
         }
     }
 
+    /// The rows of the bands that are covered from side to side. They lie together, since a triangle is convex.
     #[inline(always)]
-    pub fn find<S: Simd, const SAMPLES: usize>(&mut self, group: &Group, triangle: usize) {
+    pub fn whole_bands(&self) -> Range<usize> {
+        let (first, end) = (self.whole_rows.trailing_zeros() as usize, TILE - self.whole_rows.leading_zeros() as usize);
+        first.next_multiple_of(BAND_ROWS)..end / BAND_ROWS * BAND_ROWS
+    }
+
+    #[inline(always)]
+    pub fn find<S: Simd, const SAMPLES: usize>(&mut self, group: &Group, triangle: usize, tile_width: i32) {
         let (first, last, (width, height)) =
             (group.bounds[0].int(triangle), group.bounds[1].int(triangle), patch::<S>());
         (self.triangle, self.x, self.y, self.last_y) = (triangle, 0, y_of(first) & -height, y_of(last));
+        self.whole_rows = 0;
         let (origin, none) = (group.origin[0].float(triangle), (I32::<S>::splat(TILE as i32), I32::<S>::splat(-1)));
         for start in (self.y as usize % TILE..=self.last_y as usize % TILE).step_by(S::LANES) {
             let rows = I32::<S>::lane_numbers() + start as i32;
@@ -85,6 +96,9 @@ impl Spans {
                 (left - origin as i32).to_float().bits().store(&mut ends[0][start..]);
                 (right - origin as i32).to_float().bits().store(&mut ends[1][start..]);
                 let is_empty = right.less(left);
+                if SAMPLES == 1 {
+                    self.whole_rows |= u64::from((right - left).equal(I32::splat(tile_width - 1)).bits()) << start;
+                }
                 (leftmost, rightmost) =
                     (leftmost.min(is_empty.select(none.0, left)), rightmost.max(is_empty.select(none.1, right)));
             }
@@ -110,8 +124,8 @@ impl Painter<'_> {
     pub(super) fn paint_spans<S: Simd>(&mut self, spans: &mut Spans, triangle: usize) {
         let is_multisampled = self.pipeline.state.framebuffer.samples > 1;
         match is_multisampled {
-            false => kernel!(S, spans.find::<S, 1>(self.group, triangle)),
-            true => kernel!(S, spans.find::<S, MAX_SAMPLES>(self.group, triangle)),
+            false => kernel!(S, spans.find::<S, 1>(self.group, triangle, self.width())),
+            true => kernel!(S, spans.find::<S, MAX_SAMPLES>(self.group, triangle, self.width())),
         }
         let operations = &self.pipeline.operations;
         loop {

@@ -4,7 +4,7 @@
 //! the instructions of packing their quads, and wastes lanes only at the two ends of a row.
 
 use super::Painter;
-use super::layer::{next_offset, offset_of, patch};
+use super::layer::{TILE, next_offset, offset_of, patch};
 use super::setup::{Gradient, evaluate};
 use super::spans::{Row, Spans};
 use tepui_lanes::{BATCH, F32, Simd, kernel};
@@ -14,27 +14,37 @@ impl Painter<'_> {
     pub(super) fn sweep<S: Simd>(&mut self, spans: &mut Spans, triangle: usize) {
         self.interpolate::<S>();
         let has_perspective = self.prepare_weights::<S>(triangle);
-        kernel!(S, spans.find::<S, 1>(self.group, triangle));
-        loop {
-            let is_done = match (self.pipeline.operations.depth.is_some(), has_perspective) {
+        kernel!(S, spans.find::<S, 1>(self.group, triangle, self.width()));
+        let (bands, last_y) = (spans.whole_bands(), spans.last_y);
+        // At the framebuffer's right side a band must still be whole blocks, and enough of them for a batch.
+        if !bands.is_empty() && self.width() % 4 == 0 && self.width() >= TILE as i32 / 2 {
+            self.shade::<S>();
+            self.sweep_bands::<S>(triangle, bands.clone(), has_perspective);
+            spans.last_y = bands.start as i32 - 1;
+            self.sweep_spans::<S>(spans, has_perspective);
+            (spans.x, spans.y, spans.last_y) = (0, bands.end as i32, last_y);
+        }
+        self.sweep_spans::<S>(spans, has_perspective);
+    }
+
+    fn sweep_spans<S: Simd>(&mut self, spans: &mut Spans, has_perspective: bool) {
+        while spans.y <= spans.last_y {
+            match (self.pipeline.operations.depth.is_some(), has_perspective) {
                 (true, true) => kernel!(S, self.sweep_rows::<S, true, true>(spans)),
                 (true, false) => kernel!(S, self.sweep_rows::<S, true, false>(spans)),
                 (false, true) => kernel!(S, self.sweep_rows::<S, false, true>(spans)),
                 (false, false) => kernel!(S, self.sweep_rows::<S, false, false>(spans)),
-            };
-            self.interpolate_weighed::<S>(triangle);
+            }
+            self.interpolate_weighed::<S>(spans.triangle);
             if self.quads.is_full::<S>() {
                 self.shade::<S>();
-            }
-            if is_done {
-                return;
             }
         }
     }
 
-    /// Goes on until the batch is full, or to the end, and then returns true.
+    /// Goes on until the batch is full, or to the end.
     #[inline(always)]
-    fn sweep_rows<S: Simd, const DEPTH: bool, const PERSPECTIVE: bool>(&mut self, spans: &mut Spans) -> bool {
+    fn sweep_rows<S: Simd, const DEPTH: bool, const PERSPECTIVE: bool>(&mut self, spans: &mut Spans) {
         let (tests, triangle, (width, height)) = (self.tests(), spans.triangle, patch::<S>());
         let splat = |[a, b, c]: [f32; 3]| [F32::<S>::splat(a), F32::splat(b), F32::splat(c)];
         let of_triangle = |[a, b, c]: &Gradient| splat([a.float(triangle), b.float(triangle), c.float(triangle)]);
@@ -77,6 +87,5 @@ impl Painter<'_> {
             quads.push_run::<S>((lane - quads.lanes) / S::LANES);
         }
         (spans.x, spans.y) = (x, y);
-        y > spans.last_y
     }
 }

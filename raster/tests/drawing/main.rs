@@ -5,9 +5,10 @@ mod canvas;
 use canvas::{Canvas, HEIGHT, Vertex, WIDTH, at};
 use fastrand::Rng;
 use std::array::from_fn;
+use std::sync::Arc;
 use tepui_raster::{
-    AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, DepthState, PolygonMode, SAMPLE_POSITIONS,
-    StencilFace, StencilOp, Topology,
+    AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, DepthState, Framebuffer, PolygonMode,
+    SAMPLE_POSITIONS, StencilFace, StencilOp, Topology,
 };
 use tepui_sampler::{Comparison, Format};
 use tepui_shader::Backend;
@@ -257,5 +258,37 @@ fn sweeping_draws_what_packing_quads_does() {
             canvas.bytes()
         });
         assert!(swept == packed, "{backend:?}");
+    }
+}
+
+#[test]
+fn whole_bands_draw_what_packing_quads_does() {
+    let blends = [
+        None,
+        blend(BlendFactor::SourceAlpha, BlendFactor::OneMinusSourceAlpha),
+        blend(BlendFactor::SourceColor, BlendFactor::OneMinusSourceAlpha),
+    ];
+    for (backend, width) in Backend::all().flat_map(|backend| [100, 110, 128].map(|width| (backend, width))) {
+        let [swept, packed] = [0, 1].map(|counters| {
+            let (mut canvas, mut random) = (Canvas::new(backend, Format::Bgra8, 1), Rng::with_seed(5));
+            canvas.state.occlusion_counters.extend((0..counters).map(|_| Default::default()));
+            canvas.state.framebuffer = Arc::new(Framebuffer { width, ..Framebuffer::clone(&canvas.state.framebuffer) });
+            let draw = |_| {
+                let comparison = [Comparison::Less, Comparison::Greater][random.usize(..2)];
+                canvas.state.depth = (random.u8(..4) > 0).then_some(DepthState { comparison, write: random.bool() });
+                (canvas.state.color.targets[0].blend, canvas.state.shading.flat) =
+                    (blends[random.usize(..3)], random.u8(..4) == 0);
+                let has_perspective = random.bool();
+                let vertices = [[-3.0, -2.0], [2.0, -2.0], [-1.0, 0.0]].map(|[x, y]| {
+                    let [dx, dy, z, w, color @ ..]: Vertex = from_fn(|_| random.f32());
+                    let w = if has_perspective { 1.0 + w } else { 1.0 };
+                    [(x + dx) * w, (y + 1.5 * dy) * w, z - 0.5, w, color[0], color[1], color[2], color[3]]
+                });
+                canvas.draw(Topology::Triangles, &vertices);
+                canvas.bytes()
+            };
+            (0..40).map(draw).collect::<Vec<_>>()
+        });
+        assert!(swept == packed, "{backend:?} at a width of {width}");
     }
 }

@@ -3,10 +3,11 @@
 //! Most vectors of a linear filter are *interior*: in every lane, one offset and fixed steps lead to all the corners.
 //! The first pass does no more than that, and leaves the vectors at the image's edges to a second.
 
-use super::axis::{Axis, WHOLE};
+use super::axis::Axis;
 use super::{Job, Position, cube};
 use crate::bound::Level;
 use crate::{Operation, Target, Wrap};
+use std::num::NonZeroUsize;
 use tepui_lanes::{I32, Mask, Plane, Simd, Vectors};
 
 /// Corners are numbered 0 to 3: left then right, in the lower row then the upper. A nearest filter has corner 0 alone.
@@ -34,6 +35,8 @@ pub(super) struct Footprint {
     /// Bytes from an interior vector's offsets to the slice in hand, and from its lower row to its upper.
     pub start: usize,
     pub row_step: usize,
+    /// Whether the nearest texels of each row of each quad are neighbouring words, as where an image has its own size.
+    pub is_side_by_side: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,7 +57,7 @@ pub(super) struct Plain {
 #[derive(Clone, Copy)]
 pub(super) struct Site<'a> {
     pub level: &'a Level,
-    pub position: Position<'a>,
+    pub position: &'a Position<'a>,
     /// When this is a constant, the compiler drops all other cases.
     pub shape: Option<Plain>,
 }
@@ -73,7 +76,7 @@ fn bits_where<S: Simd>(mask: Mask<S>, bits: i32) -> I32<S> {
 
 impl<'a> Job<'a> {
     #[inline(always)]
-    pub(super) fn site(&self, level: usize, position: Position<'a>) -> Site<'a> {
+    pub(super) fn site(&self, level: usize, position: &'a Position<'a>) -> Site<'a> {
         let (level, [s, t, r]) = (&self.texture.levels[level], self.texture.state.wrap);
         let depth = match self.texture.target {
             Target::Texture2D | Target::Rectangle => Some(Depth::Flat),
@@ -98,6 +101,11 @@ impl<'a> Job<'a> {
     }
 
     #[inline(always)]
+    fn uncached(&self, level: &Level) -> Option<NonZeroUsize> {
+        level.uncached.filter(|_| !self.request.is_repeated)
+    }
+
+    #[inline(always)]
     fn is_volume(&self, site: Site) -> bool {
         site.shape.map_or(self.texture.target == Target::Texture3D, |shape| shape.depth == Depth::Volume)
     }
@@ -116,6 +124,7 @@ impl<'a> Job<'a> {
     pub(super) fn address_nearest<S: Simd>(&self, site: Site<'a>, vectors: Vectors) -> Footprint {
         let (x, y, z) = (self.axis(0, site), self.axis(1, site), self.axis(2, site));
         let (addresses, pitch, mut footprint) = (&self.scratch.addresses, site.level.pitch, Footprint::default());
+        let (uncached, mut strays) = (self.uncached(site.level), I32::<S>::splat(0));
         for vector in vectors {
             let ((column, beside), (row, beyond)) = (x.nearest::<S>(vector), y.nearest::<S>(vector));
             let (mut offset, mut outside) = (column * pitch[0] + row * pitch[1], beside | beyond);
@@ -126,12 +135,15 @@ impl<'a> Job<'a> {
                 (offset, outside) = (offset + slice * pitch[2], outside | behind);
             }
             addresses.offsets[0].set_ints(vector, offset);
+            addresses.prefetch::<S>(uncached, 0, vector);
+            strays =
+                strays | (offset.as_floats().shuffle_quads::<0xa0>().bits() + I32::each_quad([0, 4, 0, 4])) ^ offset;
             if outside.any() {
                 footprint.bordered.insert_if(vector, true);
                 addresses.outside.set_ints(vector, bits_where(outside, 1));
             }
         }
-        footprint
+        Footprint { is_side_by_side: strays.equal(I32::splat(0)).all(), ..footprint }
     }
 
     /// With `LOOSE`, for the filter of bytes, a texel of weight zero may be any bytes at all.
@@ -155,22 +167,23 @@ impl<'a> Job<'a> {
         }
         let ([x, y, z], addresses, pitch) = (axes, &self.scratch.addresses, level.pitch);
         let finds_border = LOOSE && site.shape.is_some_and(|shape| shape.wrap == Wrap::ClampToBorder);
-        let (mut edges, mut all_border) = (Vectors::default(), Vectors::default());
+        let (uncached, mut edges, mut all_border) = (self.uncached(level), Vectors::default(), Vectors::default());
         for vector in vectors {
-            let ((column, right), (row, up)) = (x.neighbours::<S, LOOSE>(vector), y.neighbours::<S, LOOSE>(vector));
-            let (mut offset, mut heaviest) = (column * pitch[0] + row * pitch[1], right.max_unsigned(up));
+            let (columns, rows) = (x.neighbours::<S, LOOSE>(vector), y.neighbours::<S, LOOSE>(vector));
+            let (mut offset, mut room) = (columns.index * pitch[0] + rows.index * pitch[1], columns.room | rows.room);
             if let Some(layers) = site.layers() {
                 offset = offset + self.layer::<S>(layers, level, vector) * pitch[2];
             } else if is_volume {
-                let (slice, far) = z.neighbours::<S, LOOSE>(vector);
-                (offset, heaviest) = (offset + slice * pitch[2], heaviest.max_unsigned(far));
-                addresses.weights[2].set_ints(vector, far);
+                let slices = z.neighbours::<S, LOOSE>(vector);
+                (offset, room) = (offset + slices.index * pitch[2], room | slices.room);
+                addresses.weights[2].set_ints(vector, slices.weight);
             }
             addresses.offsets[0].set_ints(vector, offset);
-            addresses.weights[0].set_ints(vector, right);
-            addresses.weights[1].set_ints(vector, up);
-            if !heaviest.min_unsigned(I32::splat(WHOLE - 1 + i32::from(LOOSE))).equal(heaviest).all() {
-                let is_border = finds_border && (is_beyond::<S>(x, vector) | is_beyond::<S>(y, vector)).all();
+            addresses.weights[0].set_ints(vector, columns.weight);
+            addresses.weights[1].set_ints(vector, rows.weight);
+            addresses.prefetch::<S>(uncached, pitch[1] as usize, vector);
+            if room.is_negative().any() {
+                let is_border = finds_border && (x.is_beyond(columns) | y.is_beyond(rows)).all();
                 all_border.insert_if(vector, is_border);
                 edges.insert_if(vector, !is_border);
             }
@@ -183,6 +196,7 @@ impl<'a> Job<'a> {
             all_border,
             start: (0..3).map(|axis| level.border[axis] as usize * bytes(axis)).sum(),
             row_step: if level.size[1] == 1 { 0 } else { bytes(1) },
+            is_side_by_side: false,
         }
     }
 
@@ -237,7 +251,7 @@ impl<'a> Job<'a> {
 
     /// Moves a volume's addresses from the near slice to the far one.
     #[inline(always)]
-    pub(super) fn address_far_slice<S: Simd>(&self, level: &Level, footprint: Footprint) -> Footprint {
+    pub(super) fn address_far_slice<S: Simd>(&self, level: &Level, footprint: &Footprint) -> Footprint {
         let addresses = &self.scratch.addresses;
         for vector in footprint.edges {
             for offsets in &addresses.offsets {
@@ -248,7 +262,7 @@ impl<'a> Job<'a> {
             addresses.outside.set_ints(vector, addresses.outside.ints::<S>(vector) >> 4);
         }
         let step = if level.size[2] == 1 { 0 } else { level.pitch[2] as u32 as usize };
-        Footprint { start: footprint.start + step, ..footprint }
+        Footprint { start: footprint.start + step, ..*footprint }
     }
 
     /// For integer coordinates. A texel that does not exist is marked as outside.
@@ -283,14 +297,22 @@ impl<'a> Job<'a> {
 }
 
 impl Addresses {
+    /// Asks for the texels at two opposite corners of a vector, which makes a trilinear frame 8% faster. Asking for
+    /// more was slower again.
+    #[inline(always)]
+    fn prefetch<S: Simd>(&self, uncached: Option<NonZeroUsize>, row_step: usize, vector: usize) {
+        if let Some(first) = uncached {
+            let texel = |lane| {
+                std::ptr::without_provenance::<u8>(first.get())
+                    .wrapping_add(self.offsets[0].lane_of::<S>(vector, lane) as usize)
+            };
+            S::prefetch(texel(0));
+            S::prefetch(texel(S::LANES - 1).wrapping_add(row_step));
+        }
+    }
+
     #[inline(always)]
     pub fn is_outside<S: Simd>(&self, corner: usize, vector: usize) -> Mask<S> {
         (self.outside.ints::<S>(vector) << (31 - corner as i32)).is_negative()
     }
-}
-
-/// Whether both texels are the border colour.
-#[inline(always)]
-fn is_beyond<S: Simd>(axis: Axis, vector: usize) -> Mask<S> {
-    !(axis.unwrapped::<S>(vector, false).0 + 1).less_unsigned(I32::splat(axis.size + 1))
 }

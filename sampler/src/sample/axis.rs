@@ -28,6 +28,16 @@ pub(super) struct Span<S: Simd> {
     pub weight: I32<S>,
 }
 
+/// The same, where they are next to each other in the image.
+#[derive(Clone, Copy)]
+pub(super) struct Neighbours<S: Simd> {
+    /// Of the first. Positions before it give large numbers.
+    pub index: I32<S>,
+    pub weight: I32<S>,
+    /// Negative where they are not both in the image.
+    pub room: I32<S>,
+}
+
 impl Axis<'_> {
     #[inline(always)]
     fn coordinate<S: Simd>(self, vector: usize) -> F32<S> {
@@ -81,7 +91,8 @@ impl Axis<'_> {
                 return (index.min_unsigned(I32::splat(self.size - 1)) + self.border, none);
             }
             Wrap::ClampToEdge | Wrap::Clamp => {
-                return ((coordinate * self.scale).clamp(0.0, size - 1.0).truncate_to_int() + self.border, none);
+                let index = F32::splat(size - 1.0).min(coordinate * self.scale).truncate_to_int();
+                return (index.max(I32::splat(0)) + self.border, none);
             }
             Wrap::MirroredRepeat => ((coordinate - (coordinate * 0.5).floor() * 2.0) * size).clamp(0.0, 2.0 * size),
             _ => (coordinate * self.scale).clamp(-size - 2.0, size + 2.0),
@@ -105,17 +116,24 @@ impl Axis<'_> {
         reduced.fma(F32::splat(self.scale * WHOLE as f32), F32::splat(-0.5 * WHOLE as f32))
     }
 
-    /// The first of two neighbours in the image, and the weight of the second, which is [`WHOLE`] or more, as an
-    /// unsigned number, unless the position lies between them. With `LOOSE` it may be `WHOLE` at a clamped edge.
+    /// With `LOOSE` a clamped edge has neighbours too, of which the second may have all the weight.
     #[inline(always)]
-    pub fn neighbours<S: Simd, const LOOSE: bool>(self, vector: usize) -> (I32<S>, I32<S>) {
-        let mut position = self.position::<S>(vector, true);
+    pub fn neighbours<S: Simd, const LOOSE: bool>(self, vector: usize) -> Neighbours<S> {
+        let (position, last) = (self.position::<S>(vector, true), I32::splat((self.size - 2).max(0)));
         if LOOSE && self.stops_at_edge() {
-            position = position.clamp(0.0, ((self.size - 1) * WHOLE) as f32);
+            let position = position.clamp(0.0, ((self.size - 1) * WHOLE) as f32).round_to_int();
+            let index = (position >> FRACTION_BITS).min(last);
+            return Neighbours { index, weight: position - (index << FRACTION_BITS), room: I32::splat(0) };
         }
         let position = position.round_to_int();
-        let index = (position >> FRACTION_BITS).min(I32::splat((self.size - 2).max(0)));
-        (index, position - (index << FRACTION_BITS))
+        let index = position >> FRACTION_BITS;
+        Neighbours { index, weight: position & (WHOLE - 1), room: last - index }
+    }
+
+    /// Whether both neighbours are the border colour, in a mode that clamps to it.
+    #[inline(always)]
+    pub fn is_beyond<S: Simd>(self, neighbours: Neighbours<S>) -> Mask<S> {
+        I32::splat(self.size).less((neighbours.index + 1) & (u32::MAX >> FRACTION_BITS) as i32)
     }
 
     /// The lower index before wrapping, and the weight of the next.

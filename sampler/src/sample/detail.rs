@@ -53,6 +53,17 @@ impl Unit {
         [beside - corner, above - corner]
     }
 
+    /// The quads of vectors that are not among `vectors` take the values of one that is.
+    #[inline(always)]
+    fn at_work<S: Simd>(self, values: I32<S>, vectors: Vectors) -> I32<S> {
+        let at_work = match self {
+            Self::Quads(first) if vectors.0 >> first & 0xf != 0xf => (vectors.0 >> first & 0xf) as u32,
+            _ => return values,
+        };
+        let stand_in = I32::splat(at_work.trailing_zeros() as i32);
+        values.permute(Mask::<S>::from_bits(at_work * 0x1111).select(I32::lane_numbers(), stand_in))
+    }
+
     #[inline(always)]
     fn store<S: Simd>(self, plane: &Plane, value: F32<S>) {
         match self {
@@ -140,29 +151,26 @@ impl<'a> Measure<'a> {
         Self { target: Target::Texture2D, is_anisotropic, ..self }
     }
 
+    /// In two loops: as one, its chain of dependent operations was too long for turns to overlap.
     #[inline(always)]
-    fn choose_levels<S: Simd, const BY_QUAD: bool>(self, mut vectors: Vectors) -> Reach {
+    fn choose_levels<S: Simd, const BY_QUAD: bool>(self, vectors: Vectors) -> Reach {
         let magnified =
             I32::<S>::splat(if self.state.min_filter == self.state.mag_filter { 0 } else { MAGNIFIED * WHOLE });
         let (mut lowest, mut highest, mut most) = (I32::<S>::splat(i32::MAX), magnified, F32::<S>::splat(1.0));
-        while let Some(first) = vectors.next() {
-            let unit = if BY_QUAD { Unit::Quads(first & !3) } else { Unit::Lanes(first) };
-            let (lod, taps) = self.measure_detail::<S>(unit);
-            let (lod, level) = self.level_at(lod);
+        let pairs = vectors.0 | vectors.0 >> 1;
+        let firsts = if BY_QUAD { Vectors((pairs | pairs >> 2) & 0x1111_1111_1111_1111) } else { vectors };
+        let unit = |first: usize| if BY_QUAD { Unit::Quads(first & !3) } else { Unit::Lanes(first) };
+        for first in firsts {
+            let (square, taps) = self.measure_footprint::<S>(unit(first));
+            self.planes.level.set_floats(first, square);
+            most = most.max(unit(first).at_work(taps.bits(), vectors).as_floats());
+        }
+        for first in firsts {
+            let (lod, level) = self.level_at(self.detail_of(self.planes.level.floats::<S>(first), unit(first)));
             let level = F32::splat(0.0).less(lod).select((level * WHOLE as f32).round_to_int(), magnified);
-            unit.store(&self.planes.level, level.as_floats());
-            // The quads of vectors that are not at work take the first one's values.
-            let (mut level, mut taps) = (level, taps);
-            if BY_QUAD {
-                let at_work = (vectors.0 | 1 << first) >> (first & !3) & 0xf;
-                if at_work != 0xf {
-                    let order = Mask::<S>::from_bits(at_work as u32 * 0x1111)
-                        .select(I32::lane_numbers(), I32::splat(first as i32 % 4));
-                    (level, taps) = (level.permute(order), taps.permute(order));
-                }
-                vectors = vectors.without(Vectors(0xf << (first & !3)));
-            }
-            (lowest, highest, most) = (lowest.min(level), highest.max(level), most.max(taps));
+            unit(first).store(&self.planes.level, level.as_floats());
+            let level = unit(first).at_work(level, vectors);
+            (lowest, highest) = (lowest.min(level), highest.max(level));
         }
         Reach {
             lowest: -(I32::splat(0) - lowest).greatest(),
@@ -184,28 +192,34 @@ impl<'a> Measure<'a> {
         (lod, level.clamp(0.0, self.last_level))
     }
 
-    /// The level of detail, biased but not yet clamped, and the number of taps.
+    /// The level of detail, biased but not yet clamped, from what [`Measure::measure_footprint`] gave.
     #[inline(always)]
-    pub fn measure_detail<S: Simd>(&self, unit: Unit) -> (F32<S>, F32<S>) {
+    pub fn detail_of<S: Simd>(&self, square: F32<S>, unit: Unit) -> F32<S> {
         let (job, limit) = (self.job, SamplerState::MAX_LOD_BIAS);
-        let (mut bias, mut taps) = (F32::<S>::splat(self.state.lod_bias), F32::splat(1.0));
+        let mut bias = F32::<S>::splat(self.state.lod_bias);
         if let Unit::Lanes(vector) = unit {
             let lod = job.plane_or_zeros(job.request.operands.lod);
             if job.request.lookup.operation == Operation::SampleLod {
-                return (lod.floats(vector) + bias.clamp(-limit, limit), taps);
+                return lod.floats(vector) + bias.clamp(-limit, limit);
             }
             bias = bias + lod.floats(vector);
+        }
+        log2(square).fma(F32::splat(0.5), bias.clamp(-limit, limit))
+    }
+
+    /// The squared length in texels that each tap stands for, and the number of taps.
+    #[inline(always)]
+    pub fn measure_footprint<S: Simd>(&self, unit: Unit) -> (F32<S>, F32<S>) {
+        let one = F32::splat(1.0);
+        if matches!(unit, Unit::Lanes(_)) && self.job.request.lookup.operation == Operation::SampleLod {
+            return (one, one);
         }
         let (gradients, mut squares) = (self.gradients::<S>(unit), [F32::splat(0.0); 2]);
         for (square, [s, t, r]) in squares.iter_mut().zip(gradients) {
             let (u, v, w) = (s * self.size[0], t * self.size[1], r * self.size[2]);
             *square = if self.target.axes() == 3 { w.fma(w, v.fma(v, u * u)) } else { v.fma(v, u * u) };
         }
-        let mut longest = squares[0].max(squares[1]);
-        if self.is_anisotropic {
-            (longest, taps) = self.spread_taps(unit, gradients, squares);
-        }
-        (log2(longest).fma(F32::splat(0.5), bias.clamp(-limit, limit)), taps)
+        if self.is_anisotropic { self.spread_taps(unit, gradients, squares) } else { (squares[0].max(squares[1]), one) }
     }
 
     /// Along x, then along y.
@@ -239,7 +253,6 @@ impl<'a> Measure<'a> {
         }
     }
 
-    /// Returns the squared length that each tap stands for, and their number.
     #[inline(always)]
     fn spread_taps<S: Simd>(&self, unit: Unit, gradients: [[F32<S>; 3]; 2], squares: [F32<S>; 2]) -> (F32<S>, F32<S>) {
         let planes = self.planes;

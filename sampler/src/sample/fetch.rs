@@ -13,7 +13,7 @@ pub(super) struct Fetcher<'a> {
     rows: [*const u8; 2],
     pub bytes: usize,
     pub addresses: &'a Addresses,
-    pub footprint: Footprint,
+    pub footprint: &'a Footprint,
 }
 
 impl<'a> Fetcher<'a> {
@@ -21,7 +21,7 @@ impl<'a> Fetcher<'a> {
     /// The image's memory must have slack. For as long as this is used, the offsets must be those that an address pass
     /// gave for this image, with this footprint, and each load must be of a vector of the kind that it names.
     #[inline(always)]
-    pub unsafe fn new(image: &'a Image, addresses: &'a Addresses, footprint: Footprint) -> Self {
+    pub unsafe fn new(image: &'a Image, addresses: &'a Addresses, footprint: &'a Footprint) -> Self {
         let first = image.memory().as_ptr().wrapping_add(image.bytes().start).cast_const();
         let lower = first.wrapping_add(footprint.start);
         let rows = [lower, lower.wrapping_add(footprint.row_step)];
@@ -43,6 +43,14 @@ impl<'a> Fetcher<'a> {
         let offsets = self.offsets::<S>(corner, vector);
         // SAFETY: `new` was promised the offsets of texels, and slack.
         unsafe { I32::load_words(|lane| self.first.wrapping_add(offsets[lane])) }
+    }
+
+    /// Corner 0 in half the loads, given [`Footprint::is_side_by_side`].
+    #[inline(always)]
+    pub fn side_by_side<S: Simd>(&self, vector: usize) -> I32<S> {
+        let left = |pair: usize| self.addresses.offsets[0].lane_of::<S>(vector, 2 * pair) as usize;
+        // SAFETY: as in `corner`.
+        unsafe { I32::load_twos(|pair| self.first.wrapping_add(left(pair))) }
     }
 
     /// Eight bytes from the left texel of each row of an interior vector, as [`I32::load_pairs`] gives them.
@@ -81,11 +89,13 @@ impl<'a> Fetcher<'a> {
         for (quad, offset) in offsets.iter_mut().enumerate().take(S::LANES / 4) {
             *offset = self.addresses.offsets[0].lane_of::<S>(vector, 4 * quad + lane) as usize;
         }
-        for (corner, texel) in corners.iter_mut().enumerate() {
-            let start = self.rows[corner / 2 % ROWS].wrapping_add(corner % 2 * if HALVES { 8 } else { self.bytes });
-            let address = |quad: usize| start.wrapping_add(offsets[quad]);
+        for (row, texels) in corners.as_chunks_mut().0.iter_mut().enumerate() {
+            let left = |quad: usize| self.rows[row % ROWS].wrapping_add(offsets[quad]);
+            let right = |quad: usize| left(quad).wrapping_add(self.bytes);
             // SAFETY: as in `row_pairs`.
-            *texel = unsafe { if HALVES { F32::load_halves(address) } else { F32::load_quads(address) } };
+            *texels = unsafe {
+                if HALVES { F32::load_halves(left) } else { [F32::load_quads(left), F32::load_quads(right)] }
+            };
         }
         corners
     }
@@ -113,8 +123,8 @@ impl<'a> Fetcher<'a> {
         }
     }
 
-    fn copy_pairs<S: Simd, const TEXEL: usize, const PAIR: usize>(&self, index: usize, row: &Row) {
-        self.copy::<S, PAIR, PAIR>((self.rows[index], 0), (row, 0), self.footprint.interior);
+    fn copy_pairs<S: Simd, const TEXEL: usize, const PAIR: usize>(&self, index: usize, row: &Row, interior: Vectors) {
+        self.copy::<S, PAIR, PAIR>((self.rows[index], 0), (row, 0), interior);
         self.copy::<S, TEXEL, PAIR>((self.first, 2 * index), (row, 0), self.footprint.edges);
         self.copy::<S, TEXEL, PAIR>((self.first, 2 * index + 1), (row, self.bytes), self.footprint.edges);
     }
@@ -185,10 +195,10 @@ impl Texels {
         }
     }
 
-    /// Fills all corners of the interior and edge vectors.
+    /// Fills all corners of the edge vectors, and of those interior ones that are `wanted`.
     #[inline(always)]
-    pub fn fetch_corners<S: Simd>(&self, fetcher: &Fetcher) {
-        let Footprint { interior, edges, .. } = fetcher.footprint;
+    pub fn fetch_corners<S: Simd>(&self, fetcher: &Fetcher, wanted: Vectors) {
+        let (interior, edges) = (Vectors(fetcher.footprint.interior.0 & wanted.0), fetcher.footprint.edges);
         if fetcher.bytes <= 4 {
             for vector in interior {
                 for (corner, word) in fetcher.interior_words::<S>(vector).into_iter().enumerate() {
@@ -205,11 +215,11 @@ impl Texels {
         let vectors = Vectors(interior.0 | edges.0);
         for row in 0..2 {
             if fetcher.bytes == 8 {
-                fetcher.copy_pairs::<S, 8, 16>(row, &self.row);
+                fetcher.copy_pairs::<S, 8, 16>(row, &self.row, interior);
                 self.spread::<S, 4, 2, 2>(2 * row, vectors);
                 continue;
             }
-            fetcher.copy_pairs::<S, 16, 32>(row, &self.row);
+            fetcher.copy_pairs::<S, 16, 32>(row, &self.row, interior);
             match fetcher.bytes {
                 12 => self.spread::<S, 8, 3, 2>(2 * row, vectors),
                 _ => self.spread::<S, 8, 4, 2>(2 * row, vectors),

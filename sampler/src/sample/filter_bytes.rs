@@ -24,6 +24,13 @@ fn spread<S: Simd>(lanes: I32<S>, [first, last]: [[i32; 4]; 2]) -> Wide<S> {
     [lanes.shuffle_bytes(I32::each_quad(first)), lanes.shuffle_bytes(I32::each_quad(last))]
 }
 
+/// Hidden from the compiler, which would spend two shuffles on each.
+#[inline(always)]
+fn low_halves<S: Simd>() -> Wide<S> {
+    let [first, last] = *std::hint::black_box(&LOW_HALVES);
+    [I32::each_quad(first), I32::each_quad(last)]
+}
+
 #[inline(always)]
 fn halves<S: Simd>(value: u16) -> I32<S> {
     I32::splat((u32::from(value) * 0x1_0001) as i32)
@@ -63,7 +70,6 @@ struct RowFilter<S: Simd> {
     order: I32<S>,
     /// Makes bytes signed, and sets the constants.
     flips: I32<S>,
-    /// `LOW_HALVES`, hidden from the compiler, which would spend two shuffles on each.
     low_halves: Wide<S>,
 }
 
@@ -74,7 +80,7 @@ impl<S: Simd> RowFilter<S> {
         Self {
             order: I32::splat(swizzle.sources as i32).shuffle_bytes(twice) + second + step as i32 * 0x0100_0100,
             flips: I32::splat((swizzle.ones ^ 0x8080_8080) as i32).shuffle_bytes(twice),
-            low_halves: [I32::each_quad(LOW_HALVES[0]), I32::each_quad(LOW_HALVES[1])],
+            low_halves: low_halves(),
         }
     }
 
@@ -191,22 +197,34 @@ impl<S: Simd> Edges<'_, S> {
     }
 }
 
+/// With `UNSCALED` the texels lie side by side and none is the border, which halves the loads of image filters.
 #[derive(Clone, Copy)]
-struct Nearest<'a, S: Simd> {
+struct Nearest<'a, S: Simd, const UNSCALED: bool> {
     fetcher: Fetcher<'a>,
     border: I32<S>,
     order: I32<S>,
     ones: I32<S>,
 }
 
-impl<S: Simd> Source<S> for Nearest<'_, S> {
+impl<S: Simd, const UNSCALED: bool> Nearest<'_, S, UNSCALED> {
+    #[inline(always)]
+    fn texels(&self, vector: usize) -> I32<S> {
+        let fetcher = &self.fetcher;
+        if UNSCALED {
+            return fetcher.side_by_side(vector);
+        }
+        let texels = fetcher.corner(0, vector);
+        match fetcher.footprint.bordered.contains(vector) {
+            true => fetcher.addresses.is_outside(0, vector).select(self.border, texels),
+            false => texels,
+        }
+    }
+}
+
+impl<S: Simd, const UNSCALED: bool> Source<S> for Nearest<'_, S, UNSCALED> {
     #[inline(always)]
     fn bytes(&self, vector: usize) -> I32<S> {
-        let mut texel = self.fetcher.corner::<S>(0, vector);
-        if self.fetcher.footprint.bordered.contains(vector) {
-            texel = self.fetcher.addresses.is_outside(0, vector).select(self.border, texel);
-        }
-        texel.shuffle_bytes(self.order) | self.ones
+        self.texels(vector).shuffle_bytes(self.order) | self.ones
     }
 
     #[inline(always)]
@@ -217,8 +235,12 @@ impl<S: Simd> Source<S> for Nearest<'_, S> {
 
     #[inline(always)]
     fn floats(&self, vector: usize) -> [F32<S>; 4] {
-        let texel = self.bytes(vector);
-        scaled([texel & 0xff, (texel >> 8) & 0xff, (texel >> 16) & 0xff, texel >> 24], 1.0 / 255.0)
+        let (texels, mut color) = (self.texels(vector), [F32::splat(0.0); 4]);
+        for (component, shift) in color.iter_mut().zip([0, 8, 16, 24]) {
+            let (order, one) = ((self.order >> shift) | !0xff, ((self.ones >> shift) & 1).to_float());
+            *component = texels.shuffle_bytes(order).to_float().fma(F32::splat(1.0 / 255.0), one);
+        }
+        color
     }
 }
 
@@ -248,8 +270,9 @@ impl<'a> Job<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn filter_bytes<S: Simd>(&self, fetcher: Fetcher<'a>, border: u32, sink: Sink<'a>) {
-        let Footprint { interior, edges, all_border, .. } = fetcher.footprint;
+    pub(super) fn filter_bytes<S: Simd>(&self, fetcher: &Fetcher<'a>, border: u32, sink: &Sink<'a>) {
+        let Footprint { interior, edges, all_border, .. } = *fetcher.footprint;
+        let fetcher = *fetcher;
         self.pour::<S, _>(Interior(fetcher, RowFilter::new(self.byte_swizzle, fetcher.bytes)), sink, interior);
         if !edges.is_empty() {
             let border = (!self.texture.state.seamless).then_some(border);
@@ -267,21 +290,25 @@ impl<'a> Job<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn nearest_bytes<S: Simd>(&self, fetcher: Fetcher<'a>, border: u32, sink: Sink<'a>, vectors: Vectors) {
+    pub(super) fn nearest_bytes<S: Simd>(&self, fetcher: &Fetcher<'a>, border: u32, sink: &Sink<'a>, vectors: Vectors) {
+        let (fetcher, footprint) = (*fetcher, fetcher.footprint);
         let order = I32::each_quad([0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c]) + self.byte_swizzle.sources as i32;
         let (border, ones) = (I32::splat(border as i32), I32::splat(self.byte_swizzle.ones as i32));
-        self.pour::<S, _>(Nearest { fetcher, border, order, ones }, sink, vectors);
+        if matches!(sink, Sink::Results) && footprint.is_side_by_side && footprint.bordered.is_empty() {
+            return self.pour::<S, _>(Nearest::<S, true> { fetcher, border, order, ones }, &Sink::Results, vectors);
+        }
+        self.pour::<S, _>(Nearest::<S, false> { fetcher, border, order, ones }, sink, vectors);
     }
 
-    pub(super) fn pour_kept_bytes<S: Simd>(&self, channels: Channels<'a>, sink: Sink<'a>, vectors: Vectors) {
+    pub(super) fn pour_kept_bytes<S: Simd>(&self, channels: Channels<'a>, sink: &Sink<'a>, vectors: Vectors) {
         self.pour::<S, _>(self.kept(channels), sink, vectors);
     }
 
     /// One loop for each kind of sink.
     #[inline(always)]
-    fn pour<S: Simd, From: Source<S>>(&self, source: From, sink: Sink<'a>, vectors: Vectors) {
+    fn pour<S: Simd, From: Source<S>>(&self, source: From, sink: &Sink<'a>, vectors: Vectors) {
         let source = &source;
-        match (sink, self.packing) {
+        match (*sink, self.packing) {
             (Sink::Keep(channels), _) => kernel!(S, {
                 let (source, kept) = (*source, self.kept(channels));
                 for vector in vectors {
@@ -289,10 +316,12 @@ impl<'a> Job<'a> {
                 }
             }),
             (Sink::Blend(channels, Mix { positions, at }), _) => kernel!(S, {
-                let (source, kept) = (*source, self.kept(channels));
+                let (source, kept, positions) = (*source, self.kept(channels), positions);
+                let (at, [first, last]) = (I32::splat(at * WHOLE), low_halves::<S>());
                 for vector in vectors {
-                    let behind = (positions.ints::<S>(vector) - at * WHOLE).clamp(-WHOLE, 0);
-                    kept.set(vector, mix(source.wide(vector), kept.wide(vector), spread(behind, LOW_HALVES)));
+                    let behind = (positions.ints::<S>(vector) - at).clamp(-WHOLE, 0);
+                    let behind = [behind.shuffle_bytes(first), behind.shuffle_bytes(last)];
+                    kept.set(vector, mix(source.wide(vector), kept.wide(vector), behind));
                 }
             }),
             (Sink::Results, Some(packing)) if packing.tint.is_none() => kernel!(S, {
@@ -318,11 +347,14 @@ impl<'a> Job<'a> {
 
     #[inline(always)]
     fn widen<S: Simd, From: Source<S>>(&self, source: From, vectors: Vectors) {
-        let result = |component: usize| self.result(component).unwrap_or(&self.scratch.unwanted);
-        let results = [result(0), result(1), result(2), result(3)];
+        // Alpha alone is left out often enough to be worth a branch.
+        let result = |component: usize| self.result(component).or(Some(&self.scratch.unwanted));
+        let results = [result(0), result(1), result(2), self.result(3)];
         for vector in vectors {
             for (result, component) in results.into_iter().zip(source.floats(vector)) {
-                result.set_floats(vector, component);
+                if let Some(result) = result {
+                    result.set_floats(vector, component);
+                }
             }
         }
     }

@@ -32,10 +32,7 @@ impl Reader<'_> {
 
     #[inline(always)]
     fn values<S: Simd, const CORNERS: usize>(self, words: [I32<S>; CORNERS], vector: usize) -> [F32<S>; CORNERS] {
-        let mut values = [F32::splat(0.0); CORNERS];
-        for (value, word) in values.iter_mut().zip(words) {
-            *value = self.codec.decode(word);
-        }
+        let mut values = self.codec.decode_all(words);
         let is_bordered = self.bordered.contains(vector);
         let lacks_corner = is_bordered && self.job.texture.state.seamless;
         if is_bordered {
@@ -139,17 +136,17 @@ impl Job<'_> {
         }
     }
 
-    pub(super) fn filter_channels<S: Simd>(&self, mut fetcher: Fetcher, channels: Channels) {
+    pub(super) fn filter_channels<S: Simd>(&self, fetcher: &Fetcher, channels: Channels) {
         let is_average = self.texture.state.reduction == Reduction::WeightedAverage;
-        let Footprint { interior, edges, bordered, .. } = fetcher.footprint;
-        if is_average && self.filter_interior::<S>(&fetcher, channels) {
-            fetcher.footprint.interior = Vectors::default();
+        let Footprint { mut interior, edges, bordered, .. } = *fetcher.footprint;
+        if is_average && self.filter_interior::<S>(fetcher, channels) {
+            interior = Vectors::default();
         }
-        let vectors = Vectors(interior.0 & fetcher.footprint.interior.0 | edges.0);
+        let vectors = Vectors(interior.0 | edges.0);
         if vectors.is_empty() {
             return;
         }
-        kernel!(S, self.scratch.texels.fetch_corners::<S>(&fetcher));
+        kernel!(S, self.scratch.texels.fetch_corners::<S>(fetcher, interior));
         for (channel, result) in channels.into_iter().enumerate() {
             let (Some(result), reader) = (result, self.reader(channel, bordered)) else { continue };
             by_channel!(reader, is_average && bordered.is_empty() => for vector in vectors {
@@ -183,32 +180,9 @@ impl Job<'_> {
                     }
                 });
             }
-            _ if self.texture.codecs[0].encoding == Encoding::Srgb && fetcher.bytes == 4 => {
-                kernel!(S, self.filter_srgb::<S>(*fetcher, channels));
-            }
             _ => return false,
         }
         true
-    }
-
-    /// Decoding takes long enough to hide the next vector's cache misses.
-    #[inline(always)]
-    fn filter_srgb<S: Simd>(&self, mut fetcher: Fetcher, channels: Channels) {
-        let reader = |channel, encoding| self.reader(channel, Vectors::default()).plain(encoding, Some(8), None);
-        let [red, green, blue, alpha] = channels;
-        fetcher.bytes = 4;
-        let colors =
-            [(red, reader(0, Encoding::Srgb)), (green, reader(1, Encoding::Srgb)), (blue, reader(2, Encoding::Srgb))];
-        let alpha = (alpha, reader(3, Encoding::Unorm));
-        for vector in fetcher.footprint.interior {
-            let (words, weights) = (fetcher.interior_words::<S>(vector), self.weights::<S>(vector));
-            macro_rules! filter {
-                ($($channel:expr),*) => {$(if let (Some(result), reader) = $channel {
-                    result.set_floats(vector, reader.bilinear(reader.values(words, vector), weights));
-                })*};
-            }
-            filter!(colors[0], colors[1], colors[2], alpha);
-        }
     }
 
     /// A quad of lanes holds one texel, since that is how floats come straight from memory.
@@ -232,7 +206,7 @@ impl Job<'_> {
 
     #[inline(always)]
     pub(super) fn gather_channel<S: Simd>(&self, channel: usize, fetcher: &Fetcher, vectors: Vectors) {
-        self.scratch.texels.fetch_corners::<S>(fetcher);
+        self.scratch.texels.fetch_corners::<S>(fetcher, fetcher.footprint.interior);
         let reader = self.reader(channel, fetcher.footprint.bordered);
         for vector in vectors {
             let [a, b, c, d] = reader.corners::<S, 4>(vector);

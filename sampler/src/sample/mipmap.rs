@@ -14,7 +14,7 @@ struct Usage {
 }
 
 impl<'a> Job<'a> {
-    pub(super) fn sample<S: Simd>(&self, position: Position<'a>, sink: Sink<'a>, vectors: Vectors) {
+    pub(super) fn sample<S: Simd>(&self, position: &Position<'a>, sink: &Sink<'a>, vectors: Vectors) {
         let state = &self.texture.state;
         let has_one_level = state.mip_filter.is_none() || self.texture.levels.len() == 1;
         if has_one_level && state.min_filter == state.mag_filter && !self.is_anisotropic() {
@@ -49,9 +49,9 @@ impl<'a> Job<'a> {
         usage
     }
 
-    fn sample_levels<S: Simd>(&self, usage: &Usage, position: Position<'a>, sink: Sink<'a>, vectors: Vectors) {
+    fn sample_levels<S: Simd>(&self, usage: &Usage, position: &Position<'a>, sink: &Sink<'a>, vectors: Vectors) {
         let state = &self.texture.state;
-        let sample = |level: i32, sink: Sink<'a>, vectors: Vectors| {
+        let sample = |level: i32, sink: &Sink<'a>, vectors: Vectors| {
             let filter = if level == MAGNIFIED { state.mag_filter } else { state.min_filter };
             if !vectors.is_empty() {
                 self.sample_level::<S>(level.max(0) as usize, filter, position, sink, vectors);
@@ -66,17 +66,17 @@ impl<'a> Job<'a> {
                 // A vector's lowest level is kept as it is; lanes that do not read it are replaced later.
                 let users = usage.vectors[(level - MAGNIFIED) as usize].0 & vectors.0;
                 let mix = Mix { positions: &self.scratch.detail.level, at: level };
-                sample(level, Sink::Keep(channels), Vectors(users & !begun));
-                sample(level, Sink::Blend(channels, mix), Vectors(users & begun));
+                sample(level, &Sink::Keep(channels), Vectors(users & !begun));
+                sample(level, &Sink::Blend(channels, mix), Vectors(users & begun));
                 begun |= users;
             }
         });
     }
 
     /// Averages taps spread evenly along the longer axis of the pixel's footprint.
-    fn sample_taps<S: Simd>(&self, usage: &Usage, centre: Position<'a>, channels: Channels<'a>, mut vectors: Vectors) {
+    fn sample_taps<S: Simd>(&self, usage: &Usage, centre: &Position<'a>, channels: Channels<'a>, mut vectors: Vectors) {
         let (scratch, is_volume) = (self.scratch, self.texture.target.axes() == 3);
-        let position = Position { axes: scratch.tap.each_ref(), ..centre };
+        let position = &Position { axes: scratch.tap.each_ref(), layer: centre.layer };
         let mut tap = 0;
         while !vectors.is_empty() {
             let remaining = match is_volume {
@@ -84,7 +84,7 @@ impl<'a> Job<'a> {
                 true => kernel!(S, scratch.place_tap::<S, 3>(centre, tap, vectors)),
             };
             let mix = Mix { positions: &scratch.tap_share, at: 1 };
-            let sink = if tap == 0 { Sink::Keep(channels) } else { Sink::Blend(channels, mix) };
+            let sink = &if tap == 0 { Sink::Keep(channels) } else { Sink::Blend(channels, mix) };
             self.sample_levels::<S>(usage, position, sink, vectors);
             (tap, vectors) = (tap + 1, remaining);
         }
@@ -94,14 +94,15 @@ impl<'a> Job<'a> {
 impl Scratch {
     /// Fills `tap` and `tap_share`, and returns the vectors that have further taps.
     #[inline(always)]
-    fn place_tap<S: Simd, const AXES: usize>(&self, centre: Position, tap: i32, vectors: Vectors) -> Vectors {
+    fn place_tap<S: Simd, const AXES: usize>(&self, centre: &Position, tap: i32, vectors: Vectors) -> Vectors {
+        let centre = centre.axes;
         let (mut remaining, share, end) = (Vectors::default(), I32::<S>::splat(WHOLE / (tap + 1)), F32::splat(0.5));
         for vector in vectors {
             let step = self.detail.tap_step.floats::<S>(vector);
             let along = step.fma(F32::splat(tap as f32 + 0.5), -end);
-            for axis in 0..AXES {
+            for (axis, centre) in centre.into_iter().enumerate().take(AXES) {
                 let line = self.detail.line[axis].floats::<S>(vector);
-                self.tap[axis].set_floats(vector, line.fma(along, centre.axes[axis].floats(vector)));
+                self.tap[axis].set_floats(vector, line.fma(along, centre.floats(vector)));
             }
             self.tap_share.set_ints(vector, along.less(end).to_ints() & share);
             remaining.insert_if(vector, (along + step).less(end).any());

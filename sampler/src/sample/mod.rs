@@ -34,6 +34,8 @@ pub struct Request {
     pub uniform: UniformOperands,
     /// `None` for one that is not wanted.
     pub results: [Option<u32>; 4],
+    /// A hint that the shader has just read this texture, most likely close by.
+    pub is_repeated: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -102,6 +104,9 @@ struct Job<'a> {
 }
 
 /// Where on a level to sample.
+///
+/// This and the other descriptions go from pass to pass by reference. A copy of one that has just been written waits
+/// for the whole pass before it.
 #[derive(Clone, Copy)]
 struct Position<'a> {
     axes: [&'a Plane; 3],
@@ -111,20 +116,21 @@ struct Position<'a> {
 
 impl Request {
     /// No texture, or one of another target, reads as incomplete.
-    pub fn run(&self, isa: Isa, texture: Option<&BoundTexture>, batch: Batch) {
-        let batch = Batch { vectors: Vectors(batch.vectors.0 & u64::MAX >> (64 - BATCH / isa.lanes())), ..batch };
+    pub fn run(&self, isa: Isa, texture: Option<&BoundTexture>, batch: &Batch) {
         let texture = texture.filter(|texture| texture.is_complete() && texture.target == self.lookup.target);
         dispatch!(isa, S => {
-            let Batch { planes, scratch, vectors, .. } = batch;
-            let packing = self.packer::<S>(batch);
-            let Some(texture) = texture else { return self.read_incomplete::<S>(packing, batch) };
-            let reference = texture.state.compare.and_then(|_| {
-                let word = self.uniform.reference.map(|word| batch.uniforms[word as usize]);
-                batch.operand::<S>(self.operands.reference, word, &scratch.reference)
-            });
-            let byte_swizzle = texture.byte_swizzle.ignoring(packing.map_or(0, |packing| packing.ignored));
-            Job { texture, request: self, planes, scratch, reference, packing, byte_swizzle }.run::<S>(vectors);
-        });
+                   let Batch { planes, uniforms, scratch, vectors } = *batch;
+        let vectors = Vectors(vectors.0 & Vectors::covering::<S>(BATCH).0);
+        let batch = Batch { planes, uniforms, scratch, vectors };
+                   let packing = self.packer::<S>(batch);
+                   let Some(texture) = texture else { return self.read_incomplete::<S>(packing, batch) };
+                   let reference = texture.state.compare.and_then(|_| {
+                       let word = self.uniform.reference.map(|word| batch.uniforms[word as usize]);
+                       batch.operand::<S>(self.operands.reference, word, &scratch.reference)
+                   });
+                   let byte_swizzle = texture.byte_swizzle.ignoring(packing.map_or(0, |packing| packing.ignored));
+                   Job { texture, request: self, planes, scratch, reference, packing, byte_swizzle }.run::<S>(vectors);
+               });
     }
 
     #[inline(always)]
@@ -212,8 +218,8 @@ impl<'a> Job<'a> {
         let is_fetch = self.request.lookup.operation == Operation::Fetch;
         let position = if is_fetch { None } else { Some(self.position::<S>(vectors)) };
         let level = if is_fetch { self.sole_level::<S>(vectors) } else { None };
-        match (self.texture.border_bytes, position, level) {
-            (Some(_), Some(position), _) => return self.sample::<S>(position, Sink::Results, vectors),
+        match (self.texture.border_bytes, &position, level) {
+            (Some(_), Some(position), _) => return self.sample::<S>(position, &Sink::Results, vectors),
             (Some(_), _, Some(level)) => return self.fetch_bytes::<S>(level, vectors),
             _ => {}
         }
@@ -228,8 +234,8 @@ impl<'a> Job<'a> {
                 };
             }
         }
-        match (position, level) {
-            (Some(position), _) => self.sample::<S>(position, Sink::Keep(channels), vectors),
+        match (&position, level) {
+            (Some(position), _) => self.sample::<S>(position, &Sink::Keep(channels), vectors),
             (_, Some(level)) => self.fetch_level::<S>(level, channels, vectors),
             _ => self.fetch_levels::<S>(channels, vectors),
         }

@@ -25,7 +25,8 @@ impl Job<'_> {
         kernel!(S, {
             let (unwanted, measure) = (&self.scratch.unwanted, Measure::of(self));
             for vector in vectors {
-                let (lod, _) = measure.measure_detail::<S>(Unit::Lanes(vector));
+                let unit = Unit::Lanes(vector);
+                let lod = measure.detail_of(measure.measure_footprint::<S>(unit).0, unit);
                 self.result(0).unwrap_or(unwanted).set_floats(vector, measure.level_at(lod).1);
                 self.result(1).unwrap_or(unwanted).set_floats(vector, lod);
             }

@@ -44,18 +44,18 @@ impl<'a> Job<'a> {
     #[inline(always)]
     pub(super) fn build_up<S: Simd>(
         &self,
-        sink: Sink<'a>,
+        sink: &Sink<'a>,
         spare: &'a [Plane; 4],
         vectors: Vectors,
         work: impl FnOnce(Channels<'a>),
     ) {
-        let channels = match sink {
+        let channels = match *sink {
             Sink::Keep(channels) => channels,
             Sink::Blend(channels, _) => redirect(channels, spare),
             Sink::Results => spare.each_ref().map(Some),
         };
         work(channels);
-        match sink {
+        match *sink {
             Sink::Keep(_) => {}
             Sink::Blend(old, mix) if self.texture.border_bytes.is_none() => {
                 self.blend_floats::<S>([old, channels], mix, vectors);

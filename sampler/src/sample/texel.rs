@@ -23,7 +23,7 @@ impl Job<'_> {
     pub(super) fn fetch_bytes<S: Simd>(&self, level: usize, vectors: Vectors) {
         kernel!(S, {
             let footprint = self.address_texels::<S>(&self.texture.levels[level], vectors);
-            self.nearest_bytes::<S>(self.fetcher(level, footprint), 0, Sink::Results, vectors);
+            self.nearest_bytes::<S>(&self.fetcher(level, &footprint), 0, &Sink::Results, vectors);
         });
     }
 
@@ -57,6 +57,6 @@ impl Job<'_> {
 
     pub(super) fn fetch_level<S: Simd>(&self, level: usize, channels: Channels, vectors: Vectors) {
         let footprint = kernel!(S, self.address_texels::<S>(&self.texture.levels[level], vectors));
-        self.decode_single::<S>(&self.fetcher(level, footprint), channels, vectors);
+        self.decode_single::<S>(&self.fetcher(level, &footprint), channels, vectors);
     }
 }

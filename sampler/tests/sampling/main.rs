@@ -50,10 +50,11 @@ fn look_up(
             operands,
             uniform: UniformOperands { ignored: Some(0), ..UniformOperands::default() },
             results: [0, 1, 2, 3].map(Some),
+            is_repeated: false,
         };
         let batch =
             Batch { planes: &planes, uniforms: &[IGNORED], scratch: &Scratch::default(), vectors: Vectors(u64::MAX) };
-        request.run(isa, Some(texture), batch);
+        request.run(isa, Some(texture), &batch);
         from_fn(|lane| from_fn(|component| f32::from_bits(planes[component].lane(lane))))
     });
     let bits =
@@ -240,6 +241,29 @@ fn a_byte_reads_as_the_same_float_through_every_filter() {
         // Palette shaders count on this.
         assert!(colors.iter().enumerate().all(|(byte, color)| (color[0] * 255.0) as usize == byte), "{state:?}");
         assert!(colors.iter().enumerate().all(|(byte, color)| color[0] == byte as f32 * (1.0 / 255.0)), "{state:?}");
+    }
+}
+
+#[test]
+fn an_image_at_its_own_size_reads_as_it_does_in_any_other_order() {
+    for seed in 0..200 {
+        let random = &mut Rng::with_seed(seed);
+        let format = pick(random, &[Format::Rgba8, Format::Bgra8, Format::R8]);
+        let image = texels::random_image(random, format, Size::flat(128, 4)).0;
+        let sources = [Swizzle::Red, Swizzle::Green, Swizzle::Blue, Swizzle::Alpha, Swizzle::Zero, Swizzle::One];
+        let view = TextureView { swizzle: from_fn(|_| pick(random, &sources)), ..flat_view(Target::Texture2D, image) };
+        let texture =
+            BoundTexture::new(view, SamplerState { wrap: [pick(random, &WRAPS); 3], ..SamplerState::default() });
+        let (left, bottom, tints) = (pick(random, &[0, 0, -1, 2]), random.i32(-1..4), [0x7fff_80ff; BATCH]);
+        let [in_order, mirrored] = [0, 1].map(|mirror| {
+            let s =
+                from_fn(|lane| (((lane / 4 * 2 + (lane ^ mirror) % 2) as f32 + left as f32 + 0.5) / 128.0).to_bits());
+            let t = from_fn(|lane| (((lane / 2 % 2) as f32 + bottom as f32 + 0.5) / 4.0).to_bits());
+            let operands = Operands { tint: (seed % 2 == 0).then_some(&tints), ..Operands::at(&[&s, &t]) };
+            let colors = look_up(&texture, Operation::Sample, Target::Texture2D, operands);
+            from_fn::<_, BATCH, _>(|lane| colors[lane ^ mirror].map(f32::to_bits))
+        });
+        assert!(in_order == mirrored, "seed {seed}");
     }
 }
 

@@ -40,6 +40,7 @@ struct Scheduler<'a> {
     plane_of: Vec<Option<PlaneIndex>>,
     plane_count: u32,
     planes_ahead: usize,
+    last_texture: Option<usize>,
 }
 
 impl Schedule {
@@ -57,6 +58,7 @@ impl Schedule {
             plane_of: vec![None; values],
             plane_count: 0,
             planes_ahead: 0,
+            last_texture: None,
         };
         let array_planes = scheduler.place_arrays();
         let inputs = shader.live_instructions().filter_map(|(value, instruction)| match instruction {
@@ -234,7 +236,8 @@ impl Scheduler<'_> {
                     }
                 }
                 self.planes_ahead += 3;
-                let request = Box::new(Request { lookup: access.lookup, operands, uniform, results });
+                let is_repeated = self.last_texture.replace(access.texture as usize) == Some(access.texture as usize);
+                let request = Box::new(Request { lookup: access.lookup, operands, uniform, results, is_repeated });
                 Step::Texture { texture: access.texture as usize, request }
             }
             Instruction::EmitVertex { mask, ref outputs } => Step::EmitVertex {

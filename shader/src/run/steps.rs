@@ -4,7 +4,7 @@ use super::{PlaneIndex, Program, Segments, Workspace};
 use crate::ir::{Op, Output};
 use std::ops::Range;
 use std::sync::Arc;
-use tepui_lanes::{I32, Plane, Simd, Vectors, dispatch, kernel};
+use tepui_lanes::{BATCH, I32, Plane, Simd, Vectors, dispatch, kernel};
 use tepui_sampler::{Batch, BoundTexture, Request};
 
 /// A plane of indices, plus a constant.
@@ -45,10 +45,19 @@ pub struct Invocation<'a> {
 impl Program {
     /// Runs the first `lanes` lanes, and the rest of their last vector, whose inputs must be as harmless as theirs.
     /// The workspace must fit the program.
-    pub fn run(&self, workspace: &Workspace, lanes: usize, mut invocation: Invocation) {
+    pub fn run(&self, workspace: &Workspace, lanes: usize, invocation: Invocation) {
+        let vectors = lanes.min(BATCH).div_ceil(self.isa.lanes());
+        self.run_vectors(workspace, Vectors(((1_u128 << vectors) - 1) as u64), invocation);
+    }
+
+    /// As [`Program::run`], for any of a batch's vectors.
+    pub fn run_vectors(&self, workspace: &Workspace, vectors: Vectors, mut invocation: Invocation) {
         assert!(workspace.planes.len() >= self.plane_count && invocation.uniforms.len() >= self.uniforms.len());
         workspace.turns.set(0);
-        dispatch!(self.isa, S => self.run_steps::<S>(&self.steps, workspace, Vectors::covering::<S>(lanes), &mut invocation));
+        dispatch!(self.isa, S => {
+            let vectors = Vectors(vectors.0 & Vectors::covering::<S>(BATCH).0);
+            self.run_steps::<S>(&self.steps, workspace, vectors, &mut invocation)
+        });
     }
 
     fn run_region<S: Simd>(
@@ -73,17 +82,17 @@ impl Program {
                     Segments::Interpreted(routines) => {
                         routines[*number].run(planes, invocation.uniforms, vectors, S::LANES)
                     }
-                    // SAFETY: `run` has checked that there are as many planes and uniforms as the code was made for.
+                    // SAFETY: `run_vectors` has checked that there are as many planes and uniforms as the code was made for.
                     #[cfg(target_arch = "x86_64")]
                     Segments::Native(code) => unsafe { code.run(*number, planes, invocation.uniforms, vectors) },
                 },
                 Step::Texture { texture, request } => {
                     let texture = invocation.textures.get(*texture).map(Arc::as_ref);
                     let batch = Batch { planes, uniforms: invocation.uniforms, scratch: &workspace.sampler, vectors };
-                    request.run(self.isa, texture, batch);
+                    request.run(self.isa, texture, &batch);
                 }
                 Step::If { mask, body } => {
-                    let taken = with_any_lane::<S>(workspace.plane(*mask), vectors);
+                    let taken = workspace.plane(*mask).with_any_lane::<S>(vectors);
                     if !taken.is_empty() {
                         self.run_region::<S>(body, workspace, taken, invocation);
                     }
@@ -92,7 +101,7 @@ impl Program {
                     let (mut running, mut turns) = (vectors, 0);
                     while !running.is_empty() {
                         self.run_region::<S>(body, workspace, running, invocation);
-                        running = with_any_lane::<S>(workspace.plane(*mask), running);
+                        running = workspace.plane(*mask).with_any_lane::<S>(running);
                         turns += 1;
                     }
                     workspace.count_turns(turns);
@@ -111,15 +120,6 @@ impl Program {
             }
         }
     }
-}
-
-#[inline(always)]
-fn with_any_lane<S: Simd>(mask: &Plane, vectors: Vectors) -> Vectors {
-    let mut found = Vectors::default();
-    for vector in vectors {
-        found.insert_if(vector, mask.ints::<S>(vector).is_negative().any());
-    }
-    found
 }
 
 /// The index that all lanes of the vector have, as they do when it is a loop's counter.
