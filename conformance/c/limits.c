@@ -3,6 +3,7 @@
 #include "child.h"
 #include "large_sources.h"
 
+#include <limits.h>
 #include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -133,6 +134,18 @@ CONFINED_TEST(lists_whose_calls_multiply_are_cut_short) {
     glCallList(1);
     CHECK_REFUSED(GL_OUT_OF_MEMORY, "limit of 16777216 lists");
     glCallList(50);
+}
+
+CONFINED_TEST(an_evaluated_mesh_of_too_many_points_is_refused) {
+    const GLint ranges[][4] = {{INT_MIN, INT_MAX, INT_MIN, INT_MAX}, {INT_MIN, 1, 1, 1}, {1, 0, 0, INT_MAX}, {0, 4096, 0, 4095}};
+    for (int i = 0; i < COUNT(ranges); i++) {
+        glEvalMesh2(GL_LINE, ranges[i][0], ranges[i][1], ranges[i][2], ranges[i][3]);
+        CHECK_REFUSED(GL_OUT_OF_MEMORY, "limit of 16777216 points");
+    }
+    glEvalMesh1(GL_POINT, INT_MIN, INT_MAX);
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "limit of 16777216 points");
+    glEvalMesh1(GL_POINT, INT_MAX, INT_MIN);
+    glEvalMesh2(GL_FILL, 0, 500, INT_MAX - 500, INT_MAX);
 }
 
 CONFINED_TEST(too_many_names_are_refused) {

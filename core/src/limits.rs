@@ -57,6 +57,8 @@ pub const MAX_EVAL_ORDER: usize = 30;
 // These have no name in GL.
 /// The vectors of one `glBegin`, or of one draw in a display list.
 pub const GATHERED_VECTORS: usize = 1 << 28;
+/// The grid points of one `glEvalMesh1` or `glEvalMesh2`.
+pub const MESH_POINTS: u64 = 1 << 24;
 pub const GENERATED_LISTS: u32 = 1 << 22;
 /// The lists that one call runs, and the calls among them that are ignored for their depth.
 pub const LISTS_RUN: u32 = 1 << 24;

@@ -5,11 +5,11 @@ use std::array::from_fn;
 use super::Slot;
 use crate::error::Result;
 use crate::get::{Value, state_rows};
-use crate::limits::MAX_EVAL_ORDER;
+use crate::limits::{MAX_EVAL_ORDER, MESH_POINTS};
 use crate::parameters::unknown_name;
 use crate::scalar::Scalar;
 use crate::transform::matrix::{Vector, cross, normalize3};
-use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value, out_of_memory};
 
 /// In the order of the `GL_MAP1_*` and `GL_MAP2_*` enums: what each map sets, and its initial control point.
 const TARGETS: [(Slot, &[f32]); 9] = [
@@ -241,12 +241,14 @@ impl Context {
     /// `glEvalMesh1`
     pub fn evaluate_curve(&mut self, mode: u32, first: i32, last: i32) -> Result<()> {
         let mode = gl::parse("mode", mode, &[(gl::POINT, gl::POINTS), (gl::LINE, gl::LINE_STRIP)])?;
+        check_mesh_size(&[[first, last]])?;
         self.evaluate_primitive(0, mode, (first..=last).map(|i| [i, 0]))
     }
 
     /// `glEvalMesh2`
     pub fn evaluate_surface(&mut self, mode: u32, [i1, i2]: [i32; 2], [j1, j2]: [i32; 2]) -> Result<()> {
         gl::one_of("mode", mode, &[gl::POINT, gl::LINE, gl::FILL])?;
+        check_mesh_size(&[[i1, i2], [j1, j2]])?;
         let row = |j| (i1..=i2).map(move |i| [i, j]);
         match mode {
             gl::POINT => self.evaluate_primitive(1, gl::POINTS, (j1..=j2).flat_map(row)),
@@ -271,6 +273,16 @@ impl Context {
         self.evaluators.settings.surface_grid = [GridAxis::new(u_segments, u)?, GridAxis::new(v_segments, v)?];
         Ok(())
     }
+}
+
+/// Five integers could otherwise ask for centuries of work. An empty axis counts as one point, since the other is
+/// walked all the same.
+fn check_mesh_size(axes: &[[i32; 2]]) -> Result<()> {
+    let points_along = |&[first, last]: &[i32; 2]| u64::from(last.max(first).abs_diff(first)) + 1;
+    if axes.iter().map(points_along).fold(1, u64::saturating_mul) > MESH_POINTS {
+        return Err(out_of_memory!("the mesh is larger than the limit of {MESH_POINTS} points"));
+    }
+    Ok(())
 }
 
 state_rows! { |c|
