@@ -72,11 +72,16 @@ impl Palette {
 fn encode_colors(colors: &[[u8; 4]; 16], has_holes: bool, block: &mut [u8]) {
     let is_hole = |color: &[u8; 4]| has_holes && color[3] < 128;
     let point = |color: &[u8; 4]| weighted(color.map(i64::from));
-    let solid: Vec<Point> = colors.iter().filter(|color| !is_hole(color)).map(point).collect();
-    let needs_hole = solid.len() < colors.len();
-    let mut palette = Palette::new(line::ends(&solid), needs_hole);
+    // Not a `Vec`: threads that allocate for every block can end up waiting for each other.
+    let (mut points, mut count) = ([[0; 4]; 16], 0);
+    for color in colors.iter().filter(|color| !is_hole(color)) {
+        points[count] = point(color);
+        count += 1;
+    }
+    let (solid, needs_hole) = (&points[..count], count < colors.len());
+    let mut palette = Palette::new(line::ends(solid), needs_hole);
     for _ in 0..REFINEMENTS {
-        let Some(ends) = palette.better_ends(&solid) else { break };
+        let Some(ends) = palette.better_ends(solid) else { break };
         palette = Palette::new(ends, needs_hole);
     }
     let code = |color| if is_hole(color) { TRANSPARENT } else { palette.code(point(color)) };
