@@ -124,7 +124,18 @@ impl Vectors {
     /// Those that hold the first `lanes` lanes.
     #[inline(always)]
     pub fn covering<S: Simd>(lanes: usize) -> Self {
-        Self(((1_u128 << lanes.min(BATCH).div_ceil(S::LANES)) - 1) as u64)
+        Self::covering_at(S::LANES, lanes)
+    }
+
+    /// The same, where the lanes of a vector are known only at run time.
+    #[inline(always)]
+    pub fn covering_at(width: usize, lanes: usize) -> Self {
+        Self(((1_u128 << lanes.min(BATCH).div_ceil(width)) - 1) as u64)
+    }
+
+    #[inline(always)]
+    pub fn within_batch<S: Simd>(self) -> Self {
+        Self(self.0 & Self::covering::<S>(BATCH).0)
     }
 
     #[inline(always)]

@@ -175,13 +175,17 @@ impl Batch {
     /// The test is the one that `push` makes anyway.
     #[inline(always)]
     fn push_vector(&mut self, vector: Words) {
-        if self.vertices.len() != self.vertices.capacity() || self.make_room(1) {
+        if self.vertices.len() != self.vertices.capacity() || self.grow() {
             self.vertices.push(vector);
         }
     }
 
     #[cold]
     #[inline(never)]
+    fn grow(&mut self) -> bool {
+        self.make_room(1)
+    }
+
     pub(super) fn make_room(&mut self, vectors: usize) -> bool {
         let (held, needed) = (self.vertices.len(), self.vertices.len() + vectors);
         self.is_lost = self.is_lost

@@ -180,8 +180,9 @@ impl Attachment<'_> {
     #[inline(always)]
     fn prefetch<S: Simd>(&self, first: usize) {
         for sample in 0..if matches!(self.state.get(), State::Changed) { self.samples } else { 0 } {
-            for y in 0..BAND_ROWS {
-                (0..4).for_each(|line| S::prefetch(self.address(first + y, sample).wrapping_add(line * 64)));
+            let lines = Lines { first: self.address(first, sample), step: self.step };
+            for line in 0..4 * BAND_ROWS {
+                lines.prefetch::<S>(line);
             }
         }
     }

@@ -8,7 +8,7 @@ use super::Painter;
 use super::attachment::Lines;
 use super::interpolate::Known;
 use super::layer::{BAND_ROWS, LANE_X, LANE_Y, TILE};
-use super::setup::{Gradient, evaluate};
+use super::setup::{evaluate, of_triangle};
 use crate::link::{FragmentStage, Group};
 use std::ops::Range;
 use tepui_lanes::{BATCH, F32, I32, Mask, Simd, Vectors, kernel};
@@ -63,11 +63,6 @@ macro_rules! for_each_patch {
     };
 }
 
-#[inline(always)]
-fn splat<S: Simd>([a, b, c]: &Gradient, triangle: usize) -> [F32<S>; 3] {
-    [F32::splat(a.float(triangle)), F32::splat(b.float(triangle)), F32::splat(c.float(triangle))]
-}
-
 impl Painter<'_> {
     /// The batch must be empty, and the triangle's weights prepared.
     pub(super) fn sweep_bands<S: Simd>(&mut self, triangle: usize, rows: Range<usize>, has_perspective: bool) {
@@ -92,7 +87,7 @@ impl Painter<'_> {
 
     #[inline(always)]
     fn test_band<S: Simd, const WRITES: bool>(&self, band: Band) -> Passed {
-        let (tests, depths) = (self.tests().writing(WRITES), splat::<S>(&self.group.depth, band.triangle));
+        let (tests, depths) = (self.tests().writing(WRITES), of_triangle::<S>(&self.group.depth, band.triangle));
         let (covered, mut all) = (&self.quads.storage.covered, Mask::<S>::splat(true));
         let lines = Lines::of(self.attachments.depth.as_ref(), band.y);
         for_each_patch!(self, band, lines, |vector, across, up| {
@@ -131,10 +126,12 @@ impl Painter<'_> {
     fn weigh_band<S: Simd, const COUNT: usize, const PERSPECTIVE: bool>(&self, stage: &FragmentStage, band: Band) {
         let ([total, second, third], weights, triangle) =
             (&self.varyings.over_w, &self.varyings.weights, band.triangle);
-        let (total, second, third) = (splat::<S>(total, triangle), splat(second, triangle), splat(third, triangle));
+        let (total, second, third) =
+            (of_triangle::<S>(total, triangle), of_triangle(second, triangle), of_triangle(third, triangle));
         let mut varyings = [(&weights[0], total); COUNT];
         for (index, varying) in varyings.iter_mut().enumerate() {
-            *varying = (self.workspace.plane(stage.varyings[index]), splat(&self.varyings.columns[index], triangle));
+            *varying =
+                (self.workspace.plane(stage.varyings[index]), of_triangle(&self.varyings.columns[index], triangle));
         }
         let lines = Lines::of(self.attachments.colors[0].as_ref(), band.y);
         for_each_patch!(self, band, lines, |vector, across, up| {

@@ -58,6 +58,12 @@ pub(super) fn evaluate<S: Simd>([at_origin, along_x, along_y]: [F32<S>; 3], x: F
     x.fma(along_x, y.fma(along_y, at_origin))
 }
 
+/// One triangle's gradient in every lane.
+#[inline(always)]
+pub(super) fn of_triangle<S: Simd>([a, b, c]: &Gradient, triangle: usize) -> [F32<S>; 3] {
+    [F32::splat(a.float(triangle)), F32::splat(b.float(triangle)), F32::splat(c.float(triangle))]
+}
+
 /// From the pixel's centre.
 #[inline(always)]
 pub(super) fn sample_offset(sample: usize) -> [f32; 2] {

@@ -5,7 +5,7 @@
 
 use super::Painter;
 use super::layer::{TILE, next_offset, offset_of, patch};
-use super::setup::{Gradient, evaluate};
+use super::setup::{evaluate, of_triangle};
 use super::spans::{Row, Spans};
 use tepui_lanes::{BATCH, F32, Simd, kernel};
 
@@ -46,11 +46,10 @@ impl Painter<'_> {
     #[inline(always)]
     fn sweep_rows<S: Simd, const DEPTH: bool, const PERSPECTIVE: bool>(&mut self, spans: &mut Spans) {
         let (tests, triangle, (width, height)) = (self.tests(), spans.triangle, patch::<S>());
-        let splat = |[a, b, c]: [f32; 3]| [F32::<S>::splat(a), F32::splat(b), F32::splat(c)];
-        let of_triangle = |[a, b, c]: &Gradient| splat([a.float(triangle), b.float(triangle), c.float(triangle)]);
         let ([total, second, third], weights) = (&self.varyings.over_w, &self.varyings.weights);
-        let (total, second, third) = (of_triangle(total), of_triangle(second), of_triangle(third));
-        let (origin, depth) = (self.group.origin_of(triangle), splat(self.group.depth_of(triangle)));
+        let (total, second, third) =
+            (of_triangle::<S>(total, triangle), of_triangle(second, triangle), of_triangle(third, triangle));
+        let (origin, depth) = (self.group.origin_of(triangle), of_triangle::<S>(&self.group.depth, triangle));
         let (mut quads, mut x, mut y) = (self.quads.appender(), spans.x, spans.y);
         let mut lane = quads.lanes;
         while y <= spans.last_y && lane <= BATCH - S::LANES {

@@ -1,7 +1,8 @@
-//! From coordinates to the byte offsets of texels. Whatever the coordinates, every offset is that of a texel.
+//! From coordinates to the byte offsets of texels. Whatever the coordinates, only texels are loaded.
 //!
 //! Most vectors of a linear filter are *interior*: in every lane, one offset and fixed steps lead to all the corners.
 //! The first pass does no more than that, and leaves the vectors at the image's edges to a second.
+//! Until then their offsets may be anything, and those of a vector that is all border stay so.
 
 use super::axis::Axis;
 use super::{Job, Position, cube};

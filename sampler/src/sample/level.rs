@@ -76,8 +76,8 @@ impl<'a> Job<'a> {
     /// For the offsets that an address pass has just given for this level.
     #[inline(always)]
     pub(super) fn fetcher<'f>(&'f self, level: usize, footprint: &'f Footprint) -> Fetcher<'f> {
-        // SAFETY: the address passes confine their offsets to the level, and `Level::of` has checked for slack. Every
-        // caller loads at once, and only the vectors that it addressed.
+        // SAFETY: the address passes confine their offsets to the level, but for vectors that are all border, which load
+        // nothing. `Level::of` has checked for slack. Every caller loads at once, and only the vectors that it addressed.
         unsafe { Fetcher::new(&self.texture.levels()[level], &self.scratch.addresses, footprint) }
     }
 

@@ -119,18 +119,18 @@ impl Request {
     pub fn run(&self, isa: Isa, texture: Option<&BoundTexture>, batch: &Batch) {
         let texture = texture.filter(|texture| texture.is_complete() && texture.target == self.lookup.target);
         dispatch!(isa, S => {
-                   let Batch { planes, uniforms, scratch, vectors } = *batch;
-        let vectors = Vectors(vectors.0 & Vectors::covering::<S>(BATCH).0);
-        let batch = Batch { planes, uniforms, scratch, vectors };
-                   let packing = self.packer::<S>(batch);
-                   let Some(texture) = texture else { return self.read_incomplete::<S>(packing, batch) };
-                   let reference = texture.state.compare.and_then(|_| {
-                       let word = self.uniform.reference.map(|word| batch.uniforms[word as usize]);
-                       batch.operand::<S>(self.operands.reference, word, &scratch.reference)
-                   });
-                   let byte_swizzle = texture.byte_swizzle.ignoring(packing.map_or(0, |packing| packing.ignored));
-                   Job { texture, request: self, planes, scratch, reference, packing, byte_swizzle }.run::<S>(vectors);
-               });
+            let Batch { planes, uniforms, scratch, vectors } = *batch;
+            let vectors = vectors.within_batch::<S>();
+            let batch = Batch { planes, uniforms, scratch, vectors };
+            let packing = self.packer::<S>(batch);
+            let Some(texture) = texture else { return self.read_incomplete::<S>(packing, batch) };
+            let reference = texture.state.compare.and_then(|_| {
+                let word = self.uniform.reference.map(|word| batch.uniforms[word as usize]);
+                batch.operand::<S>(self.operands.reference, word, &scratch.reference)
+            });
+            let byte_swizzle = texture.byte_swizzle.ignoring(packing.map_or(0, |packing| packing.ignored));
+            Job { texture, request: self, planes, scratch, reference, packing, byte_swizzle }.run::<S>(vectors);
+        });
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use super::{PlaneIndex, Program, Segments, Workspace};
 use crate::ir::{Op, Output};
 use std::ops::Range;
 use std::sync::Arc;
-use tepui_lanes::{BATCH, I32, Plane, Simd, Vectors, dispatch, kernel};
+use tepui_lanes::{I32, Plane, Simd, Vectors, dispatch, kernel};
 use tepui_sampler::{Batch, BoundTexture, Request};
 
 /// A plane of indices, plus a constant.
@@ -46,18 +46,14 @@ impl Program {
     /// Runs the first `lanes` lanes, and the rest of their last vector, whose inputs must be as harmless as theirs.
     /// The workspace must fit the program.
     pub fn run(&self, workspace: &Workspace, lanes: usize, invocation: Invocation) {
-        let vectors = lanes.min(BATCH).div_ceil(self.isa.lanes());
-        self.run_vectors(workspace, Vectors(((1_u128 << vectors) - 1) as u64), invocation);
+        self.run_vectors(workspace, Vectors::covering_at(self.isa.lanes(), lanes), invocation);
     }
 
     /// As [`Program::run`], for any of a batch's vectors.
     pub fn run_vectors(&self, workspace: &Workspace, vectors: Vectors, mut invocation: Invocation) {
         assert!(workspace.planes.len() >= self.plane_count && invocation.uniforms.len() >= self.uniforms.len());
         workspace.turns.set(0);
-        dispatch!(self.isa, S => {
-            let vectors = Vectors(vectors.0 & Vectors::covering::<S>(BATCH).0);
-            self.run_steps::<S>(&self.steps, workspace, vectors, &mut invocation)
-        });
+        dispatch!(self.isa, S => self.run_steps::<S>(&self.steps, workspace, vectors.within_batch::<S>(), &mut invocation));
     }
 
     fn run_region<S: Simd>(
