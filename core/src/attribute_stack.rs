@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tepui_shader::fixed::MaterialProperty;
+use tepui_fixed::MaterialProperty;
 
 use crate::buffer::Target;
 use crate::error::Result;

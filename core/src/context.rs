@@ -165,7 +165,7 @@ impl Context {
     /// Shaders run after their draw has returned, so this is told by the calls that wait for them.
     pub(crate) fn report_loop_limit(&mut self) {
         if self.debug.is_listening() && self.renderer.take_loop_limit() {
-            let turns = tepui_shader::LOOP_BUDGET;
+            let turns = tepui_ir::LOOP_BUDGET;
             let text = format!("the loops of a shader ran to the limit of {turns} turns, at which they are cut off");
             self.debug.report(
                 gl::DEBUG_SOURCE_API,

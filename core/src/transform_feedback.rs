@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use tepui_ir::{Primitive, Slot};
 use tepui_raster::{Attributes, CaptureBuffer, PrimitiveCounts};
-use tepui_shader::{Primitive, Slot};
 
 use crate::buffer::{IndexedBinding, name_of};
 use crate::debug::Label;

@@ -1,9 +1,10 @@
 //! Any text, as GLSL or as an ARB program: it is refused with a message, or becomes code that runs.
 
+use tepui_backend::{Backend, Invocation, Program, Resources, Workspace};
 use tepui_glsl::arb::{self, Kind};
 use tepui_glsl::{Api, LinkOptions, Offer, Stage};
+use tepui_ir::Shader;
 use tepui_lanes::{FloatMode, Isa};
-use tepui_shader::{Backend, Invocation, Program, Resources, Shader, Workspace};
 
 /// Up to three shaders, parted by form feeds: a vertex, a fragment and a geometry shader. One alone is tried as each.
 pub fn glsl(input: &[u8]) {

@@ -5,9 +5,10 @@
 
 use std::fmt::Write;
 
+use tepui_backend::{Backend, Invocation, Program, Resources, Workspace};
 use tepui_glsl::{Api, LinkOptions, Stage};
+use tepui_ir::{Input, Output, Shader, Slot};
 use tepui_lanes::FloatMode;
-use tepui_shader::{Backend, Input, Invocation, Output, Program, Resources, Shader, Slot, Workspace};
 
 use crate::choices::Choices;
 

@@ -1,10 +1,13 @@
 //! One draw call, borrowed from the caller. The renderer copies what it needs before it returns.
 
-use crate::DrawState;
 use std::ops::Range;
 use std::sync::Arc;
+
+use tepui_backend::Resources;
+use tepui_ir::{Primitive, Slot};
 use tepui_sampler::{BoundTexture, Memory};
-use tepui_shader::{Primitive, Resources, Slot};
+
+use crate::DrawState;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Topology {
@@ -113,7 +116,7 @@ pub struct VertexArray<'a> {
     pub divisor: u32,
 }
 
-/// The attributes of a draw, by the numbers of `tepui_shader::attribute`.
+/// The attributes of a draw, by the numbers of `tepui_ir::attribute`.
 #[derive(Clone, Copy, Debug)]
 pub struct Attributes<'a> {
     /// Those that the shader does not read are ignored.

@@ -1,15 +1,16 @@
 //! A context's way in: queues draws and clears, and waits for them.
 
-use crate::geometry;
-use crate::link::{Linker, Purpose};
-use crate::queue::{self, Command, Fence, Notebook, Scene, Stream};
-use crate::{CaptureBuffer, Clear, Draw, Framebuffer, PrimitiveCounts, TracedPrimitive};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
+
+use tepui_backend::Backend;
 use tepui_lanes::{FloatMode, Isa, Level};
 use tepui_sampler::Memory;
-use tepui_shader::Backend;
+
+use crate::link::{Linker, Purpose};
+use crate::queue::{self, Command, Fence, Notebook, Scene, Stream};
+use crate::{CaptureBuffer, Clear, Draw, Framebuffer, PrimitiveCounts, TracedPrimitive, geometry};
 
 /// Submitting more makes the caller help instead.
 const SCENES_IN_FLIGHT: u64 = 4;

@@ -5,12 +5,11 @@ mod pipeline;
 mod rectangle;
 mod snapshot;
 
-use tepui_raster::{Attributes, Draw, Indices, Topology, TracedPrimitive, VertexArray};
-
 pub use arrays::{ArrayDraw, ClientMemory, Elements};
 pub use rectangle::PixelRectangle;
 pub use snapshot::Snapshot;
-pub use tepui_shader::fixed::PixelSource;
+pub use tepui_fixed::PixelSource;
+use tepui_raster::{Attributes, Draw, Indices, Topology, TracedPrimitive, VertexArray};
 
 use crate::error::Result;
 use crate::feedback::RenderMode;

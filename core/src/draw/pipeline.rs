@@ -3,10 +3,10 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
+use tepui_ir::Shader;
 use tepui_raster::{
     ClipState, DepthOffset, DrawState, Face, LineState, LineStipple, PointState, PolygonState, Shading, Viewport,
 };
-use tepui_shader::Shader;
 
 use crate::limits::{MAX_LINE_WIDTH, MAX_POINT_SIZE};
 use crate::{Context, gl};

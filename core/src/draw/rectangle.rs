@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use once_cell::sync::Lazy;
+use tepui_fixed::{IMAGE_COORDINATE, PixelSource, rectangle_fragment_shader, rectangle_vertex_shader};
+use tepui_ir::Shader;
 use tepui_raster::{
     Attributes, ClipState, Draw, DrawState, PolygonState, Shading, Source, StageInputs, Topology, VertexArray,
     VertexFormat, Viewport,
 };
 use tepui_sampler::BoundTexture;
-use tepui_shader::Shader;
-use tepui_shader::fixed::{IMAGE_COORDINATE, PixelSource, rectangle_fragment_shader, rectangle_vertex_shader};
 
 use super::DrawCall;
 use super::snapshot::FRAGMENT;

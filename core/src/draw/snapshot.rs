@@ -4,13 +4,12 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use tepui_backend::{BufferRange, Resources};
+use tepui_fixed::{FixedShader, FragmentKey, PixelSource, VertexKey, fragment_shader, vertex_shader};
 use tepui_glsl as glsl;
+use tepui_ir::{Input, Output, Primitive, Shader, Slot, Stage, StateUniform};
 use tepui_raster::{Attributes, Draw, DrawState, Framebuffer, StageInputs};
 use tepui_sampler::BoundTexture;
-use tepui_shader::fixed::{
-    FixedShader, FragmentKey, PixelSource, StateUniform, VertexKey, fragment_shader, vertex_shader,
-};
-use tepui_shader::{BufferRange, Input, Output, Primitive, Resources, Shader, Slot, Stage};
 
 use super::DrawCall;
 use crate::error::Result;

@@ -1,6 +1,6 @@
 //! Fog and the colour sum.
 
-use tepui_shader::fixed::{FogMode, FogSource};
+use tepui_fixed::{FogMode, FogSource};
 
 use crate::error::Result;
 use crate::get::{Value, state_rows};

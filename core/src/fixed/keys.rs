@@ -2,11 +2,10 @@
 
 use std::array::from_fn;
 
-use tepui_shader::fixed::{
-    CoordinateKey, FragmentKey, LightColor, LightKey, LightingKey, MaterialProperty, NormalScaling, Side, UnitKey,
-    VertexKey,
+use tepui_fixed::{
+    CoordinateKey, FragmentKey, LightKey, LightingKey, MaterialProperty, NormalScaling, UnitKey, VertexKey,
 };
-use tepui_shader::{Input, Shader, Slot};
+use tepui_ir::{Input, LightColor, Shader, Side, Slot};
 
 use crate::limits::MAX_TEXTURE_COORDS;
 use crate::transform::matrix::{Matrix, Vector};

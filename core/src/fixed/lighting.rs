@@ -1,6 +1,7 @@
 //! Lights, materials and the light model.
 
-use tepui_shader::fixed::{LightColor, MaterialProperty, Side};
+use tepui_fixed::MaterialProperty;
+use tepui_ir::{LightColor, Side};
 
 use crate::error::Result;
 use crate::get::{Value, state_rows};

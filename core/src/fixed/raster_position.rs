@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
+use tepui_fixed::FogSource;
 use tepui_raster::{Source, Topology, VertexArray, VertexFormat};
-use tepui_shader::fixed::FogSource;
 
 use crate::Context;
 use crate::draw::DrawCall;

@@ -1,7 +1,7 @@
 //! The texture environments, and which target each fixed-function unit applies.
 
+use tepui_fixed::{CombineFunction, CombineOperand, CombineSource, Combiner, TextureFunction};
 use tepui_sampler::Target;
-use tepui_shader::fixed::{CombineFunction, CombineOperand, CombineSource, Combiner, TextureFunction};
 
 use crate::error::Result;
 use crate::get::{Value, state_rows};

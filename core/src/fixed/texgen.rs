@@ -1,6 +1,6 @@
 //! Texture coordinate generation.
 
-use tepui_shader::fixed::Generation;
+use tepui_fixed::Generation;
 
 use crate::error::Result;
 use crate::get::{Value, state_rows};

@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use tepui_shader::fixed::{LightColor, MaterialProperty, StateUniform};
+use tepui_fixed::MaterialProperty;
+use tepui_ir::{LightColor, StateUniform};
 
 use super::lighting::Light;
 use crate::Context;

@@ -4,8 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use tepui_glsl::{Executable, Program, Sampler, Scalar, Stage, arb};
-use tepui_shader::Shader;
-use tepui_shader::fixed::StateUniform;
+use tepui_ir::{Shader, StateUniform};
 
 use super::State;
 use super::uniforms::Values;

@@ -20,7 +20,7 @@ pub use self::reflection::{Active, ActiveKind};
 pub use self::uniforms::UniformScalar;
 use crate::{Api, gl};
 
-type CaptureLayout = [Vec<Option<tepui_shader::Slot>>];
+type CaptureLayout = [Vec<Option<tepui_ir::Slot>>];
 
 pub struct State {
     in_use: Option<InUse>,

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::cell::OnceCell;
 
-use tepui_shader::fixed::MatrixKind;
+use tepui_ir::MatrixKind;
 
 use super::matrix::Matrix;
 use crate::error::Result;

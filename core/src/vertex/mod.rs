@@ -11,8 +11,8 @@ pub mod immediate;
 pub mod pointer;
 mod weld;
 
-use tepui_shader::attribute as number;
-use tepui_shader::fixed::MaterialProperty;
+use tepui_fixed::MaterialProperty;
+use tepui_ir::attribute as number;
 
 /// An attribute's four components, as float or integer bits.
 pub type Words = [u32; 4];

@@ -1,10 +1,11 @@
 //! Transform feedback.
 
+use tepui_backend::Workspace;
+
 use super::{Scratch, for_each_batch};
 use crate::link::Record;
 use crate::queue::Scene;
 use crate::{CaptureBuffer, PrimitiveCounts};
-use tepui_shader::Workspace;
 
 pub(crate) fn capture(
     scene: &Scene,

@@ -1,12 +1,13 @@
 //! Turns points and lines into pairs of triangles that cover the same pixels (OpenGL 4.6, sections 14.4 and 14.5).
 
+use tepui_ir::Slot;
+use tepui_lanes::scalar;
+
 use super::clip::Origin;
 use super::setup::Setup;
 use super::view::{SUBPIXELS, snap};
 use crate::MAX_WIDTH;
 use crate::link::{Record, generated};
-use tepui_lanes::scalar;
-use tepui_shader::Slot;
 
 /// A value for each generated varying.
 type Generated = [f32; generated::NEUTRAL.len()];

@@ -1,10 +1,12 @@
 //! Runs a geometry shader, one primitive a lane, and turns the strips that it emits into a new batch.
 
+use tepui_backend::{Emitter, Invocation, PlaneIndex, Workspace};
+use tepui_ir::{Input, Output};
+use tepui_lanes::{BATCH, dispatch};
+
 use super::assemble::{Batch, Flags};
 use super::{Instance, shade};
 use crate::link::{GeometryStage, Record};
-use tepui_lanes::{BATCH, dispatch};
-use tepui_shader::{Emitter, Input, Invocation, Output, PlaneIndex, Workspace};
 
 #[derive(Default)]
 pub(super) struct Scratch {

@@ -15,18 +15,19 @@ mod shade;
 mod trace;
 mod view;
 
+use std::ops::Range;
+
+use assemble::Batch;
 pub(crate) use assemble::{Listed, list_between_restarts};
 pub(crate) use bins::{Bin, Chunk, Triangle};
 pub(crate) use capture::capture;
+use tepui_backend::Workspace;
+use tepui_lanes::dispatch;
 pub(crate) use trace::trace;
 pub(crate) use view::View;
 
 use crate::link::Pipeline;
 use crate::queue::{Command, Primitives, QueuedDraw, Scene};
-use assemble::Batch;
-use std::ops::Range;
-use tepui_lanes::dispatch;
-use tepui_shader::Workspace;
 
 /// Primitives in a batch. Vertices that two batches share are shaded twice.
 const BATCH_PRIMITIVES: u32 = 4096;

@@ -1,11 +1,13 @@
 //! Runs the vertex shader once for each distinct vertex of a batch.
 
+use tepui_backend::{PlaneIndex, Workspace};
+use tepui_ir::Input;
+use tepui_lanes::{BATCH, I32, Simd, Staging, Vectors};
+
 use super::assemble::Batch;
 use super::fetch::Array;
 use super::{Instance, view};
 use crate::link::Record;
-use tepui_lanes::{BATCH, I32, Simd, Staging, Vectors};
-use tepui_shader::{Input, PlaneIndex, Workspace};
 
 /// Entries in the table that finds repeated vertices. A collision only shades one again.
 const CACHE_SIZE: usize = 4096;

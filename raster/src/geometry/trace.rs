@@ -1,12 +1,14 @@
 //! Reports clipped primitives, for feedback, selection and the raster position.
 
+use std::array::from_fn;
+
+use tepui_backend::Workspace;
+
 use super::clip::{self, Origin, Shapes};
 use super::{Scratch, for_each_batch};
 use crate::link::{Group, Pipeline, Record};
 use crate::queue::Scene;
 use crate::{TracedPrimitive, TracedVertex};
-use std::array::from_fn;
-use tepui_shader::Workspace;
 
 pub(crate) fn trace(
     scene: &Scene,

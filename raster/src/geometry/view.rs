@@ -2,10 +2,11 @@
 //!
 //! Triangles and thin lines are clipped only at a guard band far outside the framebuffer, and scissored to the viewport.
 
+use tepui_ir::Primitive;
+use tepui_lanes::{F32, I32, Isa, Simd, dispatch};
+
 use crate::link::Record;
 use crate::{DrawState, Rect, SUBPIXEL_BITS};
-use tepui_lanes::{F32, I32, Isa, Simd, dispatch};
-use tepui_shader::Primitive;
 
 /// In pixels. Edges no longer than this keep their functions within 32 bits across a tile.
 pub(super) const GUARD_BAND: [f32; 2] = [-7936.0, 24320.0];

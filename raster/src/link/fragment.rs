@@ -1,14 +1,15 @@
 //! Specialises the fragment shader: for what the vertices really vary, and with the steps between it and the tests.
 
+use std::ops::Range;
+
+use tepui_backend::{Backend, PlaneIndex, Program};
+use tepui_ir::{Block, Builder, Input, Interpolation, Linkage, Op, Output, Shader, Slot, Stage, Value};
+
 use super::key::Key;
 use super::record::{Group, generated, unwritten};
 use super::word;
 use crate::tile::TargetKind;
 use crate::{DrawState, MAX_DRAW_BUFFERS, MAX_SAMPLES, SAMPLE_POSITIONS};
-use std::ops::Range;
-use tepui_shader::{
-    Backend, Block, Builder, Input, Interpolation, Linkage, Op, Output, PlaneIndex, Program, Shader, Slot, Stage, Value,
-};
 
 const COVERAGE: u16 = 0;
 const SECOND_COLOR: u16 = 4;

@@ -1,9 +1,10 @@
 //! All that compiled code depends on.
 
+use tepui_ir::{Primitive, Slot, Stage};
+use tepui_sampler::Comparison;
+
 use crate::tile::{self, TargetKind};
 use crate::{Conversion, DrawState, MAX_DRAW_BUFFERS, PolygonMode, VertexArray};
-use tepui_sampler::Comparison;
-use tepui_shader::{Primitive, Slot, Stage};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Purpose {

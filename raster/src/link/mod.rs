@@ -5,21 +5,23 @@ mod key;
 mod record;
 mod vertex;
 
+use std::sync::Arc;
+
 pub(crate) use fragment::{Colors, FragmentStage};
+use key::{AttributeShapes, Key};
 pub(crate) use key::{Purpose, Shapes};
 pub(crate) use record::{Group, Record, generated};
+use rustc_hash::FxHashMap;
+use tepui_backend::{Backend, PlaneIndex, Program};
+use tepui_ir::{Input, Interpolation, Primitive};
+use tepui_report::{Stage, Timer};
 pub(crate) use vertex::GeometryStage;
 
 use crate::geometry::View;
 use crate::tile::Operations;
 use crate::{Draw, DrawState};
-use key::{AttributeShapes, Key};
-use rustc_hash::FxHashMap;
-use std::sync::Arc;
-use tepui_report::{Stage, Timer};
-use tepui_shader::{Backend, Input, Interpolation, PlaneIndex, Primitive, Program};
 
-/// Where things are in [`tepui_shader::Block::PIPELINE`].
+/// Where things are in [`tepui_ir::Block::PIPELINE`].
 mod word {
     pub const ALPHA_REFERENCE: u32 = 0;
     pub const FRAMEBUFFER_HEIGHT: u32 = 1;

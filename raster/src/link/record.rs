@@ -3,13 +3,15 @@
 //! First its place on the screen (x and y in fixed point, depth, 1/w) and its clip position. Then the varyings that are
 //! used, by group, and all of them again for back faces if colours are two-sided. Then what only set-up reads.
 
-use super::key::{Key, Purpose};
 use std::ops::Range;
-use tepui_shader::{Output, Shader, Slot};
+
+use tepui_ir::{Output, Shader, Slot};
+
+use super::key::{Key, Purpose};
 
 /// Varyings that set-up fills in for the fragment stage. A vertex starts with values that have no effect.
 pub(crate) mod generated {
-    use tepui_shader::Slot;
+    use tepui_ir::Slot;
 
     pub const FIRST: Slot = Slot(0xff00);
     pub const POINT_COORD: Slot = FIRST;

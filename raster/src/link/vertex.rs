@@ -1,13 +1,12 @@
 //! Specialises the vertex and geometry shaders: for the arrays that feed them, and to write just a record's words.
 
+use tepui_backend::{Backend, PlaneIndex, Program};
+use tepui_ir::{Block, Builder, GeometryLayout, Input, Linkage, Output, Shader, Slot, Stage, Value, attribute};
+
 use super::key::Key;
 use super::record::{Record, unwritten};
 use super::word;
 use crate::{DrawState, MAX_CLIP_PLANES};
-use tepui_shader::{
-    Backend, Block, Builder, GeometryLayout, Input, Linkage, Output, PlaneIndex, Program, Shader, Slot, Stage, Value,
-    attribute,
-};
 
 pub(crate) struct GeometryStage {
     pub program: Program,

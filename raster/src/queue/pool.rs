@@ -2,14 +2,16 @@
 //!
 //! The locks are those of `std`, which unlike `parking_lot`'s keep no table that a `fork` could leave in disorder.
 
-use super::tasks::Tasks;
-use super::thread_count;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, RwLock};
 use std::time::{Duration, Instant};
+
 use tepui_lanes::FloatMode;
+
+use super::tasks::Tasks;
+use super::thread_count;
 
 /// Waking a sleeping thread takes about this long, so an idle one first watches for as long.
 const SPIN: Duration = Duration::from_micros(80);
@@ -206,7 +208,7 @@ pub fn after_fork(is_child: bool) {
 /// A thread's working memory.
 #[derive(Default)]
 pub(crate) struct Local {
-    pub workspace: tepui_shader::Workspace,
+    pub workspace: tepui_backend::Workspace,
     pub geometry: crate::geometry::Scratch,
     pub tile: crate::tile::Scratch,
 }
@@ -249,8 +251,9 @@ pub fn parallel<T: Send>(items: Vec<T>, work: impl Fn(T) + Sync) {
 
 #[cfg(test)]
 mod tests {
-    use super::{Work, help_until, post};
     use std::sync::{Arc, OnceLock};
+
+    use super::{Work, help_until, post};
 
     struct Faulty(Arc<OnceLock<bool>>);
 

@@ -1,15 +1,17 @@
 //! Draws and clears for one framebuffer, with copies of all that the caller may change.
 
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use tepui_backend::{Invocation, Program};
+use tepui_lanes::Isa;
+use tepui_sampler::{BoundTexture, Memory};
+
 use super::BlankTiles;
 use crate::geometry::Listed;
 use crate::link::Pipeline;
 use crate::{Clear, Draw, Framebuffer, IndexType, Source, StageInputs, Topology, VertexFormat};
-use std::ops::Range;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use tepui_lanes::Isa;
-use tepui_sampler::{BoundTexture, Memory};
-use tepui_shader::{Invocation, Program};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StageData {

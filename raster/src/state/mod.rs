@@ -4,6 +4,8 @@ mod fragment;
 mod framebuffer;
 mod primitive;
 
+use std::sync::Arc;
+
 pub use fragment::{
     AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, ColorState, DepthState, LogicOp, Multisample,
     StencilFace, StencilOp, TargetState,
@@ -12,9 +14,7 @@ pub use framebuffer::{Clear, ColorTarget, Framebuffer, Rect};
 pub use primitive::{
     ClipState, DepthOffset, Face, LineState, LineStipple, PointState, PolygonMode, PolygonState, Shading, Viewport,
 };
-
-use std::sync::Arc;
-use tepui_shader::Shader;
+use tepui_ir::Shader;
 
 pub const MAX_DRAW_BUFFERS: usize = 8;
 pub const MAX_CLIP_PLANES: usize = 8;

@@ -3,13 +3,16 @@
 //! Each lane picks its own triangle's coefficients out of the group's vectors, so small triangles waste no lanes. The
 //! last vector may spill over into lanes that are written again later.
 
+use std::ops::Range;
+
+use tepui_backend::PlaneIndex;
+use tepui_ir::Input;
+use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
+
 use super::Painter;
 use super::setup::{Column, Gradient, evaluate, sample_offset};
 use crate::MAX_SAMPLES;
 use crate::link::{FragmentStage, Group, Record};
-use std::ops::Range;
-use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
-use tepui_shader::{Input, PlaneIndex};
 
 #[derive(Default)]
 pub(super) struct Varyings {

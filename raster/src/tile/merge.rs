@@ -1,5 +1,8 @@
 //! Puts shaded quads into the tile. Patches go in order, so triangles that overlap within a batch blend correctly.
 
+use tepui_backend::PlaneIndex;
+use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
+
 use super::Painter;
 use super::attachment::Attachment;
 use super::bands::{Band, Passed};
@@ -10,8 +13,6 @@ use super::operations::{Mode, Target, Timing};
 use super::quads::{Patch, Storage};
 use crate::link::FragmentStage;
 use crate::{Blend, LogicOp};
-use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
-use tepui_shader::PlaneIndex;
 
 impl Painter<'_> {
     #[inline(always)]

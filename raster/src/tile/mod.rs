@@ -20,19 +20,20 @@ mod setup;
 mod spans;
 mod sweep;
 
+use std::sync::atomic::Ordering;
+
+use attachment::Attachments;
+use layer::Layer;
 pub(crate) use layer::TILE;
 pub(crate) use operations::{Operations, TargetKind, target_kind};
+use quads::Quads;
+use tepui_backend::Workspace;
+use tepui_lanes::{Simd, dispatch, kernel};
 
 use crate::geometry::{Bin, Chunk, Triangle};
 use crate::link::Pipeline;
 use crate::queue::{Command, QueuedDraw, Scene};
 use crate::{Framebuffer, Rect};
-use attachment::Attachments;
-use layer::Layer;
-use quads::Quads;
-use std::sync::atomic::Ordering;
-use tepui_lanes::{Simd, dispatch, kernel};
-use tepui_shader::Workspace;
 
 /// What one chunk has for a tile.
 #[derive(Clone, Debug, Default)]

@@ -1,12 +1,13 @@
 //! The per-fragment operations of one state, in the form that tiles run them.
 
+use tepui_backend::PlaneIndex;
+use tepui_lanes::{F32, I32, Mask, Simd};
+use tepui_sampler::{Codec, Comparison, Encoding, Image, Swizzle};
+
 use super::attachment::Attachments;
 use super::blend_bytes::ByteBlend;
 use crate::link::{Colors, FragmentStage};
 use crate::{Blend, ColorState, ColorTarget, DepthOffset, DepthState, DrawState, LogicOp, MAX_SAMPLES, StencilFace};
-use tepui_lanes::{F32, I32, Mask, Simd};
-use tepui_sampler::{Codec, Comparison, Encoding, Image, Swizzle};
-use tepui_shader::PlaneIndex;
 
 /// What a target wants from the shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,12 +1,14 @@
 //! A framebuffer to draw coloured vertices on.
 
 use std::sync::Arc;
+
+use tepui_backend::Backend;
+use tepui_ir::{Builder, Input, Interpolation, Output, Slot, Stage};
 use tepui_raster::{
     Attributes, Clear, ColorTarget, Draw, DrawState, Framebuffer, Renderer, Source, StageInputs, Topology, VertexArray,
     VertexFormat,
 };
 use tepui_sampler::{Format, Image, Size, Swizzle};
-use tepui_shader::{Backend, Builder, Input, Interpolation, Output, Slot, Stage};
 
 /// Not whole tiles.
 pub const WIDTH: u32 = 150;

@@ -2,16 +2,17 @@
 
 mod canvas;
 
-use canvas::{Canvas, HEIGHT, Vertex, WIDTH, at};
-use fastrand::Rng;
 use std::array::from_fn;
 use std::sync::Arc;
+
+use canvas::{Canvas, HEIGHT, Vertex, WIDTH, at};
+use fastrand::Rng;
+use tepui_backend::Backend;
 use tepui_raster::{
     AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, DepthState, Framebuffer, PolygonMode,
     SAMPLE_POSITIONS, StencilFace, StencilOp, Topology,
 };
 use tepui_sampler::{Comparison, Format};
-use tepui_shader::Backend;
 
 const WHITE: [f32; 4] = [1.0; 4];
 const ONE_STEP: [f32; 4] = [1.0 / 255.0; 4];
