@@ -5,8 +5,10 @@ mod geometry;
 mod link;
 mod queue;
 mod renderer;
+mod room;
 mod state;
 mod tile;
+mod tiling;
 
 pub use draw::{
     Attributes, CaptureBuffer, ComponentType, Conversion, Draw, IndexType, Indices, PrimitiveCounts, Source,

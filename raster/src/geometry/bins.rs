@@ -1,10 +1,13 @@
 //! What the geometry stage hands to the tiles.
 
-use crate::tile::TILE;
-use crate::{Framebuffer, Rect};
 use std::ops::Range;
 
-/// A counter-clockwise triangle, or a clear.
+use crate::Rect;
+use crate::room::Room;
+use crate::tile::TILE;
+use crate::tiling::{Tile, Tiling};
+
+/// A counter-clockwise triangle.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Triangle {
     /// Where their records start.
@@ -36,11 +39,33 @@ impl Triangle {
     }
 }
 
-/// The part of a chunk's `order` that is for one tile.
+/// The number of one of a chunk's triangles or clears.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Entry(u32);
+
+impl Entry {
+    const IS_CLEAR: u32 = 1 << 31;
+}
+
+/// What an [`Entry`] stands for.
+#[derive(Clone, Copy)]
+pub(crate) enum Binned<'a> {
+    Triangle(&'a Triangle),
+    Clear { command: u16, rect: Rect },
+}
+
+/// What one chunk has for a tile, in the order of drawing.
+#[derive(Clone, Copy)]
+pub(crate) struct Visit<'a> {
+    pub chunk: &'a Chunk,
+    pub entries: &'a [Entry],
+}
+
+/// Some entries, for one tile.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Bin {
-    pub tile: u32,
-    pub entries: Range<u32>,
+struct Bin {
+    tile: u32,
+    entries: Range<u32>,
 }
 
 /// The results of one geometry task.
@@ -48,16 +73,54 @@ pub(crate) struct Bin {
 pub(crate) struct Chunk {
     pub records: Vec<u32>,
     pub triangles: Vec<Triangle>,
-    /// Numbers of triangles, by tile and then in the order of drawing.
-    pub order: Vec<u32>,
-    pub bins: Vec<Bin>,
+    clears: Vec<(u16, Rect)>,
+    /// By tile, and then in the order of drawing.
+    order: Vec<Entry>,
+    /// Parts of `order`, by tile.
+    bins: Vec<Bin>,
+    /// What came after the bins were full. Each tile picks its own from these.
+    unsorted: Vec<Entry>,
 }
 
 impl Chunk {
     pub(super) fn clear(&mut self) {
         self.records.clear();
         self.triangles.clear();
+        self.clears.clear();
         self.bins.clear();
+        self.unsorted.clear();
+    }
+
+    #[inline(always)]
+    pub fn get(&self, Entry(number): Entry) -> Binned<'_> {
+        if number & Entry::IS_CLEAR == 0 {
+            return Binned::Triangle(&self.triangles[number as usize]);
+        }
+        let (command, rect) = self.clears[(number & !Entry::IS_CLEAR) as usize];
+        Binned::Clear { command, rect }
+    }
+
+    pub fn sorted_for(&self, tile: Tile) -> &[Entry] {
+        let place = self.bins.binary_search_by_key(&(tile.number as u32), |bin| bin.tile);
+        let entries = place.map_or(0..0, |place| self.bins[place].entries.clone());
+        &self.order[entries.start as usize..entries.end as usize]
+    }
+
+    /// These are drawn after the sorted ones.
+    pub fn unsorted_for(&self, tile: Tile) -> impl Iterator<Item = Entry> {
+        self.unsorted.iter().copied().filter(move |&entry| {
+            let bounds = match self.get(entry) {
+                Binned::Triangle(triangle) => triangle.bounds(),
+                Binned::Clear { rect, .. } => rect,
+            };
+            !bounds.intersection(tile.rect).is_empty()
+        })
+    }
+
+    /// The tiles that it may have something for.
+    pub fn tiles(&self, tiling: Tiling) -> impl Iterator<Item = usize> {
+        let all = if self.unsorted.is_empty() { 0 } else { tiling.count() };
+        self.bins.iter().map(|bin| bin.tile as usize).chain(0..all)
     }
 
     /// Drops the records from `first_word` on that the triangles from `first_triangle` on do not use, if those are
@@ -70,7 +133,7 @@ impl Chunk {
         // Records start at multiples of four words.
         let place = |start: u32| (start as usize - first_word) / 4;
         moves.clear();
-        moves.resize(records.len() / 4, 0);
+        moves.set_length(records.len() / 4, 0);
         for triangle in triangles.iter() {
             triangle.vertices.into_iter().chain([triangle.provoking]).for_each(|start| moves[place(start)] = 1);
         }
@@ -89,60 +152,66 @@ impl Chunk {
     }
 }
 
-/// A counting sort of triangles by tile.
+/// A counting sort of entries by tile.
 #[derive(Default)]
 pub(super) struct Sorter {
-    tiles_across: u32,
-    /// Runs of consecutive triangles in one tile, which is how meshes arrive.
+    tiling: Tiling,
+    /// Runs of consecutive entries in one tile, which is how meshes arrive.
     runs: Vec<Bin>,
     /// For each tile; all zero between chunks.
     counts: Vec<u32>,
 }
 
 impl Sorter {
-    pub fn begin(&mut self, framebuffer: &Framebuffer) {
-        self.tiles_across = framebuffer.width.div_ceil(TILE as u32);
-        self.counts.resize((self.tiles_across * framebuffer.height.div_ceil(TILE as u32)) as usize, 0);
+    /// Bounds a chunk's memory, however many tiles each of its triangles covers.
+    const MOST_RUNS: usize = 1 << 16;
+
+    pub fn begin(&mut self, tiling: Tiling) {
+        self.tiling = tiling;
+        self.counts.set_length(tiling.count(), 0);
         self.runs.clear();
     }
 
     pub fn add_clear(&mut self, chunk: &mut Chunk, command: usize, rect: Rect) {
         if !rect.is_empty() {
-            let bounds = [rect.left, rect.bottom, rect.right, rect.top].map(|edge| edge as u16);
-            chunk.triangles.push(Triangle { command: command as u16, bounds, ..Triangle::default() });
-            self.add_to_many(chunk, None);
+            let number = chunk.clears.len() as u32 | Entry::IS_CLEAR;
+            chunk.clears.add((command as u16, rect));
+            self.add_to_many(chunk, number, rect, None);
         }
     }
 
     /// Its bounds must be inside the framebuffer, and not empty.
     #[inline(always)]
     pub fn add(&mut self, chunk: &mut Chunk, triangle: Triangle) {
-        let [left, bottom, right, top] = triangle.bounds.map(u32::from);
+        let ([left, bottom, right, top], shift) = (triangle.bounds.map(u32::from), self.tiling.height_shift);
         let number = chunk.triangles.len() as u32;
-        chunk.triangles.push(triangle);
-        if (left ^ (right - 1)) | (bottom ^ (top - 1)) < TILE as u32 {
-            self.add_to(left / TILE as u32, bottom / TILE as u32, number);
+        chunk.triangles.add(triangle);
+        let crosses_edge = ((left ^ (right - 1)) / TILE as u32) | ((bottom ^ (top - 1)) >> shift) != 0;
+        if crosses_edge || self.runs.len() >= Self::MOST_RUNS {
+            self.add_to_many(chunk, number, triangle.bounds(), Some(triangle.vertices));
         } else {
-            self.add_to_many(chunk, Some(triangle.vertices));
+            self.add_to(left / TILE as u32, bottom >> shift, number);
         }
     }
 
     #[inline(always)]
     fn add_to(&mut self, column: u32, row: u32, number: u32) {
-        let tile = row * self.tiles_across + column;
+        let tile = row * self.tiling.across + column;
         match self.runs.last_mut() {
             Some(run) if run.tile == tile && run.entries.end == number => run.entries.end += 1,
-            _ => self.runs.push(Bin { tile, entries: number..number + 1 }),
+            _ => self.runs.add(Bin { tile, entries: number..number + 1 }),
         }
     }
 
-    /// Adds the chunk's last triangle to the tiles of its bounds, but for those wholly outside one of its edges.
-    fn add_to_many(&mut self, chunk: &Chunk, vertices: Option<[u32; 3]>) {
-        const SPAN: i64 = (TILE as i64) << crate::SUBPIXEL_BITS;
-        let number = chunk.triangles.len() - 1;
-        let [left, bottom, right, top] = chunk.triangles[number].bounds.map(u32::from);
-        let (columns, rows) =
-            (left / TILE as u32..right.div_ceil(TILE as u32), bottom / TILE as u32..top.div_ceil(TILE as u32));
+    /// Adds an entry to the tiles of its bounds, but for those wholly outside one of a triangle's edges.
+    fn add_to_many(&mut self, chunk: &mut Chunk, number: u32, bounds: Rect, vertices: Option<[u32; 3]>) {
+        if self.runs.len() >= Self::MOST_RUNS {
+            return chunk.unsorted.add(Entry(number));
+        }
+        let (width, height) = (TILE as u32, 1 << self.tiling.height_shift);
+        let columns = bounds.left as u32 / width..(bounds.right as u32).div_ceil(width);
+        let rows = bounds.bottom as u32 >> self.tiling.height_shift
+            ..(bounds.top as u32 + height - 1) >> self.tiling.height_shift;
         let corners = vertices.filter(|_| columns.len() > 1 && rows.len() > 1);
         let corners = corners.map(|vertices| {
             vertices.map(|start| [0, 1].map(|axis| i64::from(chunk.records[start as usize + axis] as i32)))
@@ -151,12 +220,12 @@ impl Sorter {
             for column in columns.clone() {
                 let reaches = |[from, to]: [[i64; 2]; 2]| {
                     let (a, b) = (from[1] - to[1], to[0] - from[0]);
-                    let (x, y) =
-                        ((i64::from(column) + i64::from(a > 0)) * SPAN, (i64::from(row) + i64::from(b > 0)) * SPAN);
+                    let corner = [(column + u32::from(a > 0)) * width, (row + u32::from(b > 0)) * height];
+                    let [x, y] = corner.map(|pixels| i64::from(pixels) << crate::SUBPIXEL_BITS);
                     a * (x - from[0]) + b * (y - from[1]) >= 0
                 };
                 if corners.is_none_or(|[a, b, c]| [[a, b], [b, c], [c, a]].into_iter().all(reaches)) {
-                    self.add_to(column, row, number as u32);
+                    self.add_to(column, row, number);
                 }
             }
         }
@@ -166,23 +235,22 @@ impl Sorter {
         for run in &self.runs {
             let count = &mut self.counts[run.tile as usize];
             if *count == 0 {
-                chunk.bins.push(Bin { tile: run.tile, entries: 0..0 });
+                chunk.bins.add(Bin { tile: run.tile, entries: 0..0 });
             }
             *count += run.entries.len() as u32;
         }
+        chunk.bins.sort_unstable_by_key(|bin| bin.tile);
         let mut total = 0;
         for bin in &mut chunk.bins {
             let count = std::mem::replace(&mut self.counts[bin.tile as usize], total);
             bin.entries = total..total + count;
             total += count;
         }
-        chunk.order.resize(total as usize, 0);
+        chunk.order.set_length(total as usize, Entry::default());
         for run in &self.runs {
             let next = &mut self.counts[run.tile as usize];
-            chunk.order[*next as usize..]
-                .iter_mut()
-                .zip(run.entries.clone())
-                .for_each(|(entry, number)| *entry = number);
+            let entries = chunk.order[*next as usize..].iter_mut();
+            entries.zip(run.entries.clone()).for_each(|(entry, number)| *entry = Entry(number));
             *next += run.entries.len() as u32;
         }
         chunk.bins.iter().for_each(|bin| self.counts[bin.tile as usize] = 0);

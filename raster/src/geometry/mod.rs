@@ -19,7 +19,7 @@ use std::ops::Range;
 
 use assemble::Batch;
 pub(crate) use assemble::{Listed, list_between_restarts};
-pub(crate) use bins::{Bin, Chunk, Triangle};
+pub(crate) use bins::{Binned, Chunk, Entry, Triangle, Visit};
 pub(crate) use capture::capture;
 use tepui_backend::Workspace;
 use tepui_lanes::dispatch;
@@ -128,7 +128,7 @@ pub(crate) fn fill_chunk(
 ) {
     let Some(framebuffer) = &scene.framebuffer else { return };
     chunk.clear();
-    scratch.bins.begin(framebuffer);
+    scratch.bins.begin(crate::tiling::Tiling::of(framebuffer));
     let mut at = range.start;
     while at < range.end {
         let next_command = Cursor { command: at.command + 1, ..Cursor::default() };

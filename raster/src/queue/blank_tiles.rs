@@ -4,7 +4,7 @@
 //! itself is always up to date, so forgetting is always safe.
 
 use crate::Framebuffer;
-use crate::tile::TILE;
+use crate::tiling::Tiling;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
 use tepui_sampler::{Image, Memory, Size};
@@ -76,9 +76,7 @@ impl Notebook {
             None => {
                 // Our own memory is zeros until it first changes, and reading it would only fault its pages in.
                 let note = if changes == 0 && memory.has_slack() { BlankTiles::IS_BLANK } else { 0 };
-                BlankTiles(
-                    (0..drawn[0].div_ceil(TILE as u32) * drawn[1].div_ceil(TILE as u32)).map(|_| note.into()).collect(),
-                )
+                BlankTiles((0..Tiling::of(framebuffer).count()).map(|_| note.into()).collect())
             }
         };
         if self.0.len() == Self::MOST_IMAGES {

@@ -307,6 +307,20 @@ impl Scene {
         }
     }
 
+    /// The command that a triangle is from.
+    #[inline]
+    pub fn draw(&self, command: u16) -> &QueuedDraw {
+        let Command::Draw(draw) = &self.commands[usize::from(command)] else {
+            unreachable!("only draws make triangles")
+        };
+        draw
+    }
+
+    pub fn clear(&self, command: u16) -> &Clear {
+        let Command::Clear(clear) = &self.commands[usize::from(command)] else { unreachable!("binned as a clear") };
+        clear
+    }
+
     #[inline]
     pub fn pipeline(&self, draw: &QueuedDraw) -> &Pipeline {
         &self.pipelines[draw.pipeline as usize]

@@ -6,8 +6,9 @@ use super::pool::{self, Work, lock};
 use super::scene::{Command, Scene};
 use super::stream::Running;
 use super::thread_count;
-use crate::geometry::{self, Chunk, Cursor};
-use crate::tile::{self, Visit};
+use crate::geometry::{self, Chunk, Cursor, Visit};
+use crate::tile;
+use crate::tiling::{Tile, Tiling};
 use std::ops::Range;
 use std::sync::Mutex;
 use tepui_report::{Stage, Timer};
@@ -20,10 +21,7 @@ const CHUNKS_A_THREAD: usize = 16;
 #[derive(Default)]
 pub(super) struct Buffers {
     chunks: Vec<Chunk>,
-    /// What each chunk has for each tile, sorted by tile.
-    visits: Vec<Visit>,
-    tiles: Vec<Range<usize>>,
-    counts: Vec<u32>,
+    tiles: Vec<Tile>,
 }
 
 pub(super) struct Wave {
@@ -109,30 +107,13 @@ impl Work for Wave {
         self.running.note_failure(failed);
         let chunks = self.pieces.drain(..).map(|piece| piece.1.into_inner().unwrap_or_default());
         let chunks: Vec<Chunk> = chunks.collect();
-        self.running.buffers.sort_by_tile(&chunks);
+        let tiling = self.running.scene().framebuffer.as_deref().map(Tiling::of).unwrap_or_default();
+        let mut is_touched = vec![false; tiling.count()];
+        chunks.iter().flat_map(|chunk| chunk.tiles(tiling)).for_each(|tile| is_touched[tile] = true);
+        self.running.buffers.tiles =
+            (0..tiling.count()).filter(|&tile| is_touched[tile]).map(|tile| tiling.tile(tile)).collect();
         let tasks = self.running.buffers.tiles.len();
         pool::post(Box::new(Tiles { wave: *self, chunks }), tasks, true);
-    }
-}
-
-impl Buffers {
-    fn sort_by_tile(&mut self, chunks: &[Chunk]) {
-        let bins = || (0..).zip(chunks).flat_map(|(number, chunk)| chunk.bins.iter().map(move |bin| (number, bin)));
-        self.counts.clear();
-        self.counts.resize(bins().map(|(_, bin)| bin.tile as usize + 1).max().unwrap_or(0), 0);
-        bins().for_each(|(_, bin)| self.counts[bin.tile as usize] += 1);
-        self.tiles.clear();
-        let mut total = 0;
-        for count in self.counts.iter_mut().filter(|count| **count > 0) {
-            self.tiles.push(total as usize..(total + *count) as usize);
-            (*count, total) = (total, total + *count);
-        }
-        self.visits.resize(total as usize, Visit::default());
-        for (chunk, bin) in bins() {
-            let next = &mut self.counts[bin.tile as usize];
-            self.visits[*next as usize] = Visit { chunk, bin: bin.clone() };
-            *next += 1;
-        }
     }
 }
 
@@ -145,10 +126,17 @@ impl Work for Tiles {
     fn run(&self, task: usize) {
         let _timer = Timer::start(Stage::Tiles);
         let running = &self.wave.running;
-        let visits = &running.buffers.visits[running.buffers.tiles[task].clone()];
-        running.stream.with_local(|local| {
-            tile::draw(running.scene(), &self.chunks, visits, &mut local.tile, &mut local.workspace)
-        });
+        let tile = running.buffers.tiles[task];
+        let picked: Vec<Vec<_>> = self.chunks.iter().map(|chunk| chunk.unsorted_for(tile).collect()).collect();
+        let visits = self
+            .chunks
+            .iter()
+            .zip(&picked)
+            .flat_map(|(chunk, picked)| [chunk.sorted_for(tile), picked].map(|entries| Visit { chunk, entries }));
+        let visits: Vec<_> = visits.filter(|visit| !visit.entries.is_empty()).collect();
+        running
+            .stream
+            .with_local(|local| tile::draw(running.scene(), tile, &visits, &mut local.tile, &mut local.workspace));
     }
 
     fn finish(self: Box<Self>, failed: bool) {

@@ -3,6 +3,7 @@
 
 use super::layer::{BAND_ROWS, LANE_X, Layer, TILE};
 use crate::queue::BlankTiles;
+use crate::tiling::Tile;
 use crate::{Framebuffer, MAX_DRAW_BUFFERS, Rect};
 use std::cell::Cell;
 use tepui_lanes::{Simd, kernel};
@@ -26,7 +27,7 @@ pub(super) struct Attachment<'a> {
     step: isize,
     row_bytes: usize,
     /// The part of the tile that the image has.
-    rect: Rect,
+    pub rect: Rect,
     /// Depth or stencil; colours have whole words.
     field: Option<Channel>,
     words: usize,
@@ -50,7 +51,7 @@ impl<'a> Attachments<'a> {
     pub fn new(
         framebuffer: &'a Framebuffer,
         notes: &'a [Option<BlankTiles>],
-        tile: Rect,
+        Tile { number, rect: tile }: Tile,
         layer: u32,
         layers: &'a mut Vec<Layer>,
     ) -> Self {
@@ -60,8 +61,6 @@ impl<'a> Attachments<'a> {
             layers.resize_with(needed, Layer::default);
         }
         let (mut free, mut notes) = (&layers[..], notes.iter());
-        let number =
-            tile.bottom as usize / TILE * (framebuffer.width as usize).div_ceil(TILE) + tile.left as usize / TILE;
         let mut attach = |image: &'a Image, field: Option<Channel>| {
             let words = if field.is_some() { 1 } else { image.format().layout().words() };
             let rect = tile.intersection(Rect::new(0, 0, image.size().width as i32, image.size().height as i32));

@@ -1,7 +1,7 @@
 //! Clears. One that replaces a whole attachment only leaves a note.
 
 use super::attachment::{Attachment, Attachments};
-use super::layer::{LANE_X, LANE_Y, TILE, offset_of, patch};
+use super::layer::{LANE_X, LANE_Y, offset_of, patch};
 use super::operations::{DepthFormat, Storage};
 use crate::{Clear, Framebuffer, Rect};
 use tepui_lanes::{F32, I32, Simd};
@@ -34,12 +34,15 @@ pub(super) fn apply<S: Simd>(attachments: &Attachments, framebuffer: &Framebuffe
 
 #[inline(always)]
 fn fill<S: Simd>(attachment: &Attachment, rect: Rect, words: [u32; 4], written: [u32; 4]) {
+    if attachment.rect.is_empty() {
+        return;
+    }
     if written == [u32::MAX; 4] && attachment.is_covered_by(rect) {
         return attachment.clear(words);
     }
     attachment.prepare::<S>(true);
-    let ((width, height), tile) = (patch::<S>(), TILE as i32);
-    let (left, bottom) = (rect.left % tile, rect.bottom % tile);
+    let (width, height) = patch::<S>();
+    let (left, bottom) = (rect.left - attachment.rect.left, rect.bottom - attachment.rect.bottom);
     let (right, top) = (left + rect.right - rect.left, bottom + rect.top - rect.bottom);
     let words_each = attachment.sample(0).len();
     for y in (bottom & -height..top).step_by(height as usize) {

@@ -30,17 +30,11 @@ use quads::Quads;
 use tepui_backend::Workspace;
 use tepui_lanes::{Simd, dispatch, kernel};
 
-use crate::geometry::{Bin, Chunk, Triangle};
+use crate::geometry::{Binned, Entry, Triangle, Visit};
 use crate::link::Pipeline;
-use crate::queue::{Command, QueuedDraw, Scene};
+use crate::queue::{QueuedDraw, Scene};
+use crate::tiling::Tile;
 use crate::{Framebuffer, Rect};
-
-/// What one chunk has for a tile.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Visit {
-    pub chunk: u32,
-    pub bin: Bin,
-}
 
 /// A thread's working memory for tiles.
 #[derive(Default)]
@@ -69,45 +63,40 @@ struct Painter<'a> {
     samples_passed: u64,
 }
 
-/// The triangles that a tile has still to draw.
+/// The triangles and clears that a tile has still to draw.
 struct Queue<'a> {
-    chunks: &'a [Chunk],
-    visits: &'a [Visit],
-    chunk: usize,
-    order: &'a [u32],
+    /// From the one that `entries` is of.
+    visits: &'a [Visit<'a>],
+    entries: &'a [Entry],
     layer: u16,
 }
 
 impl<'a> Queue<'a> {
-    fn new(chunks: &'a [Chunk], visits: &'a [Visit], layer: u16) -> Self {
-        Self { chunks, visits, chunk: 0, order: &[], layer }
+    fn new(visits: &'a [Visit<'a>], layer: u16) -> Self {
+        Self { visits, entries: visits.first().map_or(&[], |visit| visit.entries), layer }
     }
 
     #[inline(always)]
-    fn peek(&mut self) -> Option<&'a Triangle> {
-        loop {
-            if let Some(&number) = self.order.first() {
-                return Some(&self.chunks[self.chunk].triangles[number as usize]);
-            }
-            let visit = self.visits.split_off_first()?;
-            let chunk = &self.chunks[visit.chunk as usize];
-            (self.chunk, self.order) =
-                (visit.chunk as usize, &chunk.order[visit.bin.entries.start as usize..visit.bin.entries.end as usize]);
+    fn peek(&mut self) -> Option<Binned<'a>> {
+        while self.entries.is_empty() {
+            self.visits.split_off_first()?;
+            self.entries = self.visits.first()?.entries;
         }
+        Some(self.visits[0].chunk.get(self.entries[0]))
     }
 
     #[inline(always)]
     fn skip(&mut self) {
-        self.order = &self.order[1..];
+        self.entries = &self.entries[1..];
     }
 
     /// Takes up to a vector of the command's triangles, all of one chunk, and returns that chunk's records.
     #[inline(always)]
     fn next_group<S: Simd>(&mut self, command: u16, group: &mut setup::Group) -> Option<&'a [u32]> {
-        self.peek().filter(|next| next.command == command)?;
-        let chunk = &self.chunks[self.chunk];
+        self.peek().filter(|next| matches!(next, Binned::Triangle(next) if next.command == command))?;
+        let chunk = self.visits[0].chunk;
         group.len = 0;
-        while let Some(triangle) = self.order.first().map(|&number| &chunk.triangles[number as usize]) {
+        while let Some(Binned::Triangle(triangle)) = self.entries.first().map(|&entry| chunk.get(entry)) {
             if triangle.command != command || group.len == S::LANES {
                 break;
             }
@@ -119,20 +108,11 @@ impl<'a> Queue<'a> {
     }
 }
 
-pub(crate) fn draw(
-    scene: &Scene,
-    chunks: &[Chunk],
-    visits: &[Visit],
-    scratch: &mut Scratch,
-    workspace: &mut Workspace,
-) {
-    let (Some(framebuffer), Some(first)) = (&scene.framebuffer, visits.first()) else { return };
-    let across = framebuffer.width.div_ceil(TILE as u32);
-    let [x, y] = [first.bin.tile % across, first.bin.tile / across].map(|tiles| tiles as i32 * TILE as i32);
-    let rect = Rect::new(x, y, TILE as i32, TILE as i32).intersection(framebuffer.bounds());
+pub(crate) fn draw(scene: &Scene, tile: Tile, visits: &[Visit], scratch: &mut Scratch, workspace: &mut Workspace) {
+    let Some(framebuffer) = &scene.framebuffer else { return };
     for layer in 0..framebuffer.layers.max(1) as u16 {
-        let queue = Queue::new(chunks, visits, layer);
-        dispatch!(scene.isa, S => draw_layer::<S>(scene, framebuffer, rect, queue, scratch, workspace));
+        let queue = Queue::new(visits, layer);
+        dispatch!(scene.isa, S => draw_layer::<S>(scene, framebuffer, tile, queue, scratch, workspace));
     }
 }
 
@@ -140,22 +120,27 @@ pub(crate) fn draw(
 fn draw_layer<S: Simd>(
     scene: &Scene,
     framebuffer: &Framebuffer,
-    rect: Rect,
+    tile: Tile,
     mut queue: Queue,
     scratch: &mut Scratch,
     workspace: &mut Workspace,
 ) {
     let Scratch { layers, batch, group, candidates, spans, varyings } = scratch;
-    let attachments = &Attachments::new(framebuffer, &scene.blank_tiles, rect, queue.layer.into(), layers);
-    while let Some(first) = queue.peek() {
-        let draw = match &scene.commands[usize::from(first.command)] {
-            Command::Draw(draw) => draw,
-            Command::Clear(clear) => {
-                kernel!(S, clear::apply::<S>(attachments, framebuffer, clear, first.bounds().intersection(rect)));
+    let attachments = &Attachments::new(framebuffer, &scene.blank_tiles, tile, queue.layer.into(), layers);
+    let rect = tile.rect;
+    while let Some(next) = queue.peek() {
+        let first = match next {
+            Binned::Triangle(first) => first,
+            Binned::Clear { command, rect: cleared } => {
+                kernel!(
+                    S,
+                    clear::apply::<S>(attachments, framebuffer, scene.clear(command), cleared.intersection(rect))
+                );
                 queue.skip();
                 continue;
             }
         };
+        let draw = scene.draw(first.command);
         if first.flags & Triangle::LAYER != queue.layer {
             queue.skip();
             continue;
