@@ -27,7 +27,7 @@
 //! caller gets 0, or -1 if it expects a `GLint`.
 //!
 //! The glue packs the arguments into words and hands them to `gl-abi/dispatch.rs`, which finds the context, refuses
-//! calls inside `glBegin` and legacy calls outside the compatibility profile, records into display lists (see
+//! calls inside `glBegin` and those that `features` does not give the context, records into display lists (see
 //! `rules.rs`; pointers are copied by the registry's `len`), stores errors and stops panics. A name that nothing
 //! binds is exported too, and raises `GL_INVALID_OPERATION`.
 
@@ -60,7 +60,8 @@ pub fn write(registry: &Registry, handlers: &Handlers, out: &Path) -> Result<()>
         match bound.map(|bound| &registry.commands[bound]).filter(|bound| same_signature(bound, command)) {
             Some(bound) => write_export(&mut code, name, bound, registry, &rules)?,
             None => {
-                writeln!(code, "#[unsafe(no_mangle)] pub extern \"C\" fn {name}() -> Word {{ missing({name:?}) }}")?;
+                let body = format!("missing({name:?}).tell_callback()");
+                writeln!(code, "#[unsafe(no_mangle)] pub extern \"C-unwind\" fn {name}() -> Word {{ {body} }}")?;
                 missing.push(name);
             }
         }
@@ -68,12 +69,8 @@ pub fn write(registry: &Registry, handlers: &Handlers, out: &Path) -> Result<()>
 
     let rows: Vec<String> = registry.commands.keys().map(|name| format!("({name:?}, {name} as *const ())")).collect();
     writeln!(code, "const ADDRESSES: &[(&str, *const ())] = &[\n{}];", rows.join(",\n"))?;
-    writeln!(code, "#[cfg(test)] const MISSING_BY_FEATURE: &[(&str, &[&str])] = &[")?;
-    for (feature, commands) in &registry.features {
-        let lacking: Vec<_> = commands.iter().filter(|name| missing.binary_search(name).is_ok()).collect();
-        writeln!(code, "({feature:?}, &{lacking:?}),")?;
-    }
-    writeln!(code, "];")?;
+    writeln!(code, "#[cfg(test)] const MISSING: &[&str] = &{missing:?};")?;
+    writeln!(code, "#[cfg(test)] const BOUND: &[&str] = &{:?};", handlers.keys().collect::<Vec<_>>())?;
     Ok(std::fs::write(out.join("entry_points.rs"), code)?)
 }
 
@@ -167,7 +164,7 @@ fn returns(command: &Command) -> bool {
 
 fn write_export(code: &mut String, name: &str, command: &Command, registry: &Registry, rules: &Rules) -> Result<()> {
     let canonical = registry.canonical(name);
-    let (class, legacy) = (rules.class(canonical), registry.legacy.contains(canonical));
+    let class = rules.class(canonical);
     // A vertex's floats are only stored; its other types are converted.
     let stores_floats =
         class == Class::PerVertex && command.parameters.last().is_some_and(|last| last.base == "GLfloat");
@@ -191,8 +188,9 @@ fn write_export(code: &mut String, name: &str, command: &Command, registry: &Reg
         Class::Listed => format!("Kind::Listed(&[{}])", captures(command)?),
     };
     let body = format!("run_{}", command.result.name);
-    let flags = format!("legacy: {legacy}, computes: {computes}");
-    let entry = format!("&Entry {{ name: {name:?}, kind: {kind}, {flags}, failure: {failure}, body: {body} }}");
+    let flags = format!("feature: Feature::accepting({:?}), computes: {computes}", command.result.name);
+    let entry =
+        format!("&const {{ Entry {{ name: {name:?}, kind: {kind}, {flags}, failure: {failure}, body: {body} }} }}");
     let call = match class {
         Class::PerVertex => "dispatch_vertex",
         _ if rules.is_frequent(name) => "dispatch_frequent",
@@ -202,8 +200,13 @@ fn write_export(code: &mut String, name: &str, command: &Command, registry: &Reg
         true => (format!("-> {}", c_type(&command.result)), " as _"),
         false => (String::new(), ";"),
     };
-    writeln!(code, "#[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}({declared}) {result} {{")?;
-    Ok(writeln!(code, "    unsafe {{ {call}({entry}, &[{words}]){cast} }}\n}}")?)
+    writeln!(code, "#[unsafe(no_mangle)] pub unsafe extern \"C-unwind\" fn {name}({declared}) {result} {{")?;
+    let mut done = format!("{call}({entry}, &[{words}])");
+    if call != "dispatch" {
+        writeln!(code, "    #[inline(never)] unsafe fn guarded({declared}) -> Done {{ unsafe {{ {done} }} }}")?;
+        done = format!("guarded({})", (0..command.parameters.len()).map(|n| format!("a{n}, ")).collect::<String>());
+    }
+    Ok(writeln!(code, "    unsafe {{ {done} }}.tell_callback(){cast}\n}}")?)
 }
 
 /// How a display list copies each pointer argument.

@@ -1,6 +1,6 @@
-//! The commands of the Khronos registry, and the versions and extensions that they belong to.
+//! The commands of the Khronos registry.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use roxmltree::Node;
 
@@ -25,45 +25,20 @@ pub struct Command {
 
 pub struct Registry {
     pub commands: BTreeMap<String, Command>,
-    /// The commands that each version (`GL_VERSION_1_0`) and extension (`GL_ARB_sync`) brings.
-    pub features: BTreeMap<String, BTreeSet<String>>,
-    /// The commands that only the compatibility profile has.
-    pub legacy: BTreeSet<String>,
 }
 
 impl Registry {
     pub fn load() -> Result<Self> {
         let document = roxmltree::Document::parse(std::str::from_utf8(khronos_api::GL_XML)?)?;
         let root = document.root_element();
-        let mut registry = Self { commands: BTreeMap::new(), features: BTreeMap::new(), legacy: BTreeSet::new() };
+        let mut registry = Self { commands: BTreeMap::new() };
         for node in children(root, "commands").flat_map(|block| children(block, "command")) {
             let result = parameter(children(node, "proto").next().ok_or("a command has no prototype")?);
             let parameters = children(node, "param").map(parameter).collect();
             let alias = children(node, "alias").find_map(|alias| alias.attribute("name")).map(str::to_owned);
             registry.commands.insert(result.name.clone(), Command { result, parameters, alias });
         }
-        let extensions = children(root, "extensions").flat_map(|block| children(block, "extension"));
-        for feature in children(root, "feature").chain(extensions) {
-            registry.add_feature(feature);
-        }
         Ok(registry)
-    }
-
-    fn add_feature(&mut self, feature: Node) {
-        let brought = self.features.entry(feature.attribute("name").unwrap_or_default().to_owned()).or_default();
-        for block in feature.children() {
-            for name in children(block, "command").filter_map(|command| command.attribute("name")) {
-                if block.has_tag_name("require") {
-                    brought.insert(name.to_owned());
-                }
-                if feature.attribute("api") == Some("gl") {
-                    match (block.tag_name().name(), block.attribute("profile")) {
-                        ("remove", _) | (_, Some("compatibility")) => self.legacy.insert(name.to_owned()),
-                        _ => self.legacy.remove(name),
-                    };
-                }
-            }
-        }
     }
 
     /// The name under which the registry describes a command and all its aliases.

@@ -17,7 +17,7 @@ const ALSO_INSIDE_BEGIN: &[&str] =
 
 /// Calls that go into display lists, but capture pixels, arrays or control points by rules of their own.
 const SELF_RECORDING: &[&str] = &[
-    "gl{,Compressed}Tex{,Sub}Image{1,2,3}D",
+    "gl{,Compressed}Tex{,Sub}Image{1,2,3}D{,OES}",
     "gl{,Compressed}TextureSubImage{1,2,3}D",
     "gl{Bitmap,DrawPixels,PolygonStipple}",
     "gl{PixelMap,Map1,Map2}*",

@@ -1,15 +1,11 @@
 //! KHR_debug and ARB_debug_output.
 
-use std::ffi::{c_char, c_void};
-
 use tepui_core::debug::{Callback, Filter, Label, Message};
 use tepui_core::error::{Result, non_negative};
 use tepui_core::limits::{MAX_DEBUG_MESSAGE_LENGTH, MAX_LABEL_LENGTH};
 use tepui_core::{Context, invalid_value};
 
 use crate::client::{In, Out};
-
-type DebugProc = unsafe extern "C" fn(u32, u32, u32, u32, i32, *const c_char, *const c_void);
 
 fn bounded<'call>(text: In<u8>, length: i32, limit: usize) -> Result<&'call [u8]> {
     let too_long = || invalid_value!("the text must be shorter than {limit} bytes");
@@ -34,21 +30,8 @@ fn load(label: &Label, capacity: i32, length: Out<i32>, out: Out<u8>) -> Result<
 }
 
 /// `glDebugMessageCallback`
-pub fn set_callback(context: &mut Context, function_address: usize, user: In<u8>) -> Result<()> {
-    let user_address = user.address();
-    // SAFETY: the argument is a `GLDEBUGPROC` or null.
-    let function = unsafe { std::mem::transmute::<usize, Option<DebugProc>>(function_address) };
-    context.debug.callback = function.map(|function| {
-        let call = move |message: &Message| {
-            let Message { source, kind, id, severity, .. } = *message;
-            let text = [&message.text[..], b"\0"].concat();
-            let user = std::ptr::with_exposed_provenance(user_address);
-            // SAFETY: the program registered the function for just such calls, and the text outlives this one.
-            unsafe { function(source, kind, id, severity, message.text.len() as i32, text.as_ptr().cast(), user) };
-        };
-        Callback { function_address, user_address, call: Box::new(call) }
-    });
-    Ok(())
+pub fn set_callback(context: &mut Context, function: usize, user: In<u8>) {
+    context.debug.callback = (function != 0).then(|| Callback { function, user: user.address() });
 }
 
 /// `glDebugMessageControl`

@@ -7,7 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use tepui_core::error::{GlError, Result};
 use tepui_core::get::parameter_count;
-use tepui_core::{Context, invalid_operation, out_of_memory};
+use tepui_core::{Context, Feature, invalid_operation, out_of_memory};
 use tepui_lanes::FloatMode;
 
 use crate::client::In;
@@ -16,11 +16,28 @@ use crate::door::fork::InCall;
 
 pub type Word = u64;
 
+/// A call that has let go of the context.
+pub struct Done {
+    result: Word,
+    has_messages: bool,
+}
+
+impl Done {
+    /// The last thing that an export does, in a frame of its own; see `callback.rs`.
+    #[inline(always)]
+    pub fn tell_callback(self) -> Word {
+        if self.has_messages {
+            crate::callback::deliver_messages();
+        }
+        self.result
+    }
+}
+
 pub struct Entry {
     pub name: &'static str,
     pub kind: Kind,
-    /// Whether only the compatibility profile has the call.
-    pub legacy: bool,
+    /// The contexts that have the call.
+    pub feature: Feature,
     /// Whether the call needs the standard floating-point mode.
     pub computes: bool,
     /// What the call returns after an error.
@@ -54,7 +71,7 @@ pub enum Length {
 /// # Safety
 /// `words` must be the arguments of the call that `entry` describes, valid as the specification demands.
 #[inline(never)]
-pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Word {
+pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Done {
     // SAFETY: the caller's promise.
     unsafe { dispatch_frequent(entry, words) }
 }
@@ -64,7 +81,7 @@ pub unsafe fn dispatch(entry: &'static Entry, words: &[Word]) -> Word {
 /// # Safety
 /// As for `dispatch`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub unsafe fn dispatch_frequent(entry: &'static Entry, words: &[Word]) -> Word {
+pub unsafe fn dispatch_frequent(entry: &'static Entry, words: &[Word]) -> Done {
     let _mode = entry.computes.then(FloatMode::standard);
     guarded::<true>(
         entry,
@@ -90,28 +107,30 @@ pub unsafe fn dispatch_frequent(entry: &'static Entry, words: &[Word]) -> Word {
 /// # Safety
 /// As for `dispatch`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub unsafe fn dispatch_vertex(entry: &'static Entry, words: &[Word]) -> Word {
+pub unsafe fn dispatch_vertex(entry: &'static Entry, words: &[Word]) -> Done {
     let _mode = entry.computes.then(FloatMode::standard);
     // SAFETY: the caller's promise.
     guarded::<false>(entry, |context| unsafe { (entry.body)(context, words) })
 }
 
 #[inline(always)]
-fn guarded<const TAKES_LOCKS: bool>(entry: &'static Entry, call: impl FnOnce(&mut Context) -> Result<Word>) -> Word {
-    let Some(mut context) = current::get() else { return entry.failure.into() };
+fn guarded<const TAKES_LOCKS: bool>(entry: &'static Entry, call: impl FnOnce(&mut Context) -> Result<Word>) -> Done {
+    let Some(mut context) = current::get() else { return Done { result: entry.failure.into(), has_messages: false } };
     // SAFETY: it is current throughout the call.
     let _in_call = TAKES_LOCKS.then(|| unsafe { InCall::enter(context) });
-    // SAFETY: a current context is alive and this thread's alone, and GL calls do not nest.
+    // SAFETY: a current context is alive and this thread's alone. Calls do not nest, as the callback runs after them.
     let context = unsafe { context.as_mut() };
-    if entry.legacy && !context.api.is_compatibility() {
-        return fail(context, entry, invalid_operation!("only the compatibility profile has this call"));
-    }
-    match catch_unwind(AssertUnwindSafe(|| call(context))) {
-        Ok(Ok(result)) => result,
-        Ok(Err(error)) => fail(context, entry, error),
-        // After this error the specification leaves the state undefined, which is the truth here.
-        Err(_) => fail(context, entry, out_of_memory!("Tepui met an internal fault; please report it")),
-    }
+    let result = if context.features.has(entry.feature) {
+        match catch_unwind(AssertUnwindSafe(|| call(context))) {
+            Ok(Ok(result)) => result,
+            Ok(Err(error)) => fail(context, entry, error),
+            // After this error the specification leaves the state undefined, which is the truth here.
+            Err(_) => fail(context, entry, out_of_memory!("Tepui met an internal fault; please report it")),
+        }
+    } else {
+        fail(context, entry, invalid_operation!("this kind of context does not have the call"))
+    };
+    Done { result, has_messages: context.debug.has_new_for_callback() }
 }
 
 #[cold]
@@ -123,9 +142,9 @@ fn fail(context: &mut Context, entry: &Entry, error: GlError) -> Word {
 
 /// The body of every exported function that has no entry point.
 #[inline(never)]
-pub fn missing(name: &str) -> Word {
+pub fn missing(name: &str) -> Done {
     current::with(|context| context.raise(name, &invalid_operation!("Tepui does not offer this call")));
-    0
+    Done { result: 0, has_messages: true }
 }
 
 /// # Safety

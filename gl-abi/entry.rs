@@ -6,10 +6,12 @@
 use std::ffi::c_void;
 
 use tepui_core::error::Result;
-use tepui_core::{Context, gl};
+use tepui_core::{Context, Feature, gl};
 
 use crate::client::{In, Out};
-use crate::dispatch::{Capture, Entry, Kind, Length, Word, dispatch, dispatch_frequent, dispatch_vertex, missing};
+use crate::dispatch::{
+    Capture, Done, Entry, Kind, Length, Word, dispatch, dispatch_frequent, dispatch_vertex, missing,
+};
 
 include!(concat!(env!("OUT_DIR"), "/entry_points.rs"));
 
@@ -21,9 +23,9 @@ pub fn address(name: &[u8]) -> Option<*const c_void> {
 
 #[cfg(test)]
 mod tests {
-    use tepui_core::{Api, extensions};
+    use tepui_core::{Api, Feature, Features};
 
-    use super::{MISSING_BY_FEATURE, address};
+    use super::{BOUND, MISSING, address};
 
     /// Parts of the names of functions that an extension has only beside another one, which is not on offer.
     const CONDITIONAL: &[&str] = &[
@@ -42,12 +44,19 @@ mod tests {
         "Minmax",
     ];
 
+    fn is_offered(feature: Feature) -> bool {
+        Api::ALL.into_iter().any(|api| Features::of(api).has(feature))
+    }
+
+    #[test]
+    fn every_entry_point_can_be_reached() {
+        let unreachable: Vec<_> = BOUND.iter().filter(|name| !is_offered(Feature::accepting(name))).collect();
+        assert!(unreachable.is_empty(), "{unreachable:?}");
+    }
+
     #[test]
     fn every_function_of_every_version_and_extension_on_offer_has_an_entry_point() {
-        let is_offered =
-            |feature| [Api::Compatibility, Api::Es].into_iter().any(|api| extensions::offers(api, feature));
-        let offered = MISSING_BY_FEATURE.iter().filter(|(feature, _)| is_offered(feature));
-        let missing = offered.flat_map(|(_, missing)| missing.iter());
+        let missing = MISSING.iter().filter(|name| is_offered(Feature::of_call(name)));
         let lacking: Vec<_> = missing.filter(|name| !CONDITIONAL.iter().any(|part| name.contains(part))).collect();
         assert!(lacking.is_empty(), "{lacking:?}");
     }

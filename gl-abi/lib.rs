@@ -5,6 +5,7 @@
 #[macro_use]
 mod door;
 
+mod callback;
 mod egl;
 mod glx;
 mod osmesa;

@@ -207,9 +207,9 @@ impl Context {
 
 state_rows! { |c|
     values {
-        ATTRIB_STACK_DEPTH, COMPATIBILITY => c.attribute_stacks.server.len();
-        CLIENT_ATTRIB_STACK_DEPTH, COMPATIBILITY => c.attribute_stacks.client.len();
-        MAX_ATTRIB_STACK_DEPTH, COMPATIBILITY => MAX_ATTRIB_STACK_DEPTH;
-        MAX_CLIENT_ATTRIB_STACK_DEPTH, COMPATIBILITY => MAX_CLIENT_ATTRIB_STACK_DEPTH;
+        ATTRIB_STACK_DEPTH => c.attribute_stacks.server.len();
+        CLIENT_ATTRIB_STACK_DEPTH => c.attribute_stacks.client.len();
+        MAX_ATTRIB_STACK_DEPTH => MAX_ATTRIB_STACK_DEPTH;
+        MAX_CLIENT_ATTRIB_STACK_DEPTH => MAX_CLIENT_ATTRIB_STACK_DEPTH;
     }
 }

@@ -9,7 +9,7 @@ use crate::fixed::texenv::Environment;
 use crate::fixed::texgen::Generator;
 use crate::limits::{MAX_COMBINED_TEXTURE_IMAGE_UNITS, MAX_TEXTURE_COORDS};
 use crate::{
-    Api, Dirty, attribute_stack, buffer, debug, draw, feedback, fixed, fragment, framebuffer, gl, hint, list,
+    Api, Dirty, Features, attribute_stack, buffer, debug, draw, feedback, fixed, fragment, framebuffer, gl, hint, list,
     out_of_memory, pixel, primitive, program, query, selection, sync, texture, transform, transform_feedback, vertex,
 };
 
@@ -51,7 +51,7 @@ pub struct ShareGroup {
 }
 
 pub struct Context {
-    pub api: Api,
+    pub features: Features,
     pub config: ContextConfig,
     pub shared: Arc<ShareGroup>,
     pub dirty: Dirty,
@@ -95,17 +95,17 @@ pub struct Context {
 
 impl Context {
     pub fn new(config: ContextConfig, share: Option<Arc<ShareGroup>>) -> Self {
-        let api = config.api;
+        let features = crate::version::features(config.api);
         Self {
-            api,
+            features,
             config,
             shared: share.unwrap_or_default(),
             dirty: Dirty::ALL,
             debug: debug::State::new(config.debug),
-            textures: texture::State::new(api),
-            pixels: pixel::State::new(api),
-            framebuffers: framebuffer::State::new(api),
-            programs: program::State::new(api),
+            textures: texture::State::new(features),
+            pixels: Default::default(),
+            framebuffers: Default::default(),
+            programs: Default::default(),
             lists: list::State::default(),
             renderer: Renderer::new(),
             immediate: Default::default(),
@@ -133,7 +133,7 @@ impl Context {
             selection: Default::default(),
             attribute_stacks: Default::default(),
             snapshot: Default::default(),
-            color: fragment::color::State::new(api),
+            color: fragment::color::State::new(features),
             generators: [std::array::from_fn(Generator::new); MAX_TEXTURE_COORDS],
             texture_environments: [Environment::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS].into(),
             error: gl::NO_ERROR,
@@ -151,6 +151,19 @@ impl Context {
             let text = format!("{} in {call}: {}", gl::name(code), error.message());
             self.debug.report(gl::DEBUG_SOURCE_API, gl::DEBUG_TYPE_ERROR, code, gl::DEBUG_SEVERITY_HIGH, &text);
         }
+    }
+
+    /// Hides an error from `glGetError` while the debug callback hears of it. Says whether it was the one that waits.
+    pub fn withhold_error(&mut self, code: u32) -> bool {
+        let is_waiting = self.error == code;
+        if is_waiting {
+            self.error = gl::NO_ERROR;
+        }
+        is_waiting
+    }
+
+    pub fn restore_error(&mut self, code: u32) {
+        self.error = code;
     }
 
     /// `glGetError`

@@ -160,8 +160,8 @@ impl Context {
 
 state_rows! { |c|
     values {
-        RENDER_MODE, COMPATIBILITY => gl::unparse(c.feedback.mode, MODES);
-        FEEDBACK_BUFFER_SIZE, COMPATIBILITY => c.feedback.results.capacity;
-        FEEDBACK_BUFFER_TYPE, COMPATIBILITY => gl::unparse(c.feedback.sizes, TYPES);
+        RENDER_MODE => gl::unparse(c.feedback.mode, MODES);
+        FEEDBACK_BUFFER_SIZE => c.feedback.results.capacity;
+        FEEDBACK_BUFFER_TYPE => gl::unparse(c.feedback.sizes, TYPES);
     }
 }

@@ -1,30 +1,7 @@
-//! Every enum of the Khronos registry, without its `GL_`. A name that starts with a digit keeps the underscore.
+//! The enums of the Khronos registry, and tables that turn them into types.
 
-#![allow(non_upper_case_globals)]
-
-use std::fmt;
-
-include!(concat!(env!("OUT_DIR"), "/gl.rs"));
-
-/// Shows as `GL_TEXTURE_2D`, or in hexadecimal where the value has no name of its own.
-#[derive(Clone, Copy, Debug)]
-pub struct Name(u32);
-
-pub fn name(value: u32) -> Name {
-    Name(value)
-}
-
-impl fmt::Display for Name {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match NAME_ROWS.binary_search_by_key(&self.0, |row| row.0) {
-            Ok(row) => {
-                let (_, start, length) = NAME_ROWS[row];
-                out.write_str(&NAME_TEXT[start as usize..][..usize::from(length)])
-            }
-            Err(_) => write!(out, "{:#06x}", self.0),
-        }
-    }
-}
+pub use tepui_features::gl::*;
+use tepui_features::{Feature, Features};
 
 /// Finds `value` in a table of the enums that `argument` takes; the error lists them.
 pub fn parse<T: Copy>(argument: &str, value: u32, table: &[(u32, T)]) -> crate::error::Result<T> {
@@ -49,4 +26,37 @@ pub fn unparse<T: PartialEq>(parsed: T, table: &[(u32, T)]) -> u32 {
 fn not_one_of(argument: &str, value: u32, allowed: &mut dyn Iterator<Item = u32>) -> crate::error::GlError {
     let allowed: Vec<String> = allowed.map(|each| name(each).to_string()).collect();
     crate::invalid_enum!("{argument} is {}, but must be one of {}", name(value), allowed.join(", "))
+}
+
+/// A table of what each enum stands for, which only the contexts that have the enum can find.
+pub struct Table<T: 'static, const N: usize>([(u32, T); N], [Feature; N]);
+
+impl<T: Copy, const N: usize> Table<T, N> {
+    pub const fn new(rows: [(u32, T); N]) -> Self {
+        let (mut features, mut index) = ([Feature::NOWHERE; N], 0);
+        while index < N {
+            features[index] = Feature::of_enum(rows[index].0);
+            index += 1;
+        }
+        Self(rows, features)
+    }
+
+    #[inline]
+    pub fn find(&self, features: Features, value: u32) -> Option<T> {
+        let index = self.0.iter().position(|row| row.0 == value)?;
+        features.has(self.1[index]).then_some(self.0[index].1)
+    }
+
+    /// The error lists the enums that `argument` takes.
+    #[inline]
+    pub fn parse(&self, features: Features, argument: &str, value: u32) -> crate::error::Result<T> {
+        self.find(features, value).ok_or_else(|| {
+            let rows = self.0.iter().zip(self.1).filter(|(_, feature)| features.has(*feature));
+            not_one_of(argument, value, &mut rows.map(|(row, _)| row.0))
+        })
+    }
+
+    pub const fn rows(&self) -> &[(u32, T)] {
+        &self.0
+    }
 }

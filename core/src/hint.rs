@@ -2,24 +2,24 @@
 
 use crate::error::Result;
 use crate::get::Row;
-use crate::{Apis, Context, gl, invalid_enum};
+use crate::{Context, Feature, gl, invalid_enum};
 
 macro_rules! hints {
-    ($($name:ident, $apis:ident;)*) => {
-        const TARGETS: &[(u32, Apis)] = &[$((gl::$name, Apis::$apis)),*];
-        pub const STATE_ROWS: &[Row] = &[$(Row::new(gl::$name, Apis::$apis, |c| c.hints.mode(gl::$name).into())),*];
+    ($($name:ident)*) => {
+        const TARGETS: &[(u32, Feature)] = &[$((gl::$name, Feature::of_enum(gl::$name))),*];
+        pub const STATE_ROWS: &[Row] = &[$(Row::new(gl::$name, |c| c.hints.mode(gl::$name).into())),*];
     };
 }
 
 hints! {
-    PERSPECTIVE_CORRECTION_HINT, COMPATIBILITY;
-    POINT_SMOOTH_HINT, COMPATIBILITY;
-    LINE_SMOOTH_HINT, DESKTOP;
-    POLYGON_SMOOTH_HINT, DESKTOP;
-    FOG_HINT, COMPATIBILITY;
-    GENERATE_MIPMAP_HINT, NOT_CORE;
-    TEXTURE_COMPRESSION_HINT, DESKTOP;
-    FRAGMENT_SHADER_DERIVATIVE_HINT, ALL;
+    PERSPECTIVE_CORRECTION_HINT
+    POINT_SMOOTH_HINT
+    LINE_SMOOTH_HINT
+    POLYGON_SMOOTH_HINT
+    FOG_HINT
+    GENERATE_MIPMAP_HINT
+    TEXTURE_COMPRESSION_HINT
+    FRAGMENT_SHADER_DERIVATIVE_HINT
 }
 
 #[derive(Clone)]
@@ -40,7 +40,7 @@ impl Hints {
 impl Context {
     /// `glHint`
     pub fn hint(&mut self, target: u32, mode: u32) -> Result<()> {
-        let index = TARGETS.iter().position(|&(name, apis)| name == target && apis.contains(self.api));
+        let index = TARGETS.iter().position(|&(name, feature)| name == target && self.features.has(feature));
         let index =
             index.ok_or_else(|| invalid_enum!("target is {}, which is no hint of this API", gl::name(target)))?;
         gl::one_of("mode", mode, &[gl::DONT_CARE, gl::FASTEST, gl::NICEST])?;

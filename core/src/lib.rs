@@ -2,7 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-pub mod api;
 pub mod attribute_stack;
 pub mod buffer;
 pub mod context;
@@ -10,7 +9,7 @@ pub mod debug;
 pub mod dirty;
 pub mod draw;
 pub mod error;
-pub mod extensions;
+
 pub mod feedback;
 pub mod fixed;
 pub mod fragment;
@@ -19,7 +18,7 @@ pub mod get;
 pub mod gl;
 pub mod hint;
 pub mod identity;
-pub mod limits;
+
 pub mod list;
 pub mod names;
 pub mod parameters;
@@ -37,6 +36,6 @@ pub mod transform_feedback;
 pub mod version;
 pub mod vertex;
 
-pub use api::{Api, Apis};
 pub use context::{Context, ContextConfig, ShareGroup};
 pub use dirty::Dirty;
+pub use tepui_features::{Api, Feature, Features, limits};

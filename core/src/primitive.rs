@@ -9,7 +9,7 @@ use crate::get::state_rows;
 use crate::limits::{MAX_LINE_WIDTH, MAX_POINT_SIZE, MAX_TEXTURE_COORDS};
 use crate::parameters::{Parameter, unknown_name};
 use crate::scalar::Scalar;
-use crate::{Api, Context, Dirty, gl, invalid_enum, invalid_value};
+use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_value};
 
 /// The faces that a `face` argument names: front, back.
 pub const FACES: &[(u32, [bool; 2])] =
@@ -129,7 +129,8 @@ impl Context {
     }
 
     pub fn set_point_parameter(&mut self, parameter: &Parameter) -> Result<()> {
-        let (point, legacy, [a, b, c, _]) = (&mut self.point, self.api.is_compatibility(), parameter.floats);
+        let (point, legacy, [a, b, c, _]) =
+            (&mut self.point, self.features.has(Feature::FIXED_FUNCTION), parameter.floats);
         match parameter.name {
             gl::POINT_SIZE_MIN if legacy => point.min_size = parameter.non_negative()?,
             gl::POINT_SIZE_MAX if legacy => point.max_size = parameter.non_negative()?,
@@ -147,7 +148,7 @@ impl Context {
 
     /// `glLineWidth`
     pub fn line_width(&mut self, width: f32) -> Result<()> {
-        if width > 1.0 && self.api == Api::Core && self.config.forward_compatible {
+        if width > 1.0 && self.features.has(Feature::WIDE_LINES_DEPRECATED) && self.config.forward_compatible {
             return Err(invalid_value!("width is {width}, but a forward-compatible context has no wide lines"));
         }
         self.dirty.assign(&mut self.line.width, positive("width", width)?, Dirty::PIPELINE);
@@ -175,7 +176,7 @@ impl Context {
 
     /// `glPolygonMode`
     pub fn polygon_mode(&mut self, face: u32, mode: u32) -> Result<()> {
-        if face != gl::FRONT_AND_BACK && !self.api.is_compatibility() {
+        if face != gl::FRONT_AND_BACK && !self.features.has(Feature::POLYGON_MODE_BY_FACE) {
             return Err(invalid_enum!("face is {}, but must be GL_FRONT_AND_BACK in this profile", gl::name(face)));
         }
         let (faces, mode) = (gl::parse("face", face, FACES)?, gl::parse("mode", mode, MODES)?);
@@ -198,40 +199,40 @@ impl Context {
 
 state_rows! { |c|
     values {
-        POINT_SIZE, DESKTOP => c.point.size;
-        POINT_SIZE_MIN, COMPATIBILITY => c.point.min_size;
-        POINT_SIZE_MAX, COMPATIBILITY => c.point.max_size;
-        POINT_DISTANCE_ATTENUATION, COMPATIBILITY => c.point.attenuation;
-        POINT_FADE_THRESHOLD_SIZE, DESKTOP => c.point.fade_threshold;
-        POINT_SPRITE_COORD_ORIGIN, DESKTOP => c.point.sprite_origin;
-        POINT_SIZE_RANGE, DESKTOP => [1.0, MAX_POINT_SIZE];
-        ALIASED_POINT_SIZE_RANGE, ALL => [1.0, MAX_POINT_SIZE];
-        POINT_SIZE_GRANULARITY, DESKTOP => WIDTH_GRANULARITY;
-        LINE_WIDTH, ALL => c.line.width;
-        LINE_WIDTH_RANGE, DESKTOP => [1.0, MAX_LINE_WIDTH];
-        ALIASED_LINE_WIDTH_RANGE, ALL => [1.0, MAX_LINE_WIDTH];
-        LINE_WIDTH_GRANULARITY, DESKTOP => WIDTH_GRANULARITY;
-        LINE_STIPPLE_PATTERN, COMPATIBILITY => i32::from(c.line.stipple_pattern);
-        LINE_STIPPLE_REPEAT, COMPATIBILITY => i32::from(c.line.stipple_factor);
-        CULL_FACE_MODE, ALL => gl::unparse(c.polygon.culled_faces, FACES);
-        FRONT_FACE, ALL => c.polygon.front_face;
-        POLYGON_MODE, DESKTOP => c.polygon.modes.map(|mode| gl::unparse(mode, MODES));
-        POLYGON_OFFSET_FACTOR, ALL => c.polygon.offset_factor;
-        POLYGON_OFFSET_UNITS, ALL => c.polygon.offset_units;
+        POINT_SIZE => c.point.size;
+        POINT_SIZE_MIN => c.point.min_size;
+        POINT_SIZE_MAX => c.point.max_size;
+        POINT_DISTANCE_ATTENUATION => c.point.attenuation;
+        POINT_FADE_THRESHOLD_SIZE => c.point.fade_threshold;
+        POINT_SPRITE_COORD_ORIGIN => c.point.sprite_origin;
+        POINT_SIZE_RANGE => [1.0, MAX_POINT_SIZE];
+        ALIASED_POINT_SIZE_RANGE if EVERYWHERE => [1.0, MAX_POINT_SIZE];
+        POINT_SIZE_GRANULARITY => WIDTH_GRANULARITY;
+        LINE_WIDTH => c.line.width;
+        LINE_WIDTH_RANGE => [1.0, MAX_LINE_WIDTH];
+        ALIASED_LINE_WIDTH_RANGE => [1.0, MAX_LINE_WIDTH];
+        LINE_WIDTH_GRANULARITY => WIDTH_GRANULARITY;
+        LINE_STIPPLE_PATTERN => i32::from(c.line.stipple_pattern);
+        LINE_STIPPLE_REPEAT => i32::from(c.line.stipple_factor);
+        CULL_FACE_MODE => gl::unparse(c.polygon.culled_faces, FACES);
+        FRONT_FACE => c.polygon.front_face;
+        POLYGON_MODE => c.polygon.modes.map(|mode| gl::unparse(mode, MODES));
+        POLYGON_OFFSET_FACTOR => c.polygon.offset_factor;
+        POLYGON_OFFSET_UNITS => c.polygon.offset_units;
     }
     capabilities {
-        POINT_SMOOTH, COMPATIBILITY => c.point.smooth, PIPELINE;
-        POINT_SPRITE, COMPATIBILITY => c.point.sprite, PIPELINE;
-        LINE_SMOOTH, DESKTOP => c.line.smooth, PIPELINE;
-        LINE_STIPPLE, COMPATIBILITY => c.line.stippled, PIPELINE;
-        CULL_FACE, ALL => c.polygon.cull, PIPELINE;
-        POLYGON_SMOOTH, DESKTOP => c.polygon.smooth, PIPELINE;
-        POLYGON_STIPPLE, COMPATIBILITY => c.polygon.stippled, PIPELINE;
-        POLYGON_OFFSET_FILL, ALL => c.polygon.offset_enabled[PolygonMode::Fill as usize], PIPELINE;
-        POLYGON_OFFSET_LINE, DESKTOP => c.polygon.offset_enabled[PolygonMode::Line as usize], PIPELINE;
-        POLYGON_OFFSET_POINT, DESKTOP => c.polygon.offset_enabled[PolygonMode::Point as usize], PIPELINE;
-        PROGRAM_POINT_SIZE, DESKTOP => c.switches.program_point_size, PIPELINE;
-        VERTEX_PROGRAM_TWO_SIDE, COMPATIBILITY => c.switches.program_two_side, PIPELINE;
-        RASTERIZER_DISCARD, ALL => c.switches.rasterizer_discard, NONE;
+        POINT_SMOOTH => c.point.smooth, PIPELINE;
+        POINT_SPRITE => c.point.sprite, PIPELINE;
+        LINE_SMOOTH => c.line.smooth, PIPELINE;
+        LINE_STIPPLE => c.line.stippled, PIPELINE;
+        CULL_FACE => c.polygon.cull, PIPELINE;
+        POLYGON_SMOOTH => c.polygon.smooth, PIPELINE;
+        POLYGON_STIPPLE => c.polygon.stippled, PIPELINE;
+        POLYGON_OFFSET_FILL => c.polygon.offset_enabled[PolygonMode::Fill as usize], PIPELINE;
+        POLYGON_OFFSET_LINE => c.polygon.offset_enabled[PolygonMode::Line as usize], PIPELINE;
+        POLYGON_OFFSET_POINT => c.polygon.offset_enabled[PolygonMode::Point as usize], PIPELINE;
+        PROGRAM_POINT_SIZE => c.switches.program_point_size, PIPELINE;
+        VERTEX_PROGRAM_TWO_SIDE => c.switches.program_two_side, PIPELINE;
+        RASTERIZER_DISCARD => c.switches.rasterizer_discard, NONE;
     }
 }

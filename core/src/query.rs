@@ -12,7 +12,7 @@ use crate::error::{GlError, Result};
 use crate::get::state_rows;
 use crate::names::Names;
 use crate::parameters::unknown_name;
-use crate::{Apis, Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, Dirty, Feature, gl, invalid_operation, invalid_value};
 
 /// What a query counts. One of each can be active.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,14 +23,14 @@ enum Counter {
     Time,
 }
 
-const TARGETS: &[(u32, Counter, Apis)] = &[
-    (gl::SAMPLES_PASSED, Counter::Samples, Apis::DESKTOP),
-    (gl::ANY_SAMPLES_PASSED, Counter::Samples, Apis::ALL),
-    (gl::ANY_SAMPLES_PASSED_CONSERVATIVE, Counter::Samples, Apis::ALL),
-    (gl::PRIMITIVES_GENERATED, Counter::Generated, Apis::DESKTOP),
-    (gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, Counter::Written, Apis::ALL),
-    (gl::TIME_ELAPSED, Counter::Time, Apis::DESKTOP),
-];
+static TARGETS: gl::Table<Counter, 6> = gl::Table::new([
+    (gl::SAMPLES_PASSED, Counter::Samples),
+    (gl::ANY_SAMPLES_PASSED, Counter::Samples),
+    (gl::ANY_SAMPLES_PASSED_CONSERVATIVE, Counter::Samples),
+    (gl::PRIMITIVES_GENERATED, Counter::Generated),
+    (gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, Counter::Written),
+    (gl::TIME_ELAPSED, Counter::Time),
+]);
 
 fn is_boolean(target: u32) -> bool {
     matches!(target, gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE)
@@ -111,12 +111,15 @@ fn no_result(name: u32) -> GlError {
 
 impl Context {
     fn counter(&self, target: u32) -> Result<Counter> {
-        let row = TARGETS.iter().find(|row| row.0 == target && row.2.contains(self.api));
-        row.map(|row| row.1).ok_or_else(|| invalid_enum!("target is {}, which is no query target", gl::name(target)))
+        TARGETS.parse(self.features, "target", target)
     }
 
     pub fn check_query_target(&self, target: u32) -> Result<()> {
-        if target == gl::TIMESTAMP && !self.api.is_es() { Ok(()) } else { self.counter(target).map(drop) }
+        if target == gl::TIMESTAMP && self.features.has_enum::<{ gl::TIMESTAMP }>() {
+            Ok(())
+        } else {
+            self.counter(target).map(drop)
+        }
     }
 
     pub fn create_query(&mut self, target: u32) -> u32 {
@@ -137,7 +140,7 @@ impl Context {
 
     /// Gives the query a fresh count, since queued draws may still add to its old one.
     fn restart_query(&mut self, name: u32, target: u32, start: u64) -> Result<Arc<AtomicU64>> {
-        if name == 0 || (!self.api.is_compatibility() && !self.queries.objects.is_used(name)) {
+        if name == 0 || (!self.features.has(Feature::UNGENERATED_QUERY_NAMES) && !self.queries.objects.is_used(name)) {
             return Err(invalid_operation!("id is {name}, which glGenQueries has not returned"));
         }
         if self.queries.is_active(name) || self.queries.condition.is_some_and(|(used, _)| used == name) {
@@ -202,7 +205,9 @@ impl Context {
                 .flatten()
                 .find(|active| active.target == target)
                 .map_or(0, |active| active.name)),
-            gl::QUERY_COUNTER_BITS if !self.api.is_es() => Ok(if is_boolean(target) { 1 } else { u64::BITS }),
+            gl::QUERY_COUNTER_BITS if self.features.has_enum::<{ gl::QUERY_COUNTER_BITS }>() => {
+                Ok(if is_boolean(target) { 1 } else { u64::BITS })
+            }
             _ => Err(unknown_name(name, "a query target")),
         }
     }
@@ -270,6 +275,6 @@ impl Context {
 
 state_rows! { |c|
     values {
-        TIMESTAMP, DESKTOP => now();
+        TIMESTAMP => now();
     }
 }

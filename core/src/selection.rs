@@ -97,8 +97,8 @@ impl Context {
 
 state_rows! { |c|
     values {
-        SELECTION_BUFFER_SIZE, COMPATIBILITY => c.selection.results.capacity;
-        NAME_STACK_DEPTH, COMPATIBILITY => c.selection.names.len();
-        MAX_NAME_STACK_DEPTH, COMPATIBILITY => MAX_NAME_STACK_DEPTH;
+        SELECTION_BUFFER_SIZE => c.selection.results.capacity;
+        NAME_STACK_DEPTH => c.selection.names.len();
+        MAX_NAME_STACK_DEPTH => MAX_NAME_STACK_DEPTH;
     }
 }

@@ -102,6 +102,6 @@ impl Context {
 
 state_rows! { |c|
     values {
-        MAX_SERVER_WAIT_TIMEOUT, ALL => 1_i64 << 62;
+        MAX_SERVER_WAIT_TIMEOUT => 1_i64 << 62;
     }
 }

@@ -16,7 +16,7 @@ use crate::limits::{
 };
 use crate::names::Names;
 use crate::parameters::unknown_name;
-use crate::{Api, Context, gl, invalid_operation, invalid_value};
+use crate::{Context, Feature, gl, invalid_operation, invalid_value};
 
 const MODES: &[(u32, Primitive)] =
     &[(gl::POINTS, Primitive::Point), (gl::LINES, Primitive::Line), (gl::TRIANGLES, Primitive::Triangle)];
@@ -214,7 +214,7 @@ impl Context {
                 let (range, vertex_bytes) = (binding.range_within(buffer.size()), slots.len() * size_of::<u32>());
                 let room = (range.start + capture.vertices * vertex_bytes).min(range.end)..range.end;
                 let whole_vertices = call.count as usize - call.count as usize % capture.primitive.vertices();
-                if self.api == Api::Es
+                if !self.features.has(Feature::FREE_CAPTURE)
                     && (whole_vertices * call.instances as usize).saturating_mul(vertex_bytes) > room.len()
                 {
                     return Err(invalid_operation!("the draw does not fit transform feedback buffer {}", buffer.name));
@@ -241,20 +241,20 @@ impl Context {
 
 state_rows! { |c|
     values {
-        TRANSFORM_FEEDBACK_BINDING, ALL => c.transform_feedback.bound.name;
-        TRANSFORM_FEEDBACK_ACTIVE, ALL => c.transform_feedback.bound.capture.is_some();
-        TRANSFORM_FEEDBACK_PAUSED, ALL => c.transform_feedback.bound.is_paused();
-        MAX_TRANSFORM_FEEDBACK_BUFFERS, DESKTOP => MAX_TRANSFORM_FEEDBACK_BUFFERS;
-        MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS, ALL => MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS;
-        MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS, ALL => MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS;
-        MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS, ALL => MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS;
+        TRANSFORM_FEEDBACK_BINDING => c.transform_feedback.bound.name;
+        TRANSFORM_FEEDBACK_ACTIVE => c.transform_feedback.bound.capture.is_some();
+        TRANSFORM_FEEDBACK_PAUSED => c.transform_feedback.bound.is_paused();
+        MAX_TRANSFORM_FEEDBACK_BUFFERS if DESKTOP => MAX_TRANSFORM_FEEDBACK_BUFFERS;
+        MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS;
+        MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS;
+        MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS => MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS;
     }
     indexed |index| {
-        TRANSFORM_FEEDBACK_BUFFER_BINDING, ALL, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
+        TRANSFORM_FEEDBACK_BUFFER_BINDING, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
             name_of(&c.transform_feedback.bound.bindings[index].buffer);
-        TRANSFORM_FEEDBACK_BUFFER_START, ALL, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
+        TRANSFORM_FEEDBACK_BUFFER_START, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
             c.transform_feedback.bound.bindings[index].offset;
-        TRANSFORM_FEEDBACK_BUFFER_SIZE, ALL, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
+        TRANSFORM_FEEDBACK_BUFFER_SIZE, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
             c.transform_feedback.bound.bindings[index].size;
     }
 }

@@ -2,39 +2,29 @@
 
 use once_cell::sync::Lazy;
 
-use crate::Api;
 use crate::debug::print_line;
-
-const DESKTOP: (u32, u32) = (3, 3);
+use crate::{Api, Features};
 
 /// `TEPUI_GL_VERSION` grants a later version to programs that ask for more than they use.
-static GRANTED: Lazy<(u32, u32)> = Lazy::new(|| match std::env::var("TEPUI_GL_VERSION") {
-    Ok(text) if !text.is_empty() => grantable(&text).unwrap_or_else(|| {
+static GRANTED: Lazy<Option<(u32, u32)>> = Lazy::new(|| {
+    let text = std::env::var("TEPUI_GL_VERSION").ok().filter(|text| !text.is_empty())?;
+    let granted = grantable(&text);
+    if granted.is_none() {
         print_line(&format!("TEPUI_GL_VERSION is \"{text}\", but must be 3.3 or from 4.0 to 4.6; using 3.3"));
-        DESKTOP
-    }),
-    _ => DESKTOP,
+    }
+    granted
 });
 
 fn grantable(text: &str) -> Option<(u32, u32)> {
-    parse(text, '.').filter(|version| matches!(*version, DESKTOP | (4, 0..=6)))
+    let (major, minor) = text.split_once('.')?;
+    let version = (major.parse().ok()?, minor.parse().ok()?);
+    (version >= Api::Core.implemented() && Api::Core.versions().contains(&version)).then_some(version)
 }
 
-pub(crate) fn parse(text: &str, separator: char) -> Option<(u32, u32)> {
-    let (major, minor) = text.split_once(separator)?;
-    Some((major.parse().ok()?, minor.parse().ok()?))
-}
-
-pub(crate) fn implemented(api: Api) -> (u32, u32) {
-    match api {
-        Api::Compatibility | Api::Core => DESKTOP,
-        Api::Es => (3, 0),
-    }
-}
-
-/// What a context of this API reports, and the most that a program may ask of it.
-pub fn highest(api: Api) -> (u32, u32) {
-    if api.is_es() { implemented(api) } else { *GRANTED }
+/// What a context of this API has. Its version is the most that a program may ask for.
+pub fn features(api: Api) -> Features {
+    let granted = if api == Api::Es { None } else { *GRANTED };
+    granted.and_then(|version| Features::new(api, version)).unwrap_or(Features::of(api))
 }
 
 #[cfg(test)]

@@ -1,8 +1,9 @@
 //! Any text, as GLSL or as an ARB program: it is refused with a message, or becomes code that runs.
 
 use tepui_backend::{Backend, Invocation, Program, Resources, Workspace};
+use tepui_features::{Api, Features};
 use tepui_glsl::arb::{self, Kind};
-use tepui_glsl::{Api, LinkOptions, Offer, Stage};
+use tepui_glsl::{LinkOptions, Stage};
 use tepui_ir::Shader;
 use tepui_lanes::{FloatMode, Isa};
 
@@ -10,9 +11,9 @@ use tepui_lanes::{FloatMode, Isa};
 pub fn glsl(input: &[u8]) {
     let sources: Vec<_> = input.splitn(3, |&byte| byte == b'\x0c').collect();
     let is_es = [&b"precision"[..], b"300 es", b"version 100"].iter().any(|mark| contains(input, mark));
-    let api = if is_es { Api::Es } else { Api::Compatibility };
+    let features = if is_es { Features::of(Api::Es) } else { Features::new(Api::Compatibility, (4, 6)).unwrap() };
     let compile = |(source, stage): (&&[u8], Stage)| {
-        let outcome = tepui_glsl::compile(source, stage, Offer { api, highest_version: 460 });
+        let outcome = tepui_glsl::compile(source, stage, features);
         assert!(outcome.product.is_some() || !outcome.log.is_empty(), "a refusal has no message");
         outcome.product
     };
@@ -28,7 +29,7 @@ pub fn glsl(input: &[u8]) {
     if contains(input, b"captured") {
         options.feedback_varyings = vec!["captured".into(), "gl_Position".into()];
     }
-    let outcome = tepui_glsl::link(&units.iter().collect::<Vec<_>>(), &options, Api::Compatibility);
+    let outcome = tepui_glsl::link(&units.iter().collect::<Vec<_>>(), &options, Features::of(Api::Compatibility));
     assert!(outcome.product.is_some() || !outcome.log.is_empty(), "a refusal has no message");
     // An endless loop is cut off, but under the sanitizer that takes seconds. `shaders` runs loops.
     let lanes = if contains(input, b"for") || contains(input, b"while") { 0 } else { 4 };

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use roxmltree::Node;
-use tepui_core::{Api, extensions};
+use tepui_features::{Api, Features};
 
 pub struct Parameter {
     pub name: String,
@@ -34,7 +34,8 @@ const LEFT_OUT: &[&str] = &["glDebugMessageCallback", "glDebugMessageControl", "
 pub static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
     let document = roxmltree::Document::parse(std::str::from_utf8(khronos_api::GL_XML).unwrap()).unwrap();
     let root = document.root_element();
-    let is_offered = |node: &Node| [Api::Compatibility, Api::Es].iter().any(|&api| extensions::offers(api, name(node)));
+    let is_offered =
+        |node: &Node| [Api::Compatibility, Api::Es].iter().any(|&api| Features::of(api).offers(name(node)));
     let features = children(root, "feature").chain(grandchildren(root, "extensions")).filter(is_offered);
     let offered: BTreeSet<_> =
         features.flat_map(|feature| grandchildren(feature, "require")).map(|n| name(&n)).collect();

@@ -6,7 +6,8 @@
 use std::fmt::Write;
 
 use tepui_backend::{Backend, Invocation, Program, Resources, Workspace};
-use tepui_glsl::{Api, LinkOptions, Stage};
+use tepui_features::{Api, Features};
+use tepui_glsl::{LinkOptions, Stage};
 use tepui_ir::{Input, Output, Shader, Slot};
 use tepui_lanes::FloatMode;
 
@@ -168,11 +169,11 @@ pub fn compare(input: &[u8]) {
     let mut reference = None;
     for (unoptimised, constant) in [(true, "(c + zero)"), (false, "(c)")] {
         let source = format!("#version 330\n#define K(c) {constant}\n{source}");
-        let compiled = tepui_glsl::compile(source.as_bytes(), Stage::Vertex, Api::Compatibility);
+        let compiled = tepui_glsl::compile(source.as_bytes(), Stage::Vertex, Features::of(Api::Compatibility));
         let unit = compiled.product.unwrap_or_else(|| panic!("{}{source}", compiled.log));
         let feedback_varyings = ["wholes", "gl_Position", "more"].map(String::from).into();
         let options = LinkOptions { unoptimised, feedback_varyings, ..LinkOptions::default() };
-        let linked = tepui_glsl::link(&[&unit], &options, Api::Compatibility);
+        let linked = tepui_glsl::link(&[&unit], &options, Features::of(Api::Compatibility));
         let program = linked.product.unwrap_or_else(|| panic!("{}{source}", linked.log));
         let shader = &program.stages[0].as_ref().expect("a vertex stage").shader;
         let slots: Vec<_> = program.feedback_buffers[0].iter().flatten().copied().collect();

@@ -73,7 +73,7 @@ impl Request {
 
 /// The highest desktop version on offer: 3.3, unless `TEPUI_GL_VERSION` grants another.
 pub fn desktop_version() -> (i32, i32) {
-    let (major, minor) = tepui_core::version::highest(Api::Core);
+    let (major, minor) = tepui_core::version::features(Api::Core).version();
     (major as i32, minor as i32)
 }
 

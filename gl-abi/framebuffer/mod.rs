@@ -53,7 +53,7 @@ pub fn named_draw_buffers(context: &mut Context, framebuffer: u32, count: i32, b
 
 /// `glGetRenderbufferParameteriv`
 pub fn get_renderbuffer_parameter(context: &mut Context, target: u32, name: u32, out: Out<i32>) -> Result<()> {
-    context.bound_renderbuffer(target)?.parameter(context.api, name).map(|value| out.write(value as i32))
+    context.bound_renderbuffer(target)?.parameter(context.features, name).map(|value| out.write(value as i32))
 }
 
 /// `glGetNamedRenderbufferParameteriv`
@@ -63,7 +63,7 @@ pub fn get_named_renderbuffer_parameter(
     name: u32,
     out: Out<i32>,
 ) -> Result<()> {
-    context.existing_renderbuffer(renderbuffer)?.parameter(context.api, name).map(|value| out.write(value as i32))
+    context.existing_renderbuffer(renderbuffer)?.parameter(context.features, name).map(|value| out.write(value as i32))
 }
 
 /// `glGetFramebufferAttachmentParameteriv`

@@ -9,21 +9,21 @@ use tepui_core::{Context, invalid_value};
 use crate::client::In;
 use crate::egl::find_image;
 
-/// `glTexImage{1,2,3}D`
-pub fn tex_image<const N: usize>(
+/// `glTexImage{1,2,3}D`, `glTexImage3DOES`
+pub fn tex_image<F: Into<i64>, const N: usize>(
     context: &mut Context,
     target: u32,
     level: i32,
-    format: i32,
+    format: F,
     size: [i32; N],
     border: i32,
     layout: [u32; 2],
     pixels: In<u8>,
 ) -> Result<()> {
-    context.tex_image(ImageCall::new(target, level, format as u32, size, border), layout, &pixels)
+    context.tex_image(ImageCall::new(target, level, format.into() as u32, size, border), layout, &pixels)
 }
 
-/// `glCompressedTexImage{1,2,3}D`
+/// `glCompressedTexImage{1,2,3}D`, `glCompressedTexImage3DOES`
 pub fn compressed_tex_image<const N: usize>(
     context: &mut Context,
     target: u32,
@@ -37,7 +37,7 @@ pub fn compressed_tex_image<const N: usize>(
     context.compressed_tex_image(ImageCall::new(target, level, format, size, border), image_size, &data)
 }
 
-/// `glTexSubImage{1,2,3}D`
+/// `glTexSubImage{1,2,3}D`, `glTexSubImage3DOES`
 pub fn tex_sub_image<const N: usize>(
     context: &mut Context,
     target: u32,
@@ -50,7 +50,7 @@ pub fn tex_sub_image<const N: usize>(
     context.tex_sub_image(Region::new(Select::Target(target), level, offset, size), layout, &pixels)
 }
 
-/// `glCompressedTexSubImage{1,2,3}D`
+/// `glCompressedTexSubImage{1,2,3}D`, `glCompressedTexSubImage3DOES`
 pub fn compressed_tex_sub_image<const N: usize>(
     context: &mut Context,
     target: u32,

@@ -10,7 +10,7 @@ use crate::limits::{
     MAX_TRANSFORM_FEEDBACK_BUFFERS, MAX_UNIFORM_BLOCK_SIZE, MAX_UNIFORM_BUFFER_BINDINGS, MIN_MAP_BUFFER_ALIGNMENT,
     UNIFORM_BUFFER_OFFSET_ALIGNMENT,
 };
-use crate::{Apis, Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, Dirty, gl, invalid_operation, invalid_value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
@@ -26,17 +26,17 @@ pub enum Target {
     Elements,
 }
 
-const TARGETS: &[(u32, Target, Apis)] = &[
-    (gl::ARRAY_BUFFER, Target::Array, Apis::ALL),
-    (gl::ELEMENT_ARRAY_BUFFER, Target::Elements, Apis::ALL),
-    (gl::UNIFORM_BUFFER, Target::Uniform, Apis::ALL),
-    (gl::COPY_READ_BUFFER, Target::CopyRead, Apis::ALL),
-    (gl::COPY_WRITE_BUFFER, Target::CopyWrite, Apis::ALL),
-    (gl::PIXEL_PACK_BUFFER, Target::PixelPack, Apis::ALL),
-    (gl::PIXEL_UNPACK_BUFFER, Target::PixelUnpack, Apis::ALL),
-    (gl::TEXTURE_BUFFER, Target::Texture, Apis::DESKTOP),
-    (gl::TRANSFORM_FEEDBACK_BUFFER, Target::TransformFeedback, Apis::ALL),
-];
+static TARGETS: gl::Table<Target, 9> = gl::Table::new([
+    (gl::ARRAY_BUFFER, Target::Array),
+    (gl::ELEMENT_ARRAY_BUFFER, Target::Elements),
+    (gl::UNIFORM_BUFFER, Target::Uniform),
+    (gl::COPY_READ_BUFFER, Target::CopyRead),
+    (gl::COPY_WRITE_BUFFER, Target::CopyWrite),
+    (gl::PIXEL_PACK_BUFFER, Target::PixelPack),
+    (gl::PIXEL_UNPACK_BUFFER, Target::PixelUnpack),
+    (gl::TEXTURE_BUFFER, Target::Texture),
+    (gl::TRANSFORM_FEEDBACK_BUFFER, Target::TransformFeedback),
+]);
 
 #[derive(Clone, Default)]
 pub struct IndexedBinding {
@@ -77,8 +77,7 @@ impl State {
 
 impl Context {
     fn buffer_target(&self, target: u32) -> Result<Target> {
-        let row = TARGETS.iter().find(|row| row.0 == target && row.2.contains(self.api));
-        row.map(|row| row.1).ok_or_else(|| invalid_enum!("target is {}, which is no buffer target", gl::name(target)))
+        TARGETS.parse(self.features, "target", target)
     }
 
     pub fn buffer_binding(&mut self, target: Target) -> &mut Option<Arc<Buffer>> {
@@ -230,22 +229,22 @@ fn checked_binding(
 
 state_rows! { |c|
     values {
-        ARRAY_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::Array);
-        COPY_READ_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::CopyRead);
-        COPY_WRITE_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::CopyWrite);
-        PIXEL_PACK_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::PixelPack);
-        PIXEL_UNPACK_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::PixelUnpack);
-        TEXTURE_BUFFER_BINDING, DESKTOP => c.buffers.bound_name(Target::Texture);
-        TRANSFORM_FEEDBACK_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::TransformFeedback);
-        UNIFORM_BUFFER_BINDING, ALL => c.buffers.bound_name(Target::Uniform);
-        MAX_UNIFORM_BUFFER_BINDINGS, ALL => MAX_UNIFORM_BUFFER_BINDINGS;
-        MAX_UNIFORM_BLOCK_SIZE, ALL => MAX_UNIFORM_BLOCK_SIZE;
-        UNIFORM_BUFFER_OFFSET_ALIGNMENT, ALL => UNIFORM_BUFFER_OFFSET_ALIGNMENT;
-        MIN_MAP_BUFFER_ALIGNMENT, DESKTOP => MIN_MAP_BUFFER_ALIGNMENT;
+        ARRAY_BUFFER_BINDING => c.buffers.bound_name(Target::Array);
+        COPY_READ_BUFFER_BINDING => c.buffers.bound_name(Target::CopyRead);
+        COPY_WRITE_BUFFER_BINDING => c.buffers.bound_name(Target::CopyWrite);
+        PIXEL_PACK_BUFFER_BINDING => c.buffers.bound_name(Target::PixelPack);
+        PIXEL_UNPACK_BUFFER_BINDING => c.buffers.bound_name(Target::PixelUnpack);
+        TEXTURE_BUFFER_BINDING => c.buffers.bound_name(Target::Texture);
+        TRANSFORM_FEEDBACK_BUFFER_BINDING => c.buffers.bound_name(Target::TransformFeedback);
+        UNIFORM_BUFFER_BINDING => c.buffers.bound_name(Target::Uniform);
+        MAX_UNIFORM_BUFFER_BINDINGS => MAX_UNIFORM_BUFFER_BINDINGS;
+        MAX_UNIFORM_BLOCK_SIZE => MAX_UNIFORM_BLOCK_SIZE;
+        UNIFORM_BUFFER_OFFSET_ALIGNMENT => UNIFORM_BUFFER_OFFSET_ALIGNMENT;
+        MIN_MAP_BUFFER_ALIGNMENT => MIN_MAP_BUFFER_ALIGNMENT;
     }
     indexed |index| {
-        UNIFORM_BUFFER_BINDING, ALL, MAX_UNIFORM_BUFFER_BINDINGS => name_of(&c.buffers.uniform[index].buffer);
-        UNIFORM_BUFFER_START, ALL, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].offset;
-        UNIFORM_BUFFER_SIZE, ALL, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].size;
+        UNIFORM_BUFFER_BINDING, MAX_UNIFORM_BUFFER_BINDINGS => name_of(&c.buffers.uniform[index].buffer);
+        UNIFORM_BUFFER_START, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].offset;
+        UNIFORM_BUFFER_SIZE, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].size;
     }
 }

@@ -144,12 +144,12 @@ impl Context {
 
     /// One texel of a buffer-texture format, from a pixel in the program's format and type. A null one is zero.
     fn buffer_element(&self, internal: u32, [format, kind]: [u32; 2], value: &dyn Readable) -> Result<Vec<u8>> {
-        let stored = InternalFormat::find(self.api, internal).filter(|format| format.suits_buffer_textures());
+        let stored = InternalFormat::find(self.features, internal).filter(|format| format.suits_buffer_textures());
         let stored = stored.ok_or_else(|| {
             invalid_enum!("internalformat is {}, which no buffer texture can have", gl::name(internal))
         })?;
         let client =
-            ClientFormat::parse(self.api, format, kind).map_err(|error| invalid_value!("{}", error.message()))?;
+            ClientFormat::parse(self.features, format, kind).map_err(|error| invalid_value!("{}", error.message()))?;
         client.check_fills(stored)?;
         let texel = Surface::new(stored, Size::flat(1, 1))?;
         if value.address() != 0 {

@@ -17,7 +17,7 @@ use crate::error::{Result, non_negative};
 use crate::get::Value;
 use crate::names::Names;
 use crate::parameters::unknown_name;
-use crate::{Context, gl, invalid_operation, invalid_value, out_of_memory};
+use crate::{Context, Feature, gl, invalid_operation, invalid_value, out_of_memory};
 
 pub type Shared = Mutex<Names<Arc<Buffer>>>;
 
@@ -167,7 +167,7 @@ impl Context {
         }
         let mut names = self.shared.buffers.lock();
         if names.lookup(name).is_none() {
-            if self.api == crate::Api::Core && !names.is_used(name) {
+            if !self.features.has(Feature::UNGENERATED_NAMES) && !names.is_used(name) {
                 return Err(invalid_operation!("buffer is {name}, which glGenBuffers has not returned"));
             }
             names.insert(name, Buffer::new(name)?);

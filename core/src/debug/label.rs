@@ -6,7 +6,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use crate::error::Result;
-use crate::{Context, gl, invalid_enum, invalid_value};
+use crate::{Context, Feature, gl, invalid_enum, invalid_value};
 
 /// Clones refer to the same text. Shows as ` ("grass")`, or as nothing when there is none.
 #[derive(Clone, Debug, Default)]
@@ -44,7 +44,7 @@ impl Context {
             gl::TEXTURE => self.texture_label(name),
             gl::RENDERBUFFER => self.renderbuffer_label(name),
             gl::FRAMEBUFFER => self.framebuffer_label(name),
-            gl::DISPLAY_LIST if self.api.is_compatibility() => self.list_label(name),
+            gl::DISPLAY_LIST if self.features.has(Feature::DISPLAY_LISTS) => self.list_label(name),
             _ => return Err(invalid_enum!("identifier is {}, which is no kind of object", gl::name(identifier))),
         };
         label.ok_or_else(|| invalid_value!("name is {name}, which is no object of the kind {}", gl::name(identifier)))

@@ -11,7 +11,9 @@ pub use label::Label;
 
 use crate::error::Result;
 use crate::get::state_rows;
-use crate::limits::{MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_DEBUG_MESSAGE_LENGTH};
+use crate::limits::{
+    MAX_DEBUG_GROUP_STACK_DEPTH, MAX_DEBUG_LOGGED_MESSAGES, MAX_DEBUG_MESSAGE_LENGTH, MESSAGES_OF_ONE_CALL,
+};
 use crate::{gl, invalid_operation, stack_overflow, stack_underflow};
 
 const SOURCES: [u32; 6] = [
@@ -92,10 +94,11 @@ impl Rule {
     }
 }
 
+/// The addresses that the program registered.
+#[derive(Clone, Copy)]
 pub struct Callback {
-    pub function_address: usize,
-    pub user_address: usize,
-    pub call: Box<dyn Fn(&Message) + Send>,
+    pub function: usize,
+    pub user: usize,
 }
 
 pub struct State {
@@ -103,6 +106,9 @@ pub struct State {
     pub synchronous: bool,
     pub callback: Option<Callback>,
     pub log: VecDeque<Message>,
+    /// The callback may call GL or throw, so it gets its messages once the call that made them has ended.
+    for_callback: VecDeque<Message>,
+    has_new_for_callback: bool,
     to_stderr: bool,
     /// Later rules override earlier ones.
     rules: Vec<Rule>,
@@ -117,6 +123,8 @@ impl State {
             synchronous: false,
             callback: None,
             log: VecDeque::new(),
+            for_callback: VecDeque::new(),
+            has_new_for_callback: false,
             to_stderr: *TO_STDERR,
             rules: Vec::new(),
             groups: Vec::new(),
@@ -148,11 +156,26 @@ impl State {
         if !self.output || !rule.map_or(message.severity != gl::DEBUG_SEVERITY_LOW, |rule| rule.enabled) {
             return;
         }
-        match &self.callback {
-            Some(callback) => (callback.call)(&message),
+        match self.callback {
+            Some(_) if self.for_callback.len() < MESSAGES_OF_ONE_CALL => {
+                self.for_callback.push_back(message);
+                self.has_new_for_callback = true;
+            }
+            Some(_) => {}
             None if self.log.len() < MAX_DEBUG_LOGGED_MESSAGES => self.log.push_back(message),
             None => {}
         }
+    }
+
+    #[inline(always)]
+    pub fn has_new_for_callback(&self) -> bool {
+        self.has_new_for_callback
+    }
+
+    pub fn next_for_callback(&mut self) -> Option<(Callback, Message)> {
+        self.has_new_for_callback = false;
+        let message = self.for_callback.pop_front()?;
+        Some((self.callback?, message))
     }
 
     pub fn insert(&mut self, message: Message) -> Result<()> {
@@ -208,12 +231,12 @@ impl State {
 
 state_rows! { |c|
     values {
-        DEBUG_LOGGED_MESSAGES, ALL => c.debug.log.len();
-        DEBUG_NEXT_LOGGED_MESSAGE_LENGTH, ALL => c.debug.log.front().map_or(0, |message| message.text.len() + 1);
-        DEBUG_GROUP_STACK_DEPTH, ALL => c.debug.group_depth();
+        DEBUG_LOGGED_MESSAGES => c.debug.log.len();
+        DEBUG_NEXT_LOGGED_MESSAGE_LENGTH => c.debug.log.front().map_or(0, |message| message.text.len() + 1);
+        DEBUG_GROUP_STACK_DEPTH => c.debug.group_depth();
     }
     capabilities {
-        DEBUG_OUTPUT, ALL => c.debug.output, NONE;
-        DEBUG_OUTPUT_SYNCHRONOUS, ALL => c.debug.synchronous, NONE;
+        DEBUG_OUTPUT => c.debug.output, NONE;
+        DEBUG_OUTPUT_SYNCHRONOUS => c.debug.synchronous, NONE;
     }
 }

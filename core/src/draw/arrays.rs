@@ -11,7 +11,7 @@ use super::DrawCall;
 use crate::error::{Result, non_negative};
 use crate::vertex::Slot;
 use crate::vertex::batch::{Batch, RESTART, Run};
-use crate::{Api, Context, gl, invalid_operation};
+use crate::{Context, Feature, gl, invalid_operation};
 
 const INDEX_TYPES: &[(u32, IndexType)] =
     &[(gl::UNSIGNED_SHORT, IndexType::U16), (gl::UNSIGNED_INT, IndexType::U32), (gl::UNSIGNED_BYTE, IndexType::U8)];
@@ -126,7 +126,7 @@ impl Context {
         let element_memory;
         if let Some(Elements { kind, address }) = draw.elements {
             let kind = gl::parse("type", kind, INDEX_TYPES)?;
-            if self.api == Api::Es && self.transform_feedback.is_active_unpaused() {
+            if !self.features.has(Feature::FREE_CAPTURE) && self.transform_feedback.is_active_unpaused() {
                 return Err(invalid_operation!("OpenGL ES cannot draw elements during transform feedback"));
             }
             element_memory = self.arrays.bound.elements.as_ref().map(|buffer| buffer.memory_for_draw()).transpose()?;

@@ -13,24 +13,25 @@ use tepui_raster::{Attributes, Draw, Indices, Topology, TracedPrimitive, VertexA
 
 use crate::error::Result;
 use crate::feedback::RenderMode;
-use crate::{Apis, Context, gl, invalid_enum, invalid_operation};
+use crate::limits::DRAWN_VERTICES;
+use crate::{Context, Feature, gl, invalid_enum, invalid_operation, out_of_memory};
 
 /// In the order of their enums, with the input that a geometry shader must take to accept each.
-const TOPOLOGIES: [(Topology, Apis, Option<u32>); 14] = [
-    (Topology::Points, Apis::ALL, Some(gl::POINTS)),
-    (Topology::Lines, Apis::ALL, Some(gl::LINES)),
-    (Topology::LineLoop, Apis::ALL, Some(gl::LINES)),
-    (Topology::LineStrip, Apis::ALL, Some(gl::LINES)),
-    (Topology::Triangles, Apis::ALL, Some(gl::TRIANGLES)),
-    (Topology::TriangleStrip, Apis::ALL, Some(gl::TRIANGLES)),
-    (Topology::TriangleFan, Apis::ALL, Some(gl::TRIANGLES)),
-    (Topology::Quads, Apis::COMPATIBILITY, None),
-    (Topology::QuadStrip, Apis::COMPATIBILITY, None),
-    (Topology::Polygon, Apis::COMPATIBILITY, None),
-    (Topology::LinesAdjacency, Apis::DESKTOP, Some(gl::LINES_ADJACENCY)),
-    (Topology::LineStripAdjacency, Apis::DESKTOP, Some(gl::LINES_ADJACENCY)),
-    (Topology::TrianglesAdjacency, Apis::DESKTOP, Some(gl::TRIANGLES_ADJACENCY)),
-    (Topology::TriangleStripAdjacency, Apis::DESKTOP, Some(gl::TRIANGLES_ADJACENCY)),
+const TOPOLOGIES: [(Topology, Feature, Option<u32>); 14] = [
+    (Topology::Points, Feature::EVERYWHERE, Some(gl::POINTS)),
+    (Topology::Lines, Feature::EVERYWHERE, Some(gl::LINES)),
+    (Topology::LineLoop, Feature::EVERYWHERE, Some(gl::LINES)),
+    (Topology::LineStrip, Feature::EVERYWHERE, Some(gl::LINES)),
+    (Topology::Triangles, Feature::EVERYWHERE, Some(gl::TRIANGLES)),
+    (Topology::TriangleStrip, Feature::EVERYWHERE, Some(gl::TRIANGLES)),
+    (Topology::TriangleFan, Feature::EVERYWHERE, Some(gl::TRIANGLES)),
+    (Topology::Quads, Feature::QUADS_AND_POLYGONS, None),
+    (Topology::QuadStrip, Feature::QUADS_AND_POLYGONS, None),
+    (Topology::Polygon, Feature::QUADS_AND_POLYGONS, None),
+    (Topology::LinesAdjacency, Feature::GEOMETRY_SHADERS, Some(gl::LINES_ADJACENCY)),
+    (Topology::LineStripAdjacency, Feature::GEOMETRY_SHADERS, Some(gl::LINES_ADJACENCY)),
+    (Topology::TrianglesAdjacency, Feature::GEOMETRY_SHADERS, Some(gl::TRIANGLES_ADJACENCY)),
+    (Topology::TriangleStripAdjacency, Feature::GEOMETRY_SHADERS, Some(gl::TRIANGLES_ADJACENCY)),
 ];
 
 pub type Arrays<'a> = [(u8, VertexArray<'a>)];
@@ -55,7 +56,7 @@ impl DrawCall<'_> {
 
 impl Context {
     pub fn topology(&self, mode: u32) -> Result<Topology> {
-        let row = TOPOLOGIES.get(mode as usize).filter(|row| row.1.contains(self.api));
+        let row = TOPOLOGIES.get(mode as usize).filter(|row| self.features.has(row.1));
         row.map(|row| row.0)
             .ok_or_else(|| invalid_enum!("mode is {mode:#x}, which is no kind of primitive in this API"))
     }
@@ -92,6 +93,12 @@ impl Context {
         self.check_topology(call.topology)?;
         if call.count == 0 || call.instances == 0 || !self.passes_render_condition() {
             return Ok(());
+        }
+        if u64::from(call.count) * u64::from(call.instances) > DRAWN_VERTICES {
+            let DrawCall { count, instances, .. } = call;
+            return Err(out_of_memory!(
+                "{count} vertices in {instances} instances pass the limit of {DRAWN_VERTICES} for a draw"
+            ));
         }
         if self.transform_feedback.capturing().is_some() || self.queries.counts_primitives() {
             self.capture(call, arrays)?;

@@ -9,7 +9,7 @@ use tepui_raster::{
 };
 
 use crate::limits::{MAX_LINE_WIDTH, MAX_POINT_SIZE};
-use crate::{Context, gl};
+use crate::{Context, Feature, gl};
 
 impl Context {
     pub(super) fn draw_state(&self, vertex: Arc<Shader>, fragment: Arc<Shader>) -> DrawState {
@@ -55,17 +55,18 @@ impl Context {
             flat: lighting.shade_model == gl::FLAT,
             first_vertex_provokes: lighting.provoking_vertex == gl::FIRST_VERTEX_CONVENTION,
             two_sided: if is_program { self.switches.program_two_side } else { lighting.enabled && lighting.two_sided },
-            clamp_vertex_colors: self.api.is_compatibility() && self.resolve_clamp(lighting.clamp_vertex_color),
+            clamp_vertex_colors: self.features.has(Feature::FIXED_FUNCTION)
+                && self.resolve_clamp(lighting.clamp_vertex_color),
         }
     }
 
     fn point_state(&self) -> PointState {
         let point = &self.point;
         let size_from_shader = match self.snapshot.has_vertex_program() || self.snapshot.geometry.is_some() {
-            true => self.switches.program_point_size || self.api.is_es(),
+            true => self.switches.program_point_size || !self.features.has_enum::<{ gl::PROGRAM_POINT_SIZE }>(),
             false => point.is_attenuated(),
         };
-        let sprite = point.sprite || !self.api.is_compatibility();
+        let sprite = point.sprite || !self.features.has_enum::<{ gl::POINT_SPRITE }>();
         let replaced = point.coord_replace.iter().rev().fold(0, |mask, &replace| mask << 1 | u8::from(replace));
         PointState {
             size: point.size,

@@ -18,7 +18,7 @@ use crate::limits::{MAX_DRAW_BUFFERS, MAX_DUAL_SOURCE_DRAW_BUFFERS, MAX_TEXTURE_
 use crate::program::{self, SamplerBinding, StageBinding};
 use crate::texture::{Expectation, SampleKind};
 use crate::transform::matrix::Vector;
-use crate::{Context, Dirty, gl, invalid_operation};
+use crate::{Context, Dirty, Feature, gl, invalid_operation};
 
 const STAGES: [glsl::Stage; 3] = [glsl::Stage::Vertex, glsl::Stage::Geometry, glsl::Stage::Fragment];
 const VERTEX: usize = 0;
@@ -214,7 +214,7 @@ impl Context {
             _ => None,
         };
         // Only `glBegin` and fixed function ask, so other profiles are spared the scans.
-        if self.api.is_compatibility() {
+        if self.features.has(Feature::FIXED_FUNCTION) {
             let mut inputs = shaders.into_iter().flatten().flat_map(|shader| shader.inputs());
             snapshot.reads_identifiers = inputs.any(|input| matches!(input, Input::PrimitiveId | Input::VertexId));
             if shaders[VERTEX].is_none() {

@@ -67,16 +67,16 @@ impl Context {
 
 state_rows! { |c|
     values {
-        FOG_MODE, COMPATIBILITY => gl::unparse(c.fog.mode, MODES);
-        FOG_COORD_SRC, COMPATIBILITY => gl::unparse(c.fog.source, SOURCES);
-        FOG_COLOR, COMPATIBILITY => Value::normalized(c.as_fragment_color(c.fog.color));
-        FOG_DENSITY, COMPATIBILITY => c.fog.density;
-        FOG_START, COMPATIBILITY => c.fog.start;
-        FOG_END, COMPATIBILITY => c.fog.end;
-        FOG_INDEX, COMPATIBILITY => c.fog.index;
+        FOG_MODE => gl::unparse(c.fog.mode, MODES);
+        FOG_COORD_SRC => gl::unparse(c.fog.source, SOURCES);
+        FOG_COLOR => Value::normalized(c.as_fragment_color(c.fog.color));
+        FOG_DENSITY => c.fog.density;
+        FOG_START => c.fog.start;
+        FOG_END => c.fog.end;
+        FOG_INDEX => c.fog.index;
     }
     capabilities {
-        FOG, COMPATIBILITY => c.fog.enabled, FIXED_FUNCTION;
-        COLOR_SUM, COMPATIBILITY => c.fog.color_sum, FIXED_FUNCTION;
+        FOG => c.fog.enabled, FIXED_FUNCTION;
+        COLOR_SUM => c.fog.color_sum, FIXED_FUNCTION;
     }
 }

@@ -276,30 +276,30 @@ impl Context {
 
 state_rows! { |c|
     values {
-        LIGHT_MODEL_AMBIENT, COMPATIBILITY => Value::normalized(c.lighting.ambient);
-        LIGHT_MODEL_LOCAL_VIEWER, COMPATIBILITY => c.lighting.local_viewer;
-        LIGHT_MODEL_TWO_SIDE, COMPATIBILITY => c.lighting.two_sided;
-        LIGHT_MODEL_COLOR_CONTROL, COMPATIBILITY => c.lighting.color_control;
-        COLOR_MATERIAL_FACE, COMPATIBILITY => c.lighting.color_material_face;
-        COLOR_MATERIAL_PARAMETER, COMPATIBILITY => c.lighting.color_material_mode;
-        SHADE_MODEL, COMPATIBILITY => c.lighting.shade_model;
-        CLAMP_VERTEX_COLOR, COMPATIBILITY => c.lighting.clamp_vertex_color;
-        PROVOKING_VERTEX, DESKTOP => c.lighting.provoking_vertex;
-        QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, COMPATIBILITY => true;
-        MAX_LIGHTS, COMPATIBILITY => MAX_LIGHTS;
+        LIGHT_MODEL_AMBIENT => Value::normalized(c.lighting.ambient);
+        LIGHT_MODEL_LOCAL_VIEWER => c.lighting.local_viewer;
+        LIGHT_MODEL_TWO_SIDE => c.lighting.two_sided;
+        LIGHT_MODEL_COLOR_CONTROL => c.lighting.color_control;
+        COLOR_MATERIAL_FACE => c.lighting.color_material_face;
+        COLOR_MATERIAL_PARAMETER => c.lighting.color_material_mode;
+        SHADE_MODEL => c.lighting.shade_model;
+        CLAMP_VERTEX_COLOR => c.lighting.clamp_vertex_color;
+        PROVOKING_VERTEX => c.lighting.provoking_vertex;
+        QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION => true;
+        MAX_LIGHTS => MAX_LIGHTS;
     }
     capabilities {
-        LIGHTING, COMPATIBILITY => c.lighting.enabled, FIXED_FUNCTION | PIPELINE;
-        LIGHT0, COMPATIBILITY => c.lighting.lights[0].enabled, FIXED_FUNCTION;
-        LIGHT1, COMPATIBILITY => c.lighting.lights[1].enabled, FIXED_FUNCTION;
-        LIGHT2, COMPATIBILITY => c.lighting.lights[2].enabled, FIXED_FUNCTION;
-        LIGHT3, COMPATIBILITY => c.lighting.lights[3].enabled, FIXED_FUNCTION;
-        LIGHT4, COMPATIBILITY => c.lighting.lights[4].enabled, FIXED_FUNCTION;
-        LIGHT5, COMPATIBILITY => c.lighting.lights[5].enabled, FIXED_FUNCTION;
-        LIGHT6, COMPATIBILITY => c.lighting.lights[6].enabled, FIXED_FUNCTION;
-        LIGHT7, COMPATIBILITY => c.lighting.lights[7].enabled, FIXED_FUNCTION;
+        LIGHTING => c.lighting.enabled, FIXED_FUNCTION | PIPELINE;
+        LIGHT0 => c.lighting.lights[0].enabled, FIXED_FUNCTION;
+        LIGHT1 => c.lighting.lights[1].enabled, FIXED_FUNCTION;
+        LIGHT2 => c.lighting.lights[2].enabled, FIXED_FUNCTION;
+        LIGHT3 => c.lighting.lights[3].enabled, FIXED_FUNCTION;
+        LIGHT4 => c.lighting.lights[4].enabled, FIXED_FUNCTION;
+        LIGHT5 => c.lighting.lights[5].enabled, FIXED_FUNCTION;
+        LIGHT6 => c.lighting.lights[6].enabled, FIXED_FUNCTION;
+        LIGHT7 => c.lighting.lights[7].enabled, FIXED_FUNCTION;
     }
     switches {
-        COLOR_MATERIAL, COMPATIBILITY => c.lighting.color_material, Context::enable_color_material;
+        COLOR_MATERIAL => c.lighting.color_material, Context::enable_color_material;
     }
 }

@@ -95,14 +95,14 @@ impl Context {
 
 state_rows! { |c|
     values {
-        CURRENT_RASTER_POSITION, COMPATIBILITY => c.raster_position.window;
-        CURRENT_RASTER_POSITION_VALID, COMPATIBILITY => c.raster_position.valid;
-        CURRENT_RASTER_COLOR, COMPATIBILITY => Value::normalized(c.raster_position.color);
-        CURRENT_RASTER_SECONDARY_COLOR, COMPATIBILITY => Value::normalized(c.raster_position.secondary_color);
-        CURRENT_RASTER_DISTANCE, COMPATIBILITY => c.raster_position.distance;
-        CURRENT_RASTER_INDEX, COMPATIBILITY => 1;
+        CURRENT_RASTER_POSITION => c.raster_position.window;
+        CURRENT_RASTER_POSITION_VALID => c.raster_position.valid;
+        CURRENT_RASTER_COLOR => Value::normalized(c.raster_position.color);
+        CURRENT_RASTER_SECONDARY_COLOR => Value::normalized(c.raster_position.secondary_color);
+        CURRENT_RASTER_DISTANCE => c.raster_position.distance;
+        CURRENT_RASTER_INDEX => 1;
     }
     fallible {
-        CURRENT_RASTER_TEXTURE_COORDS, COMPATIBILITY => c.raster_position.texcoords[c.active_coordinate_unit()?];
+        CURRENT_RASTER_TEXTURE_COORDS => c.raster_position.texcoords[c.active_coordinate_unit()?];
     }
 }

@@ -199,13 +199,13 @@ impl Context {
 
 state_rows! { |c|
     values {
-        MAX_TEXTURE_UNITS, COMPATIBILITY => MAX_TEXTURE_UNITS;
+        MAX_TEXTURE_UNITS => MAX_TEXTURE_UNITS;
     }
     switches {
-        TEXTURE_CUBE_MAP, COMPATIBILITY => c.applies(0), Context::enable_target::<0>;
-        TEXTURE_3D, COMPATIBILITY => c.applies(1), Context::enable_target::<1>;
-        TEXTURE_RECTANGLE, COMPATIBILITY => c.applies(2), Context::enable_target::<2>;
-        TEXTURE_2D, COMPATIBILITY => c.applies(3), Context::enable_target::<3>;
-        TEXTURE_1D, COMPATIBILITY => c.applies(4), Context::enable_target::<4>;
+        TEXTURE_CUBE_MAP if FIXED_FUNCTION => c.applies(0), Context::enable_target::<0>;
+        TEXTURE_3D if FIXED_FUNCTION => c.applies(1), Context::enable_target::<1>;
+        TEXTURE_RECTANGLE if FIXED_FUNCTION => c.applies(2), Context::enable_target::<2>;
+        TEXTURE_2D if FIXED_FUNCTION => c.applies(3), Context::enable_target::<3>;
+        TEXTURE_1D if FIXED_FUNCTION => c.applies(4), Context::enable_target::<4>;
     }
 }

@@ -89,9 +89,9 @@ impl Context {
 
 state_rows! { |c|
     switches {
-        TEXTURE_GEN_S, COMPATIBILITY => c.generates(0), Context::enable_generator::<0>;
-        TEXTURE_GEN_T, COMPATIBILITY => c.generates(1), Context::enable_generator::<1>;
-        TEXTURE_GEN_R, COMPATIBILITY => c.generates(2), Context::enable_generator::<2>;
-        TEXTURE_GEN_Q, COMPATIBILITY => c.generates(3), Context::enable_generator::<3>;
+        TEXTURE_GEN_S => c.generates(0), Context::enable_generator::<0>;
+        TEXTURE_GEN_T => c.generates(1), Context::enable_generator::<1>;
+        TEXTURE_GEN_R => c.generates(2), Context::enable_generator::<2>;
+        TEXTURE_GEN_Q => c.generates(3), Context::enable_generator::<3>;
     }
 }

@@ -7,12 +7,12 @@ use tepui_raster::{Clear, Framebuffer};
 use crate::error::Result;
 use crate::limits::MAX_DRAW_BUFFERS;
 use crate::transform::unit_range;
-use crate::{Context, gl, invalid_value};
+use crate::{Context, Feature, gl, invalid_value};
 
 impl Context {
     /// `glClear`
     pub fn clear(&mut self, mask: u32) -> Result<()> {
-        let accumulation = if self.api.is_compatibility() { gl::ACCUM_BUFFER_BIT } else { 0 };
+        let accumulation = if self.features.has(Feature::ACCUMULATION) { gl::ACCUM_BUFFER_BIT } else { 0 };
         if mask & !(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT | accumulation) != 0 {
             return Err(invalid_value!("mask is {mask:#x}, which has bits that name no buffer"));
         }

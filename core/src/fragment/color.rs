@@ -10,7 +10,7 @@ use crate::error::{Result, below};
 use crate::get::{Value, state_rows};
 use crate::limits::{MAX_DRAW_BUFFERS, MAX_DUAL_SOURCE_DRAW_BUFFERS};
 use crate::transform::matrix::Vector;
-use crate::{Api, Context, Dirty, gl, invalid_enum};
+use crate::{Context, Dirty, Features, gl, invalid_enum};
 
 const FACTORS: &[(u32, BlendFactor)] = &[
     (gl::ZERO, BlendFactor::Zero),
@@ -74,7 +74,7 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(api: Api) -> Self {
+    pub fn new(features: Features) -> Self {
         let function =
             BlendFunction { equation: BlendEquation::Add, source: BlendFactor::One, destination: BlendFactor::Zero };
         let target =
@@ -83,9 +83,14 @@ impl State {
             targets: [target; MAX_DRAW_BUFFERS],
             clear: [0; 4],
             has_chosen_clamp: false,
-            clamp_fragment: if api.is_compatibility() { gl::FIXED_ONLY } else { gl::FALSE },
+            clamp_fragment: if features.has_enum::<{ gl::CLAMP_FRAGMENT_COLOR }>() {
+                gl::FIXED_ONLY
+            } else {
+                gl::FALSE
+            },
             clamp_read: gl::FIXED_ONLY,
-            srgb: api.is_es(),
+            // Without a switch it is always on.
+            srgb: !features.has_enum::<{ gl::FRAMEBUFFER_SRGB }>(),
             alpha_test_enabled: false,
             alpha_test: AlphaTest { comparison: Comparison::Always, reference: 0.0 },
             blend_constant: [0.0; 4],
@@ -167,8 +172,12 @@ impl Context {
         gl::one_of("clamp", clamp, &[gl::TRUE, gl::FALSE, gl::FIXED_ONLY])?;
         let setting = match target {
             gl::CLAMP_READ_COLOR => &mut self.color.clamp_read,
-            gl::CLAMP_FRAGMENT_COLOR if self.api.is_compatibility() => &mut self.color.clamp_fragment,
-            gl::CLAMP_VERTEX_COLOR if self.api.is_compatibility() => &mut self.lighting.clamp_vertex_color,
+            gl::CLAMP_FRAGMENT_COLOR if self.features.has_enum::<{ gl::CLAMP_FRAGMENT_COLOR }>() => {
+                &mut self.color.clamp_fragment
+            }
+            gl::CLAMP_VERTEX_COLOR if self.features.has_enum::<{ gl::CLAMP_VERTEX_COLOR }>() => {
+                &mut self.lighting.clamp_vertex_color
+            }
             _ => {
                 return Err(invalid_enum!(
                     "target is {}, which is no colour that this profile clamps",
@@ -328,46 +337,46 @@ impl Context {
 
 state_rows! { |c|
     values {
-        ALPHA_TEST_FUNC, COMPATIBILITY => gl::unparse(c.color.alpha_test.comparison, COMPARISONS);
-        ALPHA_TEST_REF, COMPATIBILITY => Value::normalized([c.as_fragment_color([c.color.alpha_test.reference; 4])[0]]);
-        BLEND_SRC, DESKTOP => gl::unparse(c.color.blend(0).color.source, FACTORS);
-        BLEND_DST, DESKTOP => gl::unparse(c.color.blend(0).color.destination, FACTORS);
-        BLEND_SRC_RGB, ALL => gl::unparse(c.color.blend(0).color.source, FACTORS);
-        BLEND_DST_RGB, ALL => gl::unparse(c.color.blend(0).color.destination, FACTORS);
-        BLEND_SRC_ALPHA, ALL => gl::unparse(c.color.blend(0).alpha.source, FACTORS);
-        BLEND_DST_ALPHA, ALL => gl::unparse(c.color.blend(0).alpha.destination, FACTORS);
-        BLEND_EQUATION_RGB, ALL => gl::unparse(c.color.blend(0).color.equation, EQUATIONS);
-        BLEND_EQUATION_ALPHA, ALL => gl::unparse(c.color.blend(0).alpha.equation, EQUATIONS);
-        BLEND_COLOR, ALL => Value::normalized(c.as_fragment_color(c.color.blend_constant));
-        LOGIC_OP_MODE, DESKTOP => c.color.logic_op;
-        COLOR_WRITEMASK, ALL => c.color.targets[0].write_mask;
-        COLOR_CLEAR_VALUE, ALL => Value::normalized(c.as_fragment_color(c.color.clear.map(f32::from_bits)));
-        CLAMP_FRAGMENT_COLOR, COMPATIBILITY => c.color.clamp_fragment;
-        CLAMP_READ_COLOR, DESKTOP => c.color.clamp_read;
-        INDEX_WRITEMASK, COMPATIBILITY => c.color.index_mask;
-        INDEX_CLEAR_VALUE, COMPATIBILITY => c.color.clear_index;
-        MAX_DUAL_SOURCE_DRAW_BUFFERS, ALL => MAX_DUAL_SOURCE_DRAW_BUFFERS;
+        ALPHA_TEST_FUNC => gl::unparse(c.color.alpha_test.comparison, COMPARISONS);
+        ALPHA_TEST_REF => Value::normalized([c.as_fragment_color([c.color.alpha_test.reference; 4])[0]]);
+        BLEND_SRC => gl::unparse(c.color.blend(0).color.source, FACTORS);
+        BLEND_DST => gl::unparse(c.color.blend(0).color.destination, FACTORS);
+        BLEND_SRC_RGB => gl::unparse(c.color.blend(0).color.source, FACTORS);
+        BLEND_DST_RGB => gl::unparse(c.color.blend(0).color.destination, FACTORS);
+        BLEND_SRC_ALPHA => gl::unparse(c.color.blend(0).alpha.source, FACTORS);
+        BLEND_DST_ALPHA => gl::unparse(c.color.blend(0).alpha.destination, FACTORS);
+        BLEND_EQUATION_RGB => gl::unparse(c.color.blend(0).color.equation, EQUATIONS);
+        BLEND_EQUATION_ALPHA => gl::unparse(c.color.blend(0).alpha.equation, EQUATIONS);
+        BLEND_COLOR => Value::normalized(c.as_fragment_color(c.color.blend_constant));
+        LOGIC_OP_MODE => c.color.logic_op;
+        COLOR_WRITEMASK => c.color.targets[0].write_mask;
+        COLOR_CLEAR_VALUE => Value::normalized(c.as_fragment_color(c.color.clear.map(f32::from_bits)));
+        CLAMP_FRAGMENT_COLOR => c.color.clamp_fragment;
+        CLAMP_READ_COLOR => c.color.clamp_read;
+        INDEX_WRITEMASK => c.color.index_mask;
+        INDEX_CLEAR_VALUE => c.color.clear_index;
+        MAX_DUAL_SOURCE_DRAW_BUFFERS => MAX_DUAL_SOURCE_DRAW_BUFFERS;
     }
     indexed |buffer| {
-        BLEND, DESKTOP, MAX_DRAW_BUFFERS => c.color.targets[buffer].blend_enabled;
-        BLEND_SRC, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.source, FACTORS);
-        BLEND_DST, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.destination, FACTORS);
-        BLEND_SRC_RGB, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.source, FACTORS);
-        BLEND_DST_RGB, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.destination, FACTORS);
-        BLEND_SRC_ALPHA, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).alpha.source, FACTORS);
-        BLEND_DST_ALPHA, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).alpha.destination, FACTORS);
-        BLEND_EQUATION_RGB, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.equation, EQUATIONS);
-        BLEND_EQUATION_ALPHA, DESKTOP, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).alpha.equation, EQUATIONS);
-        COLOR_WRITEMASK, DESKTOP, MAX_DRAW_BUFFERS => c.color.targets[buffer].write_mask;
+        BLEND if INDEXED_BLENDING, MAX_DRAW_BUFFERS => c.color.targets[buffer].blend_enabled;
+        BLEND_SRC if INDEXED_BLENDING, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.source, FACTORS);
+        BLEND_DST if INDEXED_BLENDING, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.destination, FACTORS);
+        BLEND_SRC_RGB if INDEXED_BLENDING, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.source, FACTORS);
+        BLEND_DST_RGB if INDEXED_BLENDING, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.destination, FACTORS);
+        BLEND_SRC_ALPHA if INDEXED_BLENDING, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).alpha.source, FACTORS);
+        BLEND_DST_ALPHA if INDEXED_BLENDING, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).alpha.destination, FACTORS);
+        BLEND_EQUATION_RGB if INDEXED_BLENDING, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).color.equation, EQUATIONS);
+        BLEND_EQUATION_ALPHA if INDEXED_BLENDING, MAX_DRAW_BUFFERS => gl::unparse(c.color.blend(buffer).alpha.equation, EQUATIONS);
+        COLOR_WRITEMASK if INDEXED_BLENDING, MAX_DRAW_BUFFERS => c.color.targets[buffer].write_mask;
     }
     capabilities {
-        ALPHA_TEST, COMPATIBILITY => c.color.alpha_test_enabled, PIPELINE;
-        COLOR_LOGIC_OP, DESKTOP => c.color.logic_op_enabled, PIPELINE;
-        INDEX_LOGIC_OP, COMPATIBILITY => c.color.index_logic_op, NONE;
-        DITHER, ALL => c.color.dither, NONE;
-        FRAMEBUFFER_SRGB, DESKTOP => c.color.srgb, FRAMEBUFFER;
+        ALPHA_TEST => c.color.alpha_test_enabled, PIPELINE;
+        COLOR_LOGIC_OP => c.color.logic_op_enabled, PIPELINE;
+        INDEX_LOGIC_OP => c.color.index_logic_op, NONE;
+        DITHER => c.color.dither, NONE;
+        FRAMEBUFFER_SRGB => c.color.srgb, FRAMEBUFFER;
     }
     switches {
-        BLEND, ALL => c.color.targets[0].blend_enabled, Context::enable_blending;
+        BLEND => c.color.targets[0].blend_enabled, Context::enable_blending;
     }
 }

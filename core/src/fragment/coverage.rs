@@ -84,20 +84,20 @@ impl Context {
 
 state_rows! { |c|
     values {
-        SCISSOR_BOX, ALL => c.scissor.rectangle;
-        SAMPLE_COVERAGE_VALUE, ALL => c.multisample.coverage.0;
-        SAMPLE_COVERAGE_INVERT, ALL => c.multisample.coverage.1;
-        MAX_SAMPLE_MASK_WORDS, DESKTOP => 1;
+        SCISSOR_BOX => c.scissor.rectangle;
+        SAMPLE_COVERAGE_VALUE => c.multisample.coverage.0;
+        SAMPLE_COVERAGE_INVERT => c.multisample.coverage.1;
+        MAX_SAMPLE_MASK_WORDS => 1;
     }
     indexed |word| {
-        SAMPLE_MASK_VALUE, DESKTOP, 1 => c.multisample.mask;
+        SAMPLE_MASK_VALUE, 1 => c.multisample.mask;
     }
     capabilities {
-        SCISSOR_TEST, ALL => c.scissor.enabled, PIPELINE;
-        MULTISAMPLE, DESKTOP => c.multisample.enabled, PIPELINE;
-        SAMPLE_ALPHA_TO_COVERAGE, ALL => c.multisample.alpha_to_coverage, PIPELINE;
-        SAMPLE_ALPHA_TO_ONE, DESKTOP => c.multisample.alpha_to_one, PIPELINE;
-        SAMPLE_COVERAGE, ALL => c.multisample.coverage_enabled, PIPELINE;
-        SAMPLE_MASK, DESKTOP => c.multisample.mask_enabled, PIPELINE;
+        SCISSOR_TEST => c.scissor.enabled, PIPELINE;
+        MULTISAMPLE => c.multisample.enabled, PIPELINE;
+        SAMPLE_ALPHA_TO_COVERAGE => c.multisample.alpha_to_coverage, PIPELINE;
+        SAMPLE_ALPHA_TO_ONE => c.multisample.alpha_to_one, PIPELINE;
+        SAMPLE_COVERAGE => c.multisample.coverage_enabled, PIPELINE;
+        SAMPLE_MASK => c.multisample.mask_enabled, PIPELINE;
     }
 }

@@ -212,29 +212,29 @@ impl Context {
 
 state_rows! { |c|
     values {
-        DEPTH_FUNC, ALL => gl::unparse(c.depth.comparison, COMPARISONS);
-        DEPTH_WRITEMASK, ALL => c.depth.write;
-        DEPTH_CLEAR_VALUE, ALL => Value::normalized([c.depth.clear]);
-        STENCIL_CLEAR_VALUE, ALL => c.stencil.clear;
-        STENCIL_FUNC, ALL => gl::unparse(c.stencil.active().comparison, COMPARISONS);
-        STENCIL_REF, ALL => i32::from(c.stencil.active().clamped_reference());
-        STENCIL_VALUE_MASK, ALL => c.stencil.active().value_mask;
-        STENCIL_WRITEMASK, ALL => c.stencil.active().write_mask;
-        STENCIL_FAIL, ALL => c.stencil.active().operation(0);
-        STENCIL_PASS_DEPTH_FAIL, ALL => c.stencil.active().operation(1);
-        STENCIL_PASS_DEPTH_PASS, ALL => c.stencil.active().operation(2);
-        STENCIL_BACK_FUNC, ALL => gl::unparse(c.stencil.faces[BACK].comparison, COMPARISONS);
-        STENCIL_BACK_REF, ALL => i32::from(c.stencil.faces[BACK].clamped_reference());
-        STENCIL_BACK_VALUE_MASK, ALL => c.stencil.faces[BACK].value_mask;
-        STENCIL_BACK_WRITEMASK, ALL => c.stencil.faces[BACK].write_mask;
-        STENCIL_BACK_FAIL, ALL => c.stencil.faces[BACK].operation(0);
-        STENCIL_BACK_PASS_DEPTH_FAIL, ALL => c.stencil.faces[BACK].operation(1);
-        STENCIL_BACK_PASS_DEPTH_PASS, ALL => c.stencil.faces[BACK].operation(2);
-        ACTIVE_STENCIL_FACE_EXT, COMPATIBILITY => if c.stencil.active_face == FRONT { gl::FRONT } else { gl::BACK };
+        DEPTH_FUNC => gl::unparse(c.depth.comparison, COMPARISONS);
+        DEPTH_WRITEMASK => c.depth.write;
+        DEPTH_CLEAR_VALUE => Value::normalized([c.depth.clear]);
+        STENCIL_CLEAR_VALUE => c.stencil.clear;
+        STENCIL_FUNC => gl::unparse(c.stencil.active().comparison, COMPARISONS);
+        STENCIL_REF => i32::from(c.stencil.active().clamped_reference());
+        STENCIL_VALUE_MASK => c.stencil.active().value_mask;
+        STENCIL_WRITEMASK => c.stencil.active().write_mask;
+        STENCIL_FAIL => c.stencil.active().operation(0);
+        STENCIL_PASS_DEPTH_FAIL => c.stencil.active().operation(1);
+        STENCIL_PASS_DEPTH_PASS => c.stencil.active().operation(2);
+        STENCIL_BACK_FUNC => gl::unparse(c.stencil.faces[BACK].comparison, COMPARISONS);
+        STENCIL_BACK_REF => i32::from(c.stencil.faces[BACK].clamped_reference());
+        STENCIL_BACK_VALUE_MASK => c.stencil.faces[BACK].value_mask;
+        STENCIL_BACK_WRITEMASK => c.stencil.faces[BACK].write_mask;
+        STENCIL_BACK_FAIL => c.stencil.faces[BACK].operation(0);
+        STENCIL_BACK_PASS_DEPTH_FAIL => c.stencil.faces[BACK].operation(1);
+        STENCIL_BACK_PASS_DEPTH_PASS => c.stencil.faces[BACK].operation(2);
+        ACTIVE_STENCIL_FACE_EXT => if c.stencil.active_face == FRONT { gl::FRONT } else { gl::BACK };
     }
     capabilities {
-        DEPTH_TEST, ALL => c.depth.enabled, PIPELINE;
-        STENCIL_TEST, ALL => c.stencil.enabled, PIPELINE;
-        STENCIL_TEST_TWO_SIDE_EXT, COMPATIBILITY => c.stencil.two_side, PIPELINE;
+        DEPTH_TEST => c.depth.enabled, PIPELINE;
+        STENCIL_TEST => c.stencil.enabled, PIPELINE;
+        STENCIL_TEST_TWO_SIDE_EXT => c.stencil.two_side, PIPELINE;
     }
 }

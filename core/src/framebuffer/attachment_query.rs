@@ -6,7 +6,7 @@ use super::object::{Attachment, STENCIL, parse_attachment, parse_role};
 use super::{Role, Which};
 use crate::error::Result;
 use crate::texture::{Component, InternalFormat};
-use crate::{Context, gl, invalid_enum, invalid_operation};
+use crate::{Context, Feature, gl, invalid_enum, invalid_operation};
 
 const SIZE_NAMES: [(u32, Component); 6] = [
     (gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE, Component::Red),
@@ -27,7 +27,7 @@ enum Found {
 impl Context {
     fn find_in_window(&self, role: Role, point: u32) -> Result<Found> {
         let config = self.drawable(role).map(|drawable| drawable.config);
-        let format = match (point, self.api.is_es()) {
+        let format = match (point, !self.features.has(Feature::NAMED_WINDOW_BUFFERS)) {
             (gl::BACK, _) | (gl::FRONT_LEFT | gl::FRONT, false) => config.map(|config| config.color_format()),
             (gl::BACK_LEFT, false) => {
                 config.filter(|config| config.double_buffered).map(|config| config.color_format())
@@ -112,7 +112,7 @@ impl Context {
                     return Err(invalid_operation!("depth and stencil have no one component type"));
                 }
                 Some(_) if is_stencil => {
-                    if self.api.is_compatibility() {
+                    if self.features.has(Feature::COLOR_INDICES) {
                         gl::INDEX
                     } else {
                         gl::UNSIGNED_INT

@@ -10,7 +10,7 @@ use super::{Resolved, Role, Which};
 use crate::error::Result;
 use crate::pixel::{Bytes, Fields, Pixels, Rows, Steps, Surface, new_image, raw_block, scratch, write_block};
 use crate::texture::Component;
-use crate::{Context, gl, invalid_operation, invalid_value};
+use crate::{Context, Feature, gl, invalid_operation, invalid_value};
 
 /// Where one destination pixel comes from: the nearest source pixel, and the two that it lies between.
 #[derive(Clone, Copy)]
@@ -270,7 +270,7 @@ impl Context {
             return Err(invalid_operation!("the two rectangles must have one size when a framebuffer is multisampled"));
         }
         check_formats(&read, &draw, mask, is_linear)?;
-        if self.api.is_es() {
+        if !self.features.has(Feature::FREE_BLITS) {
             check_es_rules(&read, &draw, mask, from != to)?;
         }
         if axes.iter().any(|axis| axis.taps.is_empty()) || !self.passes_render_condition() {

@@ -5,7 +5,7 @@ use super::object::color_index;
 use super::{Role, Which};
 use crate::error::Result;
 use crate::limits::{MAX_COLOR_ATTACHMENTS, MAX_DRAW_BUFFERS};
-use crate::{Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation, invalid_value};
 
 /// The draw buffers of a framebuffer, as `glPushAttrib` keeps them.
 #[derive(Clone, Copy)]
@@ -37,10 +37,18 @@ impl Context {
         let name = gl::name(buffer);
         let has_back =
             self.drawable(role).is_none_or(|drawable| drawable.config.double_buffered || drawable.has_one_buffer);
-        match (framebuffer, color_index(buffer), sides(buffer).filter(|_| !self.api.is_es() || buffer == gl::BACK)) {
+        match (
+            framebuffer,
+            color_index(buffer),
+            sides(buffer).filter(|_| self.features.has(Feature::NAMED_WINDOW_BUFFERS) || buffer == gl::BACK),
+        ) {
             _ if buffer == gl::NONE => Ok(()),
             (_, None, None) => Err(invalid_enum!("the buffer is {name}, which names no colour buffer")),
-            (0, _, Some(sides)) if sides.iter().any(|&side| side == Side::Front || has_back || self.api.is_es()) => {
+            (0, _, Some(sides))
+                if sides.iter().any(|&side| {
+                    side == Side::Front || has_back || !self.features.has(Feature::NAMED_WINDOW_BUFFERS)
+                }) =>
+            {
                 Ok(())
             }
             (0, ..) => Err(invalid_operation!("the buffer is {name}, which the default framebuffer does not have")),
@@ -77,8 +85,8 @@ impl Context {
 
     pub fn set_draw_buffers(&mut self, which: Which, buffers: &[u32]) -> Result<()> {
         let framebuffer = self.framebuffer_name(which)?;
-        let takes_back =
-            self.api.is_es() || (crate::version::highest(self.api) >= (4, 0) && framebuffer == 0 && buffers.len() == 1);
+        let takes_back = self.features.has(Feature::BACK_IN_DRAW_BUFFERS)
+            && (!self.features.has(Feature::NAMED_WINDOW_BUFFERS) || (framebuffer == 0 && buffers.len() == 1));
         for (index, &buffer) in buffers.iter().enumerate() {
             let is_several = matches!(buffer, gl::FRONT | gl::LEFT | gl::RIGHT | gl::FRONT_AND_BACK);
             if is_several || (buffer == gl::BACK && !takes_back) {
@@ -88,13 +96,15 @@ impl Context {
             if buffer != gl::NONE && buffers[..index].contains(&buffer) {
                 return Err(invalid_operation!("bufs names {} twice", gl::name(buffer)));
             }
-            if self.api.is_es() && color_index(buffer).is_some_and(|attachment| attachment != index) {
+            if !self.features.has(Feature::PERMUTED_DRAW_BUFFERS)
+                && color_index(buffer).is_some_and(|attachment| attachment != index)
+            {
                 return Err(invalid_operation!(
                     "bufs[{index}] must be GL_NONE or GL_COLOR_ATTACHMENT{index} in OpenGL ES"
                 ));
             }
         }
-        if self.api.is_es() && framebuffer == 0 && buffers.len() != 1 {
+        if !self.features.has(Feature::NAMED_WINDOW_BUFFERS) && framebuffer == 0 && buffers.len() != 1 {
             return Err(invalid_operation!("n must be 1 for the default framebuffer in OpenGL ES"));
         }
         self.store_draw_buffers(framebuffer, buffers);

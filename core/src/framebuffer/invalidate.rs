@@ -5,33 +5,28 @@ use super::object::parse_attachment;
 use crate::error::{Result, non_negative};
 use crate::{Context, gl};
 
-const WINDOW_BUFFERS: [u32; 12] = [
-    gl::COLOR,
-    gl::DEPTH,
-    gl::STENCIL,
-    gl::FRONT_LEFT,
-    gl::FRONT_RIGHT,
-    gl::BACK_LEFT,
-    gl::BACK_RIGHT,
-    gl::ACCUM,
-    gl::AUX0,
-    gl::AUX1,
-    gl::AUX2,
-    gl::AUX3,
-];
+static WINDOW_BUFFERS: gl::Table<(), 12> = gl::Table::new([
+    (gl::COLOR, ()),
+    (gl::DEPTH, ()),
+    (gl::STENCIL, ()),
+    (gl::FRONT_LEFT, ()),
+    (gl::FRONT_RIGHT, ()),
+    (gl::BACK_LEFT, ()),
+    (gl::BACK_RIGHT, ()),
+    (gl::ACCUM, ()),
+    (gl::AUX0, ()),
+    (gl::AUX1, ()),
+    (gl::AUX2, ()),
+    (gl::AUX3, ()),
+]);
 
 impl Context {
     pub fn invalidate_framebuffer(&self, which: Which, attachments: &[u32], [width, height]: [i32; 2]) -> Result<()> {
         let name = self.framebuffer_name(which)?;
         non_negative("width", width)?;
         non_negative("height", height)?;
-        let count = match self.api {
-            crate::Api::Compatibility => WINDOW_BUFFERS.len(),
-            crate::Api::Core => 7,
-            _ => 3,
-        };
         attachments.iter().try_for_each(|&attachment| match name {
-            0 => gl::one_of("an attachment", attachment, &WINDOW_BUFFERS[..count]).map(drop),
+            0 => WINDOW_BUFFERS.parse(self.features, "an attachment", attachment),
             _ => parse_attachment(attachment).map(drop),
         })
     }

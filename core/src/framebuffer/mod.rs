@@ -23,7 +23,6 @@ pub use query::STATE_ROWS;
 pub use renderbuffer::Renderbuffer;
 pub use resolve::{Resolved, Role};
 
-use crate::Api;
 use crate::names::Names;
 use object::Framebuffer;
 
@@ -42,8 +41,8 @@ pub struct State {
     renderbuffer: Option<Arc<Renderbuffer>>,
 }
 
-impl State {
-    pub fn new(_api: Api) -> Self {
+impl Default for State {
+    fn default() -> Self {
         Self {
             bound: [0; 2],
             held: [None, None],
@@ -54,7 +53,9 @@ impl State {
             renderbuffer: None,
         }
     }
+}
 
+impl State {
     /// Whether draws go to a drawable rather than a framebuffer object.
     pub fn draws_to_window(&self) -> bool {
         self.bound[Role::Draw as usize] == 0

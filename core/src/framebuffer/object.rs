@@ -9,7 +9,7 @@ use crate::debug::Label;
 use crate::error::Result;
 use crate::limits::{MAX_COLOR_ATTACHMENTS, MAX_DRAW_BUFFERS};
 use crate::texture::{Level, Target, Texture};
-use crate::{Api, Context, Dirty, gl, invalid_enum, invalid_operation};
+use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation};
 
 pub const DEPTH: usize = MAX_COLOR_ATTACHMENTS;
 pub const STENCIL: usize = DEPTH + 1;
@@ -170,7 +170,7 @@ impl Context {
     pub fn bind_framebuffer(&mut self, target: u32, name: u32) -> Result<()> {
         let role = parse_role(target)?;
         let mut objects = self.shared.framebuffers.objects.lock();
-        if name != 0 && self.api == Api::Core && !objects.is_used(name) {
+        if name != 0 && !self.features.has(Feature::UNGENERATED_NAMES) && !objects.is_used(name) {
             return Err(invalid_operation!(
                 "framebuffer is {name}, but a core context needs a name from glGenFramebuffers"
             ));

@@ -5,7 +5,7 @@ use super::{DrawableConfig, Role};
 use crate::error::{Result, below};
 use crate::get::{Row, Value};
 use crate::texture::{Component, InternalFormat, natural_layout};
-use crate::{Apis, Context, gl, invalid_operation, limits};
+use crate::{Context, gl, invalid_operation, limits};
 
 impl Context {
     fn window_config(&self) -> Option<DrawableConfig> {
@@ -43,7 +43,7 @@ impl Context {
     }
 
     fn samples(&self) -> u32 {
-        let images = self.framebuffer(self.framebuffers.bound(Role::Draw)).images(self.api);
+        let images = self.framebuffer(self.framebuffers.bound(Role::Draw)).images(self.features);
         let attached = images
             .ok()
             .and_then(|images| images.into_iter().flatten().next())
@@ -73,46 +73,40 @@ impl Context {
 }
 
 pub const STATE_ROWS: &[Row] = &[
-    Row::new(gl::DRAW_FRAMEBUFFER_BINDING, Apis::ALL, |c| c.framebuffers.bound(Role::Draw).into()),
-    Row::new(gl::READ_FRAMEBUFFER_BINDING, Apis::ALL, |c| c.framebuffers.bound(Role::Read).into()),
-    Row::new(gl::RENDERBUFFER_BINDING, Apis::ALL, |c| {
-        c.framebuffers.renderbuffer.as_ref().map_or(0, |bound| bound.name).into()
-    }),
-    Row::new(gl::DRAW_BUFFER, Apis::DESKTOP, |c| c.draw_buffer_name(0)),
-    Row::new(gl::DRAW_BUFFER0, Apis::ALL, |c| c.draw_buffer_name(0)),
-    Row::new(gl::DRAW_BUFFER1, Apis::ALL, |c| c.draw_buffer_name(1)),
-    Row::new(gl::DRAW_BUFFER2, Apis::ALL, |c| c.draw_buffer_name(2)),
-    Row::new(gl::DRAW_BUFFER3, Apis::ALL, |c| c.draw_buffer_name(3)),
-    Row::new(gl::DRAW_BUFFER4, Apis::ALL, |c| c.draw_buffer_name(4)),
-    Row::new(gl::DRAW_BUFFER5, Apis::ALL, |c| c.draw_buffer_name(5)),
-    Row::new(gl::DRAW_BUFFER6, Apis::ALL, |c| c.draw_buffer_name(6)),
-    Row::new(gl::DRAW_BUFFER7, Apis::ALL, |c| c.draw_buffer_name(7)),
-    Row::new(gl::READ_BUFFER, Apis::ALL, |c| c.current_read_buffer().into()),
-    Row::new(gl::RED_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Red).into()),
-    Row::new(gl::GREEN_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Green).into()),
-    Row::new(gl::BLUE_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Blue).into()),
-    Row::new(gl::ALPHA_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Alpha).into()),
-    Row::new(gl::DEPTH_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Depth).into()),
-    Row::new(gl::STENCIL_BITS, Apis::NOT_CORE, |c| c.framebuffer_bits(Component::Stencil).into()),
-    Row::new(gl::ACCUM_RED_BITS, Apis::COMPATIBILITY, Context::accumulation_bits),
-    Row::new(gl::ACCUM_GREEN_BITS, Apis::COMPATIBILITY, Context::accumulation_bits),
-    Row::new(gl::ACCUM_BLUE_BITS, Apis::COMPATIBILITY, Context::accumulation_bits),
-    Row::new(gl::ACCUM_ALPHA_BITS, Apis::COMPATIBILITY, Context::accumulation_bits),
-    Row::new(gl::INDEX_BITS, Apis::COMPATIBILITY, |_| 0.into()),
-    Row::new(gl::AUX_BUFFERS, Apis::COMPATIBILITY, |_| 0.into()),
-    Row::new(gl::RGBA_MODE, Apis::COMPATIBILITY, |_| true.into()),
-    Row::new(gl::INDEX_MODE, Apis::COMPATIBILITY, |_| false.into()),
-    Row::new(gl::STEREO, Apis::DESKTOP, |_| false.into()),
-    Row::new(gl::DOUBLEBUFFER, Apis::DESKTOP, |c| {
-        c.window_config().is_some_and(|config| config.double_buffered).into()
-    }),
-    Row::new(gl::RGBA_FLOAT_MODE_ARB, Apis::DESKTOP, |c| {
+    Row::new(gl::DRAW_FRAMEBUFFER_BINDING, |c| c.framebuffers.bound(Role::Draw).into()),
+    Row::new(gl::READ_FRAMEBUFFER_BINDING, |c| c.framebuffers.bound(Role::Read).into()),
+    Row::new(gl::RENDERBUFFER_BINDING, |c| c.framebuffers.renderbuffer.as_ref().map_or(0, |bound| bound.name).into()),
+    Row::new(gl::DRAW_BUFFER, |c| c.draw_buffer_name(0)),
+    Row::new(gl::DRAW_BUFFER0, |c| c.draw_buffer_name(0)),
+    Row::new(gl::DRAW_BUFFER1, |c| c.draw_buffer_name(1)),
+    Row::new(gl::DRAW_BUFFER2, |c| c.draw_buffer_name(2)),
+    Row::new(gl::DRAW_BUFFER3, |c| c.draw_buffer_name(3)),
+    Row::new(gl::DRAW_BUFFER4, |c| c.draw_buffer_name(4)),
+    Row::new(gl::DRAW_BUFFER5, |c| c.draw_buffer_name(5)),
+    Row::new(gl::DRAW_BUFFER6, |c| c.draw_buffer_name(6)),
+    Row::new(gl::DRAW_BUFFER7, |c| c.draw_buffer_name(7)),
+    Row::new(gl::READ_BUFFER, |c| c.current_read_buffer().into()),
+    Row::new(gl::RED_BITS, |c| c.framebuffer_bits(Component::Red).into()),
+    Row::new(gl::GREEN_BITS, |c| c.framebuffer_bits(Component::Green).into()),
+    Row::new(gl::BLUE_BITS, |c| c.framebuffer_bits(Component::Blue).into()),
+    Row::new(gl::ALPHA_BITS, |c| c.framebuffer_bits(Component::Alpha).into()),
+    Row::new(gl::DEPTH_BITS, |c| c.framebuffer_bits(Component::Depth).into()),
+    Row::new(gl::STENCIL_BITS, |c| c.framebuffer_bits(Component::Stencil).into()),
+    Row::new(gl::ACCUM_RED_BITS, Context::accumulation_bits),
+    Row::new(gl::ACCUM_GREEN_BITS, Context::accumulation_bits),
+    Row::new(gl::ACCUM_BLUE_BITS, Context::accumulation_bits),
+    Row::new(gl::ACCUM_ALPHA_BITS, Context::accumulation_bits),
+    Row::new(gl::INDEX_BITS, |_| 0.into()),
+    Row::new(gl::AUX_BUFFERS, |_| 0.into()),
+    Row::new(gl::RGBA_MODE, |_| true.into()),
+    Row::new(gl::INDEX_MODE, |_| false.into()),
+    Row::new(gl::STEREO, |_| false.into()),
+    Row::new(gl::DOUBLEBUFFER, |c| c.window_config().is_some_and(|config| config.double_buffered).into()),
+    Row::new(gl::RGBA_FLOAT_MODE_ARB, |c| {
         c.draw_buffer_formats().any(|format| format.component_type() == gl::FLOAT).into()
     }),
-    Row::new(gl::RGBA_INTEGER_MODE_EXT, Apis::DESKTOP, |c| {
-        c.draw_buffer_formats().any(InternalFormat::is_integer).into()
-    }),
-    Row::new(gl::RGBA_SIGNED_COMPONENTS_EXT, Apis::DESKTOP, |c| {
+    Row::new(gl::RGBA_INTEGER_MODE_EXT, |c| c.draw_buffer_formats().any(InternalFormat::is_integer).into()),
+    Row::new(gl::RGBA_SIGNED_COMPONENTS_EXT, |c| {
         let is_signed = |format: &&InternalFormat| {
             matches!(format.component_type(), gl::FLOAT | gl::INT | gl::SIGNED_NORMALIZED)
                 && format.name != gl::R11F_G11F_B10F
@@ -120,18 +114,18 @@ pub const STATE_ROWS: &[Row] = &[
         let swizzle = c.draw_buffer_format(0).filter(is_signed).map(InternalFormat::swizzle);
         swizzle.map_or([false; 4], |swizzle| swizzle.map(|source| (source as usize) < 4)).into()
     }),
-    Row::new(gl::FRAMEBUFFER_SRGB_CAPABLE_EXT, Apis::DESKTOP, |c| {
+    Row::new(gl::FRAMEBUFFER_SRGB_CAPABLE_EXT, |c| {
         c.color_buffer_format().is_some_and(|format| format.encoding() == tepui_sampler::Encoding::Srgb).into()
     }),
-    Row::new(gl::SAMPLES, Apis::ALL, |c| c.samples().into()),
-    Row::new(gl::SAMPLE_BUFFERS, Apis::ALL, |c| (c.samples() > 0).into()),
-    Row::fallible(gl::IMPLEMENTATION_COLOR_READ_FORMAT, Apis::ALL, |c| Ok(c.preferred_read_layout()?[0].into())),
-    Row::fallible(gl::IMPLEMENTATION_COLOR_READ_TYPE, Apis::ALL, |c| Ok(c.preferred_read_layout()?[1].into())),
-    Row::new(gl::MAX_RENDERBUFFER_SIZE, Apis::ALL, |_| limits::MAX_RENDERBUFFER_SIZE.into()),
-    Row::new(gl::MAX_DRAW_BUFFERS, Apis::ALL, |_| limits::MAX_DRAW_BUFFERS.into()),
-    Row::new(gl::MAX_COLOR_ATTACHMENTS, Apis::ALL, |_| limits::MAX_COLOR_ATTACHMENTS.into()),
-    Row::new(gl::MAX_SAMPLES, Apis::ALL, |_| limits::MAX_SAMPLES.into()),
-    Row::new(gl::MAX_COLOR_TEXTURE_SAMPLES, Apis::DESKTOP, |_| limits::MAX_SAMPLES.into()),
-    Row::new(gl::MAX_DEPTH_TEXTURE_SAMPLES, Apis::DESKTOP, |_| limits::MAX_SAMPLES.into()),
-    Row::new(gl::MAX_INTEGER_SAMPLES, Apis::DESKTOP, |_| limits::MAX_SAMPLES.into()),
+    Row::new(gl::SAMPLES, |c| c.samples().into()),
+    Row::new(gl::SAMPLE_BUFFERS, |c| (c.samples() > 0).into()),
+    Row::fallible(gl::IMPLEMENTATION_COLOR_READ_FORMAT, |c| Ok(c.preferred_read_layout()?[0].into())),
+    Row::fallible(gl::IMPLEMENTATION_COLOR_READ_TYPE, |c| Ok(c.preferred_read_layout()?[1].into())),
+    Row::new(gl::MAX_RENDERBUFFER_SIZE, |_| limits::MAX_RENDERBUFFER_SIZE.into()),
+    Row::new(gl::MAX_DRAW_BUFFERS, |_| limits::MAX_DRAW_BUFFERS.into()),
+    Row::new(gl::MAX_COLOR_ATTACHMENTS, |_| limits::MAX_COLOR_ATTACHMENTS.into()),
+    Row::new(gl::MAX_SAMPLES, |_| limits::MAX_SAMPLES.into()),
+    Row::new(gl::MAX_COLOR_TEXTURE_SAMPLES, |_| limits::MAX_SAMPLES.into()),
+    Row::new(gl::MAX_DEPTH_TEXTURE_SAMPLES, |_| limits::MAX_SAMPLES.into()),
+    Row::new(gl::MAX_INTEGER_SAMPLES, |_| limits::MAX_SAMPLES.into()),
 ];

@@ -8,7 +8,7 @@ use crate::debug::Label;
 use crate::error::{Result, non_negative};
 use crate::limits::{MAX_RENDERBUFFER_SIZE, MAX_SAMPLES};
 use crate::texture::{Component, Description, InternalFormat, Level, Target};
-use crate::{Api, Context, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, Feature, Features, gl, invalid_enum, invalid_operation, invalid_value};
 
 const SIZE_NAMES: [(u32, Component); 6] = [
     (gl::RENDERBUFFER_RED_SIZE, Component::Red),
@@ -38,15 +38,16 @@ impl Renderbuffer {
         *self.image.lock() = Some(image);
     }
 
-    pub fn parameter(&self, api: Api, name: u32) -> Result<u32> {
+    pub fn parameter(&self, features: Features, name: u32) -> Result<u32> {
         let description = self.image.lock().as_ref().map(|image| image.description);
         Ok(match name {
             gl::RENDERBUFFER_WIDTH => description.map_or(0, |d| d.size[0]),
             gl::RENDERBUFFER_HEIGHT => description.map_or(0, |d| d.size[1]),
             gl::RENDERBUFFER_SAMPLES => description.map_or(0, |d| d.samples),
-            gl::RENDERBUFFER_INTERNAL_FORMAT => {
-                description.map_or(if api.is_es() { gl::RGBA4 } else { gl::RGBA }, |d| d.requested)
-            }
+            gl::RENDERBUFFER_INTERNAL_FORMAT => description
+                .map_or(if features.has(Feature::UNSIZED_RENDERBUFFERS) { gl::RGBA } else { gl::RGBA4 }, |d| {
+                    d.requested
+                }),
             _ => {
                 let component = gl::parse("pname", name, &SIZE_NAMES)?;
                 description.map_or(0, |d| d.format.bits(component))
@@ -101,7 +102,7 @@ impl Context {
     pub fn bind_renderbuffer(&mut self, target: u32, name: u32) -> Result<()> {
         gl::one_of("target", target, &[gl::RENDERBUFFER])?;
         let mut names = self.shared.framebuffers.renderbuffers.lock();
-        if name != 0 && self.api == Api::Core && !names.is_used(name) {
+        if name != 0 && !self.features.has(Feature::UNGENERATED_NAMES) && !names.is_used(name) {
             return Err(invalid_operation!(
                 "renderbuffer is {name}, but a core context needs a name from glGenRenderbuffers"
             ));
@@ -118,9 +119,11 @@ impl Context {
         name: u32,
         [width, height]: [i32; 2],
     ) -> Result<()> {
-        let format = InternalFormat::find(self.api, name)
+        let format = InternalFormat::find(self.features, name)
             .filter(|format| {
-                name > 4 && format.suits_render_storage(self.api) && (format.is_sized() || !self.api.is_es())
+                name > 4
+                    && format.suits_render_storage(self.features)
+                    && (format.is_sized() || self.features.has(Feature::UNSIZED_RENDERBUFFERS))
             })
             .ok_or_else(|| {
                 invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(name))
@@ -130,7 +133,8 @@ impl Context {
                 "the size is {width}x{height}, but each side must be from 0 to {MAX_RENDERBUFFER_SIZE}"
             ));
         }
-        let most = if self.api.is_es() && format.is_integer() { 0 } else { MAX_SAMPLES };
+        let most =
+            if !self.features.has(Feature::MULTISAMPLE_INTEGERS) && format.is_integer() { 0 } else { MAX_SAMPLES };
         if non_negative("samples", samples)? > most {
             return Err(invalid_operation!("samples is {samples}, but must be at most {most} for {}", gl::name(name)));
         }

@@ -11,7 +11,7 @@ use super::{Drawable, Which};
 use crate::error::Result;
 use crate::pixel::Surface;
 use crate::texture::{InternalFormat, Level};
-use crate::{Api, Context, gl, invalid_framebuffer_operation};
+use crate::{Context, Feature, Features, gl, invalid_framebuffer_operation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -52,7 +52,7 @@ fn point_name(index: usize) -> gl::Name {
     })
 }
 
-fn attachment_image(api: Api, index: usize, attachment: &Attachment) -> std::result::Result<Level, Fault> {
+fn attachment_image(features: Features, index: usize, attachment: &Attachment) -> std::result::Result<Level, Fault> {
     let fault = |status, what: &str| Fault(status, format!("{} {what}", point_name(index)));
     let image = attachment.image().filter(|level| !level.image.size().is_empty());
     let image =
@@ -63,13 +63,13 @@ fn attachment_image(api: Api, index: usize, attachment: &Attachment) -> std::res
         STENCIL => format.base.has_stencil(),
         _ => format.base.is_color(),
     };
-    if !suits || !format.suits_render_storage(api) {
+    if !suits || !format.suits_render_storage(features) {
         return Err(fault(
             gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
             &format!("is {}, which cannot be drawn to there", gl::name(format.name)),
         ));
     }
-    if !format.is_renderable(api) {
+    if !format.is_renderable(features) {
         return Err(fault(gl::FRAMEBUFFER_UNSUPPORTED, "has a shared exponent"));
     }
     if image.description.border != 0 {
@@ -79,14 +79,14 @@ fn attachment_image(api: Api, index: usize, attachment: &Attachment) -> std::res
 }
 
 impl Framebuffer {
-    pub(super) fn images(&self, api: Api) -> std::result::Result<Images, Fault> {
+    pub(super) fn images(&self, features: Features) -> std::result::Result<Images, Fault> {
         let mut images = Images::default();
         let mut first = None;
         let mut layered_color_target = None;
         for (index, attachment) in
             self.attachments.iter().enumerate().filter_map(|(index, slot)| Some((index, slot.as_ref()?)))
         {
-            let image = attachment_image(api, index, attachment)?;
+            let image = attachment_image(features, index, attachment)?;
             let sampling = (image.description.samples, image.description.fixed_sample_locations);
             let (first_index, first_sampling, is_layered) =
                 *first.get_or_insert((index, sampling, attachment.is_layered()));
@@ -109,7 +109,9 @@ impl Framebuffer {
         }
         match (first, &self.attachments[DEPTH], &self.attachments[STENCIL]) {
             (None, ..) => Err(Fault(gl::FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT, "nothing is attached".into())),
-            (_, Some(depth), Some(stencil)) if api == Api::Es && !depth.is_same_object(stencil) => {
+            (_, Some(depth), Some(stencil))
+                if !features.has(Feature::SEPARATE_DEPTH_AND_STENCIL) && !depth.is_same_object(stencil) =>
+            {
                 Err(Fault(gl::FRAMEBUFFER_UNSUPPORTED, "OpenGL ES needs depth and stencil in one image".into()))
             }
             _ => Ok(images),
@@ -159,7 +161,9 @@ impl Context {
         match name {
             0 if self.drawable(role).is_some() => gl::FRAMEBUFFER_COMPLETE,
             0 => gl::FRAMEBUFFER_UNDEFINED,
-            _ => self.framebuffer(name).images(self.api).map_or_else(|fault| fault.0, |_| gl::FRAMEBUFFER_COMPLETE),
+            _ => {
+                self.framebuffer(name).images(self.features).map_or_else(|fault| fault.0, |_| gl::FRAMEBUFFER_COMPLETE)
+            }
         }
     }
 
@@ -177,7 +181,7 @@ impl Context {
     pub(super) fn resolve_named(&mut self, name: u32, role: Role) -> Result<Resolved> {
         let framebuffer = self.framebuffer(name);
         if name != 0 {
-            let images = framebuffer.images(self.api).map_err(|Fault(status, reason)| {
+            let images = framebuffer.images(self.features).map_err(|Fault(status, reason)| {
                 invalid_framebuffer_operation!(
                     "framebuffer {name}{} is {}: {reason}",
                     framebuffer.label,

@@ -6,7 +6,7 @@ use super::object::Framebuffer;
 use super::{Drawable, Role};
 use crate::error::Result;
 use crate::pixel::Surface;
-use crate::{Context, Dirty, gl};
+use crate::{Context, Dirty, Feature, gl};
 
 impl Context {
     pub(super) fn drawable(&self, role: Role) -> Option<&Arc<Drawable>> {
@@ -22,7 +22,7 @@ impl Context {
         if let Some(drawable) = &draw {
             drawable.suspect_resize();
             if !std::mem::replace(&mut self.framebuffers.has_had_drawable, true) {
-                let has_back = drawable.config.double_buffered || self.api.is_es();
+                let has_back = drawable.config.double_buffered || !self.features.has(Feature::NAMED_WINDOW_BUFFERS);
                 *self.framebuffers.window.lock() = Framebuffer::new(if has_back { gl::BACK } else { gl::FRONT });
                 let [width, height] = drawable.size();
                 self.set_initial_viewport(width, height);

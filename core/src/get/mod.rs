@@ -10,7 +10,7 @@ pub(crate) use rows::state_rows;
 pub use value::Value;
 
 use crate::error::{Result, below};
-use crate::{Apis, Context, gl, invalid_enum};
+use crate::{Context, Feature, gl, invalid_enum};
 
 #[derive(Clone, Copy)]
 enum Access {
@@ -23,32 +23,36 @@ enum Access {
 #[derive(Clone, Copy)]
 pub struct Row {
     name: u32,
-    apis: Apis,
+    feature: Feature,
     access: Access,
 }
 
 impl Row {
-    pub const fn new(name: u32, apis: Apis, read: fn(&Context) -> Value) -> Self {
-        Self { name, apis, access: Access::Plain(read) }
+    /// A row is for the contexts that have its enum, unless this names others.
+    pub const fn only_with(self, feature: Feature) -> Self {
+        Self { feature, ..self }
     }
 
-    pub const fn fallible(name: u32, apis: Apis, read: fn(&Context) -> Result<Value>) -> Self {
-        Self { name, apis, access: Access::Fallible(read) }
+    pub const fn new(name: u32, read: fn(&Context) -> Value) -> Self {
+        Self { name, feature: Feature::of_enum(name), access: Access::Plain(read) }
+    }
+
+    pub const fn fallible(name: u32, read: fn(&Context) -> Result<Value>) -> Self {
+        Self { name, feature: Feature::of_enum(name), access: Access::Fallible(read) }
     }
 
     /// A name that `glEnable`, `glDisable` and `glIsEnabled` take too.
     pub const fn capability(
         name: u32,
-        apis: Apis,
         read: fn(&Context) -> bool,
         write: fn(&mut Context, bool) -> Result<()>,
     ) -> Self {
-        Self { name, apis, access: Access::Capability(read, write) }
+        Self { name, feature: Feature::of_enum(name), access: Access::Capability(read, write) }
     }
 
     /// A name for `glGet*i_v`, with `count` indices. If `glGet` takes it too, that is another row.
-    pub const fn indexed(name: u32, apis: Apis, count: usize, read: fn(&Context, usize) -> Value) -> Self {
-        Self { name, apis, access: Access::Indexed(count, read) }
+    pub const fn indexed(name: u32, count: usize, read: fn(&Context, usize) -> Value) -> Self {
+        Self { name, feature: Feature::of_enum(name), access: Access::Indexed(count, read) }
     }
 }
 
@@ -94,7 +98,7 @@ static TABLE: Lazy<FxHashMap<(u32, bool), &'static Row>> = Lazy::new(|| {
 
 impl Context {
     fn access(&self, name: u32, indexed: bool) -> Option<Access> {
-        TABLE.get(&(name, indexed)).filter(|row| row.apis.contains(self.api)).map(|row| row.access)
+        TABLE.get(&(name, indexed)).filter(|row| self.features.has(row.feature)).map(|row| row.access)
     }
 
     pub fn get(&self, name: u32) -> Result<Value> {
@@ -136,7 +140,7 @@ impl Context {
         static CAPABILITIES: Lazy<Vec<&Row>> = Lazy::new(|| {
             SUBJECTS.iter().copied().flatten().filter(|row| matches!(row.access, Access::Capability(..))).collect()
         });
-        let rows = CAPABILITIES.iter().filter(|row| row.apis.contains(self.api) && is_chosen(row.name));
+        let rows = CAPABILITIES.iter().filter(|row| self.features.has(row.feature) && is_chosen(row.name));
         let saved: Vec<_> = rows
             .filter_map(|row| match row.access {
                 Access::Capability(read, write) => Some((write, read(self))),
@@ -173,7 +177,7 @@ pub fn parameter_count(name: u32) -> usize {
 #[cfg(test)]
 mod tests {
     use super::{Access, SUBJECTS};
-    use crate::{Api, Context, ContextConfig, extensions, gl};
+    use crate::{Api, Context, ContextConfig, Feature, gl};
 
     #[test]
     fn no_name_has_two_rows() {
@@ -188,12 +192,16 @@ mod tests {
 
     #[test]
     fn every_query_of_every_version_and_extension_on_offer_is_answered() {
-        for api in [Api::Compatibility, Api::Es] {
+        for api in Api::ALL {
             let context = Context::new(ContextConfig { api, ..ContextConfig::default() }, None);
-            let offered = gl::QUERIES_BY_FEATURE.iter().filter(|(feature, _)| extensions::offers(api, feature));
-            // OpenGL ES has these two only as a texture target and a kind of object.
-            let is_query = |name: &u32| !api.is_es() || !matches!(*name, gl::TEXTURE_2D | gl::VERTEX_ARRAY);
-            let names = offered.flat_map(|(_, names)| names.iter().copied()).filter(is_query);
+            // These are also texture targets, kinds of object and the like, and only fixed function has them as state.
+            let is_only_legacy_state =
+                |name| matches!(name, gl::TEXTURE_1D | gl::TEXTURE_2D | gl::TEXTURE_3D | gl::VERTEX_ARRAY);
+            let is_query = |name: &u32| {
+                context.features.has(Feature::of_enum(*name))
+                    && (api == Api::Compatibility || !is_only_legacy_state(*name))
+            };
+            let names = gl::QUERIES.iter().copied().filter(is_query);
             let unknown = names.filter(|&name| context.access(name, false).or(context.access(name, true)).is_none());
             assert_eq!(unknown.map(|name| gl::name(name).to_string()).collect::<Vec<_>>(), [""; 0], "{api:?}");
         }

@@ -302,10 +302,10 @@ impl Context {
 
 state_rows! { |c|
     values {
-        LIST_BASE, COMPATIBILITY => c.lists.base;
-        LIST_INDEX, COMPATIBILITY => c.lists.open.as_ref().map_or(0, |open| open.name);
-        LIST_MODE, COMPATIBILITY =>
+        LIST_BASE => c.lists.base;
+        LIST_INDEX => c.lists.open.as_ref().map_or(0, |open| open.name);
+        LIST_MODE =>
             c.lists.open.as_ref().map_or(0, |open| if open.executes { gl::COMPILE_AND_EXECUTE } else { gl::COMPILE });
-        MAX_LIST_NESTING, COMPATIBILITY => MAX_LIST_NESTING;
+        MAX_LIST_NESTING => MAX_LIST_NESTING;
     }
 }

@@ -151,13 +151,15 @@ impl Context {
 
     pub fn draw_pixels(&mut self, size: [i32; 2], layout: [u32; 2], pixels: &dyn Readable) -> Result<()> {
         let parse = move |context: &Self| {
-            if ClientFormat::parse(context.api, layout[0], gl::INT).is_ok_and(|format| format.class == Class::Integer) {
+            if ClientFormat::parse(context.features, layout[0], gl::INT)
+                .is_ok_and(|format| format.class == Class::Integer)
+            {
                 return Err(invalid_operation!(
                     "format is {}, but integer pixels cannot be drawn",
                     gl::name(layout[0])
                 ));
             }
-            Ok((extent([size[0], size[1], 1])?, ClientFormat::parse(context.api, layout[0], layout[1])?))
+            Ok((extent([size[0], size[1], 1])?, ClientFormat::parse(context.features, layout[0], layout[1])?))
         };
         let shape = |(extent, format)| Shape::Plain { format, extent, dimensions: 2 };
         self.with_pixels(

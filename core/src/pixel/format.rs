@@ -5,7 +5,7 @@ use tepui_sampler::{Channel, Encoding};
 
 use crate::error::Result;
 use crate::texture::{Base, InternalFormat};
-use crate::{Api, Apis, gl, invalid_enum, invalid_operation};
+use crate::{Feature, Features, gl, invalid_enum, invalid_operation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
@@ -38,43 +38,43 @@ struct FormatRow {
     class: Class,
     /// The RGBA channel of each element.
     order: &'static [usize],
-    apis: Apis,
+    feature: Feature,
 }
 
-const fn format(name: u32, class: Class, order: &'static [usize], apis: Apis) -> FormatRow {
-    FormatRow { name, class, order, apis }
+const fn format(name: u32, class: Class, order: &'static [usize]) -> FormatRow {
+    FormatRow { name, class, order, feature: Feature::of_enum(name) }
 }
 
 const FORMATS: &[FormatRow] = &[
-    format(gl::RGBA, Class::Color, &[0, 1, 2, 3], Apis::ALL),
-    format(gl::RGB, Class::Color, &[0, 1, 2], Apis::ALL),
-    format(gl::BGRA, Class::Color, &[2, 1, 0, 3], Apis::ALL),
-    format(gl::BGR, Class::Color, &[2, 1, 0], Apis::DESKTOP),
-    format(gl::ABGR_EXT, Class::Color, &[3, 2, 1, 0], Apis::DESKTOP),
-    format(gl::RG, Class::Color, &[0, 1], Apis::ALL),
-    format(gl::RED, Class::Color, &[0], Apis::ALL),
-    format(gl::GREEN, Class::Color, &[1], Apis::DESKTOP),
-    format(gl::BLUE, Class::Color, &[2], Apis::DESKTOP),
-    format(gl::ALPHA, Class::Color, &[3], Apis::ALL),
-    format(gl::LUMINANCE, Class::Color, &[0], Apis::NOT_CORE),
-    format(gl::LUMINANCE_ALPHA, Class::Color, &[0, 3], Apis::NOT_CORE),
-    format(gl::SRGB, Class::Color, &[0, 1, 2], Apis::ES),
-    format(gl::SRGB_ALPHA, Class::Color, &[0, 1, 2, 3], Apis::ES),
-    format(gl::RGBA_INTEGER, Class::Integer, &[0, 1, 2, 3], Apis::ALL),
-    format(gl::RGB_INTEGER, Class::Integer, &[0, 1, 2], Apis::ALL),
-    format(gl::BGRA_INTEGER, Class::Integer, &[2, 1, 0, 3], Apis::DESKTOP),
-    format(gl::BGR_INTEGER, Class::Integer, &[2, 1, 0], Apis::DESKTOP),
-    format(gl::RG_INTEGER, Class::Integer, &[0, 1], Apis::ALL),
-    format(gl::RED_INTEGER, Class::Integer, &[0], Apis::ALL),
-    format(gl::GREEN_INTEGER, Class::Integer, &[1], Apis::DESKTOP),
-    format(gl::BLUE_INTEGER, Class::Integer, &[2], Apis::DESKTOP),
-    format(gl::ALPHA_INTEGER, Class::Integer, &[3], Apis::DESKTOP),
-    format(gl::LUMINANCE_INTEGER_EXT, Class::Integer, &[0], Apis::COMPATIBILITY),
-    format(gl::LUMINANCE_ALPHA_INTEGER_EXT, Class::Integer, &[0, 3], Apis::COMPATIBILITY),
-    format(gl::COLOR_INDEX, Class::Index, &[0], Apis::COMPATIBILITY),
-    format(gl::DEPTH_COMPONENT, Class::Depth, &[0], Apis::ALL),
-    format(gl::STENCIL_INDEX, Class::Stencil, &[0], Apis::ALL),
-    format(gl::DEPTH_STENCIL, Class::DepthStencil, &[0], Apis::ALL),
+    format(gl::RGBA, Class::Color, &[0, 1, 2, 3]),
+    format(gl::RGB, Class::Color, &[0, 1, 2]),
+    format(gl::BGRA, Class::Color, &[2, 1, 0, 3]),
+    format(gl::BGR, Class::Color, &[2, 1, 0]),
+    format(gl::ABGR_EXT, Class::Color, &[3, 2, 1, 0]),
+    format(gl::RG, Class::Color, &[0, 1]),
+    format(gl::RED, Class::Color, &[0]),
+    FormatRow { feature: Feature::PIXEL_CONVERSIONS, ..format(gl::GREEN, Class::Color, &[1]) },
+    FormatRow { feature: Feature::PIXEL_CONVERSIONS, ..format(gl::BLUE, Class::Color, &[2]) },
+    format(gl::ALPHA, Class::Color, &[3]),
+    format(gl::LUMINANCE, Class::Color, &[0]),
+    format(gl::LUMINANCE_ALPHA, Class::Color, &[0, 3]),
+    FormatRow { feature: Feature::EXT_sRGB, ..format(gl::SRGB, Class::Color, &[0, 1, 2]) },
+    FormatRow { feature: Feature::EXT_sRGB, ..format(gl::SRGB_ALPHA, Class::Color, &[0, 1, 2, 3]) },
+    format(gl::RGBA_INTEGER, Class::Integer, &[0, 1, 2, 3]),
+    format(gl::RGB_INTEGER, Class::Integer, &[0, 1, 2]),
+    format(gl::BGRA_INTEGER, Class::Integer, &[2, 1, 0, 3]),
+    format(gl::BGR_INTEGER, Class::Integer, &[2, 1, 0]),
+    format(gl::RG_INTEGER, Class::Integer, &[0, 1]),
+    format(gl::RED_INTEGER, Class::Integer, &[0]),
+    format(gl::GREEN_INTEGER, Class::Integer, &[1]),
+    format(gl::BLUE_INTEGER, Class::Integer, &[2]),
+    format(gl::ALPHA_INTEGER, Class::Integer, &[3]),
+    FormatRow { feature: Feature::LEGACY_FORMATS, ..format(gl::LUMINANCE_INTEGER_EXT, Class::Integer, &[0]) },
+    FormatRow { feature: Feature::LEGACY_FORMATS, ..format(gl::LUMINANCE_ALPHA_INTEGER_EXT, Class::Integer, &[0, 3]) },
+    format(gl::COLOR_INDEX, Class::Index, &[0]),
+    format(gl::DEPTH_COMPONENT, Class::Depth, &[0]),
+    format(gl::STENCIL_INDEX, Class::Stencil, &[0]),
+    format(gl::DEPTH_STENCIL, Class::DepthStencil, &[0]),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,7 +100,7 @@ const fn packed_floats(encoding: Encoding, widths: &'static [u8]) -> Type {
     Type::Packed { encoding, bytes: 4, widths, reversed: true }
 }
 
-const TYPES: &[(u32, Type)] = &[
+static TYPES: gl::Table<Type, 26> = gl::Table::new([
     (gl::UNSIGNED_BYTE, Type::Element(Encoding::Unorm, 8)),
     (gl::FLOAT, Type::Element(Encoding::Float, 32)),
     (gl::BYTE, Type::Element(Encoding::Snorm, 8)),
@@ -109,6 +109,7 @@ const TYPES: &[(u32, Type)] = &[
     (gl::UNSIGNED_INT, Type::Element(Encoding::Unorm, 32)),
     (gl::INT, Type::Element(Encoding::Snorm, 32)),
     (gl::HALF_FLOAT, Type::Element(Encoding::Float, 16)),
+    (gl::HALF_FLOAT_OES, Type::Element(Encoding::Float, 16)),
     (gl::UNSIGNED_BYTE_3_3_2, packed(1, &[3, 3, 2], false)),
     (gl::UNSIGNED_BYTE_2_3_3_REV, packed(1, &[3, 3, 2], true)),
     (gl::UNSIGNED_SHORT_5_6_5, packed(2, &[5, 6, 5], false)),
@@ -126,7 +127,7 @@ const TYPES: &[(u32, Type)] = &[
     (gl::UNSIGNED_INT_24_8, Type::Depth24Stencil8),
     (gl::FLOAT_32_UNSIGNED_INT_24_8_REV, Type::Depth32Stencil8),
     (gl::BITMAP, Type::Bitmap),
-];
+]);
 
 /// A valid pair of format and type.
 #[derive(Clone, Copy, Debug)]
@@ -141,28 +142,24 @@ impl ClientFormat {
     /// One bit a pixel, as `glBitmap` takes.
     pub const BITMAP: Self = Self { format: gl::STENCIL_INDEX, class: Class::Stencil, order: &[0], kind: Type::Bitmap };
 
-    pub fn parse(api: Api, format: u32, type_name: u32) -> Result<Self> {
-        let kind = gl::parse(
-            "type",
-            if api.is_es() && type_name == gl::HALF_FLOAT_OES { gl::HALF_FLOAT } else { type_name },
-            TYPES,
-        )?;
-        let row = FORMATS.iter().find(|row| row.name == format && row.apis.contains(api));
+    pub fn parse(features: Features, format: u32, type_name: u32) -> Result<Self> {
+        let kind = TYPES.parse(features, "type", type_name)?;
+        let row = FORMATS.iter().find(|row| row.name == format && features.has(row.feature));
         let row = row
             .ok_or_else(|| invalid_enum!("format is {}, which is no pixel format such as GL_RGBA", gl::name(format)))?;
         let (format_name, type_name) = (gl::name(format), gl::name(type_name));
         let fits = match (kind, row.class) {
-            (Type::Bitmap, Class::Index | Class::Stencil) if api.is_compatibility() => true,
+            (Type::Bitmap, Class::Index | Class::Stencil) if features.has(Feature::COLOR_INDICES) => true,
             (Type::Bitmap, _) => {
                 return Err(invalid_enum!("type is GL_BITMAP, which needs an index format, not {format_name}"));
             }
             (Type::Depth24Stencil8 | Type::Depth32Stencil8, class) => class == Class::DepthStencil,
-            (Type::Element(..), Class::DepthStencil) if !api.is_es() => {
+            (Type::Element(..), Class::DepthStencil) if features.has(Feature::PIXEL_CONVERSIONS) => {
                 return Err(invalid_enum!(
                     "type is {type_name}, but GL_DEPTH_STENCIL needs one such as GL_UNSIGNED_INT_24_8"
                 ));
             }
-            (Type::Element(Encoding::Float, _), Class::Integer) if !api.is_es() => {
+            (Type::Element(Encoding::Float, _), Class::Integer) if features.has(Feature::PIXEL_CONVERSIONS) => {
                 return Err(invalid_enum!("type is {type_name}, but {format_name} needs an integer type"));
             }
             (Type::Element(encoding, _), class) => {

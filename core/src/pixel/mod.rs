@@ -28,15 +28,15 @@ pub use unpack::{Bytes, Pixels, Readable, Shape, Source, extent};
 
 use crate::buffer::{self, Buffer};
 use crate::get::{Row, Value};
-use crate::{Api, Apis, Context, gl, limits};
+use crate::{Context, gl, limits};
 use store::Store;
 use transfer::Transfer;
 
 pub const STATE_ROWS: &[Row] = &[
-    Row::new(gl::ZOOM_X, Apis::COMPATIBILITY, |c| c.pixels.zoom[0].into()),
-    Row::new(gl::ZOOM_Y, Apis::COMPATIBILITY, |c| c.pixels.zoom[1].into()),
-    Row::new(gl::ACCUM_CLEAR_VALUE, Apis::COMPATIBILITY, |c| Value::normalized(c.pixels.clear_accumulation)),
-    Row::new(gl::MAX_PIXEL_MAP_TABLE, Apis::COMPATIBILITY, |_| limits::MAX_PIXEL_MAP_TABLE.into()),
+    Row::new(gl::ZOOM_X, |c| c.pixels.zoom[0].into()),
+    Row::new(gl::ZOOM_Y, |c| c.pixels.zoom[1].into()),
+    Row::new(gl::ACCUM_CLEAR_VALUE, |c| Value::normalized(c.pixels.clear_accumulation)),
+    Row::new(gl::MAX_PIXEL_MAP_TABLE, |_| limits::MAX_PIXEL_MAP_TABLE.into()),
 ];
 
 pub struct State {
@@ -47,8 +47,8 @@ pub struct State {
     pub clear_accumulation: [f32; 4],
 }
 
-impl State {
-    pub fn new(_api: Api) -> Self {
+impl Default for State {
+    fn default() -> Self {
         Self {
             pack: Store::initial(),
             unpack: Store::initial(),
@@ -57,7 +57,9 @@ impl State {
             clear_accumulation: [0.0; 4],
         }
     }
+}
 
+impl State {
     /// The pixel transfer operations that are set.
     pub fn steps(&self) -> Steps {
         Steps { transfer: Some(self.transfer.clone()), ..Steps::default() }

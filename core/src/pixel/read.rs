@@ -7,7 +7,7 @@ use super::{Class, ClientFormat, Fields, Pixels, Request, Steps, Surface, Writab
 use crate::error::Result;
 use crate::framebuffer::Role;
 use crate::texture::{InternalFormat, natural_layout};
-use crate::{Context, gl, invalid_enum, invalid_operation};
+use crate::{Context, Feature, gl, invalid_enum, invalid_operation};
 
 /// What the read framebuffer has of a rectangle.
 pub struct Readout {
@@ -107,17 +107,18 @@ impl Context {
         output: &mut dyn Writable,
     ) -> Result<()> {
         let extent = extent([size[0], size[1], 1])?;
-        let format = ClientFormat::parse(self.api, layout[0], layout[1])?;
-        if self.api.is_es() && matches!(layout[0], gl::SRGB | gl::SRGB_ALPHA) {
+        let format = ClientFormat::parse(self.features, layout[0], layout[1])?;
+        if matches!(layout[0], gl::SRGB | gl::SRGB_ALPHA) {
             return Err(invalid_enum!("format is {}, which cannot be read", gl::name(layout[0])));
         }
         let readout = self.read_rectangle(format.class, corner, [extent[0], extent[1]])?;
         self.report_loop_limit();
-        if self.api.is_es() {
+        if !self.features.has(Feature::PIXEL_CONVERSIONS) {
             check_es_layout(readout.format, layout)?;
         }
         let is_fixed_point = matches!(readout.format.encoding(), Encoding::Unorm | Encoding::Srgb | Encoding::Snorm);
-        let clamps_color = !self.api.is_es() && self.clamps_read_color(is_fixed_point);
+        let clamps_color =
+            self.features.has_enum::<{ gl::CLAMP_READ_COLOR }>() && self.clamps_read_color(is_fixed_point);
         let sums_luminance = format.is_luminance();
         let steps = Steps { clamps_color, sums_luminance, ..self.pixels.steps() };
         let request =

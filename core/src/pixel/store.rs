@@ -6,7 +6,7 @@ use super::format::ClientFormat;
 use super::rows::{Extent, Rows};
 use crate::error::{Result, non_negative};
 use crate::get::Row;
-use crate::{Apis, Context, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Store {
@@ -102,12 +102,12 @@ impl Store {
 }
 
 macro_rules! parameters {
-    ($($name:ident $apis:ident $store:ident.$field:ident,)*) => {
-        pub const STORE_ROWS: &[Row] = &[$(Row::new(gl::$name, Apis::$apis, |c| c.pixels.$store.$field.into()),)*];
+    ($($name:ident  $store:ident.$field:ident,)*) => {
+        pub const STORE_ROWS: &[Row] = &[$(Row::new(gl::$name,  |c| c.pixels.$store.$field.into()),)*];
 
         fn parameter(context: &mut Context, name: u32) -> Option<&mut u32> {
             match name {
-                $(gl::$name if Apis::$apis.contains(context.api) => Some(&mut context.pixels.$store.$field),)*
+                $(gl::$name if context.features.has_enum::<{ gl::$name }>() => Some(&mut context.pixels.$store.$field),)*
                 _ => None,
             }
         }
@@ -115,31 +115,31 @@ macro_rules! parameters {
 }
 
 parameters! {
-    UNPACK_ALIGNMENT ALL unpack.alignment,
-    UNPACK_ROW_LENGTH ALL unpack.row_length,
-    UNPACK_IMAGE_HEIGHT ALL unpack.image_height,
-    UNPACK_SKIP_PIXELS ALL unpack.skip_pixels,
-    UNPACK_SKIP_ROWS ALL unpack.skip_rows,
-    UNPACK_SKIP_IMAGES ALL unpack.skip_images,
-    UNPACK_SWAP_BYTES DESKTOP unpack.swap_bytes,
-    UNPACK_LSB_FIRST DESKTOP unpack.lsb_first,
-    UNPACK_COMPRESSED_BLOCK_WIDTH DESKTOP unpack.block_width,
-    UNPACK_COMPRESSED_BLOCK_HEIGHT DESKTOP unpack.block_height,
-    UNPACK_COMPRESSED_BLOCK_DEPTH DESKTOP unpack.block_depth,
-    UNPACK_COMPRESSED_BLOCK_SIZE DESKTOP unpack.block_size,
-    PACK_ALIGNMENT ALL pack.alignment,
-    PACK_ROW_LENGTH ALL pack.row_length,
-    PACK_IMAGE_HEIGHT DESKTOP pack.image_height,
-    PACK_SKIP_PIXELS ALL pack.skip_pixels,
-    PACK_SKIP_ROWS ALL pack.skip_rows,
-    PACK_SKIP_IMAGES DESKTOP pack.skip_images,
-    PACK_SWAP_BYTES DESKTOP pack.swap_bytes,
-    PACK_LSB_FIRST DESKTOP pack.lsb_first,
-    PACK_INVERT_MESA DESKTOP pack.invert,
-    PACK_COMPRESSED_BLOCK_WIDTH DESKTOP pack.block_width,
-    PACK_COMPRESSED_BLOCK_HEIGHT DESKTOP pack.block_height,
-    PACK_COMPRESSED_BLOCK_DEPTH DESKTOP pack.block_depth,
-    PACK_COMPRESSED_BLOCK_SIZE DESKTOP pack.block_size,
+    UNPACK_ALIGNMENT unpack.alignment,
+    UNPACK_ROW_LENGTH unpack.row_length,
+    UNPACK_IMAGE_HEIGHT unpack.image_height,
+    UNPACK_SKIP_PIXELS unpack.skip_pixels,
+    UNPACK_SKIP_ROWS unpack.skip_rows,
+    UNPACK_SKIP_IMAGES unpack.skip_images,
+    UNPACK_SWAP_BYTES unpack.swap_bytes,
+    UNPACK_LSB_FIRST unpack.lsb_first,
+    UNPACK_COMPRESSED_BLOCK_WIDTH unpack.block_width,
+    UNPACK_COMPRESSED_BLOCK_HEIGHT unpack.block_height,
+    UNPACK_COMPRESSED_BLOCK_DEPTH unpack.block_depth,
+    UNPACK_COMPRESSED_BLOCK_SIZE unpack.block_size,
+    PACK_ALIGNMENT pack.alignment,
+    PACK_ROW_LENGTH pack.row_length,
+    PACK_IMAGE_HEIGHT pack.image_height,
+    PACK_SKIP_PIXELS pack.skip_pixels,
+    PACK_SKIP_ROWS pack.skip_rows,
+    PACK_SKIP_IMAGES pack.skip_images,
+    PACK_SWAP_BYTES pack.swap_bytes,
+    PACK_LSB_FIRST pack.lsb_first,
+    PACK_INVERT_MESA pack.invert,
+    PACK_COMPRESSED_BLOCK_WIDTH pack.block_width,
+    PACK_COMPRESSED_BLOCK_HEIGHT pack.block_height,
+    PACK_COMPRESSED_BLOCK_DEPTH pack.block_depth,
+    PACK_COMPRESSED_BLOCK_SIZE pack.block_size,
 }
 
 impl Context {

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::get::Row;
 use crate::limits::MAX_PIXEL_MAP_TABLE;
 use crate::scalar::Scalar;
-use crate::{Apis, Context, gl, invalid_enum, invalid_value};
+use crate::{Context, gl, invalid_enum, invalid_value};
 
 const MAPS: [u32; 10] = [
     gl::PIXEL_MAP_I_TO_I,
@@ -94,8 +94,8 @@ impl Transfer {
 macro_rules! parameters {
     ($value:ident; $($name:ident: $field:ident $([$index:literal])? = $convert:expr,)* ; $($size:ident $map:literal)*) => {
         pub const TRANSFER_ROWS: &[Row] = &[
-            $(Row::new(gl::$name, Apis::COMPATIBILITY, |c| c.pixels.transfer.$field $([$index])?.into()),)*
-            $(Row::new(gl::$size, Apis::COMPATIBILITY, |c| c.pixels.transfer.maps[$map].len().into()),)*
+            $(Row::new(gl::$name, |c| c.pixels.transfer.$field $([$index])?.into()),)*
+            $(Row::new(gl::$size, |c| c.pixels.transfer.maps[$map].len().into()),)*
         ];
 
         impl Context {

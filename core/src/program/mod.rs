@@ -18,10 +18,11 @@ use self::objects::{InUse, Objects};
 pub use self::queries::Subject;
 pub use self::reflection::{Active, ActiveKind};
 pub use self::uniforms::UniformScalar;
-use crate::{Api, gl};
+use crate::gl;
 
 type CaptureLayout = [Vec<Option<tepui_ir::Slot>>];
 
+#[derive(Default)]
 pub struct State {
     in_use: Option<InUse>,
     pub arb: arb::State,
@@ -29,10 +30,6 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(_api: Api) -> Self {
-        Self { in_use: None, arb: arb::State::default(), prepared: draw::Prepared::default() }
-    }
-
     /// The name of the program in use, or 0.
     pub fn current_name(&self) -> u32 {
         self.in_use.as_ref().map_or(0, |in_use| in_use.name)

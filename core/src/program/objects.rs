@@ -12,13 +12,13 @@ use super::uniforms::Values;
 use crate::debug::Label;
 use crate::error::{Result, below};
 use crate::names::Names;
-use crate::{Api, Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value, limits, version};
+use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation, invalid_value, limits};
 
-pub(super) const STAGES: &[(u32, Stage)] = &[
+pub(super) static STAGES: gl::Table<Stage, 3> = gl::Table::new([
     (gl::VERTEX_SHADER, Stage::Vertex),
     (gl::FRAGMENT_SHADER, Stage::Fragment),
     (gl::GEOMETRY_SHADER, Stage::Geometry),
-];
+]);
 
 pub(super) struct Shader {
     pub stage: Stage,
@@ -138,14 +138,6 @@ impl Context {
             .ok_or_else(|| invalid_operation!("program {program} is not linked; see its information log"))
     }
 
-    fn language_api(&self) -> glsl::Api {
-        match self.api {
-            Api::Compatibility => glsl::Api::Compatibility,
-            Api::Core => glsl::Api::Core,
-            Api::Es => glsl::Api::Es,
-        }
-    }
-
     pub fn shader_label(&self, name: u32) -> Option<Label> {
         self.with_objects(|objects| {
             objects.shader(name).map(drop).and(objects.any(name)).map(|object| object.label.clone())
@@ -162,7 +154,7 @@ impl Context {
 
     /// `glCreateShader`
     pub fn create_shader(&mut self, kind: u32) -> Result<u32> {
-        let stage = gl::parse("type", kind, &STAGES[..if self.api.is_es() { 2 } else { 3 }])?;
+        let stage = STAGES.parse(self.features, "type", kind)?;
         self.with_objects(|objects| Ok(objects.create(Kind::Shader(Shader { stage, source: None, unit: None }))))
     }
 
@@ -214,7 +206,7 @@ impl Context {
             if attached.contains(&shader) {
                 return Err(invalid_operation!("shader {shader} is already attached to program {program}"));
             }
-            if self.api.is_es()
+            if !self.features.has(Feature::FREE_PROGRAM_SHAPES)
                 && attached.iter().any(|&other| objects.shader(other).is_ok_and(|other| other.stage == stage))
             {
                 return Err(invalid_operation!("program {program} already has a {stage} shader"));
@@ -259,10 +251,8 @@ impl Context {
         let _timer = Timer::start(tepui_report::Stage::FrontEnd);
         let (stage, source) =
             self.with_objects(|objects| objects.shader(name).map(|shader| (shader.stage, shader.source.clone())))?;
-        let (major, minor) = version::highest(self.api);
-        let offer = glsl::Offer { api: self.language_api(), highest_version: (major * 100 + minor * 10) as u16 };
         let outcome = match source {
-            Some(source) => glsl::compile(&source, stage, offer),
+            Some(source) => glsl::compile(&source, stage, self.features),
             None => glsl::Outcome { product: None, log: "0:1(1): error: the shader has no source\n".to_owned() },
         };
         if outcome.product.is_none() {
@@ -287,7 +277,7 @@ impl Context {
             return Err(invalid_operation!("program {name} is in use by transform feedback"));
         }
         let outcome = match units {
-            Ok(units) => glsl::link(&units.iter().map(Arc::as_ref).collect::<Vec<_>>(), &options, self.language_api()),
+            Ok(units) => glsl::link(&units.iter().map(Arc::as_ref).collect::<Vec<_>>(), &options, self.features),
             Err(shader) => {
                 glsl::Outcome { product: None, log: format!("error: shader {shader} is not compiled; see its log\n") }
             }

@@ -7,7 +7,7 @@ use tepui_glsl::{Primitive, Stage};
 use super::objects::{Kind, Object, Objects, STAGES};
 use super::reflection::ActiveKind;
 use crate::error::Result;
-use crate::{Api, Context, gl, invalid_enum, invalid_operation};
+use crate::{Context, Feature, Features, gl, invalid_enum, invalid_operation};
 
 pub(super) const PRIMITIVES: &[(u32, Primitive)] = &[
     (gl::POINTS, Primitive::Points),
@@ -24,12 +24,12 @@ fn length_of(text: &[u8]) -> u32 {
     if text.is_empty() { 0 } else { text.len() as u32 + 1 }
 }
 
-fn parameter(object: &Object, name: u32, api: Api) -> Result<u32> {
+fn parameter(object: &Object, name: u32, features: Features) -> Result<u32> {
     let unknown = || invalid_enum!("pname is {}, which is no parameter of this kind of object", gl::name(name));
     let program = match (name, &object.kind) {
         (gl::DELETE_STATUS, _) => return Ok(object.deleted.into()),
         (gl::INFO_LOG_LENGTH, _) => return Ok(length_of(object.log.as_bytes())),
-        (gl::SHADER_TYPE, Kind::Shader(shader)) => return Ok(gl::unparse(shader.stage, STAGES)),
+        (gl::SHADER_TYPE, Kind::Shader(shader)) => return Ok(gl::unparse(shader.stage, STAGES.rows())),
         (gl::COMPILE_STATUS, Kind::Shader(shader)) => return Ok(shader.unit.is_some().into()),
         (gl::SHADER_SOURCE_LENGTH, Kind::Shader(shader)) => {
             return Ok(shader.source.as_ref().map_or(0, |text| text.len() as u32 + 1));
@@ -60,7 +60,7 @@ fn parameter(object: &Object, name: u32, api: Api) -> Result<u32> {
         gl::TRANSFORM_FEEDBACK_BUFFER_MODE => gl::INTERLEAVED_ATTRIBS,
         gl::PROGRAM_BINARY_LENGTH => 0,
         gl::PROGRAM_BINARY_RETRIEVABLE_HINT => program.binary_retrievable.into(),
-        _ if api.is_es() => return Err(unknown()),
+        _ if !features.has(Feature::GEOMETRY_SHADERS) => return Err(unknown()),
         gl::GEOMETRY_VERTICES_OUT => geometry()?.max_vertices,
         gl::GEOMETRY_INPUT_TYPE => gl::unparse(geometry()?.input, PRIMITIVES),
         gl::GEOMETRY_OUTPUT_TYPE => gl::unparse(geometry()?.output, PRIMITIVES),
@@ -93,7 +93,7 @@ impl Context {
         self.with_objects(|objects| match (subject, name, subject.find(objects, object)?) {
             (Subject::Either, gl::OBJECT_TYPE_ARB, Object { kind: Kind::Shader(_), .. }) => Ok(gl::SHADER_OBJECT_ARB),
             (Subject::Either, gl::OBJECT_TYPE_ARB, _) => Ok(gl::PROGRAM_OBJECT_ARB),
-            (.., object) => parameter(object, name, self.api),
+            (.., object) => parameter(object, name, self.features),
         })
     }
 

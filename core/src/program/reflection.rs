@@ -6,7 +6,7 @@ use tepui_glsl::{Program, Sampler, Scalar, Stage, Type, Uniform, UniformStorage}
 use tepui_sampler::Target;
 
 use crate::error::{Result, below};
-use crate::{Context, gl, invalid_enum};
+use crate::{Context, Feature, gl, invalid_enum};
 
 /// By kind of scalar, then by size.
 const VECTORS: [[u32; 4]; 4] = [
@@ -186,7 +186,9 @@ impl Context {
             gl::UNIFORM_BLOCK_NAME_LENGTH => block.name.len() as u32 + 1,
             gl::UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER => referenced(Stage::Vertex),
             gl::UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER => referenced(Stage::Fragment),
-            gl::UNIFORM_BLOCK_REFERENCED_BY_GEOMETRY_SHADER if !self.api.is_es() => referenced(Stage::Geometry),
+            gl::UNIFORM_BLOCK_REFERENCED_BY_GEOMETRY_SHADER if self.features.has(Feature::GEOMETRY_SHADERS) => {
+                referenced(Stage::Geometry)
+            }
             _ => return Err(invalid_enum!("pname is {}, which is no property of a uniform block", gl::name(name))),
         }])
     }

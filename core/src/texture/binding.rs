@@ -8,7 +8,7 @@ use super::{Target, Texture};
 use crate::debug::Label;
 use crate::error::{Result, non_negative};
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS as UNITS;
-use crate::{Api, Context, Dirty, gl, invalid_enum, invalid_operation};
+use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation};
 
 /// The units of a multi-bind call.
 pub(super) fn unit_range(first: u32, count: i32) -> Result<std::ops::Range<usize>> {
@@ -66,9 +66,9 @@ impl Context {
     }
 
     pub fn create_textures(&mut self, target: u32, count: i32) -> Result<Vec<u32>> {
-        let (target, count) = (parse_target(self.api, target)?, non_negative("n", count)?);
+        let (target, count) = (parse_target(self.features, target)?, non_negative("n", count)?);
         let mut names = self.shared.textures.names.lock();
-        Ok((0..count).map(|_| names.create(|name| Arc::new(Texture::new(name, target, self.api)))).collect())
+        Ok((0..count).map(|_| names.create(|name| Arc::new(Texture::new(name, target, self.features)))).collect())
     }
 
     pub fn delete_texture(&mut self, name: u32) {
@@ -94,7 +94,7 @@ impl Context {
     /// `glBindTexture`
     #[inline(always)]
     pub fn bind_texture(&mut self, target: u32, name: u32) -> Result<()> {
-        let target = parse_target(self.api, target)?;
+        let target = parse_target(self.features, target)?;
         let is_wanted = |texture: &Texture| {
             (texture.name, texture.target) == (name, target) && !texture.is_deleted.load(Ordering::Relaxed)
         };
@@ -113,10 +113,10 @@ impl Context {
 
     fn texture_to_bind(&self, target: Target, name: u32) -> Result<Arc<Texture>> {
         let mut names = self.shared.textures.names.lock();
-        if self.api == Api::Core && !names.is_used(name) {
+        if !self.features.has(Feature::UNGENERATED_NAMES) && !names.is_used(name) {
             return Err(invalid_operation!("texture is {name}, but a core context needs a name from glGenTextures"));
         }
-        let texture = names.lookup_or_insert_with(name, || Arc::new(Texture::new(name, target, self.api)));
+        let texture = names.lookup_or_insert_with(name, || Arc::new(Texture::new(name, target, self.features)));
         if texture.target != target {
             let [own, asked] = [texture.target, target].map(|target| gl::name(target_name(target)));
             return Err(invalid_operation!("{texture} is a {own}, and cannot be bound to {asked}"));

@@ -10,7 +10,7 @@ use super::{FORMATS, InternalFormat, Select};
 use crate::buffer::Buffer;
 use crate::error::Result;
 use crate::limits::{MAX_TEXTURE_BUFFER_SIZE, TEXTURE_BUFFER_OFFSET_ALIGNMENT as ALIGNMENT};
-use crate::{Api, Context, gl, invalid_enum, invalid_value};
+use crate::{Context, Feature, Features, gl, invalid_enum, invalid_value};
 
 pub struct BufferRange {
     pub format: &'static InternalFormat,
@@ -20,8 +20,8 @@ pub struct BufferRange {
 }
 
 impl BufferRange {
-    pub fn new(api: Api) -> Self {
-        let format = InternalFormat::named(if api.is_compatibility() { gl::LUMINANCE8 } else { gl::R8 });
+    pub fn new(features: Features) -> Self {
+        let format = InternalFormat::named(if features.has(Feature::LEGACY_FORMATS) { gl::LUMINANCE8 } else { gl::R8 });
         Self { format: format.unwrap_or(&FORMATS[0]), buffer: None, range: None }
     }
 
@@ -49,7 +49,7 @@ impl Context {
     fn attach_buffer(&mut self, select: Select, format: u32, buffer: u32, range: Option<[isize; 2]>) -> Result<()> {
         let texture = self.select(select, &|target, _| target == Target::Buffer)?.texture;
         let format =
-            InternalFormat::find(self.api, format).filter(|format| format.suits_buffer_textures()).ok_or_else(
+            InternalFormat::find(self.features, format).filter(|format| format.suits_buffer_textures()).ok_or_else(
                 || invalid_enum!("internalformat is {}, which a buffer texture cannot have", gl::name(format)),
             )?;
         let buffer = (buffer != 0).then(|| self.buffer_named(buffer)).transpose()?;

@@ -24,7 +24,7 @@ impl Context {
         let mut contents = texture.lock();
         let image =
             contents.image(level, None).ok_or_else(|| invalid_operation!("level {level} of {texture} has no image"))?;
-        let (format, client) = (image.description.format, ClientFormat::parse(self.api, layout[0], layout[1])?);
+        let (format, client) = (image.description.format, ClientFormat::parse(self.features, layout[0], layout[1])?);
         client.check_fills(format)?;
         if format.codec().is_some()
             || (client.class == Class::DepthStencil) != (format.base == super::Base::DepthStencil)

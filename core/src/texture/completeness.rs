@@ -12,7 +12,7 @@ use super::parameter::Parameters;
 use super::sampling::Sampling;
 use super::target::is_multisample;
 use super::{Base, Description, Expectation, Texture};
-use crate::{Api, Context};
+use crate::{Context, Feature, Features};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Incomplete {
@@ -36,7 +36,7 @@ pub type Sampled = (Arc<BoundTexture>, Base);
 #[derive(Default)]
 pub struct Cache(SmallVec<[CacheEntry; 1]>);
 
-type CacheEntry = (Parameters, Api, Result<Sampled, Incomplete>);
+type CacheEntry = (Parameters, Features, Result<Sampled, Incomplete>);
 
 impl Cache {
     const CAPACITY: usize = 4;
@@ -58,7 +58,7 @@ impl Contents {
         &self,
         target: Target,
         sampling: &Sampling,
-        api: Api,
+        features: Features,
     ) -> Result<Range<usize>, Incomplete> {
         let (base, max) = self.level_range();
         let any_face =
@@ -75,7 +75,7 @@ impl Contents {
             () if sampling.is_nearest() => {}
             () if format.is_integer() => return Err(Incomplete::FilteredIntegers),
             () if self.reads_stencil(first) => return Err(Incomplete::FilteredStencil),
-            () if api.is_es()
+            () if !features.has(Feature::FILTERED_DEPTH)
                 && format.base.has_depth()
                 && first.requested == format.name
                 && format.is_sized()
@@ -119,15 +119,18 @@ impl Contents {
         }
     }
 
-    fn build(&self, target: Target, parameters: &Parameters, api: Api) -> Result<Sampled, Incomplete> {
+    fn build(&self, target: Target, parameters: &Parameters, features: Features) -> Result<Sampled, Incomplete> {
         let sampling = &parameters.sampling;
-        let range = self.complete_levels(target, sampling, api)?;
+        let range = self.complete_levels(target, sampling, features)?;
         let description = self.level(range.start, 0).ok_or(Incomplete::NoBaseImage { base: range.start })?.description;
         let (format, stencil) = (description.format, self.reads_stencil(&description));
         let (base, swizzle) = match format.base {
             _ if stencil => (Base::Red, Base::Red.swizzle()),
             // OES_depth_texture's unsized formats read as luminance.
-            base if base.has_depth() && api.is_es() && description.requested == base as u32 => {
+            base if base.has_depth()
+                && features.has(Feature::UNSIZED_DEPTH_AS_LUMINANCE)
+                && description.requested == base as u32 =>
+            {
                 (Base::Luminance, Base::Luminance.swizzle())
             }
             base if base.has_depth() => (parameters.depth_mode, parameters.depth_mode.swizzle()),
@@ -168,12 +171,12 @@ impl Context {
         if parameters.depth_mode == Base::Alpha && expects.is_some_and(|expects| expects.scalar_comparison) {
             parameters.depth_mode = Base::Intensity;
         }
-        if let Some(entry) = contents.cache.0.iter().find(|entry| entry.0 == parameters && entry.1 == self.api) {
+        if let Some(entry) = contents.cache.0.iter().find(|entry| entry.0 == parameters && entry.1 == self.features) {
             return entry.2.clone();
         }
-        let result = contents.build(texture.target, &parameters, self.api);
+        let result = contents.build(texture.target, &parameters, self.features);
         contents.cache.0.truncate(Cache::CAPACITY - 1);
-        contents.cache.0.insert(0, (parameters, self.api, result.clone()));
+        contents.cache.0.insert(0, (parameters, self.features, result.clone()));
         result
     }
 

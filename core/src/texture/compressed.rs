@@ -94,7 +94,7 @@ impl Part {
 
 impl Context {
     fn compressed_format(&self, name: u32) -> Result<(&'static InternalFormat, Codec)> {
-        let format = InternalFormat::find(self.api, name).and_then(|format| Some((format, format.codec()?)));
+        let format = InternalFormat::find(self.features, name).and_then(|format| Some((format, format.codec()?)));
         format
             .ok_or_else(|| invalid_enum!("the format is {}, but must be a specific compressed format", gl::name(name)))
     }
@@ -109,7 +109,7 @@ impl Context {
     }
 
     pub fn compressed_tex_image(&mut self, call: ImageCall, image_size: i32, data: &dyn Readable) -> Result<()> {
-        if is_proxy(self.api, call.target) {
+        if is_proxy(self.features, call.target) {
             return self.compressed_tex_image_from(&call, image_size, Source::Pointer(data));
         }
         let shape = |c: &Self| {

@@ -4,7 +4,7 @@ use super::image::{Part, check_encodable};
 use super::{Base, ImageCall, InternalFormat, Region, es};
 use crate::error::Result;
 use crate::pixel::{Class, Readout};
-use crate::{Context, gl, invalid_enum, invalid_operation};
+use crate::{Context, Feature, gl, invalid_enum, invalid_operation};
 
 impl Context {
     fn source_of_copy(&mut self, format: &InternalFormat, corner: [i32; 2], size: [u32; 2]) -> Result<Readout> {
@@ -17,7 +17,7 @@ impl Context {
         };
         check_encodable(format)?;
         let readout = self.read_rectangle(class, corner, size)?;
-        if self.api.is_es() {
+        if !self.features.has(Feature::PIXEL_CONVERSIONS) {
             es::check_copy(readout.format, format)?;
         } else if format.is_integer() && readout.format.encoding() != format.encoding() {
             let [from, to] = [readout.format.name, format.name].map(gl::name);
@@ -39,7 +39,7 @@ impl Context {
 
     fn copy_tex_image(&mut self, call: ImageCall, corner: [i32; 2]) -> Result<()> {
         let (selected, level) = self.select_for_image(&call, false)?;
-        let format = InternalFormat::find(self.api, call.internal_format).filter(|_| call.internal_format > 4);
+        let format = InternalFormat::find(self.features, call.internal_format).filter(|_| call.internal_format > 4);
         let format = format.ok_or_else(|| {
             invalid_enum!("internalformat is {}, which is no internal format", gl::name(call.internal_format))
         })?;
@@ -104,7 +104,7 @@ impl Context {
         self.copy_tex_sub_image(Region::new(super::Select::Name(texture), level, offset, size), corner)
     }
 
-    /// `glCopyTexSubImage3D`
+    /// `glCopyTexSubImage3D{,OES}`
     pub fn copy_tex_sub_image_3d(
         &mut self,
         target: u32,

@@ -58,7 +58,7 @@ impl Context {
                 renderbuffer.image().ok_or_else(|| invalid_operation!("renderbuffer {name} has no storage"))?,
             ));
         }
-        let parsed = parse_target(self.api, target).ok().filter(|&target| target != Target::Buffer);
+        let parsed = parse_target(self.features, target).ok().filter(|&target| target != Target::Buffer);
         let parsed = parsed.ok_or_else(|| {
             invalid_enum!("a target is {}, but must be GL_RENDERBUFFER or a texture's", gl::name(target))
         })?;
@@ -73,7 +73,7 @@ impl Context {
         sampling.state.mip_filter = sampling.state.mip_filter.and(Some(tepui_sampler::Filter::Nearest));
         (sampling.state.min_filter, sampling.state.mag_filter) =
             (tepui_sampler::Filter::Nearest, tepui_sampler::Filter::Nearest);
-        if contents.complete_levels(parsed, &sampling, self.api).is_err() {
+        if contents.complete_levels(parsed, &sampling, self.features).is_err() {
             return Err(invalid_operation!("{texture} is incomplete"));
         }
         let mut image =

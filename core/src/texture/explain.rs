@@ -170,7 +170,7 @@ impl Context {
             }
             None => {}
         }
-        let levels = contents.complete_levels(target, &sampling, self.api).unwrap_or(0..0);
+        let levels = contents.complete_levels(target, &sampling, self.features).unwrap_or(0..0);
         let format = contents.level(levels.start, 0).map_or(contents.buffer.format, |level| level.description.format);
         let compares = sampling.state.compare.is_some() && !is_multisample(target);
         if let Some((topic, text)) = expects.and_then(|expects| mismatch(expects, format, &contents, compares)) {

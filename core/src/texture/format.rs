@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use tepui_sampler::compressed::Codec;
 use tepui_sampler::{Encoding, Format, Swizzle};
 
-use crate::{Api, Apis, gl};
+use crate::{Feature, Features, gl};
 
 /// Which components an image has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,13 +100,24 @@ pub struct InternalFormat {
     pub base: Base,
     pub storage: Format,
     pub kind: Kind,
-    pub apis: Apis,
+    pub feature: Feature,
 }
 
+/// A context has the formats whose enums it has. A group that names a rule also needs that.
 macro_rules! table {
-    ($($apis:ident $kind:ident { $($base:ident: $($name:ident $storage:ident $(($codec:expr))?),+;)* })*) => {
+    ($($kind:ident $(if $rule:ident)? { $($base:ident: $($name:ident $storage:ident $(($codec:expr))?),+;)* })*) => {
+        table!(@rows $($kind (Feature::EVERYWHERE$(.and(Feature::$rule))?) { $($base: $($name $storage $(($codec))?),+;)* })*)
+    };
+        // The registry files this name under another extension.
+    (@enum BGRA8_EXT) => { gl::BGRA };
+    (@enum $name:ident) => { gl::$name };
+    (@rows $($kind:ident $rule:tt { $($base:ident: $($name:ident $storage:ident $(($codec:expr))?),+;)* })*) => {
         &[$($($(InternalFormat {
-            name: gl::$name, base: Base::$base, storage: Format::$storage, kind: Kind::$kind $(($codec))?, apis: Apis::$apis,
+            name: gl::$name,
+            base: Base::$base,
+            storage: Format::$storage,
+            kind: Kind::$kind $(($codec))?,
+            feature: $rule.and(Feature::of_enum(table!(@enum $name))),
         },)+)*)*]
     };
 }
@@ -121,7 +132,7 @@ const fn eac(channels: u8, signed: bool) -> Codec {
 
 /// Each name is followed by its storage.
 pub static FORMATS: &[InternalFormat] = table! {
-    ALL Unsized {
+    Unsized {
         Red: RED R8;
         Rg: RG Rg8;
         Rgb: RGB Rgbx8, SRGB Rgbx8Srgb;
@@ -129,23 +140,31 @@ pub static FORMATS: &[InternalFormat] = table! {
         Depth: DEPTH_COMPONENT Depth24;
         DepthStencil: DEPTH_STENCIL Depth24Stencil8;
     }
-    DESKTOP Unsized {
+    Unsized if ALL_UNSIZED_FORMATS {
         Red: RED_SNORM R8Snorm;
         Rg: RG_SNORM Rg8Snorm;
         Rgb: RGB_SNORM Rgbx8Snorm;
         Rgba: RGBA_SNORM Rgba8Snorm;
         Stencil: STENCIL_INDEX Stencil8;
     }
-    ES Unsized {
+    Unsized if EXT_texture_format_BGRA8888 {
         Rgba: BGRA Bgra8;
     }
-    COMPATIBILITY Unsized {
-        Alpha: ALPHA R8, ALPHA_SNORM R8Snorm;
-        Luminance: LUMINANCE R8, LUMINANCE_SNORM R8Snorm, SLUMINANCE Rgbx8Srgb;
-        LuminanceAlpha: LUMINANCE_ALPHA Rg8, LUMINANCE_ALPHA_SNORM Rg8Snorm, SLUMINANCE_ALPHA Rgba8Srgb;
+    Widened if EXT_texture_format_BGRA8888 {
+        Rgba: BGRA8_EXT Bgra8;
+    }
+    Unsized if UNSIZED_LEGACY_FORMATS {
+        Alpha: ALPHA R8;
+        Luminance: LUMINANCE R8;
+        LuminanceAlpha: LUMINANCE_ALPHA Rg8;
+    }
+    Unsized if LEGACY_FORMATS {
+        Alpha: ALPHA_SNORM R8Snorm;
+        Luminance: LUMINANCE_SNORM R8Snorm, SLUMINANCE Rgbx8Srgb;
+        LuminanceAlpha: LUMINANCE_ALPHA_SNORM Rg8Snorm, SLUMINANCE_ALPHA Rgba8Srgb;
         Intensity: INTENSITY R8, INTENSITY_SNORM R8Snorm;
     }
-    ALL Exact {
+    Exact {
         Red: R8 R8, R8_SNORM R8Snorm, R16F R16Float, R32F R32Float,
             R8UI R8Uint, R8I R8Sint, R16UI R16Uint, R16I R16Sint, R32UI R32Uint, R32I R32Sint;
         Rg: RG8 Rg8, RG8_SNORM Rg8Snorm, RG16F Rg16Float, RG32F Rg32Float,
@@ -159,34 +178,27 @@ pub static FORMATS: &[InternalFormat] = table! {
         Depth: DEPTH_COMPONENT16 Depth16, DEPTH_COMPONENT24 Depth24, DEPTH_COMPONENT32F Depth32Float;
         DepthStencil: DEPTH24_STENCIL8 Depth24Stencil8, DEPTH32F_STENCIL8 Depth32FloatStencil8;
         Stencil: STENCIL_INDEX8 Stencil8;
-    }
-    DESKTOP Exact {
         Red: R16 R16, R16_SNORM R16Snorm;
         Rg: RG16 Rg16, RG16_SNORM Rg16Snorm;
         Rgb: RGB16 Rgbx16, RGB16_SNORM Rgbx16Snorm;
         Rgba: RGBA16 Rgba16, RGBA16_SNORM Rgba16Snorm;
     }
-    ALL Widened {
+    Widened {
         Rgb: RGB565 Rgb565;
         Rgba: RGBA4 Rgba8, RGB5_A1 Rgba8;
-    }
-    ES Widened {
-        Rgba: BGRA8_EXT Bgra8;
-    }
-    DESKTOP Widened {
         Rgb: R3_G3_B2 Rgbx8, RGB4 Rgbx8, RGB5 Rgbx8, RGB10 Rgb10X2, RGB12 Rgbx16;
         Rgba: RGBA2 Rgba8, RGBA12 Rgba16;
         Depth: DEPTH_COMPONENT32 Depth24;
         Stencil: STENCIL_INDEX1 Stencil8, STENCIL_INDEX4 Stencil8, STENCIL_INDEX16 Stencil8;
     }
-    COMPATIBILITY Widened {
+    Widened if LEGACY_FORMATS {
         Alpha: ALPHA4 R8, ALPHA12 R16;
         Luminance: LUMINANCE4 R8, LUMINANCE12 R16, SLUMINANCE8 Rgbx8Srgb;
         LuminanceAlpha: LUMINANCE4_ALPHA4 Rg8, LUMINANCE6_ALPHA2 Rg8, LUMINANCE12_ALPHA4 Rg16, LUMINANCE12_ALPHA12 Rg16,
             SLUMINANCE8_ALPHA8 Rgba8Srgb;
         Intensity: INTENSITY4 R8, INTENSITY12 R16;
     }
-    COMPATIBILITY Exact {
+    Exact if LEGACY_FORMATS {
         Alpha: ALPHA8 R8, ALPHA16 R16, ALPHA8_SNORM R8Snorm, ALPHA16_SNORM R16Snorm,
             ALPHA16F_ARB R16Float, ALPHA32F_ARB R32Float, ALPHA8UI_EXT R8Uint, ALPHA8I_EXT R8Sint,
             ALPHA16UI_EXT R16Uint, ALPHA16I_EXT R16Sint, ALPHA32UI_EXT R32Uint, ALPHA32I_EXT R32Sint;
@@ -202,19 +214,19 @@ pub static FORMATS: &[InternalFormat] = table! {
             INTENSITY16F_ARB R16Float, INTENSITY32F_ARB R32Float, INTENSITY8UI_EXT R8Uint, INTENSITY8I_EXT R8Sint,
             INTENSITY16UI_EXT R16Uint, INTENSITY16I_EXT R16Sint, INTENSITY32UI_EXT R32Uint, INTENSITY32I_EXT R32Sint;
     }
-    DESKTOP GenericCompressed {
+    GenericCompressed {
         Red: COMPRESSED_RED R8;
         Rg: COMPRESSED_RG Rg8;
         Rgb: COMPRESSED_RGB Rgbx8, COMPRESSED_SRGB Rgbx8Srgb;
         Rgba: COMPRESSED_RGBA Rgba8, COMPRESSED_SRGB_ALPHA Rgba8Srgb;
     }
-    COMPATIBILITY GenericCompressed {
+    GenericCompressed if LEGACY_FORMATS {
         Alpha: COMPRESSED_ALPHA R8;
         Luminance: COMPRESSED_LUMINANCE R8, COMPRESSED_SLUMINANCE Rgbx8Srgb;
         LuminanceAlpha: COMPRESSED_LUMINANCE_ALPHA Rg8, COMPRESSED_SLUMINANCE_ALPHA Rgba8Srgb;
         Intensity: COMPRESSED_INTENSITY R8;
     }
-    ALL Compressed {
+    Compressed {
         Red: COMPRESSED_RED_RGTC1 R8 (rgtc(1, false)), COMPRESSED_SIGNED_RED_RGTC1 R8Snorm (rgtc(1, true)),
             COMPRESSED_R11_EAC R16 (eac(1, false)), COMPRESSED_SIGNED_R11_EAC R16Snorm (eac(1, true));
         Rg: COMPRESSED_RG_RGTC2 Rg8 (rgtc(2, false)), COMPRESSED_SIGNED_RG_RGTC2 Rg8Snorm (rgtc(2, true)),
@@ -231,8 +243,6 @@ pub static FORMATS: &[InternalFormat] = table! {
             COMPRESSED_RGB8_PUNCHTHROUGH_ALPHA1_ETC2 Rgba8 (Codec::Etc2PunchThrough),
             COMPRESSED_SRGB8_PUNCHTHROUGH_ALPHA1_ETC2 Rgba8Srgb (Codec::Etc2PunchThrough),
             COMPRESSED_RGBA8_ETC2_EAC Rgba8 (Codec::Etc2Alpha), COMPRESSED_SRGB8_ALPHA8_ETC2_EAC Rgba8Srgb (Codec::Etc2Alpha);
-    }
-    ES Compressed {
         Rgb: ETC1_RGB8_OES Rgbx8 (Codec::Etc2);
     }
 };
@@ -253,15 +263,15 @@ impl InternalFormat {
         BY_NAME.get(&name).copied()
     }
 
-    pub fn find(api: Api, name: u32) -> Option<&'static Self> {
+    pub fn find(features: Features, name: u32) -> Option<&'static Self> {
         let name = match name {
-            1..=4 if api.is_compatibility() => {
+            1..=4 if features.has(Feature::LEGACY_FORMATS) => {
                 [gl::LUMINANCE, gl::LUMINANCE_ALPHA, gl::RGB, gl::RGBA][name as usize - 1]
             }
             _ => name,
         };
-        let is_es_legacy = api.is_es() && matches!(name, gl::ALPHA | gl::LUMINANCE | gl::LUMINANCE_ALPHA);
-        Self::named(name).filter(|format| format.apis.contains(api) || is_es_legacy)
+
+        Self::named(name).filter(|format| features.has(format.feature))
     }
 
     pub fn codec(&self) -> Option<Codec> {
@@ -331,11 +341,13 @@ impl InternalFormat {
     }
 
     /// Whether a framebuffer may have it as a colour, depth or stencil attachment.
-    pub fn is_renderable(&self, api: Api) -> bool {
+    pub fn is_renderable(&self, features: Features) -> bool {
         match (self.encoding(), self.base) {
             _ if matches!(self.kind, Kind::Compressed(_) | Kind::GenericCompressed) => false,
             (Encoding::SharedExponent, _) => false,
-            _ if !api.is_es() => api.is_compatibility() || !self.base.is_legacy(),
+            _ if features.has(Feature::ALL_COLORS_RENDERABLE) => {
+                features.has(Feature::LEGACY_FORMATS) || !self.base.is_legacy()
+            }
             (Encoding::Snorm, _) | (Encoding::Uint | Encoding::Sint | Encoding::Srgb, Base::Rgb) => false,
             (_, base) => !base.is_legacy() && self.storage != Format::Rgb32Float,
         }
@@ -343,8 +355,9 @@ impl InternalFormat {
 
     /// Whether a renderbuffer or multisample texture may have it. EXT_texture_shared_exponent allows its format there,
     /// though no framebuffer is complete with it.
-    pub fn suits_render_storage(&self, api: Api) -> bool {
-        self.is_renderable(api) || (self.encoding() == Encoding::SharedExponent && !api.is_es())
+    pub fn suits_render_storage(&self, features: Features) -> bool {
+        self.is_renderable(features)
+            || (self.encoding() == Encoding::SharedExponent && features.has(Feature::EXT_texture_shared_exponent))
     }
 
     pub fn view_class(&self) -> Option<ViewClass> {

@@ -8,7 +8,7 @@ use super::target::{Form, Selected, check_level, is_image_target, is_proxy, targ
 use super::{Description, InternalFormat, Level, Select, es};
 use crate::error::Result;
 use crate::pixel::{self, ClientFormat, Extent, Pixels, Readable, Shape, Source};
-use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value, limits};
+use crate::{Context, Feature, gl, invalid_enum, invalid_operation, invalid_value, limits};
 
 /// Up to this size, an image that queued draws read is copied rather than waited for.
 const CHEAP_COPY_BYTES: usize = 256 * 1024;
@@ -158,7 +158,7 @@ impl Context {
         format: &'static InternalFormat,
     ) -> Result<Description> {
         let (size, border) = (pixel::extent(call.size)?, call.border);
-        let allows_border = self.api.is_compatibility() && target != Target::Rectangle;
+        let allows_border = self.features.has(Feature::IMAGE_BORDERS) && target != Target::Rectangle;
         if border != 0 && !(border == 1 && allows_border) {
             return Err(invalid_value!(
                 "border is {border}, but must be 0{}",
@@ -246,7 +246,7 @@ impl Context {
 
     fn listed_shape(&self, dimensions: usize, size: [i32; 3], [format, kind]: [u32; 2]) -> Result<Shape> {
         Ok(Shape::Plain {
-            format: ClientFormat::parse(self.api, format, kind)?,
+            format: ClientFormat::parse(self.features, format, kind)?,
             extent: Self::listed_extent(size)?,
             dimensions,
         })
@@ -254,7 +254,7 @@ impl Context {
 
     /// `layout` is the format and the type.
     pub fn tex_image(&mut self, call: ImageCall, layout: [u32; 2], pixels: &dyn Readable) -> Result<()> {
-        if is_proxy(self.api, call.target) {
+        if is_proxy(self.features, call.target) {
             return self.tex_image_from(&call, layout, Source::Pointer(pixels));
         }
         let shape = |context: &Self| context.listed_shape(call.dimensions, call.size, layout);
@@ -263,14 +263,14 @@ impl Context {
 
     fn tex_image_from(&mut self, call: &ImageCall, layout: [u32; 2], source: Source<'_>) -> Result<()> {
         let (selected, level) = self.select_for_image(call, true)?;
-        let (target, client) = (selected.texture.target, ClientFormat::parse(self.api, layout[0], layout[1])?);
-        let mut format = InternalFormat::find(self.api, call.internal_format).ok_or_else(|| {
+        let (target, client) = (selected.texture.target, ClientFormat::parse(self.features, layout[0], layout[1])?);
+        let mut format = InternalFormat::find(self.features, call.internal_format).ok_or_else(|| {
             invalid_value!(
                 "internalformat is {}, which is no internal format such as GL_RGBA8",
                 gl::name(call.internal_format)
             )
         })?;
-        if self.api.is_es() {
+        if !self.features.has(Feature::PIXEL_CONVERSIONS) {
             format = es::effective_format(format, layout)?;
         }
         client.check_fills(format)?;
@@ -295,11 +295,11 @@ impl Context {
 
     fn tex_sub_image_from(&mut self, region: &Region, layout: [u32; 2], source: Source<'_>) -> Result<()> {
         let selected = self.select_for_region(region)?;
-        let client = ClientFormat::parse(self.api, layout[0], layout[1])?;
+        let client = ClientFormat::parse(self.features, layout[0], layout[1])?;
         let mut contents = selected.texture.lock();
         let mut part = Part::find(&selected, &contents, region.level, region.offset, region.size)?;
         let description = part.image.description;
-        if self.api.is_es() {
+        if !self.features.has(Feature::PIXEL_CONVERSIONS) {
             es::check_update(&description, layout)?;
         }
         client.check_fills(description.format)?;

@@ -8,7 +8,7 @@ use super::target::{Form, Selected, max_levels};
 use super::{InternalFormat, Level, Select};
 use crate::error::Result;
 use crate::pixel::Rows;
-use crate::{Context, gl, invalid_operation};
+use crate::{Context, Feature, gl, invalid_operation};
 
 fn can_be_filtered(format: &InternalFormat) -> bool {
     !format.is_integer() && !format.base.has_stencil()
@@ -91,8 +91,8 @@ impl Context {
         let Some(format) = contents.level(base, 0).map(|level| level.description.format) else { return Ok(()) };
         let suits_es = format.base.is_color()
             && format.codec().is_none()
-            && (!format.is_sized() || format.is_renderable(self.api));
-        if !can_be_filtered(format) || (self.api.is_es() && !suits_es) {
+            && (!format.is_sized() || format.is_renderable(self.features));
+        if !can_be_filtered(format) || (!self.features.has(Feature::MIPMAPS_OF_ANY_FORMAT) && !suits_es) {
             return Err(invalid_operation!("{texture} is {}, from which no levels can be made", gl::name(format.name)));
         }
         self.rebuild_levels(texture.target, &mut contents, None)

@@ -47,7 +47,7 @@ pub use target::{Select, is_target_name, max_levels, max_size, target_name};
 
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
 use crate::names::Names;
-use crate::{Api, Context, Dirty};
+use crate::{Context, Dirty, Features, gl};
 use target::TARGETS;
 
 #[derive(Clone, Default)]
@@ -73,14 +73,15 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(api: Api) -> Self {
+    pub fn new(features: Features) -> Self {
         Self {
             active: 0,
             units: vec![Unit::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS],
-            defaults: TARGETS.map(|row| Arc::new(Texture::new(0, row.target, api))),
+            defaults: TARGETS.map(|row| Arc::new(Texture::new(0, row.target, features))),
             unbound: binding::Unbound::default(),
             proxies: Default::default(),
-            seamless_cube_maps: api == Api::Es,
+            // Without a switch it is always on.
+            seamless_cube_maps: !features.has_enum::<{ gl::TEXTURE_CUBE_MAP_SEAMLESS }>(),
             seen_changes: [0; 2],
             explained: FxHashSet::default(),
         }

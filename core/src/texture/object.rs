@@ -13,7 +13,7 @@ use super::level::{Description, Level};
 use super::parameter::Parameters;
 use crate::debug::Label;
 use crate::error::Result;
-use crate::{Api, invalid_operation};
+use crate::{Features, invalid_operation};
 
 pub struct Texture {
     pub name: u32,
@@ -46,13 +46,13 @@ pub struct Contents {
 }
 
 impl Texture {
-    pub fn new(name: u32, target: Target, api: Api) -> Self {
+    pub fn new(name: u32, target: Target, features: Features) -> Self {
         let contents = Contents {
             target,
-            parameters: Parameters::new(target, api),
+            parameters: Parameters::new(target, features),
             levels: Vec::new(),
             immutable: None,
-            buffer: BufferRange::new(api),
+            buffer: BufferRange::new(features),
             is_aliased: false,
             cache: Cache::default(),
         };

@@ -11,7 +11,7 @@ use super::target::{Form, is_multisample, parse_target, target_name};
 use super::{Base, Select, Texture};
 use crate::error::Result;
 use crate::scalar::Scalar;
-use crate::{Api, Context, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, Feature, Features, gl, invalid_enum, invalid_operation, invalid_value};
 
 /// The `pname` and value of a setter, in every sense that some parameter needs.
 #[derive(Clone, Copy, Debug)]
@@ -140,13 +140,13 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    pub fn new(target: Target, api: Api) -> Self {
+    pub fn new(target: Target, features: Features) -> Self {
         Self {
             sampling: Sampling::new(Some(target)),
             base_level: 0,
             max_level: 1000,
             swizzle: Swizzle::IDENTITY,
-            depth_mode: if api.is_compatibility() { Base::Luminance } else { Base::Red },
+            depth_mode: if features.has_enum::<{ gl::DEPTH_TEXTURE_MODE }>() { Base::Luminance } else { Base::Red },
             samples_stencil: false,
             generates_mipmaps: false,
             priority: 1.0,
@@ -155,8 +155,8 @@ impl Parameters {
 
     /// Returns whether anything changed, as nothing does if it fails.
     #[inline(always)]
-    fn set(&mut self, api: Api, target: Target, argument: &Argument) -> Result<bool> {
-        let (value, is_legacy) = (argument.enumeration(), api.is_compatibility());
+    fn set(&mut self, features: Features, target: Target, argument: &Argument) -> Result<bool> {
+        let value = argument.enumeration();
         Ok(match argument.name {
             gl::TEXTURE_BASE_LEVEL => {
                 let level = argument.level()?;
@@ -172,26 +172,30 @@ impl Parameters {
             name @ gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
                 assign(&mut self.swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize], gl::parse("param", value, SWIZZLES)?)
             }
-            gl::TEXTURE_SWIZZLE_RGBA if !api.is_es() => {
+            gl::TEXTURE_SWIZZLE_RGBA if features.has_enum::<{ gl::TEXTURE_SWIZZLE_RGBA }>() => {
                 let [red, green, blue, alpha] =
                     argument.vector()?.enumerations.map(|value| gl::parse("params", value, SWIZZLES));
                 assign(&mut self.swizzle, [red?, green?, blue?, alpha?])
             }
-            gl::DEPTH_TEXTURE_MODE if is_legacy => {
+            gl::DEPTH_TEXTURE_MODE if features.has_enum::<{ gl::DEPTH_TEXTURE_MODE }>() => {
                 assign(&mut self.depth_mode, gl::parse("param", value, DEPTH_MODES)?)
             }
-            gl::DEPTH_STENCIL_TEXTURE_MODE if !api.is_es() => {
+            gl::DEPTH_STENCIL_TEXTURE_MODE if features.has_enum::<{ gl::DEPTH_STENCIL_TEXTURE_MODE }>() => {
                 assign(&mut self.samples_stencil, gl::parse("param", value, STENCIL_MODES)?)
             }
-            gl::GENERATE_MIPMAP if is_legacy => assign(&mut self.generates_mipmaps, argument.number != 0.0),
-            gl::TEXTURE_PRIORITY if is_legacy => assign(&mut self.priority, priority(argument.float())),
+            gl::GENERATE_MIPMAP if features.has_enum::<{ gl::GENERATE_MIPMAP }>() => {
+                assign(&mut self.generates_mipmaps, argument.number != 0.0)
+            }
+            gl::TEXTURE_PRIORITY if features.has_enum::<{ gl::TEXTURE_PRIORITY }>() => {
+                assign(&mut self.priority, priority(argument.float()))
+            }
             name if is_multisample(target) => {
                 return Err(invalid_enum!(
                     "pname is {}, but a multisample texture has no sampler state",
                     gl::name(name)
                 ));
             }
-            _ => self.sampling.set(api, target == Target::Rectangle, argument)?,
+            _ => self.sampling.set(features, target == Target::Rectangle, argument)?,
         })
     }
 }
@@ -211,27 +215,43 @@ impl Contents {
     }
 
     #[inline(always)]
-    fn parameter(&self, api: Api, target: Target, name: u32) -> Result<Answer> {
-        let (parameters, is_legacy, immutable) = (&self.parameters, api.is_compatibility(), self.immutable.as_ref());
+    fn parameter(&self, features: Features, target: Target, name: u32) -> Result<Answer> {
+        let (parameters, immutable) = (&self.parameters, self.immutable.as_ref());
         let swizzle = |channel: usize| gl::unparse(parameters.swizzle[channel], SWIZZLES);
         Ok(Answer::Integer(match name {
             gl::TEXTURE_BASE_LEVEL => parameters.base_level,
             gl::TEXTURE_MAX_LEVEL => parameters.max_level,
             gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => swizzle((name - gl::TEXTURE_SWIZZLE_R) as usize),
-            gl::TEXTURE_SWIZZLE_RGBA if !api.is_es() => return Ok(Answer::Integers(std::array::from_fn(swizzle))),
-            gl::DEPTH_TEXTURE_MODE if is_legacy => parameters.depth_mode as u32,
-            gl::DEPTH_STENCIL_TEXTURE_MODE if !api.is_es() => gl::unparse(parameters.samples_stencil, STENCIL_MODES),
-            gl::GENERATE_MIPMAP if is_legacy => parameters.generates_mipmaps.into(),
-            gl::TEXTURE_PRIORITY if is_legacy => return Ok(Answer::Fraction(parameters.priority)),
-            gl::TEXTURE_RESIDENT if is_legacy => 1,
+            gl::TEXTURE_SWIZZLE_RGBA if features.has_enum::<{ gl::TEXTURE_SWIZZLE_RGBA }>() => {
+                return Ok(Answer::Integers(std::array::from_fn(swizzle)));
+            }
+            gl::DEPTH_TEXTURE_MODE if features.has_enum::<{ gl::DEPTH_TEXTURE_MODE }>() => parameters.depth_mode as u32,
+            gl::DEPTH_STENCIL_TEXTURE_MODE if features.has_enum::<{ gl::DEPTH_STENCIL_TEXTURE_MODE }>() => {
+                gl::unparse(parameters.samples_stencil, STENCIL_MODES)
+            }
+            gl::GENERATE_MIPMAP if features.has_enum::<{ gl::GENERATE_MIPMAP }>() => {
+                parameters.generates_mipmaps.into()
+            }
+            gl::TEXTURE_PRIORITY if features.has_enum::<{ gl::TEXTURE_PRIORITY }>() => {
+                return Ok(Answer::Fraction(parameters.priority));
+            }
+            gl::TEXTURE_RESIDENT if features.has_enum::<{ gl::TEXTURE_RESIDENT }>() => 1,
             gl::TEXTURE_IMMUTABLE_FORMAT => immutable.is_some().into(),
             gl::TEXTURE_IMMUTABLE_LEVELS => immutable.map_or(0, |view| view.all_levels),
-            gl::TEXTURE_VIEW_MIN_LEVEL if !api.is_es() => immutable.map_or(0, |view| view.levels.start),
-            gl::TEXTURE_VIEW_NUM_LEVELS if !api.is_es() => immutable.map_or(0, |view| view.levels.len() as u32),
-            gl::TEXTURE_VIEW_MIN_LAYER if !api.is_es() => immutable.map_or(0, |view| view.layers.start),
-            gl::TEXTURE_VIEW_NUM_LAYERS if !api.is_es() => immutable.map_or(0, |view| view.layers.len() as u32),
-            gl::TEXTURE_TARGET if !api.is_es() => target_name(target),
-            _ => return parameters.sampling.get(api, name),
+            gl::TEXTURE_VIEW_MIN_LEVEL if features.has(Feature::ARB_texture_view) => {
+                immutable.map_or(0, |view| view.levels.start)
+            }
+            gl::TEXTURE_VIEW_NUM_LEVELS if features.has(Feature::ARB_texture_view) => {
+                immutable.map_or(0, |view| view.levels.len() as u32)
+            }
+            gl::TEXTURE_VIEW_MIN_LAYER if features.has(Feature::ARB_texture_view) => {
+                immutable.map_or(0, |view| view.layers.start)
+            }
+            gl::TEXTURE_VIEW_NUM_LAYERS if features.has(Feature::ARB_texture_view) => {
+                immutable.map_or(0, |view| view.layers.len() as u32)
+            }
+            gl::TEXTURE_TARGET if features.has_enum::<{ gl::TEXTURE_TARGET }>() => target_name(target),
+            _ => return parameters.sampling.get(features, name),
         }))
     }
 }
@@ -245,7 +265,7 @@ impl Context {
             Select::Target(gl::TEXTURE_2D) => self.textures.bound(self.textures.active, Target::Texture2D),
             Select::Target(name)
                 if name != gl::TEXTURE_BUFFER
-                    && let Ok(target) = parse_target(self.api, name) =>
+                    && let Ok(target) = parse_target(self.features, name) =>
             {
                 self.textures.bound(self.textures.active, target)
             }
@@ -266,11 +286,11 @@ impl Context {
             #[inline(always)]
             |texture| {
                 let mut contents = texture.lock();
-                let result = contents.parameters.set(self.api, texture.target, argument);
+                let result = contents.parameters.set(self.features, texture.target, argument);
                 if result.is_err()
                     && is_multisample(texture.target)
                     && matches!(select, Select::Name(_))
-                    && contents.parameters.sampling.get(self.api, argument.name).is_ok()
+                    && contents.parameters.sampling.get(self.features, argument.name).is_ok()
                 {
                     return Err(invalid_operation!(
                         "{texture} is multisampled, so it has no {}",
@@ -294,7 +314,7 @@ impl Context {
         self.with_parameters(
             select,
             #[inline(always)]
-            |texture| texture.lock().parameter(self.api, texture.target, name),
+            |texture| texture.lock().parameter(self.features, texture.target, name),
         )
     }
 

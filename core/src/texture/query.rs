@@ -8,7 +8,7 @@ use super::target::{Form, check_level};
 use super::{Base, Component, Description, FORMATS, InternalFormat, Select};
 use crate::error::Result;
 use crate::get::{Row, Value};
-use crate::{Apis, Context, Dirty, gl, invalid_enum, invalid_operation, limits};
+use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation, limits};
 
 /// The names that ask for a component's size, and for its type.
 const COMPONENTS: [(Component, u32, u32); 8] = [
@@ -36,12 +36,12 @@ impl Context {
         };
         let read = |read: &dyn Fn(Description) -> u32| description.map_or(0, read);
         let codec = description.and_then(|description| description.format.codec());
-        let components = &COMPONENTS[..if self.api.is_compatibility() { 8 } else { 6 }];
+        let components = &COMPONENTS[..if self.features.has(Feature::LEGACY_FORMATS) { 8 } else { 6 }];
         Ok(i64::from(match name {
             gl::TEXTURE_WIDTH => read(&|d| d.size[0]),
             gl::TEXTURE_HEIGHT => read(&|d| d.size[1]),
             gl::TEXTURE_DEPTH => read(&|d| d.size[2]),
-            gl::TEXTURE_BORDER if self.api.is_compatibility() => read(&|d| d.border),
+            gl::TEXTURE_BORDER if self.features.has(Feature::IMAGE_BORDERS) => read(&|d| d.border),
             gl::TEXTURE_INTERNAL_FORMAT if target == Target::Buffer => buffer.format.name,
             gl::TEXTURE_INTERNAL_FORMAT => description.map_or(gl::RGBA, |description| description.reported_format()),
             gl::TEXTURE_SAMPLES => read(&|d| d.samples),
@@ -72,13 +72,13 @@ impl Context {
     /// Every format that can be drawn to has the one sample count.
     pub fn internal_format_parameter(&self, target: u32, format: u32, name: u32) -> Result<Option<i32>> {
         let targets = [gl::RENDERBUFFER, gl::TEXTURE_2D_MULTISAMPLE, gl::TEXTURE_2D_MULTISAMPLE_ARRAY];
-        gl::one_of("target", target, &targets[..if self.api.is_es() { 1 } else { 3 }])?;
-        let format = InternalFormat::find(self.api, format)
-            .filter(|found| found.is_renderable(self.api) && format > 4)
+        gl::one_of("target", target, &targets[..if self.features.has(Feature::MULTISAMPLE_TEXTURES) { 3 } else { 1 }])?;
+        let format = InternalFormat::find(self.features, format)
+            .filter(|found| found.is_renderable(self.features) && format > 4)
             .ok_or_else(|| {
                 invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(format))
             })?;
-        let is_multisampled = !(self.api.is_es() && format.is_integer());
+        let is_multisampled = self.features.has(Feature::MULTISAMPLE_INTEGERS) || !format.is_integer();
         Ok(match gl::one_of("pname", name, &[gl::NUM_SAMPLE_COUNTS, gl::SAMPLES])? {
             0 => Some(is_multisampled.into()),
             _ => is_multisampled.then_some(limits::MAX_SAMPLES as i32),
@@ -88,9 +88,9 @@ impl Context {
     /// The formats for general use: the extensions of the special ones keep them off this list.
     fn listed_compressed_formats(&self) -> impl Iterator<Item = u32> {
         let is_listed = |format: &&InternalFormat| match format.codec() {
-            _ if !format.apis.contains(self.api) => false,
+            _ if !self.features.has(format.feature) => false,
             None => false,
-            Some(_) if self.api.is_es() => true,
+            Some(_) if self.features.has(Feature::ALL_COMPRESSED_FORMATS_LISTED) => true,
             Some(Codec::Rgtc { .. } | Codec::Bptc | Codec::BptcFloat { .. }) => false,
             Some(Codec::Dxt1 | Codec::Dxt1Alpha | Codec::Dxt3 | Codec::Dxt5) => {
                 format.encoding() != Encoding::Srgb
@@ -111,43 +111,42 @@ impl Context {
 }
 
 pub const STATE_ROWS: &[Row] = &[
-    Row::new(gl::ACTIVE_TEXTURE, Apis::ALL, |c| (gl::TEXTURE0 + c.textures.active as u32).into()),
-    Row::new(gl::TEXTURE_BINDING_1D, Apis::DESKTOP, |c| c.bound_name(Target::Texture1D)),
-    Row::new(gl::TEXTURE_BINDING_2D, Apis::ALL, |c| c.bound_name(Target::Texture2D)),
-    Row::new(gl::TEXTURE_BINDING_3D, Apis::ALL, |c| c.bound_name(Target::Texture3D)),
-    Row::new(gl::TEXTURE_BINDING_CUBE_MAP, Apis::ALL, |c| c.bound_name(Target::Cube)),
-    Row::new(gl::TEXTURE_BINDING_RECTANGLE, Apis::DESKTOP, |c| c.bound_name(Target::Rectangle)),
-    Row::new(gl::TEXTURE_BINDING_1D_ARRAY, Apis::DESKTOP, |c| c.bound_name(Target::Array1D)),
-    Row::new(gl::TEXTURE_BINDING_2D_ARRAY, Apis::ALL, |c| c.bound_name(Target::Array2D)),
-    Row::new(gl::TEXTURE_BINDING_CUBE_MAP_ARRAY, Apis::DESKTOP, |c| c.bound_name(Target::CubeArray)),
-    Row::new(gl::TEXTURE_BINDING_BUFFER, Apis::DESKTOP, |c| c.bound_name(Target::Buffer)),
-    Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE, Apis::DESKTOP, |c| c.bound_name(Target::Multisample)),
-    Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY, Apis::DESKTOP, |c| c.bound_name(Target::MultisampleArray)),
-    Row::new(gl::SAMPLER_BINDING, Apis::ALL, |c| {
+    Row::new(gl::ACTIVE_TEXTURE, |c| (gl::TEXTURE0 + c.textures.active as u32).into()),
+    Row::new(gl::TEXTURE_BINDING_1D, |c| c.bound_name(Target::Texture1D)),
+    Row::new(gl::TEXTURE_BINDING_2D, |c| c.bound_name(Target::Texture2D)),
+    Row::new(gl::TEXTURE_BINDING_3D, |c| c.bound_name(Target::Texture3D)),
+    Row::new(gl::TEXTURE_BINDING_CUBE_MAP, |c| c.bound_name(Target::Cube)),
+    Row::new(gl::TEXTURE_BINDING_RECTANGLE, |c| c.bound_name(Target::Rectangle)),
+    Row::new(gl::TEXTURE_BINDING_1D_ARRAY, |c| c.bound_name(Target::Array1D)),
+    Row::new(gl::TEXTURE_BINDING_2D_ARRAY, |c| c.bound_name(Target::Array2D)),
+    Row::new(gl::TEXTURE_BINDING_CUBE_MAP_ARRAY, |c| c.bound_name(Target::CubeArray)),
+    Row::new(gl::TEXTURE_BINDING_BUFFER, |c| c.bound_name(Target::Buffer)),
+    Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE, |c| c.bound_name(Target::Multisample)),
+    Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY, |c| c.bound_name(Target::MultisampleArray)),
+    Row::new(gl::SAMPLER_BINDING, |c| {
         c.textures.units[c.textures.active].sampler.as_ref().map_or(0, |s| s.name).into()
     }),
-    Row::new(gl::TEXTURE_BUFFER_DATA_STORE_BINDING, Apis::DESKTOP, |c| {
+    Row::new(gl::TEXTURE_BUFFER_DATA_STORE_BINDING, |c| {
         c.bound_buffer_range(|range| range.buffer.as_ref().map_or(0, |buffer| buffer.name)).into()
     }),
-    Row::new(gl::TEXTURE_BUFFER_FORMAT_ARB, Apis::DESKTOP, |c| c.bound_buffer_range(|range| range.format.name).into()),
+    Row::new(gl::TEXTURE_BUFFER_FORMAT_ARB, |c| c.bound_buffer_range(|range| range.format.name).into()),
     Row::capability(
         gl::TEXTURE_CUBE_MAP_SEAMLESS,
-        Apis::DESKTOP,
         |c| c.textures.seamless_cube_maps,
         |c, enabled| {
             c.dirty.assign(&mut c.textures.seamless_cube_maps, enabled, Dirty::TEXTURES);
             Ok(())
         },
     ),
-    Row::new(gl::NUM_COMPRESSED_TEXTURE_FORMATS, Apis::ALL, |c| c.listed_compressed_formats().count().into()),
-    Row::new(gl::COMPRESSED_TEXTURE_FORMATS, Apis::ALL, |c| Value::list(c.listed_compressed_formats())),
-    Row::new(gl::MAX_TEXTURE_SIZE, Apis::ALL, |_| limits::MAX_TEXTURE_SIZE.into()),
-    Row::new(gl::MAX_3D_TEXTURE_SIZE, Apis::ALL, |_| limits::MAX_3D_TEXTURE_SIZE.into()),
-    Row::new(gl::MAX_CUBE_MAP_TEXTURE_SIZE, Apis::ALL, |_| limits::MAX_CUBE_MAP_TEXTURE_SIZE.into()),
-    Row::new(gl::MAX_RECTANGLE_TEXTURE_SIZE, Apis::DESKTOP, |_| limits::MAX_RECTANGLE_TEXTURE_SIZE.into()),
-    Row::new(gl::MAX_ARRAY_TEXTURE_LAYERS, Apis::ALL, |_| limits::MAX_ARRAY_TEXTURE_LAYERS.into()),
-    Row::new(gl::MAX_TEXTURE_BUFFER_SIZE, Apis::DESKTOP, |_| limits::MAX_TEXTURE_BUFFER_SIZE.into()),
-    Row::new(gl::TEXTURE_BUFFER_OFFSET_ALIGNMENT, Apis::DESKTOP, |_| limits::TEXTURE_BUFFER_OFFSET_ALIGNMENT.into()),
-    Row::new(gl::MAX_TEXTURE_LOD_BIAS, Apis::ALL, |_| limits::MAX_TEXTURE_LOD_BIAS.into()),
-    Row::new(gl::MAX_TEXTURE_MAX_ANISOTROPY, Apis::ALL, |_| limits::MAX_TEXTURE_MAX_ANISOTROPY.into()),
+    Row::new(gl::NUM_COMPRESSED_TEXTURE_FORMATS, |c| c.listed_compressed_formats().count().into()),
+    Row::new(gl::COMPRESSED_TEXTURE_FORMATS, |c| Value::list(c.listed_compressed_formats())),
+    Row::new(gl::MAX_TEXTURE_SIZE, |_| limits::MAX_TEXTURE_SIZE.into()),
+    Row::new(gl::MAX_3D_TEXTURE_SIZE, |_| limits::MAX_3D_TEXTURE_SIZE.into()),
+    Row::new(gl::MAX_CUBE_MAP_TEXTURE_SIZE, |_| limits::MAX_CUBE_MAP_TEXTURE_SIZE.into()),
+    Row::new(gl::MAX_RECTANGLE_TEXTURE_SIZE, |_| limits::MAX_RECTANGLE_TEXTURE_SIZE.into()),
+    Row::new(gl::MAX_ARRAY_TEXTURE_LAYERS, |_| limits::MAX_ARRAY_TEXTURE_LAYERS.into()),
+    Row::new(gl::MAX_TEXTURE_BUFFER_SIZE, |_| limits::MAX_TEXTURE_BUFFER_SIZE.into()),
+    Row::new(gl::TEXTURE_BUFFER_OFFSET_ALIGNMENT, |_| limits::TEXTURE_BUFFER_OFFSET_ALIGNMENT.into()),
+    Row::new(gl::MAX_TEXTURE_LOD_BIAS, |_| limits::MAX_TEXTURE_LOD_BIAS.into()),
+    Row::new(gl::MAX_TEXTURE_MAX_ANISOTROPY, |_| limits::MAX_TEXTURE_MAX_ANISOTROPY.into()),
 ];

@@ -63,7 +63,7 @@ impl Context {
         output: &mut dyn Writable,
     ) -> Result<()> {
         let (part, dimensions) = self.part_to_read(select, level, window)?;
-        let format = ClientFormat::parse(self.api, layout[0], layout[1])?;
+        let format = ClientFormat::parse(self.features, layout[0], layout[1])?;
         let Some(part) = part else { return Ok(()) };
         format.check_reads(part.image.description.format)?;
         let request = Request { format, extent: part.extent, dimensions, origin: [0; 2], top_down: false };

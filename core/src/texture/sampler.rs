@@ -62,13 +62,13 @@ impl Context {
     }
 
     pub fn set_sampler_parameter(&mut self, name: u32, argument: &Argument) -> Result<()> {
-        if self.sampler_named(name)?.sampling.lock().set(self.api, false, argument)? {
+        if self.sampler_named(name)?.sampling.lock().set(self.features, false, argument)? {
             self.parameters_changed();
         }
         Ok(())
     }
 
     pub fn sampler_parameter(&self, name: u32, parameter: u32) -> Result<Answer> {
-        self.sampler_named(name)?.sampling.lock().get(self.api, parameter)
+        self.sampler_named(name)?.sampling.lock().get(self.features, parameter)
     }
 }

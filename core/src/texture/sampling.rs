@@ -6,7 +6,7 @@ use super::parameter::{Answer, Argument};
 use crate::error::Result;
 use crate::fragment::COMPARISONS;
 use crate::limits::MAX_TEXTURE_MAX_ANISOTROPY;
-use crate::{Api, gl, invalid_enum, invalid_value};
+use crate::{Features, gl, invalid_enum, invalid_value};
 
 const MAG_FILTERS: &[(u32, Filter)] = &[(gl::NEAREST, Filter::Nearest), (gl::LINEAR, Filter::Linear)];
 
@@ -19,8 +19,7 @@ const MIN_FILTERS: &[(u32, (Filter, Option<Filter>))] = &[
     (gl::LINEAR_MIPMAP_LINEAR, (Filter::Linear, Some(Filter::Linear))),
 ];
 
-/// Ordered so that what each API and target takes is one run of rows.
-const WRAPS: &[(u32, Wrap)] = &[
+static WRAPS: gl::Table<Wrap, 8> = gl::Table::new([
     (gl::CLAMP, Wrap::Clamp),
     (gl::CLAMP_TO_EDGE, Wrap::ClampToEdge),
     (gl::CLAMP_TO_BORDER, Wrap::ClampToBorder),
@@ -29,15 +28,16 @@ const WRAPS: &[(u32, Wrap)] = &[
     (gl::MIRROR_CLAMP_TO_EDGE, Wrap::MirrorClampToEdge),
     (gl::MIRROR_CLAMP_TO_BORDER_EXT, Wrap::MirrorClampToBorder),
     (gl::MIRROR_CLAMP_EXT, Wrap::MirrorClamp),
-];
+]);
 
-fn wraps(api: Api, is_rectangle: bool) -> &'static [(u32, Wrap)] {
-    let end = match () {
-        () if is_rectangle => 3,
-        () if api.is_es() => 5,
-        () => WRAPS.len(),
-    };
-    &WRAPS[usize::from(!api.is_compatibility())..end]
+#[inline]
+fn parse_wrap(features: Features, is_rectangle: bool, value: u32) -> Result<Wrap> {
+    match WRAPS.parse(features, "param", value)? {
+        wrap if is_rectangle && !matches!(wrap, Wrap::Clamp | Wrap::ClampToEdge | Wrap::ClampToBorder) => {
+            Err(invalid_enum!("param is {}, but a rectangle texture can only clamp", gl::name(value)))
+        }
+        wrap => Ok(wrap),
+    }
 }
 
 const COMPARE_MODES: &[(u32, bool)] = &[(gl::NONE, false), (gl::COMPARE_REF_TO_TEXTURE, true)];
@@ -93,9 +93,9 @@ impl Sampling {
 
     /// Returns whether anything changed.
     #[inline(always)]
-    pub fn set(&mut self, api: Api, is_rectangle: bool, argument: &Argument) -> Result<bool> {
+    pub fn set(&mut self, features: Features, is_rectangle: bool, argument: &Argument) -> Result<bool> {
         let (state, value) = (&mut self.state, argument.enumeration());
-        let wrap = || gl::parse("param", value, wraps(api, is_rectangle));
+        let wrap = || parse_wrap(features, is_rectangle, value);
         Ok(match argument.name {
             gl::TEXTURE_MIN_FILTER => {
                 let (within, between) =
@@ -109,7 +109,9 @@ impl Sampling {
             gl::TEXTURE_BORDER_COLOR => assign(&mut state.border, argument.vector()?.color),
             gl::TEXTURE_MIN_LOD => assign_bits(&mut state.min_lod, argument.float()),
             gl::TEXTURE_MAX_LOD => assign_bits(&mut state.max_lod, argument.float()),
-            gl::TEXTURE_LOD_BIAS if !api.is_es() => assign_bits(&mut state.lod_bias, argument.float()),
+            gl::TEXTURE_LOD_BIAS if features.has_enum::<{ gl::TEXTURE_LOD_BIAS }>() => {
+                assign_bits(&mut state.lod_bias, argument.float())
+            }
             gl::TEXTURE_COMPARE_MODE => {
                 assign(&mut state.compare, gl::parse("param", value, COMPARE_MODES)?.then_some(self.comparison))
             }
@@ -124,8 +126,10 @@ impl Sampling {
             },
             gl::TEXTURE_SRGB_DECODE_EXT => assign(&mut self.decodes_srgb, gl::parse("param", value, SRGB_MODES)?),
             gl::TEXTURE_REDUCTION_MODE_ARB => assign(&mut state.reduction, gl::parse("param", value, REDUCTIONS)?),
-            gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() && value <= 1 => assign(&mut state.seamless, value == 1),
-            gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() => {
+            gl::TEXTURE_CUBE_MAP_SEAMLESS if features.has_enum::<{ gl::TEXTURE_CUBE_MAP_SEAMLESS }>() && value <= 1 => {
+                assign(&mut state.seamless, value == 1)
+            }
+            gl::TEXTURE_CUBE_MAP_SEAMLESS if features.has_enum::<{ gl::TEXTURE_CUBE_MAP_SEAMLESS }>() => {
                 return Err(invalid_enum!("param is {}, but must be GL_TRUE or GL_FALSE", gl::name(value)));
             }
             name => {
@@ -135,24 +139,26 @@ impl Sampling {
     }
 
     #[inline(always)]
-    pub fn get(&self, api: Api, name: u32) -> Result<Answer> {
+    pub fn get(&self, features: Features, name: u32) -> Result<Answer> {
         let state = &self.state;
         Ok(match name {
             gl::TEXTURE_MIN_FILTER => self.min_filter_name().into(),
             gl::TEXTURE_MAG_FILTER => gl::unparse(state.mag_filter, MAG_FILTERS).into(),
-            gl::TEXTURE_WRAP_S => gl::unparse(state.wrap[0], WRAPS).into(),
-            gl::TEXTURE_WRAP_T => gl::unparse(state.wrap[1], WRAPS).into(),
-            gl::TEXTURE_WRAP_R => gl::unparse(state.wrap[2], WRAPS).into(),
+            gl::TEXTURE_WRAP_S => gl::unparse(state.wrap[0], WRAPS.rows()).into(),
+            gl::TEXTURE_WRAP_T => gl::unparse(state.wrap[1], WRAPS.rows()).into(),
+            gl::TEXTURE_WRAP_R => gl::unparse(state.wrap[2], WRAPS.rows()).into(),
             gl::TEXTURE_BORDER_COLOR => Answer::Color(state.border),
             gl::TEXTURE_MIN_LOD => Answer::Float(state.min_lod),
             gl::TEXTURE_MAX_LOD => Answer::Float(state.max_lod),
-            gl::TEXTURE_LOD_BIAS if !api.is_es() => Answer::Float(state.lod_bias),
+            gl::TEXTURE_LOD_BIAS if features.has_enum::<{ gl::TEXTURE_LOD_BIAS }>() => Answer::Float(state.lod_bias),
             gl::TEXTURE_COMPARE_MODE => gl::unparse(state.compare.is_some(), COMPARE_MODES).into(),
             gl::TEXTURE_COMPARE_FUNC => gl::unparse(self.comparison, COMPARISONS).into(),
             gl::TEXTURE_MAX_ANISOTROPY => Answer::Float(state.max_anisotropy),
             gl::TEXTURE_SRGB_DECODE_EXT => gl::unparse(self.decodes_srgb, SRGB_MODES).into(),
             gl::TEXTURE_REDUCTION_MODE_ARB => gl::unparse(state.reduction, REDUCTIONS).into(),
-            gl::TEXTURE_CUBE_MAP_SEAMLESS if !api.is_es() => u32::from(state.seamless).into(),
+            gl::TEXTURE_CUBE_MAP_SEAMLESS if features.has_enum::<{ gl::TEXTURE_CUBE_MAP_SEAMLESS }>() => {
+                u32::from(state.seamless).into()
+            }
             _ => return Err(invalid_enum!("pname is {}, which is no parameter of this object", gl::name(name))),
         })
     }

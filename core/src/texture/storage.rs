@@ -66,9 +66,10 @@ impl Context {
         };
         let selected = self.select(select, &takes)?;
         let target = selected.texture.target;
-        let format = InternalFormat::find(self.api, format).filter(|format| format.is_sized()).ok_or_else(|| {
-            invalid_enum!("internalformat is {}, but must be a sized format such as GL_RGBA8", gl::name(format))
-        })?;
+        let format =
+            InternalFormat::find(self.features, format).filter(|format| format.is_sized()).ok_or_else(|| {
+                invalid_enum!("internalformat is {}, but must be a sized format such as GL_RGBA8", gl::name(format))
+            })?;
         let description = Description::new(format, pixel::extent(padded(size, 1))?);
         check_not_empty(&description)?;
         check_format_suits(target, format)?;
@@ -95,8 +96,8 @@ impl Context {
         if samples < 1 {
             return Err(invalid_value!("samples is {samples}, but must be 1 or more"));
         }
-        let format = InternalFormat::find(self.api, format)
-            .filter(|format| format.suits_render_storage(self.api) && (format.is_sized() || !request.is_immutable))
+        let format = InternalFormat::find(self.features, format)
+            .filter(|format| format.suits_render_storage(self.features) && (format.is_sized() || !request.is_immutable))
             .ok_or_else(|| {
                 invalid_enum!("internalformat is {}, but must be one that can be drawn to", gl::name(format))
             })?;

@@ -7,38 +7,33 @@ use tepui_sampler::{Size, Target};
 use super::Texture;
 use crate::error::{GlError, Result};
 use crate::pixel::Extent;
-use crate::{Api, Apis, Context, gl, invalid_enum, invalid_operation, invalid_value, limits};
+use crate::{Api, Context, Feature, Features, gl, invalid_enum, invalid_operation, invalid_value, limits};
 
 #[derive(Clone, Copy)]
 pub struct TargetRow {
     pub target: Target,
     pub name: u32,
     proxy: u32,
-    pub apis: Apis,
+    pub feature: Feature,
 }
 
-const fn row(target: Target, name: u32, proxy: u32, apis: Apis) -> TargetRow {
-    TargetRow { target, name, proxy, apis }
+const fn row(target: Target, name: u32, proxy: u32) -> TargetRow {
+    TargetRow { target, name, proxy, feature: Feature::of_enum(name) }
 }
 
 /// In the order of [`Target`].
 pub const TARGETS: [TargetRow; 11] = [
-    row(Target::Texture1D, gl::TEXTURE_1D, gl::PROXY_TEXTURE_1D, Apis::DESKTOP),
-    row(Target::Texture2D, gl::TEXTURE_2D, gl::PROXY_TEXTURE_2D, Apis::ALL),
-    row(Target::Texture3D, gl::TEXTURE_3D, gl::PROXY_TEXTURE_3D, Apis::ALL),
-    row(Target::Cube, gl::TEXTURE_CUBE_MAP, gl::PROXY_TEXTURE_CUBE_MAP, Apis::ALL),
-    row(Target::Rectangle, gl::TEXTURE_RECTANGLE, gl::PROXY_TEXTURE_RECTANGLE, Apis::DESKTOP),
-    row(Target::Array1D, gl::TEXTURE_1D_ARRAY, gl::PROXY_TEXTURE_1D_ARRAY, Apis::DESKTOP),
-    row(Target::Array2D, gl::TEXTURE_2D_ARRAY, gl::PROXY_TEXTURE_2D_ARRAY, Apis::ALL),
-    row(Target::CubeArray, gl::TEXTURE_CUBE_MAP_ARRAY, gl::PROXY_TEXTURE_CUBE_MAP_ARRAY, Apis::DESKTOP),
-    row(Target::Buffer, gl::TEXTURE_BUFFER, gl::TEXTURE_BUFFER, Apis::DESKTOP),
-    row(Target::Multisample, gl::TEXTURE_2D_MULTISAMPLE, gl::PROXY_TEXTURE_2D_MULTISAMPLE, Apis::DESKTOP),
-    row(
-        Target::MultisampleArray,
-        gl::TEXTURE_2D_MULTISAMPLE_ARRAY,
-        gl::PROXY_TEXTURE_2D_MULTISAMPLE_ARRAY,
-        Apis::DESKTOP,
-    ),
+    row(Target::Texture1D, gl::TEXTURE_1D, gl::PROXY_TEXTURE_1D),
+    row(Target::Texture2D, gl::TEXTURE_2D, gl::PROXY_TEXTURE_2D),
+    row(Target::Texture3D, gl::TEXTURE_3D, gl::PROXY_TEXTURE_3D),
+    row(Target::Cube, gl::TEXTURE_CUBE_MAP, gl::PROXY_TEXTURE_CUBE_MAP),
+    row(Target::Rectangle, gl::TEXTURE_RECTANGLE, gl::PROXY_TEXTURE_RECTANGLE),
+    row(Target::Array1D, gl::TEXTURE_1D_ARRAY, gl::PROXY_TEXTURE_1D_ARRAY),
+    row(Target::Array2D, gl::TEXTURE_2D_ARRAY, gl::PROXY_TEXTURE_2D_ARRAY),
+    row(Target::CubeArray, gl::TEXTURE_CUBE_MAP_ARRAY, gl::PROXY_TEXTURE_CUBE_MAP_ARRAY),
+    row(Target::Buffer, gl::TEXTURE_BUFFER, gl::TEXTURE_BUFFER),
+    row(Target::Multisample, gl::TEXTURE_2D_MULTISAMPLE, gl::PROXY_TEXTURE_2D_MULTISAMPLE),
+    row(Target::MultisampleArray, gl::TEXTURE_2D_MULTISAMPLE_ARRAY, gl::PROXY_TEXTURE_2D_MULTISAMPLE_ARRAY),
 ];
 
 pub fn target_name(target: Target) -> u32 {
@@ -47,9 +42,9 @@ pub fn target_name(target: Target) -> u32 {
 
 /// A target that a texture can be bound to.
 #[inline]
-pub fn parse_target(api: Api, name: u32) -> Result<Target> {
-    let row = TARGETS.iter().find(|row| row.name == name && row.apis.contains(api));
-    row.map(|row| row.target).ok_or_else(|| wrong_target(api, name, &|_, form| form == Form::Whole))
+pub fn parse_target(features: Features, name: u32) -> Result<Target> {
+    let row = TARGETS.iter().find(|row| row.name == name && features.has(row.feature));
+    row.map(|row| row.target).ok_or_else(|| wrong_target(features, name, &|_, form| form == Form::Whole))
 }
 
 pub fn is_multisample(target: Target) -> bool {
@@ -129,29 +124,30 @@ impl Selected {
     }
 }
 
-fn forms(api: Api) -> impl Iterator<Item = (u32, Target, Form)> {
-    let rows = TARGETS.iter().filter(move |row| row.apis.contains(api));
+fn forms(features: Features) -> impl Iterator<Item = (u32, Target, Form)> {
+    let rows = TARGETS.iter().filter(move |row| features.has(row.feature));
     let proxies = rows
         .clone()
-        .filter(move |row| !api.is_es() && row.proxy != row.name)
+        .filter(move |row| features.has(Feature::PROXY_TEXTURES) && row.proxy != row.name)
         .map(|row| (row.proxy, row.target, Form::Proxy));
     let faces = (0..6).map(|face| (gl::TEXTURE_CUBE_MAP_POSITIVE_X + face, Target::Cube, Form::Face(face)));
     rows.map(|row| (row.name, row.target, Form::Whole)).chain(faces).chain(proxies)
 }
 
 #[cold]
-fn wrong_target(api: Api, name: u32, takes: &dyn Fn(Target, Form) -> bool) -> GlError {
-    let allowed: Vec<_> = forms(api).filter(|row| takes(row.1, row.2)).map(|row| gl::name(row.0).to_string()).collect();
+fn wrong_target(features: Features, name: u32, takes: &dyn Fn(Target, Form) -> bool) -> GlError {
+    let allowed: Vec<_> =
+        forms(features).filter(|row| takes(row.1, row.2)).map(|row| gl::name(row.0).to_string()).collect();
     invalid_enum!("target is {}, but must be one of {}", gl::name(name), allowed.join(", "))
 }
 
 /// Whether it names a target or a cube face in some API.
 pub fn is_target_name(name: u32) -> bool {
-    forms(Api::Compatibility).any(|row| row.0 == name && row.2 != Form::Proxy)
+    forms(Features::of(Api::Compatibility)).any(|row| row.0 == name && row.2 != Form::Proxy)
 }
 
-pub fn is_proxy(api: Api, name: u32) -> bool {
-    forms(api).any(|row| row.0 == name && row.2 == Form::Proxy)
+pub fn is_proxy(features: Features, name: u32) -> bool {
+    forms(features).any(|row| row.0 == name && row.2 == Form::Proxy)
 }
 
 /// Whether a call that names one image, with this many dimensions, takes the target. Named directly, a cube map is
@@ -177,8 +173,8 @@ impl Context {
     pub(super) fn select(&self, select: Select, takes: &dyn Fn(Target, Form) -> bool) -> Result<Selected> {
         match select {
             Select::Target(name) => {
-                let found = forms(self.api).find(|row| row.0 == name && takes(row.1, row.2));
-                let (_, target, form) = found.ok_or_else(|| wrong_target(self.api, name, takes))?;
+                let found = forms(self.features).find(|row| row.0 == name && takes(row.1, row.2));
+                let (_, target, form) = found.ok_or_else(|| wrong_target(self.features, name, takes))?;
                 let state = &self.textures;
                 let texture = if form == Form::Proxy {
                     &state.defaults[target as usize]

@@ -79,7 +79,7 @@ impl Context {
         let (Some(parent), Some(first)) = (contents.immutable.clone(), contents.level(0, 0)) else {
             return Err(invalid_operation!("{original} must have immutable storage, from glTexStorage"));
         };
-        let target = parse_target(self.api, target)
+        let target = parse_target(self.features, target)
             .ok()
             .filter(|&target| can_view(original.target, target))
             .ok_or_else(|| {
@@ -96,7 +96,7 @@ impl Context {
         let (level_range, layer_range) =
             (within("level", levels, parent.levels.len())?, within("layer", layers, parent.layers.len())?);
         let own = first.description.format;
-        let format = InternalFormat::find(self.api, format)
+        let format = InternalFormat::find(self.features, format)
             .filter(|format| format.is_sized() && share_class(own, format))
             .ok_or_else(|| {
                 invalid_operation!(
@@ -125,7 +125,7 @@ impl Context {
             originals.map(|level| view_level(level, target, format, layer_range.clone())).collect::<Result<_>>()?;
         contents.is_aliased = true;
 
-        let view = Texture::new(name, target, self.api);
+        let view = Texture::new(name, target, self.features);
         let shifted = |range: std::ops::Range<u32>, by: u32| range.start + by..range.end + by;
         let (levels, layers) = (shifted(level_range, parent.levels.start), shifted(layer_range, parent.layers.start));
         let mut view_contents = view.lock();

@@ -122,25 +122,25 @@ impl Context {
 
 state_rows! { |c|
     values {
-        VIEWPORT, ALL => c.viewport.rectangle;
-        DEPTH_RANGE, ALL => Value::normalized(c.viewport.depth_range);
-        CLIP_ORIGIN, DESKTOP => c.transform.clip_origin;
-        CLIP_DEPTH_MODE, DESKTOP => c.transform.clip_depth_mode;
-        MAX_VIEWPORT_DIMS, ALL => [MAX_VIEWPORT_DIMS; 2];
+        VIEWPORT => c.viewport.rectangle;
+        DEPTH_RANGE => Value::normalized(c.viewport.depth_range);
+        CLIP_ORIGIN => c.transform.clip_origin;
+        CLIP_DEPTH_MODE => c.transform.clip_depth_mode;
+        MAX_VIEWPORT_DIMS => [MAX_VIEWPORT_DIMS; 2];
         // Code shared with desktop GL, piglit's among it, asks in OpenGL ES too.
-        MAX_CLIP_DISTANCES, ALL => MAX_CLIP_DISTANCES;
+        MAX_CLIP_DISTANCES if EVERYWHERE => MAX_CLIP_DISTANCES;
     }
     capabilities {
-        NORMALIZE, COMPATIBILITY => c.transform.normalize, FIXED_FUNCTION;
-        RESCALE_NORMAL, COMPATIBILITY => c.transform.rescale_normal, FIXED_FUNCTION;
-        DEPTH_CLAMP, DESKTOP => c.transform.depth_clamp, PIPELINE;
-        CLIP_DISTANCE0, DESKTOP => c.transform.clip_enabled[0], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE1, DESKTOP => c.transform.clip_enabled[1], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE2, DESKTOP => c.transform.clip_enabled[2], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE3, DESKTOP => c.transform.clip_enabled[3], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE4, DESKTOP => c.transform.clip_enabled[4], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE5, DESKTOP => c.transform.clip_enabled[5], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE6, DESKTOP => c.transform.clip_enabled[6], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE7, DESKTOP => c.transform.clip_enabled[7], FIXED_FUNCTION | PIPELINE;
+        NORMALIZE => c.transform.normalize, FIXED_FUNCTION;
+        RESCALE_NORMAL => c.transform.rescale_normal, FIXED_FUNCTION;
+        DEPTH_CLAMP => c.transform.depth_clamp, PIPELINE;
+        CLIP_DISTANCE0 => c.transform.clip_enabled[0], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE1 => c.transform.clip_enabled[1], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE2 => c.transform.clip_enabled[2], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE3 => c.transform.clip_enabled[3], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE4 => c.transform.clip_enabled[4], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE5 => c.transform.clip_enabled[5], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE6 => c.transform.clip_enabled[6], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE7 => c.transform.clip_enabled[7], FIXED_FUNCTION | PIPELINE;
     }
 }

@@ -244,25 +244,25 @@ fn check_volume([left, right, bottom, top, near, far]: [f64; 6]) -> Result<()> {
 
 state_rows! { |c|
     values {
-        MATRIX_MODE, COMPATIBILITY => c.transform.matrix_mode;
-        MODELVIEW_MATRIX, COMPATIBILITY => c.matrices.modelview.top.elements();
-        PROJECTION_MATRIX, COMPATIBILITY => c.matrices.projection.top.elements();
-        TRANSPOSE_MODELVIEW_MATRIX, COMPATIBILITY => c.matrices.modelview.top.transposed().elements();
-        TRANSPOSE_PROJECTION_MATRIX, COMPATIBILITY => c.matrices.projection.top.transposed().elements();
-        MODELVIEW_STACK_DEPTH, COMPATIBILITY => c.matrices.modelview.depth();
-        PROJECTION_STACK_DEPTH, COMPATIBILITY => c.matrices.projection.depth();
-        MAX_MODELVIEW_STACK_DEPTH, COMPATIBILITY => MAX_MODELVIEW_STACK_DEPTH;
-        MAX_PROJECTION_STACK_DEPTH, COMPATIBILITY => MAX_PROJECTION_STACK_DEPTH;
-        MAX_TEXTURE_STACK_DEPTH, COMPATIBILITY => MAX_TEXTURE_STACK_DEPTH;
-        MAX_PROGRAM_MATRICES_ARB, COMPATIBILITY => MAX_PROGRAM_MATRICES;
-        MAX_PROGRAM_MATRIX_STACK_DEPTH_ARB, COMPATIBILITY => MAX_PROGRAM_MATRIX_STACK_DEPTH;
+        MATRIX_MODE => c.transform.matrix_mode;
+        MODELVIEW_MATRIX => c.matrices.modelview.top.elements();
+        PROJECTION_MATRIX => c.matrices.projection.top.elements();
+        TRANSPOSE_MODELVIEW_MATRIX => c.matrices.modelview.top.transposed().elements();
+        TRANSPOSE_PROJECTION_MATRIX => c.matrices.projection.top.transposed().elements();
+        MODELVIEW_STACK_DEPTH => c.matrices.modelview.depth();
+        PROJECTION_STACK_DEPTH => c.matrices.projection.depth();
+        MAX_MODELVIEW_STACK_DEPTH => MAX_MODELVIEW_STACK_DEPTH;
+        MAX_PROJECTION_STACK_DEPTH => MAX_PROJECTION_STACK_DEPTH;
+        MAX_TEXTURE_STACK_DEPTH => MAX_TEXTURE_STACK_DEPTH;
+        MAX_PROGRAM_MATRICES_ARB => MAX_PROGRAM_MATRICES;
+        MAX_PROGRAM_MATRIX_STACK_DEPTH_ARB => MAX_PROGRAM_MATRIX_STACK_DEPTH;
     }
     fallible {
-        TEXTURE_MATRIX, COMPATIBILITY => c.texture_stack()?.top.elements();
-        TRANSPOSE_TEXTURE_MATRIX, COMPATIBILITY => c.texture_stack()?.top.transposed().elements();
-        TEXTURE_STACK_DEPTH, COMPATIBILITY => c.texture_stack()?.depth();
-        CURRENT_MATRIX_ARB, COMPATIBILITY => c.current_stack()?.top.elements();
-        TRANSPOSE_CURRENT_MATRIX_ARB, COMPATIBILITY => c.current_stack()?.top.transposed().elements();
-        CURRENT_MATRIX_STACK_DEPTH_ARB, COMPATIBILITY => c.current_stack()?.depth();
+        TEXTURE_MATRIX => c.texture_stack()?.top.elements();
+        TRANSPOSE_TEXTURE_MATRIX => c.texture_stack()?.top.transposed().elements();
+        TEXTURE_STACK_DEPTH => c.texture_stack()?.depth();
+        CURRENT_MATRIX_ARB => c.current_stack()?.top.elements();
+        TRANSPOSE_CURRENT_MATRIX_ARB => c.current_stack()?.top.transposed().elements();
+        CURRENT_MATRIX_STACK_DEPTH_ARB => c.current_stack()?.depth();
     }
 }

@@ -17,7 +17,7 @@ use crate::limits::{
 };
 use crate::names::Names;
 use crate::parameters::unknown_name;
-use crate::{Context, gl, invalid_operation};
+use crate::{Context, Feature, gl, invalid_operation};
 
 #[derive(Clone, Copy)]
 pub struct Attribute {
@@ -171,13 +171,13 @@ impl Context {
 
     /// `glGetPointerv`'s answers.
     pub fn pointer(&self, name: u32) -> Result<usize> {
-        let (callback, legacy) = (self.debug.callback.as_ref(), self.api.is_compatibility());
+        let (callback, legacy) = (self.debug.callback.as_ref(), self.features.has(Feature::FIXED_FUNCTION));
         Ok(match (name, self.conventional_arrays().into_iter().find(|row| row.1 == name)) {
             (_, Some((.., slot))) if legacy => self.array(slot).given_pointer,
             (gl::FEEDBACK_BUFFER_POINTER, _) if legacy => self.feedback.address(),
             (gl::SELECTION_BUFFER_POINTER, _) if legacy => self.selection.address(),
-            (gl::DEBUG_CALLBACK_FUNCTION, _) => callback.map_or(0, |callback| callback.function_address),
-            (gl::DEBUG_CALLBACK_USER_PARAM, _) => callback.map_or(0, |callback| callback.user_address),
+            (gl::DEBUG_CALLBACK_FUNCTION, _) => callback.map_or(0, |callback| callback.function),
+            (gl::DEBUG_CALLBACK_USER_PARAM, _) => callback.map_or(0, |callback| callback.user),
             _ => return Err(unknown_name(name, "glGetPointerv")),
         })
     }
@@ -191,7 +191,7 @@ impl Context {
     /// `current` turns the bits of a current value into an answer.
     pub fn vertex_attribute_parameter(&self, index: u32, name: u32, current: fn(Words) -> Value) -> Result<Value> {
         match (generic_slot(index)?, name) {
-            (Slot::GENERIC0, gl::CURRENT_VERTEX_ATTRIB) if self.api.is_compatibility() => {
+            (Slot::GENERIC0, gl::CURRENT_VERTEX_ATTRIB) if self.features.has(Feature::FIXED_FUNCTION) => {
                 Err(invalid_operation!("attribute 0 has no current value in the compatibility profile"))
             }
             (slot, gl::CURRENT_VERTEX_ATTRIB) => Ok(current(self.immediate.current(slot))),
@@ -210,82 +210,82 @@ impl Context {
 
 state_rows! { |c|
     values {
-        VERTEX_ARRAY_SIZE, COMPATIBILITY => c.array(Slot::POSITION).format.size();
-        VERTEX_ARRAY_TYPE, COMPATIBILITY => c.array(Slot::POSITION).format.kind;
-        VERTEX_ARRAY_STRIDE, COMPATIBILITY => c.array(Slot::POSITION).given_stride;
-        VERTEX_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(Slot::POSITION);
-        NORMAL_ARRAY_TYPE, COMPATIBILITY => c.array(Slot::NORMAL).format.kind;
-        NORMAL_ARRAY_STRIDE, COMPATIBILITY => c.array(Slot::NORMAL).given_stride;
-        NORMAL_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(Slot::NORMAL);
-        COLOR_ARRAY_SIZE, COMPATIBILITY => c.array(Slot::COLOR).format.size();
-        COLOR_ARRAY_TYPE, COMPATIBILITY => c.array(Slot::COLOR).format.kind;
-        COLOR_ARRAY_STRIDE, COMPATIBILITY => c.array(Slot::COLOR).given_stride;
-        COLOR_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(Slot::COLOR);
-        SECONDARY_COLOR_ARRAY_SIZE, COMPATIBILITY => c.array(Slot::SECONDARY_COLOR).format.size();
-        SECONDARY_COLOR_ARRAY_TYPE, COMPATIBILITY => c.array(Slot::SECONDARY_COLOR).format.kind;
-        SECONDARY_COLOR_ARRAY_STRIDE, COMPATIBILITY => c.array(Slot::SECONDARY_COLOR).given_stride;
-        SECONDARY_COLOR_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(Slot::SECONDARY_COLOR);
-        FOG_COORD_ARRAY_TYPE, COMPATIBILITY => c.array(Slot::FOG_COORD).format.kind;
-        FOG_COORD_ARRAY_STRIDE, COMPATIBILITY => c.array(Slot::FOG_COORD).given_stride;
-        FOG_COORD_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(Slot::FOG_COORD);
-        INDEX_ARRAY_TYPE, COMPATIBILITY => c.array(Slot::COLOR_INDEX).format.kind;
-        INDEX_ARRAY_STRIDE, COMPATIBILITY => c.array(Slot::COLOR_INDEX).given_stride;
-        INDEX_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(Slot::COLOR_INDEX);
-        EDGE_FLAG_ARRAY_STRIDE, COMPATIBILITY => c.array(Slot::EDGE_FLAG).given_stride;
-        EDGE_FLAG_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(Slot::EDGE_FLAG);
-        TEXTURE_COORD_ARRAY_SIZE, COMPATIBILITY => c.array(c.tex_coord_slot()).format.size();
-        TEXTURE_COORD_ARRAY_TYPE, COMPATIBILITY => c.array(c.tex_coord_slot()).format.kind;
-        TEXTURE_COORD_ARRAY_STRIDE, COMPATIBILITY => c.array(c.tex_coord_slot()).given_stride;
-        TEXTURE_COORD_ARRAY_BUFFER_BINDING, COMPATIBILITY => c.array_buffer_name(c.tex_coord_slot());
+        VERTEX_ARRAY_SIZE => c.array(Slot::POSITION).format.size();
+        VERTEX_ARRAY_TYPE => c.array(Slot::POSITION).format.kind;
+        VERTEX_ARRAY_STRIDE => c.array(Slot::POSITION).given_stride;
+        VERTEX_ARRAY_BUFFER_BINDING => c.array_buffer_name(Slot::POSITION);
+        NORMAL_ARRAY_TYPE => c.array(Slot::NORMAL).format.kind;
+        NORMAL_ARRAY_STRIDE => c.array(Slot::NORMAL).given_stride;
+        NORMAL_ARRAY_BUFFER_BINDING => c.array_buffer_name(Slot::NORMAL);
+        COLOR_ARRAY_SIZE => c.array(Slot::COLOR).format.size();
+        COLOR_ARRAY_TYPE => c.array(Slot::COLOR).format.kind;
+        COLOR_ARRAY_STRIDE => c.array(Slot::COLOR).given_stride;
+        COLOR_ARRAY_BUFFER_BINDING => c.array_buffer_name(Slot::COLOR);
+        SECONDARY_COLOR_ARRAY_SIZE => c.array(Slot::SECONDARY_COLOR).format.size();
+        SECONDARY_COLOR_ARRAY_TYPE => c.array(Slot::SECONDARY_COLOR).format.kind;
+        SECONDARY_COLOR_ARRAY_STRIDE => c.array(Slot::SECONDARY_COLOR).given_stride;
+        SECONDARY_COLOR_ARRAY_BUFFER_BINDING => c.array_buffer_name(Slot::SECONDARY_COLOR);
+        FOG_COORD_ARRAY_TYPE => c.array(Slot::FOG_COORD).format.kind;
+        FOG_COORD_ARRAY_STRIDE => c.array(Slot::FOG_COORD).given_stride;
+        FOG_COORD_ARRAY_BUFFER_BINDING => c.array_buffer_name(Slot::FOG_COORD);
+        INDEX_ARRAY_TYPE => c.array(Slot::COLOR_INDEX).format.kind;
+        INDEX_ARRAY_STRIDE => c.array(Slot::COLOR_INDEX).given_stride;
+        INDEX_ARRAY_BUFFER_BINDING => c.array_buffer_name(Slot::COLOR_INDEX);
+        EDGE_FLAG_ARRAY_STRIDE => c.array(Slot::EDGE_FLAG).given_stride;
+        EDGE_FLAG_ARRAY_BUFFER_BINDING => c.array_buffer_name(Slot::EDGE_FLAG);
+        TEXTURE_COORD_ARRAY_SIZE => c.array(c.tex_coord_slot()).format.size();
+        TEXTURE_COORD_ARRAY_TYPE => c.array(c.tex_coord_slot()).format.kind;
+        TEXTURE_COORD_ARRAY_STRIDE => c.array(c.tex_coord_slot()).given_stride;
+        TEXTURE_COORD_ARRAY_BUFFER_BINDING => c.array_buffer_name(c.tex_coord_slot());
         // EXT_vertex_array's counts are a hint about static data, which an implementation may drop.
-        VERTEX_ARRAY_COUNT_EXT, COMPATIBILITY => 0;
-        NORMAL_ARRAY_COUNT_EXT, COMPATIBILITY => 0;
-        COLOR_ARRAY_COUNT_EXT, COMPATIBILITY => 0;
-        INDEX_ARRAY_COUNT_EXT, COMPATIBILITY => 0;
-        TEXTURE_COORD_ARRAY_COUNT_EXT, COMPATIBILITY => 0;
-        EDGE_FLAG_ARRAY_COUNT_EXT, COMPATIBILITY => 0;
-        CLIENT_ACTIVE_TEXTURE, COMPATIBILITY => gl::TEXTURE0 + c.arrays.client.active_unit as u32;
-        ARRAY_ELEMENT_LOCK_FIRST_EXT, COMPATIBILITY => c.arrays.client.locked.0;
-        ARRAY_ELEMENT_LOCK_COUNT_EXT, COMPATIBILITY => c.arrays.client.locked.1;
-        PRIMITIVE_RESTART_INDEX, DESKTOP => c.arrays.client.restart_index;
-        PRIMITIVE_RESTART_INDEX_NV, COMPATIBILITY => c.arrays.client.restart_index;
-        VERTEX_ARRAY_BINDING, ALL => c.arrays.bound.name;
-        ELEMENT_ARRAY_BUFFER_BINDING, ALL => name_of(&c.arrays.bound.elements);
-        MAX_VERTEX_ATTRIBS, ALL => MAX_VERTEX_ATTRIBS;
-        MAX_VERTEX_ATTRIB_BINDINGS, DESKTOP => MAX_VERTEX_ATTRIB_BINDINGS;
-        MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, DESKTOP => MAX_VERTEX_ATTRIB_RELATIVE_OFFSET;
-        MAX_VERTEX_ATTRIB_STRIDE, DESKTOP => MAX_VERTEX_ATTRIB_STRIDE;
-        MAX_ELEMENTS_VERTICES, ALL => 1 << 20;
-        MAX_ELEMENTS_INDICES, ALL => 1 << 20;
-        MAX_ELEMENT_INDEX, ALL => i32::MAX;
+        VERTEX_ARRAY_COUNT_EXT => 0;
+        NORMAL_ARRAY_COUNT_EXT => 0;
+        COLOR_ARRAY_COUNT_EXT => 0;
+        INDEX_ARRAY_COUNT_EXT => 0;
+        TEXTURE_COORD_ARRAY_COUNT_EXT => 0;
+        EDGE_FLAG_ARRAY_COUNT_EXT => 0;
+        CLIENT_ACTIVE_TEXTURE => gl::TEXTURE0 + c.arrays.client.active_unit as u32;
+        ARRAY_ELEMENT_LOCK_FIRST_EXT => c.arrays.client.locked.0;
+        ARRAY_ELEMENT_LOCK_COUNT_EXT => c.arrays.client.locked.1;
+        PRIMITIVE_RESTART_INDEX => c.arrays.client.restart_index;
+        PRIMITIVE_RESTART_INDEX_NV => c.arrays.client.restart_index;
+        VERTEX_ARRAY_BINDING => c.arrays.bound.name;
+        ELEMENT_ARRAY_BUFFER_BINDING => name_of(&c.arrays.bound.elements);
+        MAX_VERTEX_ATTRIBS => MAX_VERTEX_ATTRIBS;
+        MAX_VERTEX_ATTRIB_BINDINGS => MAX_VERTEX_ATTRIB_BINDINGS;
+        MAX_VERTEX_ATTRIB_RELATIVE_OFFSET => MAX_VERTEX_ATTRIB_RELATIVE_OFFSET;
+        MAX_VERTEX_ATTRIB_STRIDE if ARB_vertex_attrib_binding => MAX_VERTEX_ATTRIB_STRIDE;
+        MAX_ELEMENTS_VERTICES => 1 << 20;
+        MAX_ELEMENTS_INDICES => 1 << 20;
+        MAX_ELEMENT_INDEX => i32::MAX;
     }
     indexed |index| {
-        VERTEX_BINDING_BUFFER, DESKTOP, MAX_VERTEX_ATTRIB_BINDINGS => name_of(&c.arrays.bound.bindings[index].buffer);
-        VERTEX_BINDING_OFFSET, DESKTOP, MAX_VERTEX_ATTRIB_BINDINGS => c.arrays.bound.bindings[index].offset;
-        VERTEX_BINDING_STRIDE, DESKTOP, MAX_VERTEX_ATTRIB_BINDINGS => c.arrays.bound.bindings[index].stride;
-        VERTEX_BINDING_DIVISOR, DESKTOP, MAX_VERTEX_ATTRIB_BINDINGS => c.arrays.bound.bindings[index].divisor;
+        VERTEX_BINDING_BUFFER if ARB_vertex_attrib_binding, MAX_VERTEX_ATTRIB_BINDINGS => name_of(&c.arrays.bound.bindings[index].buffer);
+        VERTEX_BINDING_OFFSET, MAX_VERTEX_ATTRIB_BINDINGS => c.arrays.bound.bindings[index].offset;
+        VERTEX_BINDING_STRIDE, MAX_VERTEX_ATTRIB_BINDINGS => c.arrays.bound.bindings[index].stride;
+        VERTEX_BINDING_DIVISOR, MAX_VERTEX_ATTRIB_BINDINGS => c.arrays.bound.bindings[index].divisor;
     }
     capabilities {
-        PRIMITIVE_RESTART, DESKTOP => c.arrays.client.restart, NONE;
-        PRIMITIVE_RESTART_NV, COMPATIBILITY => c.arrays.client.restart, NONE;
-        PRIMITIVE_RESTART_FIXED_INDEX, ALL => c.arrays.client.restart_at_greatest_index, NONE;
+        PRIMITIVE_RESTART => c.arrays.client.restart, NONE;
+        PRIMITIVE_RESTART_NV => c.arrays.client.restart, NONE;
+        PRIMITIVE_RESTART_FIXED_INDEX => c.arrays.client.restart_at_greatest_index, NONE;
     }
     switches {
-        VERTEX_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::POSITION),
+        VERTEX_ARRAY if FIXED_FUNCTION => c.arrays.bound.is_enabled(Slot::POSITION),
             Context::set_client_state::<{ gl::VERTEX_ARRAY }>;
-        NORMAL_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::NORMAL),
+        NORMAL_ARRAY => c.arrays.bound.is_enabled(Slot::NORMAL),
             Context::set_client_state::<{ gl::NORMAL_ARRAY }>;
-        COLOR_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::COLOR),
+        COLOR_ARRAY => c.arrays.bound.is_enabled(Slot::COLOR),
             Context::set_client_state::<{ gl::COLOR_ARRAY }>;
-        SECONDARY_COLOR_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::SECONDARY_COLOR),
+        SECONDARY_COLOR_ARRAY => c.arrays.bound.is_enabled(Slot::SECONDARY_COLOR),
             Context::set_client_state::<{ gl::SECONDARY_COLOR_ARRAY }>;
-        FOG_COORD_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::FOG_COORD),
+        FOG_COORD_ARRAY => c.arrays.bound.is_enabled(Slot::FOG_COORD),
             Context::set_client_state::<{ gl::FOG_COORD_ARRAY }>;
-        INDEX_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::COLOR_INDEX),
+        INDEX_ARRAY => c.arrays.bound.is_enabled(Slot::COLOR_INDEX),
             Context::set_client_state::<{ gl::INDEX_ARRAY }>;
-        EDGE_FLAG_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(Slot::EDGE_FLAG),
+        EDGE_FLAG_ARRAY => c.arrays.bound.is_enabled(Slot::EDGE_FLAG),
             Context::set_client_state::<{ gl::EDGE_FLAG_ARRAY }>;
-        TEXTURE_COORD_ARRAY, COMPATIBILITY => c.arrays.bound.is_enabled(c.tex_coord_slot()),
+        TEXTURE_COORD_ARRAY => c.arrays.bound.is_enabled(c.tex_coord_slot()),
             Context::set_client_state::<{ gl::TEXTURE_COORD_ARRAY }>;
     }
 }

@@ -12,7 +12,7 @@ use crate::buffer::{Buffer, name_of};
 use crate::error::{Result, below, non_negative};
 use crate::get::Value;
 use crate::limits::{MAX_VERTEX_ATTRIB_BINDINGS, MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, MAX_VERTEX_ATTRIB_STRIDE};
-use crate::{Api, Context, gl, invalid_operation};
+use crate::{Context, Feature, gl, invalid_operation};
 
 /// The arguments of `glVertexAttribFormat`.
 struct Layout {
@@ -35,7 +35,9 @@ fn binding_index(binding: u32) -> Result<usize> {
 impl Context {
     pub fn array_object(&mut self, object: Option<u32>) -> Result<&mut ArrayObject> {
         match object.unwrap_or(self.arrays.bound.name) {
-            0 if self.api == Api::Core => Err(invalid_operation!("the core profile has no vertex array object 0")),
+            0 if !self.features.has(Feature::DEFAULT_VERTEX_ARRAY) => {
+                Err(invalid_operation!("the core profile has no vertex array object 0"))
+            }
             name if name == self.arrays.bound.name => Ok(&mut self.arrays.bound),
             name => match self.arrays.others.lookup_mut(name) {
                 Some(object) => Ok(object),
@@ -102,10 +104,10 @@ impl Context {
     }
 
     fn set_format(&mut self, object: Option<u32>, index: u32, layout: Layout) -> Result<()> {
-        let api = self.api;
+        let features = self.features;
         let attribute = &mut self.array_object(object)?.attributes[generic_slot(index)?.index()];
         let rules = if layout.conversion == Conversion::Integer { Rules::INTEGER } else { Rules::GENERIC };
-        let format = rules.parse(api, layout.size, layout.kind, layout.conversion)?;
+        let format = rules.parse(features, layout.size, layout.kind, layout.conversion)?;
         below("relativeoffset", layout.offset, MAX_VERTEX_ATTRIB_RELATIVE_OFFSET + 1)?;
         (attribute.format, attribute.relative_offset) = (format, layout.offset);
         Ok(())

@@ -146,14 +146,14 @@ impl Context {
 
 state_rows! { |c|
     values {
-        CURRENT_COLOR, COMPATIBILITY => Value::normalized(c.current_floats(Slot::COLOR));
-        CURRENT_SECONDARY_COLOR, COMPATIBILITY => Value::normalized(c.current_floats(Slot::SECONDARY_COLOR));
-        CURRENT_NORMAL, COMPATIBILITY => Value::normalized(c.current_floats(Slot::NORMAL).into_iter().take(3));
-        CURRENT_FOG_COORD, COMPATIBILITY => c.current_floats(Slot::FOG_COORD)[0];
-        CURRENT_INDEX, COMPATIBILITY => c.current_floats(Slot::COLOR_INDEX)[0];
-        EDGE_FLAG, COMPATIBILITY => c.current_floats(Slot::EDGE_FLAG)[0];
+        CURRENT_COLOR => Value::normalized(c.current_floats(Slot::COLOR));
+        CURRENT_SECONDARY_COLOR => Value::normalized(c.current_floats(Slot::SECONDARY_COLOR));
+        CURRENT_NORMAL => Value::normalized(c.current_floats(Slot::NORMAL).into_iter().take(3));
+        CURRENT_FOG_COORD => c.current_floats(Slot::FOG_COORD)[0];
+        CURRENT_INDEX => c.current_floats(Slot::COLOR_INDEX)[0];
+        EDGE_FLAG => c.current_floats(Slot::EDGE_FLAG)[0];
     }
     fallible {
-        CURRENT_TEXTURE_COORDS, COMPATIBILITY => c.current_floats(Slot::tex_coord(c.active_coordinate_unit()?));
+        CURRENT_TEXTURE_COORDS => c.current_floats(Slot::tex_coord(c.active_coordinate_unit()?));
     }
 }

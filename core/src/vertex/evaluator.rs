@@ -287,32 +287,32 @@ fn check_mesh_size(axes: &[[i32; 2]]) -> Result<()> {
 
 state_rows! { |c|
     values {
-        MAX_EVAL_ORDER, COMPATIBILITY => MAX_EVAL_ORDER;
-        MAP1_GRID_SEGMENTS, COMPATIBILITY => c.evaluators.settings.curve_grid.segments;
-        MAP1_GRID_DOMAIN, COMPATIBILITY => c.evaluators.settings.curve_grid.domain;
-        MAP2_GRID_SEGMENTS, COMPATIBILITY => c.evaluators.settings.surface_grid.map(|axis| axis.segments);
-        MAP2_GRID_DOMAIN, COMPATIBILITY =>
+        MAX_EVAL_ORDER => MAX_EVAL_ORDER;
+        MAP1_GRID_SEGMENTS => c.evaluators.settings.curve_grid.segments;
+        MAP1_GRID_DOMAIN => c.evaluators.settings.curve_grid.domain;
+        MAP2_GRID_SEGMENTS => c.evaluators.settings.surface_grid.map(|axis| axis.segments);
+        MAP2_GRID_DOMAIN =>
             Value::list(c.evaluators.settings.surface_grid.iter().flat_map(|axis| axis.domain));
     }
     capabilities {
-        AUTO_NORMAL, COMPATIBILITY => c.evaluators.settings.auto_normal, NONE;
-        MAP1_COLOR_4, COMPATIBILITY => c.evaluators.settings.enabled[0][0], NONE;
-        MAP1_INDEX, COMPATIBILITY => c.evaluators.settings.enabled[0][1], NONE;
-        MAP1_NORMAL, COMPATIBILITY => c.evaluators.settings.enabled[0][2], NONE;
-        MAP1_TEXTURE_COORD_1, COMPATIBILITY => c.evaluators.settings.enabled[0][3], NONE;
-        MAP1_TEXTURE_COORD_2, COMPATIBILITY => c.evaluators.settings.enabled[0][4], NONE;
-        MAP1_TEXTURE_COORD_3, COMPATIBILITY => c.evaluators.settings.enabled[0][5], NONE;
-        MAP1_TEXTURE_COORD_4, COMPATIBILITY => c.evaluators.settings.enabled[0][6], NONE;
-        MAP1_VERTEX_3, COMPATIBILITY => c.evaluators.settings.enabled[0][7], NONE;
-        MAP1_VERTEX_4, COMPATIBILITY => c.evaluators.settings.enabled[0][8], NONE;
-        MAP2_COLOR_4, COMPATIBILITY => c.evaluators.settings.enabled[1][0], NONE;
-        MAP2_INDEX, COMPATIBILITY => c.evaluators.settings.enabled[1][1], NONE;
-        MAP2_NORMAL, COMPATIBILITY => c.evaluators.settings.enabled[1][2], NONE;
-        MAP2_TEXTURE_COORD_1, COMPATIBILITY => c.evaluators.settings.enabled[1][3], NONE;
-        MAP2_TEXTURE_COORD_2, COMPATIBILITY => c.evaluators.settings.enabled[1][4], NONE;
-        MAP2_TEXTURE_COORD_3, COMPATIBILITY => c.evaluators.settings.enabled[1][5], NONE;
-        MAP2_TEXTURE_COORD_4, COMPATIBILITY => c.evaluators.settings.enabled[1][6], NONE;
-        MAP2_VERTEX_3, COMPATIBILITY => c.evaluators.settings.enabled[1][7], NONE;
-        MAP2_VERTEX_4, COMPATIBILITY => c.evaluators.settings.enabled[1][8], NONE;
+        AUTO_NORMAL => c.evaluators.settings.auto_normal, NONE;
+        MAP1_COLOR_4 => c.evaluators.settings.enabled[0][0], NONE;
+        MAP1_INDEX => c.evaluators.settings.enabled[0][1], NONE;
+        MAP1_NORMAL => c.evaluators.settings.enabled[0][2], NONE;
+        MAP1_TEXTURE_COORD_1 => c.evaluators.settings.enabled[0][3], NONE;
+        MAP1_TEXTURE_COORD_2 => c.evaluators.settings.enabled[0][4], NONE;
+        MAP1_TEXTURE_COORD_3 => c.evaluators.settings.enabled[0][5], NONE;
+        MAP1_TEXTURE_COORD_4 => c.evaluators.settings.enabled[0][6], NONE;
+        MAP1_VERTEX_3 => c.evaluators.settings.enabled[0][7], NONE;
+        MAP1_VERTEX_4 => c.evaluators.settings.enabled[0][8], NONE;
+        MAP2_COLOR_4 => c.evaluators.settings.enabled[1][0], NONE;
+        MAP2_INDEX => c.evaluators.settings.enabled[1][1], NONE;
+        MAP2_NORMAL => c.evaluators.settings.enabled[1][2], NONE;
+        MAP2_TEXTURE_COORD_1 => c.evaluators.settings.enabled[1][3], NONE;
+        MAP2_TEXTURE_COORD_2 => c.evaluators.settings.enabled[1][4], NONE;
+        MAP2_TEXTURE_COORD_3 => c.evaluators.settings.enabled[1][5], NONE;
+        MAP2_TEXTURE_COORD_4 => c.evaluators.settings.enabled[1][6], NONE;
+        MAP2_VERTEX_3 => c.evaluators.settings.enabled[1][7], NONE;
+        MAP2_VERTEX_4 => c.evaluators.settings.enabled[1][8], NONE;
     }
 }

@@ -7,25 +7,25 @@ use tepui_raster::{ComponentType, Conversion, VertexFormat};
 
 use super::{Words, padded};
 use crate::error::Result;
-use crate::{Api, Apis, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Feature, Features, gl, invalid_enum, invalid_operation, invalid_value};
 use ComponentType::{F10_11_11, F16, F32, F64, Fixed, I2_10_10_10, I8, I16, I32, U2_10_10_10, U8, U16, U32};
 
-const TYPES: &[(u32, ComponentType, Apis)] = &[
-    (gl::FLOAT, F32, Apis::ALL),
-    (gl::UNSIGNED_BYTE, U8, Apis::ALL),
-    (gl::BYTE, I8, Apis::ALL),
-    (gl::SHORT, I16, Apis::ALL),
-    (gl::UNSIGNED_SHORT, U16, Apis::ALL),
-    (gl::INT, I32, Apis::ALL),
-    (gl::UNSIGNED_INT, U32, Apis::ALL),
-    (gl::HALF_FLOAT, F16, Apis::ALL),
-    (gl::HALF_FLOAT_OES, F16, Apis::ES),
-    (gl::DOUBLE, F64, Apis::DESKTOP),
-    (gl::FIXED, Fixed, Apis::ALL),
-    (gl::INT_2_10_10_10_REV, I2_10_10_10, Apis::ALL),
-    (gl::UNSIGNED_INT_2_10_10_10_REV, U2_10_10_10, Apis::ALL),
-    (gl::UNSIGNED_INT_10F_11F_11F_REV, F10_11_11, Apis::DESKTOP),
-];
+static TYPES: gl::Table<ComponentType, 14> = gl::Table::new([
+    (gl::FLOAT, F32),
+    (gl::UNSIGNED_BYTE, U8),
+    (gl::BYTE, I8),
+    (gl::SHORT, I16),
+    (gl::UNSIGNED_SHORT, U16),
+    (gl::INT, I32),
+    (gl::UNSIGNED_INT, U32),
+    (gl::HALF_FLOAT, F16),
+    (gl::HALF_FLOAT_OES, F16),
+    (gl::DOUBLE, F64),
+    (gl::FIXED, Fixed),
+    (gl::INT_2_10_10_10_REV, I2_10_10_10),
+    (gl::UNSIGNED_INT_2_10_10_10_REV, U2_10_10_10),
+    (gl::UNSIGNED_INT_10F_11F_11F_REV, F10_11_11),
+]);
 
 /// What one of the `gl*Pointer` calls accepts.
 pub struct Rules {
@@ -63,13 +63,14 @@ impl Rules {
         Self { sizes: size..=size, types, bgra: false, implied_size: true }
     }
 
-    pub fn parse(&self, api: Api, size: i32, kind: u32, conversion: Conversion) -> Result<Format> {
-        let row = TYPES
-            .iter()
-            .find(|(name, component, apis)| *name == kind && apis.contains(api) && self.types.contains(component));
-        let &(_, component, _) =
-            row.ok_or_else(|| invalid_enum!("type is {}, which this array cannot have", gl::name(kind)))?;
-        let bgra = self.bgra && !api.is_es() && size == gl::BGRA as i32;
+    pub fn parse(&self, features: Features, size: i32, kind: u32, conversion: Conversion) -> Result<Format> {
+        let component = TYPES.find(features, kind).filter(|component| {
+            self.types.contains(component)
+                && (*component != F10_11_11 || features.has(Feature::ARB_vertex_type_10f_11f_11f_rev))
+        });
+        let component =
+            component.ok_or_else(|| invalid_enum!("type is {}, which this array cannot have", gl::name(kind)))?;
+        let bgra = self.bgra && features.has(Feature::ARB_vertex_array_bgra) && size == gl::BGRA as i32;
         let packed = matches!(component, I2_10_10_10 | U2_10_10_10);
         if bgra && (conversion != Conversion::Normalized || !(packed || component == U8)) {
             return Err(invalid_operation!("a size of GL_BGRA needs normalised unsigned bytes or a 2_10_10_10 type"));

@@ -9,7 +9,7 @@ use super::format::Rules;
 use crate::buffer::Target;
 use crate::error::{Result, non_negative};
 use crate::limits::MAX_TEXTURE_COORDS;
-use crate::{Api, Context, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Context, Feature, gl, invalid_enum, invalid_operation, invalid_value};
 
 /// The arguments of a `gl*Pointer` call.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ const INTERLEAVED: &[(u32, ([i32; 4], u32))] = &[
 
 impl Context {
     pub fn check_array_object_bound(&self) -> Result<()> {
-        if self.api == Api::Core && self.arrays.bound.name == 0 {
+        if !self.features.has(Feature::DEFAULT_VERTEX_ARRAY) && self.arrays.bound.name == 0 {
             return Err(invalid_operation!("no vertex array object is bound, and the core profile has no default one"));
         }
         Ok(())
@@ -50,10 +50,14 @@ impl Context {
         self.check_array_object_bound()?;
         let stride = non_negative("stride", pointer.stride)?;
         let buffer = self.buffers.bound(Target::Array);
-        if buffer.is_none() && pointer.address != 0 && self.arrays.bound.name != 0 && !self.api.is_compatibility() {
+        if buffer.is_none()
+            && pointer.address != 0
+            && self.arrays.bound.name != 0
+            && !self.features.has(Feature::CLIENT_ARRAYS_IN_OBJECTS)
+        {
             return Err(invalid_operation!("a vertex array object needs a buffer bound to GL_ARRAY_BUFFER"));
         }
-        let format = rules.parse(self.api, pointer.size, pointer.kind, conversion)?;
+        let format = rules.parse(self.features, pointer.size, pointer.kind, conversion)?;
         let (object, index) = (&mut self.arrays.bound, slot.index());
         object.attributes[index] = Attribute {
             format,
@@ -150,18 +154,9 @@ impl Context {
         Ok(())
     }
 
-    /// `glPrimitiveRestartIndex`
+    /// `glPrimitiveRestartIndex{,NV}`
     pub fn primitive_restart_index(&mut self, index: u32) {
         self.arrays.client.restart_index = index;
-    }
-
-    /// `glPrimitiveRestartIndexNV`
-    pub fn legacy_primitive_restart_index(&mut self, index: u32) -> Result<()> {
-        if !self.api.is_compatibility() {
-            return Err(invalid_operation!("only the compatibility profile has NV_primitive_restart"));
-        }
-        self.primitive_restart_index(index);
-        Ok(())
     }
 
     /// `glLockArraysEXT`

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+pub(crate) use tepui_features::ShaderExtensions as Extensions;
+
 /// The kind of a shader object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Stage {
@@ -20,88 +22,23 @@ impl fmt::Display for Stage {
     }
 }
 
-/// The kind of context that a shader is compiled for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Api {
-    Compatibility,
-    Core,
-    Es,
-}
+/// The extensions that are on without `#extension`, each with the first desktop version in which they are.
+/// Rectangle textures are older than the directive, and programs use them without asking.
+const IMPLIED: [(u16, Extensions); 4] = [
+    (110, Extensions::ARB_texture_rectangle),
+    (
+        400,
+        Extensions::ARB_texture_cube_map_array
+            .union(Extensions::ARB_texture_gather)
+            .union(Extensions::ARB_texture_query_lod)
+            .union(Extensions::ARB_shading_language_packing),
+    ),
+    (420, Extensions::ARB_shading_language_420pack),
+    (430, Extensions::ARB_explicit_uniform_location.union(Extensions::ARB_texture_query_levels)),
+];
 
-impl Api {
-    pub(crate) fn is_es(self) -> bool {
-        self == Api::Es
-    }
-}
-
-/// What a context lets its shaders be written in.
-#[derive(Clone, Copy, Debug)]
-pub struct Offer {
-    pub api: Api,
-    /// The highest desktop `#version`. One above 330 has the features that exist here as extensions, and no others.
-    pub highest_version: u16,
-}
-
-impl From<Api> for Offer {
-    fn from(api: Api) -> Self {
-        Self { api, highest_version: 330 }
-    }
-}
-
-bitflags::bitflags! {
-    /// The extensions that change the language. A flag's name is the extension's, without `GL_`.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(crate) struct Extensions: u32 {
-        const ARB_compatibility = 1 << 0;
-        const ARB_draw_buffers = 1 << 1;
-        const ARB_draw_instanced = 1 << 2;
-        const ARB_explicit_attrib_location = 1 << 3;
-        const ARB_explicit_uniform_location = 1 << 4;
-        const ARB_fragment_coord_conventions = 1 << 5;
-        const ARB_shader_bit_encoding = 1 << 6;
-        const ARB_shader_texture_lod = 1 << 7;
-        const ARB_shading_language_420pack = 1 << 8;
-        const ARB_shading_language_packing = 1 << 9;
-        const ARB_texture_cube_map_array = 1 << 10;
-        const ARB_texture_gather = 1 << 11;
-        const ARB_texture_multisample = 1 << 12;
-        const ARB_texture_query_levels = 1 << 13;
-        const ARB_texture_query_lod = 1 << 14;
-        const ARB_texture_rectangle = 1 << 15;
-        const ARB_uniform_buffer_object = 1 << 16;
-        const EXT_texture_array = 1 << 17;
-        const EXT_blend_func_extended = 1 << 24;
-        const EXT_draw_instanced = 1 << 31;
-        const EXT_draw_buffers = 1 << 25;
-        const EXT_frag_depth = 1 << 26;
-        const EXT_shader_texture_lod = 1 << 27;
-        const EXT_shadow_samplers = 1 << 28;
-        const OES_standard_derivatives = 1 << 29;
-        const OES_texture_3D = 1 << 30;
-    }
-}
-
-impl Extensions {
-    const ES: Self = Self::from_bits_truncate(0xff << 24);
-
-    /// The extensions that are on without `#extension`, each with the first desktop version in which they are.
-    /// Rectangle textures are older than the directive, and programs use them without asking.
-    const IMPLIED: [(u16, Self); 4] = [
-        (110, Self::ARB_texture_rectangle),
-        (
-            400,
-            Self::ARB_texture_cube_map_array
-                .union(Self::ARB_texture_gather)
-                .union(Self::ARB_texture_query_lod)
-                .union(Self::ARB_shading_language_packing),
-        ),
-        (420, Self::ARB_shading_language_420pack),
-        (430, Self::ARB_explicit_uniform_location.union(Self::ARB_texture_query_levels)),
-    ];
-
-    pub fn implied_by(desktop_version: u16) -> Self {
-        Self::IMPLIED.iter().filter(|row| row.0 <= desktop_version).map(|row| row.1).collect()
-    }
+pub(crate) fn implied_extensions(desktop_version: u16) -> Extensions {
+    IMPLIED.iter().filter(|row| row.0 <= desktop_version).map(|row| row.1).collect()
 }
 
 /// Stands for the version of something that a family of GLSL never has.
@@ -157,7 +94,9 @@ pub(crate) struct Language {
     pub es: bool,
     /// The fixed-function variables exist.
     pub compatibility: bool,
+    /// Those that are on, and those that `#extension` may name.
     pub extensions: Extensions,
+    pub available: Extensions,
 }
 
 impl Language {
@@ -172,25 +111,15 @@ impl Language {
         }
     }
 
-    /// The extensions that `#extension` may name.
-    pub fn available_extensions(&self, api: Api) -> Extensions {
-        match api {
-            _ if self.es && self.version >= 300 => Extensions::EXT_blend_func_extended,
-            _ if self.es => Extensions::ES,
-            Api::Compatibility => Extensions::ES.complement(),
-            _ => Extensions::ES.complement().difference(Extensions::ARB_compatibility),
-        }
-    }
-
     /// Says what a shader would need to have `feature`, to follow the feature's name in a message.
     pub fn lacks(&self, feature: Since) -> String {
         let first = if self.es { feature.es } else { feature.desktop };
-        let family = if self.es { Extensions::ES } else { Extensions::ES.complement() };
+
         let mut ways = Vec::new();
         if first != NEVER && first > self.version {
             ways.push(format!("`#version {first}{}`", if self.es { " es" } else { "" }));
         }
-        let extensions = feature.extensions.intersection(family).difference(self.extensions);
+        let extensions = feature.extensions.intersection(self.available).difference(self.extensions);
         ways.extend(extensions.iter_names().take(1).map(|(name, _)| format!("`#extension GL_{name} : enable`")));
         if !self.es && feature.compatibility && !self.compatibility {
             ways = vec!["the compatibility profile".to_owned()];

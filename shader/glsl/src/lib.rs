@@ -9,7 +9,7 @@ pub mod arb;
 mod builtins;
 mod check;
 mod language;
-pub mod limits;
+mod limits;
 mod link;
 mod log;
 mod lower;
@@ -19,7 +19,7 @@ mod program;
 mod tree;
 mod types;
 
-pub use language::{Api, Offer, Stage};
+pub use language::Stage;
 pub use program::{
     Executable, FeedbackVarying, Geometry, InterfaceVariable, LinkOptions, MemberLayout, Program, TextureSlot, Uniform,
     UniformBlock, UniformLocation, UniformStorage,
@@ -28,6 +28,7 @@ pub use tree::{Primitive, Unit};
 pub use types::{Basic, Sampler, Scalar, Type};
 
 use log::Log;
+use tepui_features::Features;
 
 /// What a compilation or a link made, if it succeeded, and its information log.
 pub struct Outcome<T> {
@@ -42,17 +43,17 @@ fn run<T>(step: impl FnOnce(&mut Log) -> log::Result<T>) -> Outcome<T> {
     Outcome { product: result.map_err(|error| log.error(&error)).ok(), log: log.into_text() }
 }
 
-pub fn compile(source: &[u8], stage: Stage, offer: impl Into<Offer>) -> Outcome<Unit> {
+pub fn compile(source: &[u8], stage: Stage, features: Features) -> Outcome<Unit> {
     run(|log| {
         let (start, limit) = (log::Location { source: 0, line: 1, column: 1 }, limits::SOURCE_BYTES);
         log::require!(source.len() <= limit, start, "the source is longer than the limit of {limit} bytes");
         let is_utf16 = matches!(source, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
         log::require!(!is_utf16, start, "the source is UTF-16, but must be ASCII or UTF-8");
         let (text, strings) = (preprocess::lexer::normalize(source), bumpalo::Bump::new());
-        parse::parse(preprocess::preprocess(&text, &strings, stage, offer.into(), log)?, log)
+        parse::parse(preprocess::preprocess(&text, &strings, stage, features, log)?, log)
     })
 }
 
-pub fn link(units: &[&Unit], options: &LinkOptions, api: Api) -> Outcome<Program> {
-    run(|_| link::link(units, options, api))
+pub fn link(units: &[&Unit], options: &LinkOptions, features: Features) -> Outcome<Program> {
+    run(|_| link::link(units, options, features))
 }

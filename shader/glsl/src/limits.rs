@@ -1,28 +1,30 @@
 //! What a shader may use, and how far the compiler goes. `docs/limits.md` lists the second kind.
 
-pub const VERTEX_ATTRIBUTES: u32 = 16;
-pub const UNIFORM_COMPONENTS: u32 = 16384;
-pub const UNIFORM_LOCATIONS: u32 = 3 * UNIFORM_COMPONENTS;
-pub const VARYING_COMPONENTS: u32 = 128;
-pub const STAGE_TEXTURE_UNITS: u32 = 32;
-pub const COMBINED_TEXTURE_UNITS: u32 = 96;
-pub const FIXED_TEXTURE_UNITS: u32 = 8;
-pub const TEXTURE_COORDINATES: u32 = 8;
-pub const LIGHTS: u32 = 8;
-pub const CLIP_DISTANCES: u32 = 8;
-pub const DRAW_BUFFERS: u32 = 8;
-pub const DUAL_SOURCE_DRAW_BUFFERS: u32 = 1;
-pub const STAGE_UNIFORM_BLOCKS: u32 = 12;
-pub const UNIFORM_BUFFER_BINDINGS: u32 = 36;
-pub const UNIFORM_BLOCK_BYTES: u32 = 65536;
-pub const GEOMETRY_OUTPUT_VERTICES: u32 = 256;
-/// Only reported. Programs divide it to choose a number of vertices, so a truer value would lead them past that limit.
-pub const GEOMETRY_TOTAL_OUTPUT_COMPONENTS: u32 = 1024;
-pub const FEEDBACK_BUFFERS: u32 = 4;
-pub const FEEDBACK_INTERLEAVED_COMPONENTS: u32 = 64;
-pub const FEEDBACK_SEPARATE_COMPONENTS: u32 = 64;
-pub const MIN_TEXEL_OFFSET: i32 = -8;
-pub const MAX_TEXEL_OFFSET: i32 = 7;
+use tepui_features::limits as gl;
+
+// GL's own limits, in the width that types and locations are counted in.
+pub(crate) const VERTEX_ATTRIBUTES: u32 = gl::MAX_VERTEX_ATTRIBS as u32;
+pub(crate) const UNIFORM_COMPONENTS: u32 = gl::MAX_UNIFORM_COMPONENTS as u32;
+pub(crate) const UNIFORM_LOCATIONS: u32 = gl::MAX_UNIFORM_LOCATIONS as u32;
+pub(crate) const VARYING_COMPONENTS: u32 = gl::MAX_VARYING_COMPONENTS as u32;
+pub(crate) const STAGE_TEXTURE_UNITS: u32 = gl::MAX_TEXTURE_IMAGE_UNITS as u32;
+pub(crate) const COMBINED_TEXTURE_UNITS: u32 = gl::MAX_COMBINED_TEXTURE_IMAGE_UNITS as u32;
+pub(crate) const FIXED_TEXTURE_UNITS: u32 = gl::MAX_TEXTURE_UNITS as u32;
+pub(crate) const TEXTURE_COORDINATES: u32 = gl::MAX_TEXTURE_COORDS as u32;
+pub(crate) const LIGHTS: u32 = gl::MAX_LIGHTS as u32;
+pub(crate) const CLIP_DISTANCES: u32 = gl::MAX_CLIP_DISTANCES as u32;
+pub(crate) const DRAW_BUFFERS: u32 = gl::MAX_DRAW_BUFFERS as u32;
+pub(crate) const DUAL_SOURCE_DRAW_BUFFERS: u32 = gl::MAX_DUAL_SOURCE_DRAW_BUFFERS as u32;
+pub(crate) const STAGE_UNIFORM_BLOCKS: u32 = gl::MAX_UNIFORM_BLOCKS as u32;
+pub(crate) const UNIFORM_BUFFER_BINDINGS: u32 = gl::MAX_UNIFORM_BUFFER_BINDINGS as u32;
+pub(crate) const UNIFORM_BLOCK_BYTES: u32 = gl::MAX_UNIFORM_BLOCK_SIZE as u32;
+pub(crate) const GEOMETRY_OUTPUT_VERTICES: u32 = gl::MAX_GEOMETRY_OUTPUT_VERTICES as u32;
+pub(crate) const GEOMETRY_TOTAL_OUTPUT_COMPONENTS: u32 = gl::MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS as u32;
+pub(crate) const FEEDBACK_BUFFERS: u32 = gl::MAX_TRANSFORM_FEEDBACK_BUFFERS as u32;
+pub(crate) const FEEDBACK_INTERLEAVED_COMPONENTS: u32 = gl::MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS as u32;
+pub(crate) const FEEDBACK_SEPARATE_COMPONENTS: u32 = gl::MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS as u32;
+pub(crate) const MIN_TEXEL_OFFSET: i32 = gl::MIN_PROGRAM_TEXEL_OFFSET;
+pub(crate) const MAX_TEXEL_OFFSET: i32 = gl::MAX_PROGRAM_TEXEL_OFFSET;
 
 pub(crate) const SOURCE_BYTES: usize = 16 << 20;
 /// Tokens that macro expansion may produce, in all.

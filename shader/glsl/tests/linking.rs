@@ -3,8 +3,9 @@
 mod harness;
 
 use tepui_backend::Resources;
+use tepui_features::{Api, Features};
 use tepui_glsl::Stage::{Fragment, Vertex};
-use tepui_glsl::{Api, LinkOptions, Offer, UniformStorage};
+use tepui_glsl::{LinkOptions, UniformStorage};
 use tepui_ir::{Output, Slot};
 
 #[test]
@@ -91,7 +92,7 @@ fn transform_feedback_captures_the_named_parts_in_order() {
 
 #[test]
 fn a_granted_version_compiles_and_matches_varyings_by_location() {
-    let offer = Offer { api: Api::Core, highest_version: 410 };
+    let offer = Features::new(Api::Core, (4, 1)).unwrap();
     let compile = |stage, source: &str| tepui_glsl::compile(source.as_bytes(), stage, offer).product;
     assert!(compile(Vertex, "#version 420\nvoid main() {}").is_none());
     let vertex = "#version 410 core
@@ -101,7 +102,7 @@ fn a_granted_version_compiles_and_matches_varyings_by_location() {
         layout(location = 1) in float color; out float result;
         void main() { result = color; }";
     let units = [&compile(Vertex, vertex).unwrap(), &compile(Fragment, fragment).unwrap()];
-    let program = tepui_glsl::link(&units, &LinkOptions::default(), Api::Core).product.unwrap();
+    let program = tepui_glsl::link(&units, &LinkOptions::default(), Features::of(Api::Core)).product.unwrap();
     let shader = &program.stages[0].as_ref().unwrap().shader;
     assert_eq!(shader.constant_output(Output::Slot(Slot::GENERIC)), Some(7f32.to_bits()));
 }

@@ -2,6 +2,7 @@
 
 mod harness;
 
+use tepui_features::{Api, Features};
 use tepui_glsl::Stage::{self, Fragment, Geometry, Vertex};
 
 #[rustfmt::skip]
@@ -86,13 +87,14 @@ fn a_link_error_names_the_variable_and_the_stages() {
 
 #[test]
 fn source_in_utf_16_is_named_as_such() {
-    let outcome = tepui_glsl::compile(b"\xff\xfev\0o\0", Vertex, tepui_glsl::Api::Core);
+    let outcome = tepui_glsl::compile(b"\xff\xfev\0o\0", Vertex, Features::of(Api::Core));
     assert_eq!(outcome.log, "0:1(1): error: the source is UTF-16, but must be ASCII or UTF-8\n");
 }
 
 #[test]
 fn a_warning_does_not_stop_compilation() {
-    let outcome = tepui_glsl::compile(b"#extension GL_NV_none : enable\nvoid main() {}", Vertex, tepui_glsl::Api::Core);
+    let outcome =
+        tepui_glsl::compile(b"#extension GL_NV_none : enable\nvoid main() {}", Vertex, Features::of(Api::Core));
     assert!(outcome.product.is_some());
     assert_eq!(outcome.log, "0:1(2): warning: extension `GL_NV_none` is not supported in GLSL 1.10\n");
 }

@@ -8,15 +8,17 @@ mod stage;
 mod uniforms;
 mod varyings;
 
+use tepui_features::{Feature, Features};
+
 pub(crate) use self::stage::{Binding, BufferMember, Callee, Global, LinkedStage, conflicting_outputs, find_cycle};
-use crate::language::{Api, Stage};
+use crate::language::Stage;
 use crate::log::{Result, refuse};
 use crate::lower;
 use crate::program::{LinkOptions, Program};
 use crate::tree::Unit;
 
-pub(crate) fn link(units: &[&Unit], options: &LinkOptions, api: Api) -> Result<Program> {
-    check_objects(units, api)?;
+pub(crate) fn link(units: &[&Unit], options: &LinkOptions, features: Features) -> Result<Program> {
+    check_objects(units, features)?;
     let mut stages = Vec::new();
     for stage in Stage::ALL {
         let own: Vec<_> = units.iter().copied().filter(|unit| unit.language.stage == stage).collect();
@@ -40,15 +42,16 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, api: Api) -> Result<P
     Ok(program)
 }
 
-fn check_objects(units: &[&Unit], api: Api) -> Result<()> {
+fn check_objects(units: &[&Unit], features: Features) -> Result<()> {
     let has = |stage| units.iter().any(|unit| unit.language.stage == stage);
-    if units.is_empty() && api != Api::Compatibility {
+    if units.is_empty() && !features.has(Feature::FIXED_FUNCTION) {
         refuse!("no shader is attached");
     }
     if has(Stage::Geometry) && !has(Stage::Vertex) {
         refuse!("a geometry shader needs a vertex shader");
     }
-    if api.is_es() && !(has(Stage::Vertex) && has(Stage::Fragment)) {
+    let has_both = has(Stage::Vertex) && has(Stage::Fragment);
+    if !has_both && !features.has(Feature::FREE_PROGRAM_SHAPES) {
         refuse!("OpenGL ES needs both a vertex and a fragment shader");
     }
     for pair in units.windows(2) {

@@ -5,11 +5,12 @@ pub(crate) mod lexer;
 mod macros;
 
 use bumpalo::Bump;
+use tepui_features::{Api, Feature, Features};
 
 use self::condition::Evaluator;
 use self::lexer::{Lexer, Token, TokenKind};
 use self::macros::Macros;
-use crate::language::{Api, Extensions, Language, Offer, Stage};
+use crate::language::{Extensions, Language, Stage, implied_extensions};
 use crate::log::{Location, Log, Result, fail, require};
 
 const DESKTOP_VERSIONS: [u16; 13] = [110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450, 460];
@@ -32,7 +33,6 @@ struct Conditional {
 
 struct Preprocessor<'a, 'l> {
     lexer: Lexer<'a>,
-    api: Api,
     macros: Macros<'a>,
     conditionals: Vec<Conditional>,
     /// Text waits here until the macros change, so that a macro's arguments may span conditionals.
@@ -46,15 +46,14 @@ pub(crate) fn preprocess<'a>(
     text: &'a str,
     strings: &'a Bump,
     stage: Stage,
-    offer: Offer,
+    features: Features,
     log: &mut Log,
 ) -> Result<Preprocessed<'a>> {
-    let (mut lexer, api) = (Lexer::new(text), offer.api);
-    let language = read_version(&mut lexer, stage, offer)?;
+    let mut lexer = Lexer::new(text);
+    let language = read_version(&mut lexer, stage, features)?;
     let mut preprocessor = Preprocessor {
         lexer,
-        api,
-        macros: predefined_macros(strings, &language, api),
+        macros: predefined_macros(strings, &language),
         conditionals: Vec::new(),
         unexpanded: Vec::new(),
         open_braces: 0,
@@ -76,8 +75,14 @@ fn read_line<'a>(lexer: &mut Lexer<'a>, line: &mut Vec<Token<'a>>) -> Result<Tok
     }
 }
 
+/// The version of OpenGL that brought a version of desktop GLSL.
+fn gl_version_of(version: u16) -> (u32, u32) {
+    let early = DESKTOP_VERSIONS.iter().zip([(2, 0), (2, 1), (3, 0), (3, 1), (3, 2)]).find(|row| *row.0 == version);
+    early.map_or(((version / 100).into(), (version / 10 % 10).into()), |row| row.1)
+}
+
 /// Consumes the `#version` line, if the shader starts with one.
-fn read_version(lexer: &mut Lexer<'_>, stage: Stage, Offer { api, highest_version }: Offer) -> Result<Language> {
+fn read_version(lexer: &mut Lexer<'_>, stage: Stage, features: Features) -> Result<Language> {
     let (mut ahead, mut line) = (lexer.clone(), Vec::new());
     while read_line(&mut ahead, &mut line)?.kind != TokenKind::End && line.is_empty() {}
     let at = line.first().map_or(Location { source: 0, line: 1, column: 1 }, |token| token.at);
@@ -86,12 +91,13 @@ fn read_version(lexer: &mut Lexer<'_>, stage: Stage, Offer { api, highest_versio
         ["#", "version", number] => (number, None),
         ["#", "version", number, profile] => (number, Some(profile)),
         ["#", "version", ..] => fail!(at, "expected `#version NUMBER` or `#version NUMBER PROFILE`"),
-        _ => (if api.is_es() { "100" } else { "110" }, None),
+        _ => (if features.has(Feature::DESKTOP_GLSL) { "110" } else { "100" }, None),
     };
     if words.starts_with(&["#", "version"]) {
         *lexer = ahead;
     }
-    let desktop = DESKTOP_VERSIONS.into_iter().filter(|&version| version <= highest_version && !api.is_es());
+    let is_offered = |version: &u16| features.has(Feature::since_desktop(gl_version_of(*version)));
+    let desktop = DESKTOP_VERSIONS.into_iter().filter(is_offered);
     let offered: Vec<u16> = desktop.chain([100, 300]).collect();
     let Some(version) = number.parse().ok().filter(|version| offered.contains(version)) else {
         let offered: Vec<_> = offered.iter().map(u16::to_string).collect();
@@ -106,21 +112,29 @@ fn read_version(lexer: &mut Lexer<'_>, stage: Stage, Offer { api, highest_versio
         (300, _) => fail!(at, "version 300 must be written `#version 300 es`"),
         (150.., Some("core")) => {}
         (150.., Some("compatibility")) => {
-            require!(api == Api::Compatibility, at, "the compatibility profile needs a compatibility context");
+            require!(
+                features.has(Feature::FIXED_FUNCTION),
+                at,
+                "the compatibility profile needs a compatibility context"
+            );
         }
         (_, Some(profile)) => fail!(at, "`{profile}` is not a profile of version {version}"),
         (_, None) => {}
     }
     let es = matches!(version, 100 | 300);
     require!(stage != Stage::Geometry || (!es && version >= 150), at, "geometry shaders need `#version 150` or later");
-    let compatibility =
-        !es && (version < 140 || profile == Some("compatibility") || (version == 140 && api == Api::Compatibility));
+    let compatibility = !es
+        && (version < 140
+            || profile == Some("compatibility")
+            || (version == 140 && features.has(Feature::FIXED_FUNCTION)));
 
-    let extensions = if es { Extensions::empty() } else { Extensions::implied_by(version) };
-    Ok(Language { stage, version, es, compatibility, extensions })
+    let extensions = if es { Extensions::empty() } else { implied_extensions(version) };
+    // GLSL ES has its own extensions in a desktop context too.
+    let family = if es && features.has(Feature::DESKTOP_GLSL) { Features::of(Api::Es) } else { features };
+    Ok(Language { stage, version, es, compatibility, extensions, available: family.shader_extensions() })
 }
 
-fn predefined_macros<'a>(strings: &'a Bump, language: &Language, api: Api) -> Macros<'a> {
+fn predefined_macros<'a>(strings: &'a Bump, language: &Language) -> Macros<'a> {
     let mut macros = Macros::new(strings);
     macros.predefine("__VERSION__", language.version.into());
     let flags = [
@@ -130,7 +144,7 @@ fn predefined_macros<'a>(strings: &'a Bump, language: &Language, api: Api) -> Ma
         ("GL_compatibility_profile", language.version >= 150 && language.compatibility),
     ];
     flags.iter().filter(|flag| flag.1).for_each(|flag| macros.predefine(flag.0, 1));
-    for (name, _) in language.available_extensions(api).iter_names() {
+    for (name, _) in language.available.iter_names() {
         macros.predefine(&["GL_", name].concat(), 1);
     }
     macros
@@ -275,7 +289,7 @@ impl<'a> Preprocessor<'a, '_> {
         let after_code = !self.unexpanded.is_empty() || !self.result.tokens.is_empty();
         let language = &mut self.result.language;
         require!(!(after_code && language.es), at, "`#extension` must come before any declaration");
-        let available = language.available_extensions(self.api);
+        let available = language.available;
         let extensions = if name == "all" {
             require!(matches!(behavior, "warn" | "disable"), at, "`#extension all` takes `warn` or `disable`");
             Some(available)

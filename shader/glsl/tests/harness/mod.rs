@@ -3,18 +3,19 @@
 #![allow(dead_code, reason = "each test file uses a part")]
 
 use tepui_backend::{Backend, Invocation, Resources, Workspace};
-use tepui_glsl::{Api, LinkOptions, Program, Stage};
+use tepui_features::{Api, Features};
+use tepui_glsl::{LinkOptions, Program, Stage};
 use tepui_ir::{Input, Output, Shader};
 use tepui_lanes::{BATCH, FloatMode};
 
 /// The linked program, or the log of the step that failed.
 pub fn build_with(sources: &[(Stage, &[u8])], options: &LinkOptions) -> Result<Program, String> {
     let compile = |&(stage, source): &(Stage, &[u8])| {
-        let outcome = tepui_glsl::compile(source, stage, Api::Compatibility);
+        let outcome = tepui_glsl::compile(source, stage, Features::of(Api::Compatibility));
         outcome.product.ok_or(outcome.log)
     };
     let units = sources.iter().map(compile).collect::<Result<Vec<_>, _>>()?;
-    let outcome = tepui_glsl::link(&units.iter().collect::<Vec<_>>(), options, Api::Compatibility);
+    let outcome = tepui_glsl::link(&units.iter().collect::<Vec<_>>(), options, Features::of(Api::Compatibility));
     outcome.product.ok_or(outcome.log)
 }
 

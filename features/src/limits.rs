@@ -42,6 +42,19 @@ pub const MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS: usize = 4;
 pub const MAX_TRANSFORM_FEEDBACK_SEPARATE_COMPONENTS: usize = 64;
 pub const MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS: usize = 64;
 
+/// For each stage, as are the next two.
+pub const MAX_UNIFORM_COMPONENTS: usize = 16384;
+pub const MAX_UNIFORM_BLOCKS: usize = 12;
+pub const MAX_COMBINED_UNIFORM_COMPONENTS: usize =
+    MAX_UNIFORM_COMPONENTS + MAX_UNIFORM_BLOCKS * MAX_UNIFORM_BLOCK_SIZE / 4;
+pub const MAX_UNIFORM_LOCATIONS: usize = 3 * MAX_UNIFORM_COMPONENTS;
+pub const MAX_VARYING_COMPONENTS: usize = 128;
+pub const MAX_GEOMETRY_OUTPUT_VERTICES: usize = 256;
+/// Only reported. Programs divide it to choose a number of vertices, so a truer value would lead them past that limit.
+pub const MAX_GEOMETRY_TOTAL_OUTPUT_COMPONENTS: usize = 1024;
+pub const MIN_PROGRAM_TEXEL_OFFSET: i32 = -8;
+pub const MAX_PROGRAM_TEXEL_OFFSET: i32 = 7;
+
 pub const MAX_LIGHTS: usize = 8;
 pub const MAX_MODELVIEW_STACK_DEPTH: usize = 64;
 pub const MAX_PROJECTION_STACK_DEPTH: usize = 32;
@@ -59,6 +72,10 @@ pub const MAX_EVAL_ORDER: usize = 30;
 pub const GATHERED_VECTORS: usize = 1 << 28;
 /// The grid points of one `glEvalMesh1` or `glEvalMesh2`.
 pub const MESH_POINTS: u64 = 1 << 24;
+/// The vertices of one draw, times its instances.
+pub const DRAWN_VERTICES: u64 = 1 << 36;
+/// The debug callback gets no more than this from one call, as a display list can make.
+pub const MESSAGES_OF_ONE_CALL: usize = 1024;
 pub const GENERATED_LISTS: u32 = 1 << 22;
 /// The lists that one call runs, and the calls among them that are ignored for their depth.
 pub const LISTS_RUN: u32 = 1 << 24;
