@@ -87,26 +87,68 @@ CONFINED_TEST(an_arb_program_is_told_its_limit) {
     CHECK_REFUSED(GL_INVALID_OPERATION, "limit of 16384 instructions");
 }
 
-static void count_endless_turns(void) {
-    draw_shader("", "int turns = 0; while (uv.x > -1.0) turns++;"
-                    "color = vec4(turns & 255, turns >> 8 & 255, (turns >> 16) * 50, 255) / 255.0;");
+/* Makes this many turns in one pixel, and none in the others. */
+static void draw_turns(int turns) {
+    char body[256];
+    snprintf(body, sizeof body,
+             "int turns = 0, wanted = ivec2(gl_FragCoord.xy) == ivec2(4) ? %d : 0; do turns++; while (turns <= wanted);"
+             "color = vec4(0, turns == wanted + 1, 0, 1);", turns);
+    glClearColor(1, 0, 0, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    draw_shader("", body);
+}
+
+static int green_at_the_long_loop(void) {
     GLubyte pixel[4];
     glReadPixels(4, 4, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
-    CHECK_EQUAL(pixel[0] + (pixel[1] << 8) + (pixel[2] / 50 << 16), 131072);
-    CHECK_REFUSED(GL_NO_ERROR, "limit of 131072 turns");
-    draw_shader("", "color = vec4(0); for (int i = 0; i < 1000; i++) color += uv.x;");
-    glFinish();
+    return pixel[1];
+}
+
+static void loop_to_the_limit_and_past_it(void) {
+    draw_turns((1 << 24) + 1);
+    CHECK_EQUAL(green_at_the_long_loop(), 0);
+    CHECK_REFUSED(GL_NO_ERROR, "limit of 16777216 turns");
+    draw_turns(1 << 24);
+    CHECK_EQUAL(green_at_the_long_loop(), 255);
     CHECK(!last_message[0]);
 }
 
-BARE_TEST(an_endless_loop_ends_at_the_same_turn_on_every_code_path_and_says_so) {
+BARE_TEST(the_limit_on_loops_is_the_same_turn_on_every_code_path) {
     const char *paths[] = {"portable", "avx2", "avx512"};
     for (int i = 0; i < COUNT(paths); i++) {
         note("%s", paths[i]);
         setenv("TEPUI_CPU", paths[i], 1);
-        confine(count_endless_turns);
+        confine(loop_to_the_limit_and_past_it);
     }
     unsetenv("TEPUI_CPU");
+}
+
+CONFINED_TEST(endless_loops_drop_their_draw_and_say_so) {
+    const char *bodies[] = {
+        "color = vec4(0); while (uv.x > -1.0) color += uv.y;",
+        "color = vec4(0); while (uv.x > -1.0) color += texture(map, color.xy);",
+        "color = vec4(0); while (uv.x > -1.0) for (int i = 0; i < 1000; i++) color += uv.y;",
+    };
+    for (int i = 0; i < COUNT(bodies); i++) {
+        note("%s", bodies[i]);
+        draw_shader("uniform sampler2D map;", bodies[i]);
+        glFinish();
+        CHECK_REFUSED(GL_NO_ERROR, "limit of 16777216 turns");
+    }
+    note("in a vertex shader");
+    use_program("#version 330\nin vec4 position;"
+                "void main() { gl_Position = position; while (position.w > 0.0) gl_Position.x *= -1.0; }",
+                "#version 330\nout vec4 color; void main() { color = vec4(1); }");
+    draw_quad();
+    glFinish();
+    CHECK_REFUSED(GL_NO_ERROR, "limit of 16777216 turns");
+}
+
+CONFINED_TEST(an_endless_loop_outside_the_triangle_drops_nothing) {
+    glViewport(3, 3, 2, 2);
+    draw_shader("", "float sum = 0.0; while (sum < 1.0) sum += uv.x; color = vec4(0, sum, 0, 1);");
+    CHECK_EQUAL(green_at_the_long_loop(), 255);
+    CHECK(!last_message[0]);
 }
 
 /* Moves one step to the right, and calls a list. */

@@ -178,8 +178,9 @@ impl Context {
     /// Shaders run after their draw has returned, so this is told by the calls that wait for them.
     pub(crate) fn report_loop_limit(&mut self) {
         if self.debug.is_listening() && self.renderer.take_loop_limit() {
-            let turns = tepui_ir::LOOP_BUDGET;
-            let text = format!("the loops of a shader ran to the limit of {turns} turns, at which they are cut off");
+            let turns = tepui_backend::LOOP_LIMIT;
+            let text =
+                format!("the loops of a shader passed the limit of {turns} turns; the rest of its draw is dropped");
             self.debug.report(
                 gl::DEBUG_SOURCE_API,
                 gl::DEBUG_TYPE_UNDEFINED_BEHAVIOR,

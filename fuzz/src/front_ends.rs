@@ -55,5 +55,9 @@ fn run(shader: &Shader, lanes: usize) {
     let (mut workspace, mut uniforms) = (Workspace::default(), Vec::new());
     workspace.fit(&program);
     program.append_uniforms(&Resources::default(), [&[], &[]], &mut uniforms);
-    program.run(&workspace, lanes, Invocation { uniforms: &uniforms, textures: &[], emitter: None });
+    program.run(
+        &workspace,
+        lanes,
+        Invocation { uniforms: &uniforms, textures: &[], emitter: None, covered: None, dropped: &false.into() },
+    );
 }

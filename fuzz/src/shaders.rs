@@ -195,7 +195,11 @@ fn run(shader: &Shader, backend: Backend, default: &[u32], slots: &[Slot]) -> Ve
         // The first lanes differ from their neighbours, and the last agree, so that branches are also skipped.
         (0..LANES).for_each(|lane| workspace.plane(plane).set_lane(lane, lane.min(32) as u32));
     }
-    program.run(&workspace, LANES, Invocation { uniforms: &uniforms, textures: &[], emitter: None });
+    program.run(
+        &workspace,
+        LANES,
+        Invocation { uniforms: &uniforms, textures: &[], emitter: None, covered: None, dropped: &false.into() },
+    );
     let mut results = Vec::new();
     for (position, &slot) in slots.iter().enumerate() {
         let plane = workspace.plane(program.output(Output::Slot(slot)).expect("every output is written"));

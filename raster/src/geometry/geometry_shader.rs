@@ -70,8 +70,13 @@ pub(super) fn run(
         emitted.iter_mut().for_each(Vec::clear);
         let mut collector =
             Collector { emitted, counts, most, records, first_record: batch.first_record, words: record.words };
-        let Invocation { uniforms, textures, .. } = instance.scene.invocation(&instance.draw.geometry);
-        stage.program.run(workspace, lanes, Invocation { uniforms, textures, emitter: Some(&mut collector) });
+        let Invocation { uniforms, textures, dropped, .. } =
+            instance.scene.invocation(instance.draw, &instance.draw.geometry);
+        stage.program.run(
+            workspace,
+            lanes,
+            Invocation { uniforms, textures, emitter: Some(&mut collector), covered: None, dropped },
+        );
         for (emitted, &id) in scratch.emitted[..lanes].iter().zip(&scratch.input_batch.ids[start..]) {
             emitted
                 .split(Option::is_none)

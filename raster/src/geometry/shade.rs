@@ -86,7 +86,7 @@ impl Scratch {
                 _ => {}
             }
         }
-        program.run(workspace, vertices.len(), scene.invocation(&draw.vertex));
+        program.run(workspace, vertices.len(), scene.invocation(draw, &draw.vertex));
         vertices.len()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use tepui_backend::{Invocation, Program};
 use tepui_lanes::Isa;
@@ -68,6 +68,15 @@ pub(crate) struct QueuedDraw {
     pub primitive_count: u32,
     pub instances: u32,
     pub base_instance: u32,
+    /// Set once a shader has passed the limit on loops.
+    dropped: AtomicBool,
+}
+
+impl QueuedDraw {
+    #[inline]
+    pub fn is_dropped(&self) -> bool {
+        self.dropped.load(Ordering::Relaxed)
+    }
 }
 
 pub(crate) enum Command {
@@ -173,6 +182,7 @@ impl Scene {
             primitive_count,
             instances: draw.instances,
             base_instance: draw.base_instance,
+            dropped: AtomicBool::new(false),
         };
         self.commands.push(Command::Draw(queued));
         true
@@ -332,11 +342,13 @@ impl Scene {
     }
 
     #[inline]
-    pub fn invocation(&self, stage: &StageData) -> Invocation<'_> {
+    pub fn invocation<'a>(&'a self, draw: &'a QueuedDraw, stage: &StageData) -> Invocation<'a> {
         Invocation {
             uniforms: &self.uniforms[stage.uniforms.start as usize..stage.uniforms.end as usize],
             textures: &self.textures[stage.textures.start as usize..stage.textures.end as usize],
             emitter: None,
+            covered: None,
+            dropped: &draw.dropped,
         }
     }
 }

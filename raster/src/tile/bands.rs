@@ -80,8 +80,12 @@ impl Painter<'_> {
                 Passed::Some(vectors) => vectors,
             };
             self.interpolate_band::<S>(stage, band, has_perspective);
-            stage.program.run_vectors(self.workspace, vectors, self.scene.invocation(&self.draw.fragment));
-            self.merge_band::<S>(band, passed);
+            let covered = |lane| matches!(passed, Passed::All) || self.quads.storage.covered.lane(lane) != 0;
+            let mut invocation = self.scene.invocation(self.draw, &self.draw.fragment);
+            invocation.covered = Some(&covered);
+            if stage.program.run_vectors(self.workspace, vectors, invocation) {
+                self.merge_band::<S>(band, passed);
+            }
         }
     }
 

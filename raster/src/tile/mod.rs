@@ -141,7 +141,7 @@ fn draw_layer<S: Simd>(
             }
         };
         let draw = scene.draw(first.command);
-        if first.flags & Triangle::LAYER != queue.layer {
+        if first.flags & Triangle::LAYER != queue.layer || draw.is_dropped() {
             queue.skip();
             continue;
         }
@@ -224,8 +224,12 @@ impl<'a> Painter<'a> {
             (quads..whole).for_each(|quad| plane.set_quad(quad, plane.quad(quads - 1)));
         }
         self.attachments.prefetch::<S>();
-        stage.program.run(self.workspace, self.quads.lanes, self.scene.invocation(&self.draw.fragment));
-        self.merge::<S>(stage);
+        let covered = |lane| self.quads.covers(lane, S::LANES);
+        let mut invocation = self.scene.invocation(self.draw, &self.draw.fragment);
+        invocation.covered = Some(&covered);
+        if stage.program.run(self.workspace, self.quads.lanes, invocation) {
+            self.merge::<S>(stage);
+        }
         self.quads.clear();
     }
 }

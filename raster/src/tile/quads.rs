@@ -137,6 +137,18 @@ impl<'a> Quads<'a> {
         &self.storage.patches[..self.patches]
     }
 
+    /// Whether a lane of the batch has a covered sample, with vectors of `width` lanes.
+    #[cold]
+    pub fn covers(&self, lane: usize, width: usize) -> bool {
+        let Some(patch) = self.patches().iter().rfind(|patch| usize::from(patch.lane) <= lane) else { return false };
+        let packed = lane - usize::from(patch.lane);
+        if patch.run != 0 {
+            return packed < usize::from(patch.run) * width && self.storage.covered.lane(lane) != 0;
+        }
+        let place = PACK[usize::from(patch.quads % 16)][packed % 16];
+        lane < self.lanes && patch.covered.iter().any(|sample| sample >> place & 1 != 0)
+    }
+
     #[inline(always)]
     pub fn patch_mut(&mut self, index: usize) -> &mut Patch {
         &mut self.storage.patches[index % MOST]

@@ -21,6 +21,9 @@ use tepui_ir::{Input, Output, Shader};
 use tepui_lanes::{Isa, Plane};
 pub use uniforms::{BufferRange, Resources};
 
+/// How often one invocation may repeat its loops, in all. One more turn drops the rest of its draw.
+pub const LOOP_LIMIT: u32 = 1 << 24;
+
 /// How segments are run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Backend {
@@ -117,7 +120,8 @@ pub struct Workspace {
     planes: Vec<Plane>,
     sampler: Box<tepui_sampler::Scratch>,
     /// Of all loops in this run. No lane has made more.
-    turns: Cell<u32>,
+    turns: Cell<u64>,
+    lane_turns: Box<Plane>,
     reached_loop_limit: Cell<bool>,
 }
 
@@ -133,14 +137,7 @@ impl Workspace {
         }
     }
 
-    fn count_turns(&self, turns: u32) {
-        self.turns.set(self.turns.get().saturating_add(turns));
-        if self.turns.get() >= tepui_ir::LOOP_BUDGET as u32 {
-            self.reached_loop_limit.set(true);
-        }
-    }
-
-    /// Whether the loops of some run made [`tepui_ir::LOOP_BUDGET`] turns since this was last asked.
+    /// Whether an invocation passed [`LOOP_LIMIT`] since this was last asked.
     pub fn take_loop_limit(&self) -> bool {
         self.reached_loop_limit.take()
     }

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use tepui_ir::{Op, Output};
 use tepui_lanes::{I32, Plane, Simd, Vectors, dispatch, kernel};
 use tepui_sampler::{Batch, BoundTexture, Request};
 
-use super::{PlaneIndex, Program, Segments, Workspace};
+use super::{LOOP_LIMIT, PlaneIndex, Program, Segments, Workspace};
 
 /// A plane of indices, plus a constant.
 #[derive(Clone, Copy)]
@@ -42,20 +43,74 @@ pub struct Invocation<'a> {
     pub uniforms: &'a [u32],
     pub textures: &'a [Arc<BoundTexture>],
     pub emitter: Option<&'a mut dyn Emitter>,
+    /// Whether a lane is a real invocation, if some only help their neighbours. Only very long loops ask.
+    pub covered: Option<&'a dyn Fn(usize) -> bool>,
+    /// Shared by all runs of a draw, and set by the first that passes [`LOOP_LIMIT`].
+    pub dropped: &'a AtomicBool,
 }
 
 impl Program {
     /// Runs the first `lanes` lanes, and the rest of their last vector, whose inputs must be as harmless as theirs.
-    /// The workspace must fit the program.
-    pub fn run(&self, workspace: &Workspace, lanes: usize, invocation: Invocation) {
-        self.run_vectors(workspace, Vectors::covering_at(self.isa.lanes(), lanes), invocation);
+    /// The workspace must fit the program. `false` if the draw has been dropped, and all outputs are zero.
+    pub fn run(&self, workspace: &Workspace, lanes: usize, invocation: Invocation) -> bool {
+        self.run_vectors(workspace, Vectors::covering_at(self.isa.lanes(), lanes), invocation)
     }
 
     /// As [`Program::run`], for any of a batch's vectors.
-    pub fn run_vectors(&self, workspace: &Workspace, vectors: Vectors, mut invocation: Invocation) {
+    pub fn run_vectors(&self, workspace: &Workspace, vectors: Vectors, mut invocation: Invocation) -> bool {
         assert!(workspace.planes.len() >= self.plane_count && invocation.uniforms.len() >= self.uniforms.len());
-        workspace.turns.set(0);
-        dispatch!(self.isa, S => self.run_steps::<S>(&self.steps, workspace, vectors.within_batch::<S>(), &mut invocation));
+        dispatch!(self.isa, S => {
+            if workspace.turns.take() != 0 {
+                workspace.lane_turns.fill::<S>(Vectors::covering::<S>(tepui_lanes::BATCH), 0);
+            }
+            let vectors = vectors.within_batch::<S>();
+            self.run_steps::<S>(&self.steps, workspace, vectors, &mut invocation);
+            let is_dropped = invocation.dropped.load(Ordering::Relaxed);
+            if is_dropped {
+                self.outputs.iter().for_each(|output| workspace.plane(output.1).fill::<S>(vectors, 0));
+            }
+            !is_dropped
+        })
+    }
+
+    /// After this many turns a loop goes on with one vector at a time, so that an endless one meets the limit soon.
+    const LONG_LOOP: u64 = 1 << 16;
+
+    fn run_loop<S: Simd>(
+        &self,
+        (mask, body): (PlaneIndex, &[Step]),
+        workspace: &Workspace,
+        mut running: Vectors,
+        invocation: &mut Invocation,
+    ) {
+        let (again, turns, mut since) = (workspace.plane(mask), &workspace.lane_turns, workspace.turns.get());
+        while !running.is_empty() && !invocation.dropped.load(Ordering::Relaxed) {
+            if workspace.turns.get() - since > Self::LONG_LOOP && !running.0.is_power_of_two() {
+                let first = Vectors(running.0 & running.0.wrapping_neg());
+                self.run_loop::<S>((mask, body), workspace, first, invocation);
+                (running, since) = (running.without(first), workspace.turns.get());
+                continue;
+            }
+            kernel!(S, {
+                self.run_steps::<S>(body, workspace, running, invocation);
+                for vector in running {
+                    turns.set_ints(vector, turns.ints::<S>(vector) - again.ints::<S>(vector));
+                }
+                workspace.turns.set(workspace.turns.get() + 1);
+                if workspace.turns.get() > Self::LONG_LOOP {
+                    let counts = |lane| again.lane(lane) != 0 && invocation.covered.is_none_or(|covered| covered(lane));
+                    for lane in running.lanes::<S>() {
+                        if turns.lane(lane) > LOOP_LIMIT && counts(lane) {
+                            invocation.dropped.store(true, Ordering::Relaxed);
+                            workspace.reached_loop_limit.set(true);
+                        } else if u64::from(turns.lane(lane)) > Self::LONG_LOOP && !(0..4).any(|n| counts(lane ^ n)) {
+                            again.set_lane(lane, 0);
+                        }
+                    }
+                }
+                running = again.with_any_lane::<S>(running);
+            });
+        }
     }
 
     fn run_region<S: Simd>(
@@ -95,15 +150,7 @@ impl Program {
                         self.run_region::<S>(body, workspace, taken, invocation);
                     }
                 }
-                Step::Loop { mask, body } => {
-                    let (mut running, mut turns) = (vectors, 0);
-                    while !running.is_empty() {
-                        self.run_region::<S>(body, workspace, running, invocation);
-                        running = workspace.plane(*mask).with_any_lane::<S>(running);
-                        turns += 1;
-                    }
-                    workspace.count_turns(turns);
-                }
+                Step::Loop { mask, body } => self.run_loop::<S>((*mask, body), workspace, vectors, invocation),
                 Step::TableLoad { table, index, result } => {
                     let table = &invocation.uniforms[table.start as usize..table.end as usize];
                     load_from_table::<S>(

@@ -216,18 +216,3 @@ fn every_lane_runs_as_if_it_were_alone() {
         }
     }
 }
-
-#[test]
-fn an_endless_loop_is_cut_off_at_the_same_turn_everywhere() {
-    let mut builder = Builder::new(Stage::Fragment);
-    let start = input(&mut builder, 0);
-    let count = builder.variable(start);
-    builder.begin_loop();
-    let before = builder.get(count);
-    let after = builder.with_bits(Op::IntAdd, before, 1);
-    builder.set(count, after);
-    builder.end_loop();
-    let turns = builder.get(count);
-    builder.output(Output::Word(0), turns);
-    assert_eq!(run(&builder.finish(), &[], &[[0; BATCH]])[0], [1 << 17; BATCH]);
-}

@@ -6,7 +6,7 @@ mod build;
 mod ir;
 mod state;
 
-pub use build::{Builder, LOOP_BUDGET, Label, Linkage, Variable};
+pub use build::{Builder, Label, Linkage, Variable};
 pub use ir::{
     Array, Block, GeometryLayout, Index, Input, Instruction, Interpolation, Node, Op, Output, Primitive, Region,
     RegionKind, Shader, Slot, Stage, Table, TextureAccess, Value, attribute,

@@ -34,7 +34,11 @@ fn run_on(backend: Backend, shader: &Shader, uniforms: &[u32], inputs: &[[u32; B
         let lanes = inputs[usize::from(slot.0 - Slot::GENERIC.0)];
         lanes.into_iter().enumerate().for_each(|(lane, value)| workspace.plane(plane).set_lane(lane, value));
     }
-    program.run(&workspace, BATCH, Invocation { uniforms: &words, textures: &[], emitter: None });
+    program.run(
+        &workspace,
+        BATCH,
+        Invocation { uniforms: &words, textures: &[], emitter: None, covered: None, dropped: &false.into() },
+    );
     let planes = (0..).map_while(|word| program.output(Output::Word(word)));
     planes.map(|plane| std::array::from_fn(|lane| workspace.plane(plane).lane(lane))).collect()
 }

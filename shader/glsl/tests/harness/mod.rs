@@ -40,7 +40,11 @@ pub fn run(
         for &(wanted, plane) in program.inputs() {
             (0..BATCH).for_each(|lane| workspace.plane(plane).set_lane(lane, input(wanted, lane)));
         }
-        program.run(&workspace, BATCH, Invocation { uniforms: &words, textures: &[], emitter: None });
+        program.run(
+            &workspace,
+            BATCH,
+            Invocation { uniforms: &words, textures: &[], emitter: None, covered: None, dropped: &false.into() },
+        );
         let planes: Vec<_> =
             outputs.iter().map(|&output| program.output(output).expect("the output is written")).collect();
         (0..BATCH)

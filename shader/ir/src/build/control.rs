@@ -8,9 +8,6 @@ use rustc_hash::FxHashSet;
 use super::Builder;
 use crate::ir::{Instruction, Op, Value};
 
-/// Turns of all its loops together after which a lane leaves each loop at once, so that no shader hangs its host.
-pub const LOOP_BUDGET: i32 = 1 << 17;
-
 /// A mutable scalar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Variable(u32);
@@ -20,7 +17,6 @@ pub struct Variable(u32);
 pub struct Label(usize);
 
 const ALIVE: Variable = Variable(0);
-const BUDGET: Variable = Variable(1);
 
 struct Binding {
     value: Value,
@@ -57,10 +53,7 @@ pub(super) struct State {
 
 impl Builder {
     pub(super) fn begin_root(&mut self) {
-        let budget = self.int(LOOP_BUDGET);
-        for initial in [Self::TRUE, budget] {
-            self.declare(initial, 0, 0);
-        }
+        self.declare(Self::TRUE, 0, 0);
         self.push_frame(Self::TRUE, Self::TRUE);
     }
 
@@ -155,12 +148,7 @@ impl Builder {
     }
 
     pub fn end_loop(&mut self) {
-        let (running, budget) = (self.active(), self.current(BUDGET));
-        let budget = self.op2(Op::IntAdd, budget, running);
-        self.replace(BUDGET, budget);
-        let has_budget = self.op2(Op::IntLess, Self::ZERO, budget);
-        let again = self.and(running, has_budget);
-        self.replace(self.control.frames[self.depth()].running, again);
+        let again = self.active();
         self.control.frames.pop();
         let Some(Loop { carried, .. }) = self.control.loops.pop() else { return };
         let ends: Vec<_> = carried.iter().map(|&(variable, phi, _)| (phi, self.binding(variable).value)).collect();

@@ -11,7 +11,7 @@ mod transcendental;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use control::{LOOP_BUDGET, Label, Variable};
+pub use control::{Label, Variable};
 pub use include::Linkage;
 use rustc_hash::FxHashMap;
 use tepui_lanes::FloatMode;

@@ -164,6 +164,12 @@ impl Shader {
         })
     }
 
+    /// Whether an output depends on a lookup in this texture.
+    pub fn reads_texture(&self, number: u32) -> bool {
+        self.live_instructions()
+            .any(|(_, instruction)| matches!(instruction, Instruction::Texture(access) if access.texture == number))
+    }
+
     /// A bit for each vertex attribute that is read.
     pub fn attributes_read(&self) -> u64 {
         self.inputs().fold(0, |bits, input| match input {
