@@ -1,8 +1,8 @@
 //! Any text, as GLSL or as an ARB program: it is refused with a message, or becomes code that runs.
 
+use tepui_arb::{self as arb, Kind};
 use tepui_backend::{Backend, Invocation, Program, Resources, Workspace};
 use tepui_features::{Api, Features};
-use tepui_glsl::arb::{self, Kind};
 use tepui_glsl::{LinkOptions, Stage};
 use tepui_ir::Shader;
 use tepui_lanes::{FloatMode, Isa};

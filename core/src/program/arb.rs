@@ -4,7 +4,7 @@ use std::ffi::{CStr, CString};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
-use tepui_glsl::arb::{self, ENVIRONMENT_PARAMETERS, Kind, LIMITS, LOCAL_PARAMETERS, Usage};
+use tepui_arb::{self as arb, ENVIRONMENT_PARAMETERS, Kind, LIMITS, LOCAL_PARAMETERS, Usage};
 
 use crate::error::{Result, below};
 use crate::names::Names;

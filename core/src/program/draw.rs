@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use tepui_glsl::{Executable, Program, Sampler, Scalar, Stage, arb};
+use tepui_arb as arb;
+use tepui_glsl::{Executable, Program, Sampler, Scalar, Stage};
 use tepui_ir::{Shader, StateUniform};
 
 use super::State;

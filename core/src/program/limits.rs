@@ -1,6 +1,6 @@
 //! The rows of `glGet` and `glEnable` that concern programs.
 
-use tepui_glsl::arb::Kind;
+use tepui_arb::Kind;
 
 use crate::get::{Row, Value};
 use crate::{Feature, gl, limits};

@@ -1,11 +1,10 @@
-//! GLSL and ARB assembly programs, as front ends to the shader IR.
+//! GLSL, as a front end to the shader IR.
 //!
 //! [`compile`] preprocesses, parses and checks one shader object into a [`Unit`]. [`link`] joins units, lays out their
 //! interfaces and lowers each stage to the IR, with every call inlined and every aggregate split into scalars.
 
 #![forbid(unsafe_code)]
 
-pub mod arb;
 mod builtins;
 mod check;
 mod language;

@@ -47,7 +47,7 @@ pub(crate) const INLINED_SIZE: u32 = 4 << 20;
 /// Loops within each other, once calls are inlined. Branches deeper than this are masked, but never skipped.
 pub(crate) const REGION_DEPTH: u32 = 64;
 /// IR instructions of one stage.
-pub(crate) const INSTRUCTIONS: usize = 1 << 20;
+pub(crate) const INSTRUCTIONS: usize = tepui_ir::Builder::MOST_INSTRUCTIONS;
 /// A loop unrolls if it runs at most this often...
 pub(crate) const UNROLLED_ITERATIONS: u32 = 32;
 /// ...and the copies, with those of the loops around it, hold at most this many expressions.

@@ -11,4 +11,4 @@ pub use ir::{
     Array, Block, GeometryLayout, Index, Input, Instruction, Interpolation, Node, Op, Output, Primitive, Region,
     RegionKind, Shader, Slot, Stage, Table, TextureAccess, Value, attribute,
 };
-pub use state::{LightColor, MatrixKind, Side, StateUniform};
+pub use state::{LightColor, MatrixKind, Side, StateBlock, StateUniform};

@@ -1,6 +1,10 @@
 //! The GL state that shaders can read: GLSL's built-in uniforms, the `state.*` bindings of ARB programs, and what
 //! fixed function needs. Each value is one vec4.
 
+use std::sync::Arc;
+
+use crate::{Block, Builder, Value};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MatrixKind {
     ModelView,
@@ -80,4 +84,27 @@ pub enum StateUniform {
     FogColor,
     /// (density, start, end, 1 / (end - start))
     FogParameters,
+}
+
+/// The state that a shader has read so far, in the order of its [`Block::STATE`].
+#[derive(Default)]
+pub struct StateBlock(Vec<StateUniform>);
+
+impl StateBlock {
+    pub fn component(&mut self, builder: &mut Builder, (vector, component): (StateUniform, u8)) -> Value {
+        builder.uniform(Block::STATE, self.run(&[vector]) * 4 + u32::from(component))
+    }
+
+    /// Where these vectors lie, one after another.
+    pub fn run(&mut self, vectors: &[StateUniform]) -> u32 {
+        let index = self.0.windows(vectors.len()).position(|known| known == vectors).unwrap_or(self.0.len());
+        if index == self.0.len() {
+            self.0.extend(vectors);
+        }
+        index as u32
+    }
+
+    pub fn finish(self) -> Arc<[StateUniform]> {
+        self.0.into()
+    }
 }

@@ -18,10 +18,9 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tepui_ir::{Builder, Label, Value};
+use tepui_ir::{Builder, Label, StateBlock, Value};
 
 use self::places::Place;
-pub(crate) use self::state::StateBlock;
 use crate::limits;
 use crate::link::LinkedStage;
 use crate::log::{Result, refuse};

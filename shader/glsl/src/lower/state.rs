@@ -1,36 +1,11 @@
 //! The built-in uniforms, as vectors of GL state.
 
-use std::sync::Arc;
-
-use tepui_ir::{Block, Builder, LightColor, MatrixKind, Side, StateUniform as S, Value};
+use tepui_ir::{LightColor, MatrixKind, Side, StateUniform as S};
 
 use crate::types::Type;
 
 /// A vector of state, and one of its components.
 pub(crate) type StateComponent = (S, u8);
-
-/// The state that a shader has read so far, in the order of its `Block::STATE`.
-#[derive(Default)]
-pub(crate) struct StateBlock(Vec<S>);
-
-impl StateBlock {
-    pub fn component(&mut self, builder: &mut Builder, (vector, component): StateComponent) -> Value {
-        builder.uniform(Block::STATE, self.run(&[vector]) * 4 + u32::from(component))
-    }
-
-    /// Where these vectors lie, one after another.
-    pub fn run(&mut self, vectors: &[S]) -> u32 {
-        let index = self.0.windows(vectors.len()).position(|known| known == vectors).unwrap_or(self.0.len());
-        if index == self.0.len() {
-            self.0.extend(vectors);
-        }
-        index as u32
-    }
-
-    pub fn finish(self) -> Arc<[S]> {
-        self.0.into()
-    }
-}
 
 /// Where each component of a built-in uniform comes from.
 pub(super) fn components(name: &str, ty: &Type) -> Vec<StateComponent> {

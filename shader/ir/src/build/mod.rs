@@ -41,6 +41,9 @@ impl Builder {
     /// 1.0.
     pub const ONE: Value = Value(2);
 
+    /// Front ends refuse a shader whose [`Builder::size`] passes this.
+    pub const MOST_INSTRUCTIONS: usize = 1 << 20;
+
     pub fn new(stage: Stage) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
         let shader = Shader {

@@ -1,6 +1,8 @@
 //! ARB_vertex_program and ARB_fragment_program. The programs have no control flow, so each instruction is lowered to
 //! the IR as it is read.
 
+#![forbid(unsafe_code)]
+
 mod bindings;
 mod instructions;
 mod operands;
@@ -10,13 +12,12 @@ mod scanner;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use tepui_ir::{Builder, Shader, StateUniform, Value};
+use tepui_ir::{Builder, Shader, StateBlock, StateUniform, Value};
 use tepui_sampler::Target;
 
 use self::bindings::Parameter;
 use self::results::{Fog, Register};
 use self::scanner::Scanner;
-use crate::lower::StateBlock;
 
 /// The vectors of `program.env`, which start `Block::DEFAULT`, and of `program.local`, which follow them.
 pub const ENVIRONMENT_PARAMETERS: u32 = 256;
@@ -253,10 +254,10 @@ impl<'a> Translator<'a> {
                 return self.scanner.fail(format_args!("the program has more than the limit of {limit} {name}"));
             }
         }
-        if self.builder.size() > crate::limits::INSTRUCTIONS {
+        if self.builder.size() > Builder::MOST_INSTRUCTIONS {
             return self.scanner.fail(format_args!(
                 "the program is larger than the limit of {} IR instructions",
-                crate::limits::INSTRUCTIONS
+                Builder::MOST_INSTRUCTIONS
             ));
         }
         Ok(())

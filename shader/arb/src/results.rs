@@ -1,10 +1,10 @@
 //! The `result.` registers, and what the fog and position-invariant options add to a program.
 
+use tepui_features::limits;
 use tepui_ir::{Builder, Input, Interpolation, MatrixKind, Output, Side, Slot, StateUniform, attribute};
 
 use super::bindings::{COLOR_KINDS, Parameter, SIDES};
 use super::{Kind, Result, Translator, Vector};
-use crate::limits;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Register {
@@ -33,7 +33,7 @@ impl Translator<'_> {
         scanner.expect(".")?;
         Ok(match (scanner.word()?, self.kind) {
             ("color", Kind::Fragment) if self.options.draw_buffers => {
-                Register::Color(scanner.optional_index("a draw buffer", limits::DRAW_BUFFERS)? as u8)
+                Register::Color(scanner.optional_index("a draw buffer", limits::MAX_DRAW_BUFFERS as u32)? as u8)
             }
             ("color", Kind::Fragment) => Register::Color(0),
             ("depth", Kind::Fragment) => Register::Depth,
@@ -41,7 +41,7 @@ impl Translator<'_> {
             ("fogcoord", Kind::Vertex) => Register::Varying(Slot::FOG_COORD, 1),
             ("pointsize", Kind::Vertex) => Register::Varying(Slot::POINT_SIZE, 1),
             ("texcoord", Kind::Vertex) => {
-                let set = scanner.optional_index("a coordinate set", limits::TEXTURE_COORDINATES)?;
+                let set = scanner.optional_index("a coordinate set", limits::MAX_TEXTURE_COORDS as u32)?;
                 Register::Varying(Slot::TEX_COORD.plus(4 * set as usize), 4)
             }
             ("color", Kind::Vertex) => {

@@ -1,9 +1,10 @@
 //! ARB vertex and fragment programs.
 
+#[path = "../../backend/tests/harness/stage.rs"]
 mod harness;
 
+use tepui_arb::{self as arb, Kind};
 use tepui_backend::Resources;
-use tepui_glsl::arb::{self, Kind};
 use tepui_ir::{Input, Output, Slot};
 
 /// `result.position` when `v` is the given vector and `program.env[n]` is (4n, 4n + 1, 4n + 2, 4n + 3).

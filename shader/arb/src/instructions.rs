@@ -1,10 +1,10 @@
 //! The instruction set.
 
+use tepui_features::limits;
 use tepui_ir::{Builder, Op, Value};
 use tepui_sampler::{Lookup, Operands, Operation, Target};
 
 use super::{Kind, Result, TextureUse, Translator, Vector};
-use crate::limits;
 
 const ZERO: Value = Builder::ZERO;
 const ONE: Value = Builder::ONE;
@@ -212,7 +212,7 @@ impl Translator<'_> {
         let mut point = self.coordinates()?;
         self.scanner.expect(",")?;
         self.scanner.one_of(&[("texture", ())])?;
-        let unit = self.scanner.optional_index("a texture unit", limits::STAGE_TEXTURE_UNITS)?;
+        let unit = self.scanner.optional_index("a texture unit", limits::MAX_TEXTURE_IMAGE_UNITS as u32)?;
         self.scanner.expect(",")?;
         let offered: Vec<_> = TARGETS.iter().copied().filter(|row| self.options.shadow || !row.1.1).collect();
         let (target, shadow) = self.scanner.one_of(&offered)?;

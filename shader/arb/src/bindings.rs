@@ -1,9 +1,9 @@
 //! What `vertex.`, `fragment.`, `program.` and `state.` bind to.
 
+use tepui_features::limits;
 use tepui_ir::{Builder, Input, Interpolation, LightColor, MatrixKind, Op, Side, Slot, StateUniform as S, attribute};
 
 use super::{ENVIRONMENT_PARAMETERS, Kind, LIMITS, LOCAL_PARAMETERS, Result, Symbol, Translator, Vector};
-use crate::limits;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Parameter {
@@ -35,11 +35,11 @@ impl Translator<'_> {
             },
             ("fogcoord", _) => (5, attribute::FOG_COORD, Slot::FOG_COORD, 1),
             ("texcoord", _) => {
-                let set = self.scanner.optional_index("a coordinate set", limits::TEXTURE_COORDINATES)?;
+                let set = self.scanner.optional_index("a coordinate set", limits::MAX_TEXTURE_COORDS as u32)?;
                 (8 + set, attribute::TEX_COORD + set as u8, Slot::TEX_COORD.plus(4 * set as usize), 4)
             }
             ("attrib", Kind::Vertex) => {
-                let index = self.scanner.index("an attribute", limits::VERTEX_ATTRIBUTES)?;
+                let index = self.scanner.index("an attribute", limits::MAX_VERTEX_ATTRIBS as u32)?;
                 (index, index as u8, Slot::POSITION, 4)
             }
             _ => return self.scanner.fail(format_args!("`{}.{word}` is not an attribute", self.input_word())),
@@ -135,7 +135,7 @@ impl Translator<'_> {
             "projection" => MatrixKind::Projection,
             "mvp" => MatrixKind::ModelViewProjection,
             "texture" => {
-                MatrixKind::Texture(scanner.optional_index("a coordinate set", limits::TEXTURE_COORDINATES)? as u8)
+                MatrixKind::Texture(scanner.optional_index("a coordinate set", limits::MAX_TEXTURE_COORDS as u32)? as u8)
             }
             "program" => MatrixKind::Program(scanner.index("a program matrix", PROGRAM_MATRICES)? as u8),
             word => return scanner.fail(format_args!("`state.matrix.{word}` is not supported")),
@@ -167,7 +167,7 @@ impl Translator<'_> {
                 }
             }
             ("light", _) => {
-                let light = scanner.index("a light", limits::LIGHTS)? as u8;
+                let light = scanner.index("a light", limits::MAX_LIGHTS as u32)? as u8;
                 if let Some(color) = scanner.optional_member(COLORS) {
                     S::Light(light, color)
                 } else if scanner.optional_member(&[("spot", ())]).is_some() {
@@ -188,21 +188,21 @@ impl Translator<'_> {
                 }
             },
             ("lightprod", _) => {
-                let light = scanner.index("a light", limits::LIGHTS)? as u8;
+                let light = scanner.index("a light", limits::MAX_LIGHTS as u32)? as u8;
                 S::LightProduct(light, scanner.optional_member(SIDES).unwrap_or(Side::Front), scanner.member(COLORS)?)
             }
             ("texgen", Kind::Vertex) => {
-                let set = scanner.optional_index("a coordinate set", limits::TEXTURE_COORDINATES)? as u8;
+                let set = scanner.optional_index("a coordinate set", limits::MAX_TEXTURE_COORDS as u32)? as u8;
                 let plane = scanner
                     .member::<fn(u8, u8) -> S>(&[("eye", S::TexGenEyePlane), ("object", S::TexGenObjectPlane)])?;
                 plane(set, scanner.member(&[("s", 0), ("t", 1), ("r", 2), ("q", 3)])?)
             }
             ("texenv", Kind::Fragment) => {
-                let unit = scanner.optional_index("a texture unit", limits::FIXED_TEXTURE_UNITS)? as u8;
+                let unit = scanner.optional_index("a texture unit", limits::MAX_TEXTURE_UNITS as u32)? as u8;
                 scanner.member(&[("color", S::TexEnvColor(unit))])?
             }
             ("clip", Kind::Vertex) => {
-                let plane = scanner.index("a clip plane", limits::CLIP_DISTANCES)? as u8;
+                let plane = scanner.index("a clip plane", limits::MAX_CLIP_DISTANCES as u32)? as u8;
                 scanner.member(&[("plane", S::ClipPlane(plane))])?
             }
             ("point", Kind::Vertex) => {
