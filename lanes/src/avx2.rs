@@ -64,6 +64,7 @@ impl Simd for Avx2 {
         fn to_float(a: Raw) -> Raw = ints(_mm256_cvtepi32_ps(a));
         fn from_half(a: Raw) -> Raw = ints(_mm256_cvtph_ps(low_halves(a)));
         fn to_half(a: Raw) -> Raw = _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<0>(floats(a)));
+        fn truncate_to_half(a: Raw) -> Raw = _mm256_cvtepu16_epi32(_mm256_cvtps_ph::<3>(floats(a)));
         fn high_bytes(a: Raw) -> Raw = _mm256_srli_epi16::<8>(a);
         fn less_f32(a: Raw, b: Raw) -> Flags = ints(_mm256_cmp_ps::<_CMP_LT_OQ>(floats(a), floats(b)));
         fn less_equal_f32(a: Raw, b: Raw) -> Flags = ints(_mm256_cmp_ps::<_CMP_LE_OQ>(floats(a), floats(b)));

@@ -65,6 +65,7 @@ impl Simd for Avx512 {
         fn to_float(a: Raw) -> Raw = ints(_mm512_cvtepi32_ps(a));
         fn from_half(a: Raw) -> Raw = ints(_mm512_cvtph_ps(_mm512_cvtepi32_epi16(a)));
         fn to_half(a: Raw) -> Raw = _mm512_cvtepu16_epi32(_mm512_cvtps_ph::<0>(floats(a)));
+        fn truncate_to_half(a: Raw) -> Raw = _mm512_cvtepu16_epi32(_mm512_cvtps_ph::<3>(floats(a)));
         fn high_bytes(a: Raw) -> Raw = _mm512_srli_epi16::<8>(a);
         fn less_f32(a: Raw, b: Raw) -> Flags = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(floats(a), floats(b));
         fn less_equal_f32(a: Raw, b: Raw) -> Flags = _mm512_cmp_ps_mask::<_CMP_LE_OQ>(floats(a), floats(b));

@@ -49,6 +49,7 @@ pub trait Simd: Copy + 'static {
     fn to_float(a: Self::Raw) -> Self::Raw;
     fn from_half(a: Self::Raw) -> Self::Raw;
     fn to_half(a: Self::Raw) -> Self::Raw;
+    fn truncate_to_half(a: Self::Raw) -> Self::Raw;
     fn high_bytes(a: Self::Raw) -> Self::Raw;
     fn less_f32(a: Self::Raw, b: Self::Raw) -> Self::Flags;
     fn less_equal_f32(a: Self::Raw, b: Self::Raw) -> Self::Flags;

@@ -65,6 +65,7 @@ impl Simd for Portable {
         fn to_float(a) = (a as i32 as f32).to_bits();
         fn from_half(a) = scalar::from_half(a).to_bits();
         fn to_half(a) = scalar::to_half(float(a));
+        fn truncate_to_half(a) = scalar::truncate_to_half(float(a));
         fn high_bytes(a) = a >> 8 & 0x00ff_00ff;
         fn less_f32(a, b) = flag(float(a) < float(b));
         fn less_equal_f32(a, b) = flag(float(a) <= float(b));

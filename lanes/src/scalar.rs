@@ -57,3 +57,9 @@ pub fn from_half(bits: u32) -> f32 {
 pub fn to_half(a: f32) -> u32 {
     half::f16::from_f32_const(a).to_bits().into()
 }
+
+#[inline(always)]
+pub fn truncate_to_half(a: f32) -> u32 {
+    let nearest = to_half(a);
+    nearest - u32::from(from_half(nearest).abs() > a.abs())
+}

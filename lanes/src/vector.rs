@@ -65,6 +65,8 @@ impl<S: Simd> F32<S> {
         /// NaN and values out of range give `i32::MIN`.
         round_to_int() -> I32 = round_to_int;
         to_half() -> I32 = to_half;
+        /// Towards zero, so that a finite value stays finite.
+        truncate_to_half() -> I32 = truncate_to_half;
         less(other) -> Mask = less_f32;
         less_equal(other) -> Mask = less_equal_f32;
         equal(other) -> Mask = equal_f32;

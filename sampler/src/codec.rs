@@ -123,11 +123,23 @@ impl Codec {
         field << self.channel.shift()
     }
 
+    /// As [`Codec::encode`], for a colour that is drawn: small floats round towards zero and stay finite. GL leaves the
+    /// rounding open, but programs that were tuned on llvmpipe, such as VTK's ambient occlusion, rely on this one.
+    #[inline(always)]
+    pub fn encode_drawn<S: Simd>(self, value: F32<S>) -> I32<S> {
+        let field = match (self.encoding, self.channel.bits) {
+            (Encoding::Float, 16) => with_one_nan(value).truncate_to_half(),
+            (Encoding::Float, bits @ ..16) => {
+                (F32::splat(0.0).max(with_one_nan(value)).truncate_to_half() & 0x7fff) >> (15 - i32::from(bits))
+            }
+            _ => return self.encode(value),
+        };
+        field << self.channel.shift()
+    }
+
     #[inline(always)]
     fn encode_float<S: Simd>(self, value: F32<S>) -> I32<S> {
-        // Which NaN an operation gives depends on the processor, so all are stored as one.
-        let is_number = value.equal(value);
-        let value = is_number.select_floats(value, F32::splat(f32::NAN));
+        let value = with_one_nan(value);
         match self.channel.bits {
             32 => value.bits(),
             16 => value.to_half(),
@@ -139,6 +151,12 @@ impl Codec {
             }
         }
     }
+}
+
+/// Which NaN an operation gives depends on the processor, so all are stored as one.
+#[inline(always)]
+fn with_one_nan<S: Simd>(value: F32<S>) -> F32<S> {
+    value.equal(value).select_floats(value, F32::splat(f32::NAN))
 }
 
 #[inline(always)]

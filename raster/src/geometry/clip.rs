@@ -17,6 +17,8 @@ pub(super) struct Origin {
     pub is_back: bool,
     /// For the lines and points of a polygon.
     pub depth_offset: f32,
+    /// A bit for each vertex of a filled polygon that starts an edge of the primitive's outline.
+    pub outer_edges: u64,
 }
 
 /// Takes what is left after clipping.
@@ -54,7 +56,7 @@ pub(super) fn primitive(pipeline: &Pipeline, batch: &Batch, index: usize, shapes
     let provoking = batch.vertices[index * batch.corners + flags.provoking()];
     let (provoking, records) = (batch.first_record + provoking as usize * record.words, shapes.records());
     let id = record.primitive_id.map_or(batch.ids[index], |word| records[provoking + word]);
-    let origin = Origin { provoking: provoking as u32, id, is_back: false, depth_offset: 0.0 };
+    let origin = Origin { provoking: provoking as u32, id, is_back: false, depth_offset: 0.0, outer_edges: 0 };
     match places.len() {
         1 => return shapes.point(corners[0] as u32, origin),
         2 if any == 0 => return shapes.line([corners[0] as u32, corners[1] as u32], flags.resets_stipple(), origin),
@@ -182,6 +184,7 @@ fn apply_mode(
         return;
     }
     if face.mode == PolygonMode::Fill {
+        origin.outer_edges = (0..vertices.len()).map(|index| u64::from(clipped[index].starts_edge) << index).sum();
         return shapes.polygon(vertices, origin);
     }
     let largest = fan(vertices).max_by_key(|&triangle| signed_area(records, triangle).abs());

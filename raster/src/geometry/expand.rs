@@ -35,12 +35,12 @@ impl Setup<'_> {
         f32::from_bits(self.chunk.records[word]).into()
     }
 
-    fn position(&self, vertex: usize) -> [f64; 2] {
+    pub(super) fn position(&self, vertex: usize) -> [f64; 2] {
         [0, 1].map(|axis| f64::from(self.chunk.records[vertex + axis] as i32) / f64::from(SUBPIXELS))
     }
 
     /// A copy of a vertex at another place.
-    fn corner(
+    pub(super) fn corner(
         &mut self,
         vertex: usize,
         [x, y]: [f64; 2],

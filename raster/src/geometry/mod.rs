@@ -12,6 +12,7 @@ mod fetch;
 mod geometry_shader;
 mod setup;
 mod shade;
+mod smooth;
 mod trace;
 mod view;
 

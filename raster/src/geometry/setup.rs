@@ -49,6 +49,7 @@ impl<'a> Setup<'a> {
         let (programs, words) = (&self.pipeline.programs, self.pipeline.programs.record.words);
         if batch.corners != 3
             || programs.shapes.outlines
+            || programs.shapes.smooth_polygons
             || programs.record.layer.or(programs.record.primitive_id).is_some()
         {
             return (0..batch.len()).for_each(|index| self.run_one(batch, index));
@@ -180,9 +181,17 @@ impl clip::Shapes for Setup<'_> {
 
     fn polygon(&mut self, vertices: &[u32], origin: Origin) {
         let is_counter_clockwise = origin.is_back != self.pipeline.view.counter_clockwise_is_front;
-        for triangle in clip::fan(vertices) {
+        for (triangle, second) in clip::fan(vertices).zip(1..) {
             // Snapping can fold a sliver over its neighbour.
-            if (clip::signed_area(&self.chunk.records, triangle) > 0) == is_counter_clockwise {
+            if (clip::signed_area(&self.chunk.records, triangle) > 0) != is_counter_clockwise {
+                continue;
+            }
+            if self.pipeline.programs.shapes.smooth_polygons {
+                let is_outer = |vertex: usize| origin.outer_edges >> vertex & 1 != 0;
+                let is_last = second + 2 == vertices.len();
+                let edges = [second == 1 && is_outer(0), is_outer(second), is_last && is_outer(second + 1)];
+                self.expand_smooth_triangle(triangle, edges, origin);
+            } else {
                 self.add(triangle, origin, true);
             }
         }

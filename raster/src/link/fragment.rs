@@ -5,6 +5,7 @@ use std::ops::Range;
 use tepui_backend::{Backend, PlaneIndex, Program};
 use tepui_ir::{Block, Builder, Input, Interpolation, Linkage, Op, Output, Shader, Slot, Stage, Value};
 
+use super::covered_area::covered_area;
 use super::key::Key;
 use super::record::{Group, generated, unwritten};
 use super::word;
@@ -206,7 +207,7 @@ impl FixedSteps<'_> {
         builder.input(Input::Varying { slot, interpolation, centroid: centroid && key.shapes.multisampled })
     }
 
-    /// The share of the pixel that a smooth point or line covers, and whether stipples and shapes leave it at all.
+    /// The share of the pixel that a smooth point, line or polygon covers, and whether stipples and shapes leave it at all.
     fn shape_coverage(&self, builder: &mut Builder) -> (Value, Value) {
         let (shapes, mut share, mut is_kept) = (self.key.shapes, Builder::ONE, Builder::TRUE);
         if shapes.round_points && !shapes.multisampled {
@@ -224,6 +225,12 @@ impl FixedSteps<'_> {
             let both = builder.add(a, b);
             let between = builder.sub(both, Builder::ONE);
             share = builder.mul(share, between);
+        }
+        if shapes.smooth_polygons {
+            let corners =
+                [0, 2, 4].map(|x| [x, x + 1].map(|offset| generated_input(builder, generated::CORNERS.plus(offset))));
+            let area = covered_area(builder, corners);
+            share = builder.mul(share, area);
         }
         if share != Builder::ONE {
             is_kept = builder.less(Builder::ZERO, share);

@@ -4,7 +4,7 @@ use tepui_ir::{Primitive, Slot, Stage};
 use tepui_sampler::Comparison;
 
 use crate::tile::{self, TargetKind};
-use crate::{Conversion, DrawState, MAX_DRAW_BUFFERS, PolygonMode, VertexArray};
+use crate::{ColorTarget, Conversion, DrawState, MAX_DRAW_BUFFERS, PolygonMode, VertexArray};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Purpose {
@@ -47,6 +47,7 @@ pub(crate) struct Shapes {
     pub fading_points: bool,
     pub replaced_coordinates: u8,
     pub smooth_lines: bool,
+    pub smooth_polygons: bool,
     pub line_stipple: bool,
     pub polygon_stipple: bool,
     /// Some face is drawn as lines or points.
@@ -62,6 +63,9 @@ impl Shapes {
         let points = primitive == Primitive::Point || has_mode(PolygonMode::Point);
         let lines = primitive == Primitive::Line || has_mode(PolygonMode::Line);
         let (point, multisampled) = (&state.point, state.framebuffer.samples > 1 && state.multisample.enabled);
+        // Programs turn smoothing on idly. Without blending it could only fatten polygons and leave seams in alpha.
+        let is_blended = |target: &ColorTarget| tile::blend_of(target, &state.color).is_some();
+        let smooths = state.polygon.smooth && !multisampled && state.framebuffer.colors.iter().any(is_blended);
         Self {
             points,
             sized_points: points && point.size_from_shader,
@@ -69,6 +73,7 @@ impl Shapes {
             fading_points: points && multisampled && (point.size_from_shader || point.size < point.fade_threshold),
             replaced_coordinates: if points && point.sprite { point.replace_coordinates } else { 0 },
             smooth_lines: lines && state.line.smooth && !multisampled,
+            smooth_polygons: smooths && has_mode(PolygonMode::Fill),
             line_stipple: lines && state.line.stipple.is_some(),
             polygon_stipple: has_mode(PolygonMode::Fill) && state.polygon.stipple.is_some(),
             outlines: has_mode(PolygonMode::Point) || has_mode(PolygonMode::Line),

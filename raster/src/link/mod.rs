@@ -1,5 +1,6 @@
 //! Joins a draw's shaders and state into what the geometry stage and the tiles run.
 
+mod covered_area;
 mod fragment;
 mod key;
 mod record;

@@ -23,7 +23,10 @@ pub(crate) mod generated {
     /// The place in the pattern; negative for no stipple.
     pub const LINE_STIPPLE: Slot = FIRST.plus(10);
     pub const IS_FILLED: Slot = FIRST.plus(11);
-    pub const NEUTRAL: [f32; 12] = [0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, -1.0, 1.0];
+    /// The x and y, in pixels, of the three corners of a smooth triangle, counter-clockwise.
+    pub const CORNERS: Slot = FIRST.plus(12);
+    pub const NEUTRAL: [f32; 18] =
+        [0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, -1.0, 1.0, -1.0, -1.0, 65536.0, -1.0, -1.0, 65536.0];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -36,17 +36,14 @@ impl<'a> Painter<'a> {
 impl Coverage<'_> {
     /// `x` and `y` are from the triangle's origin.
     #[inline(always)]
-    pub fn depths<S: Simd, const SAMPLES: usize>(&self, plane: [f32; 3], x: F32<S>, y: F32<S>) -> [I32<S>; SAMPLES] {
-        let [at_origin, along_x, along_y] = plane;
+    pub fn depths<S: Simd, const SAMPLES: usize>(&self, plane: [f32; 4], x: F32<S>, y: F32<S>) -> [I32<S>; SAMPLES] {
+        let [at_origin, along_x, along_y, offset] = plane;
         let centre = evaluate([F32::splat(at_origin), F32::splat(along_x), F32::splat(along_y)], x, y);
         let mut depths = [I32::splat(0); SAMPLES];
         for (sample, depth) in depths.iter_mut().enumerate() {
             let [dx, dy] = if self.has_offsets { sample_offset(sample) } else { [0.0; 2] };
-            *depth = self.tests.depth_format.encode(if SAMPLES > 1 {
-                centre + (dx * along_x + dy * along_y)
-            } else {
-                centre
-            });
+            let at_sample = if SAMPLES > 1 { centre + (dx * along_x + dy * along_y) } else { centre };
+            *depth = self.tests.depth_format.encode(at_sample + offset);
         }
         depths
     }

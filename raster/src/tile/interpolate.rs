@@ -298,6 +298,7 @@ impl Painter<'_> {
                         lanes.pick(lanes.hold(&group.origin[1]), pixels),
                     ];
                     evaluate(lanes.pick_three(lanes.hold_three(&group.depth), pixels), x - origin[0], y - origin[1])
+                        + lanes.pick(lanes.hold(&group.depth_offset), pixels)
                 }
                 _ => {
                     let ([a, b, c], [second, third]) =

@@ -25,7 +25,7 @@ use std::sync::atomic::Ordering;
 use attachment::Attachments;
 use layer::Layer;
 pub(crate) use layer::TILE;
-pub(crate) use operations::{Operations, TargetKind, target_kind};
+pub(crate) use operations::{Operations, TargetKind, blend_of, target_kind};
 use quads::Quads;
 use tepui_backend::Workspace;
 use tepui_lanes::{Simd, dispatch, kernel};

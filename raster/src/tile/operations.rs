@@ -52,7 +52,7 @@ impl Storage {
         for (codec, source) in self.codecs.iter().zip(self.sources) {
             if let Some(component) = source {
                 let word = &mut words[codec.channel.word() % 4];
-                *word = *word | codec.encode(color[component % 4]);
+                *word = *word | codec.encode_drawn(color[component % 4]);
             }
         }
         words
@@ -71,7 +71,7 @@ impl Storage {
     }
 }
 
-fn blend_of(target: &ColorTarget, color: &ColorState) -> Option<Blend> {
+pub(crate) fn blend_of(target: &ColorTarget, color: &ColorState) -> Option<Blend> {
     let is_blended = color.logic_op.is_none() && !target.image.format().layout().is_integer();
     color.targets.get(usize::from(target.buffer))?.blend.filter(|_| is_blended)
 }
@@ -123,6 +123,10 @@ impl DepthFormat {
     pub fn new(image: Option<&Image>, range: [f32; 2]) -> Self {
         let layout = image.map(|image| image.format().layout()).filter(|layout| layout.encoding == Encoding::Unorm);
         Self { range: range.map(|end| end.clamp(0.0, 1.0)), unit: layout.map(|layout| layout.channels[0].max() as f32) }
+    }
+
+    pub fn is_float(self) -> bool {
+        self.unit.is_none()
     }
 
     /// As [`DepthFormat::encode`], for a format that is known not to be floats.

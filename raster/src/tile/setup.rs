@@ -92,6 +92,8 @@ pub(super) struct Group {
     pub weights: [Gradient; 3],
     pub inverse_w: [Column; 3],
     pub depth: Gradient,
+    /// Added last on a float buffer, where the gradient's own rounding would swallow an offset of one unit.
+    pub depth_offset: Column,
     pub ids: Column,
     /// A bit for each triangle that faces back, and for each whose rows are mostly whole patches.
     pub back: u32,
@@ -142,8 +144,9 @@ impl Group {
     }
 
     #[inline(always)]
-    pub fn depth_of(&self, triangle: usize) -> [f32; 3] {
-        [self.depth[0].float(triangle), self.depth[1].float(triangle), self.depth[2].float(triangle)]
+    pub fn depth_of(&self, triangle: usize) -> [f32; 4] {
+        let [at_origin, along_x, along_y] = &self.depth;
+        [at_origin.float(triangle), along_x.float(triangle), along_y.float(triangle), self.depth_offset.float(triangle)]
     }
 
     #[inline(always)]
@@ -206,12 +209,16 @@ impl Group {
             *depth = weights[1][term].fma(depths[1] - depths[0], weights[2][term] * (depths[2] - depths[0]));
         }
         depth[0] = depth[0] + depths[0];
+        self.depth_offset = Column::default();
         if pipeline.operations.has_offset {
             let is_polygon = I32::splat(0).less(flags & i32::from(Triangle::IS_POLYGON));
-            depth[0] = is_polygon.select_floats(
-                depth[0] + pipeline.operations.depth_offset(is_back, [depth[1], depth[2]], depths),
-                depth[0],
-            );
+            let offset = pipeline.operations.depth_offset(is_back, [depth[1], depth[2]], depths);
+            let offset = is_polygon.select_floats(offset, F32::splat(0.0));
+            if pipeline.operations.depth_format.is_float() {
+                self.depth_offset = Column::of_floats(offset);
+            } else {
+                depth[0] = depth[0] + offset;
+            }
         }
         self.depth = [Column::of_floats(depth[0]), Column::of_floats(depth[1]), Column::of_floats(depth[2])];
     }
