@@ -13,6 +13,7 @@ NAMES = $(shell cat packaging/library-names.txt)
 # Every conformance/c/NAME.c but the harness is a test program. `make test-c TESTS=NAME` runs one.
 TESTS ?= $(filter-out harness,$(basename $(notdir $(wildcard conformance/c/*.c))))
 TEST_PROGRAMS = $(TESTS:%=target/c/%)
+LIBS_door_configs = -lX11 -lOSMesa
 LIBS_door_glx = -lX11
 LIBS_door_osmesa = -lOSMesa
 RUN = LD_LIBRARY_PATH="$(abspath $(LIB))"
@@ -60,7 +61,7 @@ test-c: lib $(TEST_PROGRAMS)
 		else echo "FAIL $$program"; grep -v '"pass"' $$program.log; failed=1; fi; \
 	done; exit $$failed
 
-target/c/door_glx: | x11-headers
+target/c/door_configs target/c/door_glx: | x11-headers
 x11-headers:
 	@echo '#include <X11/Xlib.h>' | $(CC) -E - > /dev/null || { echo "install Xlib's headers (Debian: libx11-dev)"; exit 1; }
 

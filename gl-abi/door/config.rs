@@ -3,6 +3,7 @@
 use once_cell::sync::Lazy;
 use std::ffi::c_void;
 use tepui_core::framebuffer::{ColorBits, DrawableConfig};
+use tepui_core::texture::Component;
 
 /// GLX_DONT_CARE and EGL_DONT_CARE.
 pub const DONT_CARE: i32 = -1;
@@ -18,7 +19,7 @@ pub struct Config {
     pub translucent: bool,
 }
 
-/// The first is the richest common one, as it describes the screen's default visual.
+/// The first is the richest common one, as it describes the screen's default visual. New ones go last, so that IDs stay.
 pub static CONFIGS: Lazy<Vec<Config>> = Lazy::new(|| {
     let mut rows = Vec::new();
     for (samples, srgb, accumulation) in
@@ -47,10 +48,35 @@ pub static CONFIGS: Lazy<Vec<Config>> = Lazy::new(|| {
     let extra: Vec<_> = rows.iter().filter(|row| translucent(&row.0)).map(|row| (row.0, true)).collect();
     rows.into_iter()
         .chain(extra)
+        .chain(deep_buffers().into_iter().map(|buffers| (buffers, false)))
         .zip(1..)
         .map(|((buffers, translucent), id)| Config { id, buffers, translucent })
         .collect()
 });
+
+/// With more than 8 bits a channel, or 32 of depth.
+fn deep_buffers() -> Vec<DrawableConfig> {
+    use ColorBits::{Rgb8, Rgb10, Rgb10A2, Rgb16Float, Rgba8, Rgba16Float};
+    let mut rows = Vec::new();
+    for color in [Rgba8, Rgb8, Rgb10A2, Rgb10, Rgba16Float, Rgb16Float] {
+        let depths = [(32, 8), (32, 0), (24, 8), (0, 0)];
+        for &(depth_bits, stencil_bits) in &depths[..if matches!(color, Rgba8 | Rgb8) { 2 } else { 4 }] {
+            for (samples, double_buffered) in [(0, true), (0, false), (4, true), (4, false)] {
+                let (srgb, accumulation) = (false, false);
+                rows.push(DrawableConfig {
+                    color,
+                    depth_bits,
+                    stencil_bits,
+                    samples,
+                    double_buffered,
+                    srgb,
+                    accumulation,
+                });
+            }
+        }
+    }
+    rows
+}
 
 impl Config {
     pub fn handle(&self) -> *mut c_void {
@@ -62,8 +88,32 @@ impl Config {
         CONFIGS.get(index).filter(|config| config.handle() == handle)
     }
 
+    /// Of red, green and blue each.
+    pub fn channel_bits(&self) -> i32 {
+        self.buffers.color_format().bits(Component::Red) as i32
+    }
+
     pub fn alpha_bits(&self) -> i32 {
-        if self.buffers.color == ColorBits::Rgb8 { 0 } else { 8 }
+        self.buffers.color_format().bits(Component::Alpha) as i32
+    }
+
+    pub fn buffer_bits(&self) -> i32 {
+        3 * self.channel_bits() + self.alpha_bits()
+    }
+
+    pub fn is_float(&self) -> bool {
+        self.buffers.color_format().component_type() == tepui_core::gl::FLOAT
+    }
+
+    /// No window could show more than 8 bits a channel, so such configs have pbuffers only.
+    pub fn has_deep_color(&self) -> bool {
+        self.channel_bits() > 8
+    }
+
+    /// Both doors sort more bits first, unless a config is rated slow. A program that takes the first match then gets
+    /// one of these only if nothing else will do.
+    pub fn is_slow(&self) -> bool {
+        self.has_deep_color() || self.buffers.depth_bits > 24
     }
 
     pub fn accumulation_bits(&self) -> i32 {
@@ -113,6 +163,12 @@ impl<D> Wishes<'_, D> {
             Some(pair) => pair.1,
             None => self.table.iter().find(|row| row.name == name).map_or(DONT_CARE, |row| row.default),
         }
+    }
+
+    /// The bits that a config has in the channels that are wished for, given the names of red, green, blue and alpha.
+    pub fn wanted_color_bits(&self, config: &Config, names: [i32; 4]) -> i32 {
+        let bits = [config.channel_bits(), config.channel_bits(), config.channel_bits(), config.alpha_bits()];
+        names.into_iter().zip(bits).filter(|&(name, _)| self.value(name) > 0).map(|(_, bits)| bits).sum()
     }
 
     /// A wish for the attribute `id_name` overrides all others.

@@ -17,17 +17,26 @@ const fn row(name: i32, rule: Rule, default: i32, read: fn(&Config, &Windowing) 
 /// Table 3.4 of the EGL 1.5 specification.
 const ATTRIBUTES: &[Attribute<Windowing>] = &[
     row(token::CONFIG_ID, Rule::Exact, DONT_CARE, |c, _| c.id),
-    row(token::BUFFER_SIZE, Rule::AtLeast, 0, |c, _| 24 + c.alpha_bits()),
-    row(token::RED_SIZE, Rule::AtLeast, 0, |_, _| 8),
-    row(token::GREEN_SIZE, Rule::AtLeast, 0, |_, _| 8),
-    row(token::BLUE_SIZE, Rule::AtLeast, 0, |_, _| 8),
+    row(token::BUFFER_SIZE, Rule::AtLeast, 0, |c, _| c.buffer_bits()),
+    row(token::RED_SIZE, Rule::AtLeast, 0, |c, _| c.channel_bits()),
+    row(token::GREEN_SIZE, Rule::AtLeast, 0, |c, _| c.channel_bits()),
+    row(token::BLUE_SIZE, Rule::AtLeast, 0, |c, _| c.channel_bits()),
     row(token::LUMINANCE_SIZE, Rule::AtLeast, 0, |_, _| 0),
     row(token::ALPHA_SIZE, Rule::AtLeast, 0, |c, _| c.alpha_bits()),
     row(token::ALPHA_MASK_SIZE, Rule::AtLeast, 0, |_, _| 0),
-    row(token::BIND_TO_TEXTURE_RGB, Rule::Exact, DONT_CARE, |_, _| 0),
-    row(token::BIND_TO_TEXTURE_RGBA, Rule::Exact, DONT_CARE, |_, _| 0),
+    // Every config can be bound, so an exact match would leave nothing for a program that spells out "false".
+    row(token::BIND_TO_TEXTURE_RGB, Rule::AtLeast, DONT_CARE, |_, _| 1),
+    row(token::BIND_TO_TEXTURE_RGBA, Rule::AtLeast, DONT_CARE, |c, _| (c.alpha_bits() > 0).into()),
+    row(token::COLOR_COMPONENT_TYPE_EXT, Rule::Exact, token::COLOR_COMPONENT_TYPE_FIXED_EXT, |c, _| {
+        if c.is_float() { token::COLOR_COMPONENT_TYPE_FLOAT_EXT } else { token::COLOR_COMPONENT_TYPE_FIXED_EXT }
+    }),
     row(token::COLOR_BUFFER_TYPE, Rule::Exact, token::RGB_BUFFER, |_, _| token::RGB_BUFFER),
-    row(token::CONFIG_CAVEAT, Rule::Exact, DONT_CARE, |_, _| token::NONE),
+    row(
+        token::CONFIG_CAVEAT,
+        Rule::Exact,
+        DONT_CARE,
+        |c, _| if c.is_slow() { token::SLOW_CONFIG } else { token::NONE },
+    ),
     row(token::CONFORMANT, Rule::Mask, 0, |_, _| APIS),
     row(token::DEPTH_SIZE, Rule::AtLeast, 0, |c, _| c.buffers.depth_bits.into()),
     row(token::LEVEL, Rule::Exact, 0, |_, _| 0),
@@ -79,6 +88,9 @@ fn is_valid_wish(&(name, value): &(i32, i32)) -> bool {
         _ if value == DONT_CARE => true,
         token::BIND_TO_TEXTURE_RGB | token::BIND_TO_TEXTURE_RGBA | token::NATIVE_RENDERABLE => matches!(value, 0 | 1),
         token::COLOR_BUFFER_TYPE => matches!(value, token::RGB_BUFFER | token::LUMINANCE_BUFFER),
+        token::COLOR_COMPONENT_TYPE_EXT => {
+            matches!(value, token::COLOR_COMPONENT_TYPE_FIXED_EXT | token::COLOR_COMPONENT_TYPE_FLOAT_EXT)
+        }
         token::CONFIG_CAVEAT => matches!(value, token::NONE | token::SLOW_CONFIG | token::NON_CONFORMANT_CONFIG),
         token::TRANSPARENT_TYPE => matches!(value, token::NONE | token::TRANSPARENT_RGB),
         _ => row.rule != Rule::AtLeast || value >= 0,
@@ -122,7 +134,11 @@ exports! {
             let wishes = Wishes { table: ATTRIBUTES, pairs: &pairs };
             let accept = |config: &&Config| is_offered(config, &windowing) && wishes.accept(config, &windowing, token::CONFIG_ID);
             let mut chosen: Vec<_> = CONFIGS.iter().filter(accept).collect();
-            chosen.sort_by_key(|c| (c.alpha_bits(), c.buffers.samples, c.buffers.depth_bits, c.buffers.stencil_bits, c.id));
+            chosen.sort_by_key(|c| {
+                let wanted_bits = wishes.wanted_color_bits(c, [token::RED_SIZE, token::GREEN_SIZE, token::BLUE_SIZE, token::ALPHA_SIZE]);
+                let others = (c.buffers.samples, c.buffers.depth_bits, c.buffers.stencil_bits);
+                (c.is_slow(), c.is_float(), -wanted_bits, c.buffer_bits(), others, c.id)
+            });
             list(&chosen, configs, config_size, num_config)
         })
     }

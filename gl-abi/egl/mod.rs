@@ -9,6 +9,7 @@ mod display;
 mod image;
 mod surface;
 mod sync;
+mod texture;
 
 #[allow(dead_code, non_upper_case_globals)]
 mod token {

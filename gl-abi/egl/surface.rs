@@ -12,9 +12,10 @@ use std::ffi::{c_ulong, c_void};
 use std::ptr::null_mut;
 use std::sync::Arc;
 use tepui_core::framebuffer::{Drawable, DrawableConfig};
+use tepui_core::texture::TextureLoan;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub enum Kind {
     Window,
     Pixmap,
     Pbuffer,
@@ -28,43 +29,54 @@ impl Kind {
 
 /// The attributes that are only stored.
 #[derive(Clone, Copy)]
-struct Settings {
+pub struct Settings {
     size: [i32; 2],
     largest: i32,
     colorspace: i32,
     render_buffer: i32,
     swap_behavior: i32,
-    mipmap_texture: i32,
+    pub texture_format: i32,
+    texture_target: i32,
+    pub mipmap_texture: i32,
     mipmap_level: i32,
 }
 
 pub struct Surface {
-    kind: Kind,
+    pub kind: Kind,
     native: u32,
     pub config: &'static Config,
     pub drawable: Arc<Drawable>,
-    settings: Mutex<Settings>,
+    pub settings: Mutex<Settings>,
+    /// From `eglBindTexImage`.
+    pub loan: Mutex<Option<TextureLoan>>,
 }
 
 impl Surface {
+    fn new(kind: Kind, native: u32, config: &'static Config, drawable: Arc<Drawable>, settings: Settings) -> Self {
+        Self { kind, native, config, drawable, settings: Mutex::new(settings), loan: Mutex::default() }
+    }
+
     /// The buffer that is really drawn to.
     pub fn render_buffer(&self) -> i32 {
         if self.kind == Kind::Pixmap { token::SINGLE_BUFFER } else { token::BACK_BUFFER }
     }
 }
 
-fn parse_settings(kind: Kind, pairs: &[(i32, i32)]) -> Result<Settings> {
+fn parse_settings(kind: Kind, config: &Config, pairs: &[(i32, i32)]) -> Result<Settings> {
     let mut settings = Settings {
         size: [0, 0],
         largest: 0,
         colorspace: token::GL_COLORSPACE_LINEAR,
         render_buffer: if kind == Kind::Pixmap { token::SINGLE_BUFFER } else { token::BACK_BUFFER },
         swap_behavior: token::BUFFER_DESTROYED,
+        texture_format: token::NO_TEXTURE,
+        texture_target: token::NO_TEXTURE,
         mipmap_texture: 0,
         mipmap_level: 0,
     };
     for &(name, value) in pairs {
         match (kind, name, value) {
+            (_, token::GL_COLORSPACE, token::GL_COLORSPACE_SRGB) if config.has_deep_color() => return Err(BAD_MATCH),
             (_, token::GL_COLORSPACE, token::GL_COLORSPACE_LINEAR | token::GL_COLORSPACE_SRGB) => {
                 settings.colorspace = value
             }
@@ -80,11 +92,21 @@ fn parse_settings(kind: Kind, pairs: &[(i32, i32)]) -> Result<Settings> {
             (Kind::Pbuffer, token::HEIGHT, _) => settings.size[1] = value,
             (Kind::Pbuffer, token::LARGEST_PBUFFER, _) => settings.largest = (value != 0).into(),
             (Kind::Pbuffer, token::MIPMAP_TEXTURE, _) => settings.mipmap_texture = (value != 0).into(),
-            (Kind::Pbuffer, token::TEXTURE_FORMAT | token::TEXTURE_TARGET, token::NO_TEXTURE) => {}
+            (Kind::Pbuffer, token::TEXTURE_FORMAT, token::TEXTURE_RGBA) if config.alpha_bits() == 0 => {
+                return Err(BAD_ATTRIBUTE);
+            }
+            (Kind::Pbuffer, token::TEXTURE_FORMAT, token::NO_TEXTURE | token::TEXTURE_RGB | token::TEXTURE_RGBA) => {
+                settings.texture_format = value
+            }
+            (Kind::Pbuffer, token::TEXTURE_TARGET, token::NO_TEXTURE | token::TEXTURE_2D) => {
+                settings.texture_target = value
+            }
             _ => return Err(BAD_ATTRIBUTE),
         }
     }
-    Ok(settings)
+    let is_consistent =
+        (settings.texture_format == token::NO_TEXTURE) == (settings.texture_target == token::NO_TEXTURE);
+    is_consistent.then_some(settings).ok_or(BAD_MATCH)
 }
 
 fn buffers(config: &Config, settings: &Settings) -> DrawableConfig {
@@ -101,7 +123,10 @@ fn create_native(dpy: Handle, config: Handle, kind: Kind, native: c_ulong, pairs
     let (display, native) = (Display::get(dpy)?, native as u32);
     display.windowing().0.ok_or(kind.bad_native())?;
     let config = config::find(display, config)?;
-    let settings = parse_settings(kind, pairs)?;
+    let settings = parse_settings(kind, config, pairs)?;
+    if config.has_deep_color() {
+        return Err(BAD_MATCH);
+    }
     let (backing, size) = native_backing(display, kind, native)?;
     if display.surfaces.any(|surface| surface.native == native) {
         return Err(BAD_ALLOC);
@@ -111,7 +136,7 @@ fn create_native(dpy: Handle, config: Handle, kind: Kind, native: c_ulong, pairs
         Kind::Window => Drawable::new(buffers, size, Some(Box::new(backing))),
         _ => Drawable::with_one_buffer(buffers, size, Some(Box::new(backing))),
     };
-    Ok(display.surfaces.insert(Surface { kind, native, config, drawable, settings: Mutex::new(settings) }))
+    Ok(display.surfaces.insert(Surface::new(kind, native, config, drawable, settings)))
 }
 
 /// The platform calls take the address of the window or pixmap.
@@ -129,7 +154,7 @@ unsafe fn create_from_pointer(
     create_native(dpy, config, kind, *native, pairs)
 }
 
-fn find(dpy: Handle, surface: Handle) -> Result<Arc<Surface>> {
+pub fn find(dpy: Handle, surface: Handle) -> Result<Arc<Surface>> {
     Display::get(dpy)?.surfaces.get(surface).ok_or(BAD_SURFACE)
 }
 
@@ -144,6 +169,8 @@ fn query(surface: &Surface, attribute: i32) -> Result<Option<i32>> {
     let of_pbuffer = |value| Ok((surface.kind == Kind::Pbuffer).then_some(value));
     Ok(Some(match attribute {
         token::CONFIG_ID => surface.config.id,
+        token::WIDTH if surface.kind == Kind::Pbuffer => settings.size[0],
+        token::HEIGHT if surface.kind == Kind::Pbuffer => settings.size[1],
         token::WIDTH => surface.drawable.native_size()[0] as i32,
         token::HEIGHT => surface.drawable.native_size()[1] as i32,
         token::GL_COLORSPACE => settings.colorspace,
@@ -154,7 +181,8 @@ fn query(surface: &Surface, attribute: i32) -> Result<Option<i32>> {
         token::SWAP_BEHAVIOR => settings.swap_behavior,
         token::MULTISAMPLE_RESOLVE => token::MULTISAMPLE_RESOLVE_DEFAULT,
         token::LARGEST_PBUFFER => return of_pbuffer(settings.largest),
-        token::TEXTURE_FORMAT | token::TEXTURE_TARGET => return of_pbuffer(token::NO_TEXTURE),
+        token::TEXTURE_FORMAT => return of_pbuffer(settings.texture_format),
+        token::TEXTURE_TARGET => return of_pbuffer(settings.texture_target),
         token::MIPMAP_TEXTURE => return of_pbuffer(settings.mipmap_texture),
         token::MIPMAP_LEVEL => return of_pbuffer(settings.mipmap_level),
         _ => return Err(BAD_ATTRIBUTE),
@@ -190,13 +218,16 @@ exports! {
         call(null_mut(), || {
             let display = Display::get(dpy)?;
             let config = config::find(display, config)?;
-            let settings = parse_settings(Kind::Pbuffer, &attributes(attrib_list))?;
+            let mut settings = parse_settings(Kind::Pbuffer, config, &attributes(attrib_list))?;
             if settings.largest == 0 && settings.size.iter().any(|&side| side > MAX_PBUFFER_SIDE) {
                 return Err(BAD_ALLOC);
             }
-            let size = settings.size.map(|side| side.min(MAX_PBUFFER_SIDE) as u32);
-            let drawable = Drawable::with_one_buffer(buffers(config, &settings), size, None);
-            Ok(display.surfaces.insert(Surface { kind: Kind::Pbuffer, native: 0, config, drawable, settings: Mutex::new(settings) }))
+            settings.size = settings.size.map(|side| side.min(MAX_PBUFFER_SIDE));
+            let drawable = Drawable::with_one_buffer(buffers(config, &settings), settings.size.map(|side| side as u32), None);
+            if settings.mipmap_texture != 0 && settings.texture_format != token::NO_TEXTURE {
+                drawable.add_levels();
+            }
+            Ok(display.surfaces.insert(Surface::new(Kind::Pbuffer, 0, config, drawable, settings)))
         })
     }
 
@@ -220,7 +251,11 @@ exports! {
             let surface = find(dpy, surface)?;
             let mut settings = surface.settings.lock();
             match (attribute, value) {
-                (token::MIPMAP_LEVEL, _) => settings.mipmap_level = value,
+                (token::MIPMAP_LEVEL, _) => {
+                    settings.mipmap_level = value;
+                    current::with(|context| context.select_drawable_level(&surface.drawable, value.max(0) as usize))
+                        .unwrap_or_else(|| surface.drawable.select_level(value.max(0) as usize));
+                }
                 (token::SWAP_BEHAVIOR, token::BUFFER_DESTROYED | token::BUFFER_PRESERVED) => settings.swap_behavior = value,
                 (token::MULTISAMPLE_RESOLVE, token::MULTISAMPLE_RESOLVE_DEFAULT) => {}
                 (token::MULTISAMPLE_RESOLVE, token::MULTISAMPLE_RESOLVE_BOX) => return Err(BAD_MATCH),
@@ -228,15 +263,6 @@ exports! {
                 _ => return Err(BAD_ATTRIBUTE),
             }
             Ok(())
-        })
-    }
-
-    /// No config can be bound to a texture.
-    fn eglBindTexImage | eglReleaseTexImage(dpy: Handle, surface: Handle, buffer: i32) -> Boolean {
-        boolean(|| match find(dpy, surface)?.kind {
-            _ if buffer != token::BACK_BUFFER => Err(BAD_PARAMETER),
-            Kind::Pbuffer => Err(BAD_MATCH),
-            _ => Err(BAD_SURFACE),
         })
     }
 

@@ -47,8 +47,8 @@ impl ScreenConfig {
     }
 
     /// A list of one, for the program to free.
-    fn visual_info(self, display: &XDisplay) -> *mut XVisualInfo {
-        let visualid = display.screens[self.screen].give_out(self.config).into();
+    fn visual_info(self, display: &XDisplay, is_chosen: bool) -> *mut XVisualInfo {
+        let visualid = display.screens[self.screen].give_out(self.config, is_chosen).into();
         // SAFETY: the display is open, and all zeros is a valid template.
         unsafe {
             let mut template = XVisualInfo { visualid, ..std::mem::zeroed() };
@@ -62,50 +62,60 @@ const fn row(name: i32, rule: Rule, default: i32, read: fn(&Config, &Screen) -> 
 }
 
 /// Table 3.4 of the GLX 1.4 specification.
-const ATTRIBUTES: &[Attribute<Screen>] = &[
-    row(token::FBCONFIG_ID, Rule::Exact, DONT_CARE, |c, _| c.id),
-    row(token::BUFFER_SIZE, Rule::AtLeast, 0, |c, _| 24 + c.alpha_bits()),
-    row(token::LEVEL, Rule::Exact, 0, |_, _| 0),
-    row(token::DOUBLEBUFFER, Rule::Exact, DONT_CARE, |c, _| c.buffers.double_buffered.into()),
-    row(token::STEREO, Rule::Exact, 0, |_, _| 0),
-    row(token::AUX_BUFFERS, Rule::AtLeast, 0, |_, _| 0),
-    row(token::RED_SIZE, Rule::AtLeast, 0, |_, _| 8),
-    row(token::GREEN_SIZE, Rule::AtLeast, 0, |_, _| 8),
-    row(token::BLUE_SIZE, Rule::AtLeast, 0, |_, _| 8),
-    row(token::ALPHA_SIZE, Rule::AtLeast, 0, |c, _| c.alpha_bits()),
-    row(token::DEPTH_SIZE, Rule::AtLeast, 0, |c, _| c.buffers.depth_bits.into()),
-    row(token::STENCIL_SIZE, Rule::AtLeast, 0, |c, _| c.buffers.stencil_bits.into()),
-    row(token::ACCUM_RED_SIZE, Rule::AtLeast, 0, |c, _| c.accumulation_bits()),
-    row(token::ACCUM_GREEN_SIZE, Rule::AtLeast, 0, |c, _| c.accumulation_bits()),
-    row(token::ACCUM_BLUE_SIZE, Rule::AtLeast, 0, |c, _| c.accumulation_bits()),
-    row(token::ACCUM_ALPHA_SIZE, Rule::AtLeast, 0, |c, _| c.accumulation_bits()),
-    row(token::SAMPLE_BUFFERS, Rule::AtLeast, 0, |c, _| (c.buffers.samples > 0).into()),
-    row(token::SAMPLES, Rule::AtLeast, 0, |c, _| c.buffers.samples.into()),
-    row(token::RENDER_TYPE, Rule::Mask, token::RGBA_BIT, |_, _| token::RGBA_BIT),
-    row(token::DRAWABLE_TYPE, Rule::Mask, token::WINDOW_BIT, |_, _| {
-        token::WINDOW_BIT | token::PIXMAP_BIT | token::PBUFFER_BIT
-    }),
-    row(token::X_RENDERABLE, Rule::Exact, DONT_CARE, |_, _| 1),
-    row(token::X_VISUAL_TYPE, Rule::Exact, DONT_CARE, |_, _| token::TRUE_COLOR),
-    row(token::CONFIG_CAVEAT, Rule::Exact, DONT_CARE, |_, _| token::NONE),
-    row(token::TRANSPARENT_TYPE, Rule::Exact, token::NONE, |_, _| token::NONE),
-    row(token::TRANSPARENT_INDEX_VALUE, Rule::Ignored, 0, |_, _| 0),
-    row(token::TRANSPARENT_RED_VALUE, Rule::Ignored, 0, |_, _| 0),
-    row(token::TRANSPARENT_GREEN_VALUE, Rule::Ignored, 0, |_, _| 0),
-    row(token::TRANSPARENT_BLUE_VALUE, Rule::Ignored, 0, |_, _| 0),
-    row(token::TRANSPARENT_ALPHA_VALUE, Rule::Ignored, 0, |_, _| 0),
-    row(token::MAX_PBUFFER_WIDTH, Rule::Ignored, 0, |_, _| MAX_PBUFFER_SIDE),
-    row(token::MAX_PBUFFER_HEIGHT, Rule::Ignored, 0, |_, _| MAX_PBUFFER_SIDE),
-    row(token::MAX_PBUFFER_PIXELS, Rule::Ignored, 0, |_, _| MAX_PBUFFER_SIDE * MAX_PBUFFER_SIDE),
-    row(token::VISUAL_ID, Rule::Ignored, 0, |c, screen| screen.visual_of(c) as i32),
-    row(token::FRAMEBUFFER_SRGB_CAPABLE_ARB, Rule::AtLeast, 0, |c, _| c.buffers.srgb.into()),
-    row(token::USE_GL, Rule::Ignored, 0, |_, _| 1),
-    row(token::RGBA, Rule::Ignored, 0, |_, _| 1),
-];
+const ATTRIBUTES: &[Attribute<Screen>] =
+    &[
+        row(token::FBCONFIG_ID, Rule::Exact, DONT_CARE, |c, _| c.id),
+        row(token::BUFFER_SIZE, Rule::AtLeast, 0, |c, _| c.buffer_bits()),
+        row(token::LEVEL, Rule::Exact, 0, |_, _| 0),
+        row(token::DOUBLEBUFFER, Rule::Exact, DONT_CARE, |c, _| c.buffers.double_buffered.into()),
+        row(token::STEREO, Rule::Exact, 0, |_, _| 0),
+        row(token::AUX_BUFFERS, Rule::AtLeast, 0, |_, _| 0),
+        row(token::RED_SIZE, Rule::AtLeast, 0, |c, _| c.channel_bits()),
+        row(token::GREEN_SIZE, Rule::AtLeast, 0, |c, _| c.channel_bits()),
+        row(token::BLUE_SIZE, Rule::AtLeast, 0, |c, _| c.channel_bits()),
+        row(token::ALPHA_SIZE, Rule::AtLeast, 0, |c, _| c.alpha_bits()),
+        row(token::DEPTH_SIZE, Rule::AtLeast, 0, |c, _| c.buffers.depth_bits.into()),
+        row(token::STENCIL_SIZE, Rule::AtLeast, 0, |c, _| c.buffers.stencil_bits.into()),
+        row(token::ACCUM_RED_SIZE, Rule::AtLeast, 0, |c, _| c.accumulation_bits()),
+        row(token::ACCUM_GREEN_SIZE, Rule::AtLeast, 0, |c, _| c.accumulation_bits()),
+        row(token::ACCUM_BLUE_SIZE, Rule::AtLeast, 0, |c, _| c.accumulation_bits()),
+        row(token::ACCUM_ALPHA_SIZE, Rule::AtLeast, 0, |c, _| c.accumulation_bits()),
+        row(token::SAMPLE_BUFFERS, Rule::AtLeast, 0, |c, _| (c.buffers.samples > 0).into()),
+        row(token::SAMPLES, Rule::AtLeast, 0, |c, _| c.buffers.samples.into()),
+        row(token::RENDER_TYPE, Rule::Mask, token::RGBA_BIT, |c, _| {
+            if c.is_float() { token::RGBA_FLOAT_BIT_ARB } else { token::RGBA_BIT }
+        }),
+        row(token::DRAWABLE_TYPE, Rule::Mask, token::WINDOW_BIT, |c, _| {
+            token::PBUFFER_BIT | if c.has_deep_color() { 0 } else { token::WINDOW_BIT | token::PIXMAP_BIT }
+        }),
+        row(token::X_RENDERABLE, Rule::Exact, DONT_CARE, |c, _| (!c.has_deep_color()).into()),
+        row(token::X_VISUAL_TYPE, Rule::Exact, DONT_CARE, |c, _| {
+            if c.has_deep_color() { token::NONE } else { token::TRUE_COLOR }
+        }),
+        row(
+            token::CONFIG_CAVEAT,
+            Rule::Exact,
+            DONT_CARE,
+            |c, _| if c.is_slow() { token::SLOW_CONFIG } else { token::NONE },
+        ),
+        row(token::TRANSPARENT_TYPE, Rule::Exact, token::NONE, |_, _| token::NONE),
+        row(token::TRANSPARENT_INDEX_VALUE, Rule::Ignored, 0, |_, _| 0),
+        row(token::TRANSPARENT_RED_VALUE, Rule::Ignored, 0, |_, _| 0),
+        row(token::TRANSPARENT_GREEN_VALUE, Rule::Ignored, 0, |_, _| 0),
+        row(token::TRANSPARENT_BLUE_VALUE, Rule::Ignored, 0, |_, _| 0),
+        row(token::TRANSPARENT_ALPHA_VALUE, Rule::Ignored, 0, |_, _| 0),
+        row(token::MAX_PBUFFER_WIDTH, Rule::Ignored, 0, |_, _| MAX_PBUFFER_SIDE),
+        row(token::MAX_PBUFFER_HEIGHT, Rule::Ignored, 0, |_, _| MAX_PBUFFER_SIDE),
+        row(token::MAX_PBUFFER_PIXELS, Rule::Ignored, 0, |_, _| MAX_PBUFFER_SIDE * MAX_PBUFFER_SIDE),
+        row(token::VISUAL_ID, Rule::Ignored, 0, |c, screen| screen.visual_of(c) as i32),
+        row(token::FRAMEBUFFER_SRGB_CAPABLE_ARB, Rule::AtLeast, 0, |c, _| c.buffers.srgb.into()),
+        row(token::USE_GL, Rule::Ignored, 0, |_, _| 1),
+        row(token::RGBA, Rule::Ignored, 0, |_, _| 1),
+    ];
 
 fn on_screen(display: &XDisplay, screen: c_int) -> Vec<ScreenConfig> {
     let Some(visuals) = display.screens.get(screen as usize) else { return Vec::new() };
-    let shown = CONFIGS.iter().filter(|config| visuals.visual_of(config) != 0);
+    let shown = CONFIGS.iter().filter(|config| config.has_deep_color() || visuals.visual_of(config) != 0);
     shown.map(|config| ScreenConfig { screen: screen as usize, config }).collect()
 }
 
@@ -120,7 +130,10 @@ fn choose(display: &XDisplay, screen: c_int, pairs: &[(i32, i32)]) -> Vec<Screen
         let depth = i32::from(buffers.depth_bits);
         let depth_order = if wants_depth { -depth } else { depth };
         let extras = (buffers.stencil_bits, buffers.accumulation, buffers.srgb);
-        (config.translucent, config.alpha_bits(), buffers.double_buffered, buffers.samples, depth_order, extras)
+        let wanted_bits =
+            wishes.wanted_color_bits(config, [token::RED_SIZE, token::GREEN_SIZE, token::BLUE_SIZE, token::ALPHA_SIZE]);
+        let color = (-wanted_bits, config.buffer_bits());
+        (config.is_slow(), config.translucent, color, buffers.double_buffered, buffers.samples, depth_order, extras)
     });
     configs
 }
@@ -186,7 +199,7 @@ exports! {
 
     fn glXGetVisualFromFBConfig | glXGetVisualFromFBConfigSGIX(dpy: *mut Display, config: GlxFbConfig) -> *mut XVisualInfo {
         call(dpy, Request::GetFbConfigs, null_mut(), |display| {
-            Ok(ScreenConfig::from_handle(display, config).map_or(null_mut(), |config| config.visual_info(display)))
+            Ok(ScreenConfig::from_handle(display, config).map_or(null_mut(), |config| config.visual_info(display, false)))
         })
     }
 
@@ -199,7 +212,7 @@ exports! {
     fn glXChooseVisual(dpy: *mut Display, screen: c_int, attrib_list: *mut c_int) -> *mut XVisualInfo {
         call(dpy, Request::GetVisualConfigs, null_mut(), |display| {
             let configs = choose(display, screen, &visual_wishes(attrib_list));
-            Ok(configs.first().map_or(null_mut(), |config| config.visual_info(display)))
+            Ok(configs.first().map_or(null_mut(), |config| config.visual_info(display, true)))
         })
     }
 

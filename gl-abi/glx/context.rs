@@ -52,16 +52,20 @@ fn create_legacy(config: ScreenConfig, share: GlxContext) -> Result<GlxContext, 
     create(config.screen, Some(config.config), share, request)
 }
 
-fn check_render_type(render_type: c_int) -> Result<(), Failure> {
+fn check_render_type(render_type: c_int, config: Option<&Config>) -> Result<(), Failure> {
     match render_type {
         token::RGBA_TYPE => Ok(()),
-        token::COLOR_INDEX_TYPE => Err(Failure::Match),
+        token::RGBA_FLOAT_TYPE_ARB if config.is_none_or(Config::is_float) => Ok(()),
+        token::COLOR_INDEX_TYPE | token::RGBA_FLOAT_TYPE_ARB => Err(Failure::Match),
         _ => Err(Failure::Value),
     }
 }
 
 /// The request, and the screen if one is named.
-fn parse_request(pairs: impl Iterator<Item = (c_int, c_int)>) -> Result<(context::Request, Option<usize>), Failure> {
+fn parse_request(
+    pairs: impl Iterator<Item = (c_int, c_int)>,
+    config: Option<&Config>,
+) -> Result<(context::Request, Option<usize>), Failure> {
     const FLAGS: c_int =
         token::CONTEXT_DEBUG_BIT_ARB | token::CONTEXT_FORWARD_COMPATIBLE_BIT_ARB | token::CONTEXT_ROBUST_ACCESS_BIT_ARB;
     const STRATEGIES: [c_int; 2] = [token::NO_RESET_NOTIFICATION_ARB, token::LOSE_CONTEXT_ON_RESET_ARB];
@@ -87,7 +91,7 @@ fn parse_request(pairs: impl Iterator<Item = (c_int, c_int)>) -> Result<(context
             (token::CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, _) if !STRATEGIES.contains(&value) => {
                 return Err(Failure::Match);
             }
-            (token::RENDER_TYPE, _) => check_render_type(value)?,
+            (token::RENDER_TYPE, _) => check_render_type(value, config)?,
             (token::SCREEN, _) => screen = Some(value as usize),
             (token::CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, _) => {
                 request.lose_on_reset = value == token::LOSE_CONTEXT_ON_RESET_ARB
@@ -141,7 +145,7 @@ exports! {
     ) -> GlxContext {
         call(dpy, Request::CreateNewContext, null_mut(), |display| {
             let config = ScreenConfig::from_handle(display, config).ok_or(Failure::GlxFbConfig)?;
-            check_render_type(render_type)?;
+            check_render_type(render_type, Some(config.config))?;
             create_legacy(config, share_list)
         })
     }
@@ -150,12 +154,13 @@ exports! {
         dpy: *mut Display, config: GlxFbConfig, share_context: GlxContext, _direct: Bool, attrib_list: *const c_int
     ) -> GlxContext {
         call(dpy, Request::CreateContextAttribs, null_mut(), |display| {
-            let (request, screen) = parse_request(each_attribute(attrib_list, 0))?;
+            let found = ScreenConfig::from_handle(display, config);
+            let (request, screen) = parse_request(each_attribute(attrib_list, 0), found.map(|found| found.config))?;
             if config.is_null() {
                 let screen = screen.filter(|&screen| screen < display.screens.len()).ok_or(Failure::Value)?;
                 return create(screen, None, share_context, request);
             }
-            let config = ScreenConfig::from_handle(display, config).ok_or(Failure::GlxFbConfig)?;
+            let config = found.ok_or(Failure::GlxFbConfig)?;
             create(config.screen, Some(config.config), share_context, request)
         })
     }
@@ -204,6 +209,7 @@ exports! {
             let context = lookup(ctx)?;
             let found = match attribute {
                 token::FBCONFIG_ID => context.config.map_or(0, |config| config.id),
+                token::RENDER_TYPE if context.config.is_some_and(Config::is_float) => token::RGBA_FLOAT_TYPE_ARB,
                 token::RENDER_TYPE => context.config.map_or(token::DONT_CARE, |_| token::RGBA_TYPE),
                 token::SCREEN => context.screen as c_int,
                 token::VISUAL_ID => {

@@ -44,7 +44,8 @@ impl Surface {
             Kind::Pixmap => Failure::Pixmap,
             _ => Failure::GlxDrawable,
         })?;
-        let backing = Box::new(display.backing(native, geometry).ok_or(Failure::Match)?);
+        let backing =
+            Box::new(display.backing(native, geometry).filter(|_| !config.has_deep_color()).ok_or(Failure::Match)?);
         let double_buffered = config.buffers.double_buffered && kind != Kind::Pixmap;
         let buffers = DrawableConfig { double_buffered, ..config.buffers };
         let drawable = match kind {

@@ -19,6 +19,7 @@ use std::ptr::null_mut;
 use std::sync::Arc;
 use tepui_core::framebuffer::{Drawable, DrawableConfig};
 use tepui_core::gl;
+use tepui_sampler::Format;
 
 // The header is made from the signatures below, so they use its names.
 type OSMesaContext = *mut c_void;
@@ -105,7 +106,7 @@ fn make_current(handle: OSMesaContext, address: usize, kind: u32, size: [i32; 2]
     let [depth, stencil, accumulation] = context.bits;
     let config = DrawableConfig {
         color,
-        depth_bits: if depth > 0 && stencil > 0 { 24 } else { depth.min(24) as u8 },
+        depth_bits: if depth > 0 && stencil > 0 { depth.clamp(24, 32) } else { depth.min(32) } as u8,
         stencil_bits: stencil.min(8) as u8,
         samples: 0,
         double_buffered: false,
@@ -134,6 +135,10 @@ fn depth_buffer(context: &Context) -> Option<([u32; 2], usize, *mut u8)> {
     let (size, bytes, mut depths) = (image.size(), image.memory().read(), context.depths.lock());
     depths.clear();
     (0..size.height).for_each(|y| depths.extend_from_slice(&bytes[image.row(y, 0, 0)]));
+    // OSMesa hands out integers.
+    for word in if image.format() == Format::Depth32Float { depths.as_chunks_mut().0 } else { &mut [] } {
+        *word = ((f64::from(f32::from_ne_bytes(*word)) * f64::from(u32::MAX) + 0.5) as u32).to_ne_bytes();
+    }
     Some(([size.width, size.height], image.format().bytes(), depths.as_mut_ptr()))
 }
 

@@ -39,15 +39,21 @@ impl Screen {
     /// Zero if the screen cannot show this config.
     pub fn visual_of(&self, config: &Config) -> u32 {
         let (visuals, index) = match config.translucent {
-            true => (&self.translucent, CONFIGS.len() - config.id as usize),
+            _ if config.has_deep_color() => return 0,
+            true => {
+                (&self.translucent, CONFIGS.iter().rfind(|c| c.translucent).map_or(0, |c| c.id - config.id) as usize)
+            }
             false => (&self.opaque, config.id as usize - 1),
         };
         visuals.get(index % visuals.len().max(1)).copied().unwrap_or(0)
     }
 
-    pub fn give_out(&self, config: &'static Config) -> u32 {
-        let visual = self.visual_of(config);
-        self.given_out.lock().insert(visual, config);
+    /// A program that only looks through all the configs must not leave a shared visual meaning a slow one.
+    pub fn give_out(&self, config: &'static Config, is_chosen: bool) -> u32 {
+        let (visual, mut given_out) = (self.visual_of(config), self.given_out.lock());
+        if is_chosen || !config.is_slow() || !given_out.contains_key(&visual) {
+            given_out.insert(visual, config);
+        }
         visual
     }
 
@@ -55,7 +61,7 @@ impl Screen {
         let given = self.given_out.lock().get(&visual).copied();
         let like = |translucent| CONFIGS.iter().find(|config| config.translucent == translucent);
         given
-            .or_else(|| CONFIGS.iter().find(|config| self.visual_of(config) == visual))
+            .or_else(|| CONFIGS.iter().find(|config| !config.is_slow() && self.visual_of(config) == visual))
             .or_else(|| self.opaque.contains(&visual).then(|| like(false))?)
             .or_else(|| self.translucent.contains(&visual).then(|| like(true))?)
             .filter(|_| visual != 0)

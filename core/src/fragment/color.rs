@@ -149,9 +149,10 @@ impl Context {
     }
 
     pub(crate) fn draws_to_floats(&self) -> bool {
-        let is_float =
-            |buffer| self.draw_buffer_format(buffer).is_some_and(|format| format.component_type() == gl::FLOAT);
-        !self.framebuffers.draws_to_window() && (0..MAX_DRAW_BUFFERS).any(is_float)
+        // OSMesa's buffer of 32-bit floats is clamped like a fixed-point one.
+        let is_window = self.framebuffers.draws_to_window();
+        let mut formats = (0..MAX_DRAW_BUFFERS).filter_map(|buffer| self.draw_buffer_format(buffer));
+        formats.any(|format| format.component_type() == gl::FLOAT && !(is_window && format.name == gl::RGBA32F))
     }
 
     /// A constant colour as fragment processing, and so `glGet`, sees it.

@@ -18,7 +18,11 @@ pub enum ColorBits {
     Rgb8,
     Rgba8,
     Rgb565,
+    Rgb10,
+    Rgb10A2,
     Rgba16,
+    Rgb16Float,
+    Rgba16Float,
     Rgba32Float,
 }
 
@@ -45,14 +49,22 @@ impl DrawableConfig {
             (ColorBits::Rgba8, false) => gl::RGBA8,
             (ColorBits::Rgba8, true) => gl::SRGB8_ALPHA8,
             (ColorBits::Rgb565, _) => gl::RGB565,
+            (ColorBits::Rgb10, _) => gl::RGB10,
+            (ColorBits::Rgb10A2, _) => gl::RGB10_A2,
+            (ColorBits::Rgb16Float, _) => gl::RGB16F,
+            (ColorBits::Rgba16Float, _) => gl::RGBA16F,
             (ColorBits::Rgba16, _) => gl::RGBA16,
             (ColorBits::Rgba32Float, _) => gl::RGBA32F,
         })
     }
 
     pub fn depth_format(&self) -> Option<&'static InternalFormat> {
-        (self.depth_bits > 0)
-            .then(|| format(if self.depth_bits > 16 { gl::DEPTH_COMPONENT24 } else { gl::DEPTH_COMPONENT16 }))
+        Some(format(match self.depth_bits {
+            0 => return None,
+            1..=16 => gl::DEPTH_COMPONENT16,
+            17..=24 => gl::DEPTH_COMPONENT24,
+            25.. => gl::DEPTH_COMPONENT32F,
+        }))
     }
 
     pub fn stencil_format(&self) -> Option<&'static InternalFormat> {
@@ -134,6 +146,8 @@ pub struct Drawable {
     pub(super) has_one_buffer: bool,
     backing: Option<Box<dyn Backing>>,
     buffers: Mutex<Buffers>,
+    /// Of a mipmapped pbuffer: the level that `buffers` is, and every level's place while another is drawn to.
+    levels: Mutex<(usize, Vec<Buffers>)>,
     bindings: AtomicU32,
     was_bound: AtomicBool,
 }
@@ -146,7 +160,8 @@ impl Drawable {
         backing: Option<Box<dyn Backing>>,
     ) -> Arc<Self> {
         let buffers = Mutex::new(Buffers { size, ..Buffers::default() });
-        Arc::new(Self { config, has_one_buffer, backing, buffers, bindings: 0.into(), was_bound: false.into() })
+        let levels = Mutex::default();
+        Arc::new(Self { config, has_one_buffer, backing, buffers, levels, bindings: 0.into(), was_bound: false.into() })
     }
 
     pub fn new(config: DrawableConfig, size: [u32; 2], backing: Option<Box<dyn Backing>>) -> Arc<Self> {
@@ -338,6 +353,38 @@ impl Drawable {
         if let Some(buffer) = self.buffers.lock().colors.iter().flatten().next_back() {
             other.show(buffer.resolved());
         }
+    }
+
+    /// Gives a new pbuffer a whole chain of mipmap levels.
+    pub fn add_levels(&self) {
+        let size = self.last_size();
+        let count = size[0].max(size[1]).checked_ilog2().map_or(0, |steps| steps + 1);
+        let level = |level: u32| Buffers { size: size.map(|side| (side >> level).max(1)), ..Buffers::default() };
+        *self.levels.lock() = (0, (0..count).map(level).collect());
+    }
+
+    /// Makes the nearest level that it has the one that is drawn to and read. All drawing to it must be finished.
+    pub fn select_level(&self, level: usize) {
+        let (selected, levels) = &mut *self.levels.lock();
+        let Some(last) = levels.len().checked_sub(1) else { return };
+        let mut buffers = self.buffers.lock();
+        levels[*selected] = std::mem::take(&mut buffers);
+        *selected = level.min(last);
+        *buffers = std::mem::take(&mut levels[*selected]);
+    }
+
+    /// A pbuffer's picture at each level, and the level that is selected. All drawing to it must be finished.
+    pub(crate) fn pictures(&self) -> Result<(Vec<Surface>, usize)> {
+        let (selected, levels) = &mut *self.levels.lock();
+        let picture = |buffers: &mut Buffers| {
+            let slot = &mut buffers.colors[Side::Front as usize];
+            let buffer = slot.take().map_or_else(|| self.new_color_buffer(buffers.size), Ok)?;
+            Ok(slot.insert(buffer).resolved().clone())
+        };
+        let pictures = (0..levels.len().max(1)).map(|level| {
+            if level == *selected { picture(&mut self.buffers.lock()) } else { picture(&mut levels[level]) }
+        });
+        Ok((pictures.collect::<Result<_>>()?, *selected))
     }
 
     /// The depth buffer, for OSMesa to hand out.

@@ -68,6 +68,12 @@ impl Context {
         }
     }
 
+    pub fn select_drawable_level(&mut self, drawable: &Drawable, level: usize) {
+        self.finish();
+        drawable.select_level(level);
+        self.dirty.set(Dirty::FRAMEBUFFER);
+    }
+
     /// Takes in what the window system has drawn.
     pub fn reload_drawable(&mut self) {
         self.finish_and_present();

@@ -42,7 +42,7 @@ pub use object::Texture;
 pub use parameter::{Answer, Argument};
 pub use query::STATE_ROWS;
 pub use sampler::Sampler;
-pub use shared_image::{ExportError, SharedImage};
+pub use shared_image::{ExportError, SharedImage, TextureLoan};
 pub use target::{Select, is_target_name, max_levels, max_size, target_name};
 
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;

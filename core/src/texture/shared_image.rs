@@ -1,10 +1,17 @@
-//! The GL side of EGL images: one 2D image that textures and renderbuffers of any context can have in common.
+//! Images that EGL moves between objects: one that textures and renderbuffers of any context can have in common, and
+//! a pbuffer's, which a texture borrows.
 
-use tepui_sampler::Target;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Weak};
 
-use super::{Level, Select};
+use tepui_sampler::{Image, Target};
+
+use super::level::Description;
+use super::{InternalFormat, Level, Select, Texture};
 use crate::error::Result;
-use crate::{Context, gl};
+use crate::framebuffer::Drawable;
+use crate::pixel::Surface;
+use crate::{Context, ShareGroup, gl};
 
 pub struct SharedImage(Level);
 
@@ -14,7 +21,63 @@ pub enum ExportError {
     Level,
 }
 
+/// A pbuffer's colour buffer, while a texture has it.
+pub struct TextureLoan {
+    texture: Weak<Texture>,
+    group: Weak<ShareGroup>,
+    image: Image,
+}
+
+impl TextureLoan {
+    /// Deleting the texture, or defining it again, ends the loan.
+    fn borrower(&self) -> Option<Arc<Texture>> {
+        let texture = self.texture.upgrade().filter(|texture| !texture.is_deleted.load(Ordering::Relaxed))?;
+        let has_it = texture.lock().level(0, 0).is_some_and(|level| level.image.is_same(&self.image));
+        has_it.then_some(texture)
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.borrower().is_some()
+    }
+
+    /// Leaves the texture with no images.
+    pub fn end(self) {
+        let (Some(texture), Some(group)) = (self.borrower(), self.group.upgrade()) else { return };
+        texture.lock().replace_levels(&[]);
+        group.textures.storage_changes.note();
+    }
+}
+
+fn level_over(Surface { image, format }: Surface, has_alpha: bool) -> Level {
+    let name = match format.name {
+        gl::RGBA8 if !has_alpha => gl::RGB8,
+        gl::SRGB8_ALPHA8 if !has_alpha => gl::SRGB8,
+        gl::RGB10_A2 if !has_alpha => gl::RGB10,
+        gl::RGBA16F if !has_alpha => gl::RGB16F,
+        name => name,
+    };
+    let (format, size) = (InternalFormat::named(name).unwrap_or(format), image.size());
+    let description = Description::new(format, [size.width, size.height, 1]);
+    Level { description, image: image.reinterpreted(format.storage).unwrap_or(image), blocks: None }
+}
+
 impl Context {
+    /// Makes a pbuffer's colour buffer the images of the bound 2D texture.
+    pub fn borrow_pbuffer(&mut self, pbuffer: &Drawable, has_alpha: bool, has_levels: bool) -> Result<TextureLoan> {
+        self.finish();
+        let selected = self.select(Select::Target(gl::TEXTURE_2D), &|_, _| true)?;
+        let (mut contents, (pictures, drawn)) = (selected.texture.lock_mutable()?, pbuffer.pictures()?);
+        let levels: Vec<Level> = pictures.into_iter().map(|picture| level_over(picture, has_alpha)).collect();
+        contents.replace_levels(&levels);
+        contents.is_aliased = true;
+        self.storage_changed();
+        if has_levels {
+            self.image_changed(&selected, &mut contents, drawn)?;
+        }
+        let (texture, group) = (Arc::downgrade(&selected.texture), Arc::downgrade(&self.shared));
+        Ok(TextureLoan { texture, group, image: levels[0].image.clone() })
+    }
+
     /// `target` is 2D, 3D, a cube face or `GL_RENDERBUFFER`.
     pub fn export_image(
         &mut self,
