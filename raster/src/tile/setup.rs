@@ -161,7 +161,8 @@ impl Group {
         }
         let corners = [self.staging.words::<S>(0), self.staging.words::<S>(1), self.staging.words::<S>(2)];
         let [first, end, ids, flags] = self.staging.words::<S>(3);
-        let (start, last) = (I32::splat(tile.left | tile.bottom << 16), I32::splat((TILE as i32 - 1) * 0x1_0001));
+        let start = I32::splat(tile.left | tile.bottom << 16);
+        let last = I32::splat((tile.right - 1) | (tile.top - 1) << 16) - start;
         let (first, final_pixel) =
             (first.sub_saturating_u16(start), (end - 0x1_0001).sub_saturating_u16(start).min_u16(last));
         self.bounds = [
