@@ -73,3 +73,17 @@ record-exports: lib
 growth-to-limits: lib target/c/harness.o
 	$(CC) $(STRICT) $(CFLAGS) conformance/c/measure/growth.c target/c/harness.o -L$(LIB) -lGL -o target/c/growth
 	$(RUN) target/c/growth
+
+.PHONY: cts test-throw
+
+cts: lib
+	@test -n "$(GLCTS)" || { echo "usage: make cts GLCTS=path/to/glcts"; exit 1; }
+	conformance/cts/run.py $(GLCTS) $(CTS_FLAGS)
+
+test: test-throw
+
+test-throw: lib target/c/harness.o
+	@conformance/need.sh g++
+	$(CXX) -Wall -Wextra -Werror -Iinclude $(CFLAGS) conformance/throwing_callback.cpp target/c/harness.o \
+		-L$(LIB) -lGL -o target/c/throwing_callback
+	$(RUN) target/c/throwing_callback -auto

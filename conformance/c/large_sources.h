@@ -26,7 +26,7 @@ struct shape {
 static const struct shape SHAPES[] = {
     {"source", MAIN, "/* A comment, as long as a line of code often is, or a little longer. */\n", "", "", 200000, 240000,
      "limit of 16777216 bytes"},
-    {"statements", MAIN, "y = min(y * 0.5 + #.0, x + y);", "", "", 20000, 400000, "limit of"},
+    {"statements", MAIN, "y = min(y * 0.5 + #.0, x + y);", "", "", 20000, 200000, "limit of"},
     {"parentheses", MAIN "y = ", "(", "y", ")", 1000, 100000, "limit of 1024"},
     {"branches", MAIN, "if (y > #.0) { y = sin(y); ", "", "}", 500, 100000, "limit of 1024"},
     {"operations", MAIN "y = y", " * x + y", "", "", 2000, 100000, "limit of 4096"},

@@ -297,3 +297,48 @@ CONFINED_TEST(a_draw_whose_shader_finds_no_memory_is_an_error) {
     glFinish();
     CHECK_ERROR(GL_OUT_OF_MEMORY);
 }
+
+CONFINED_TEST(a_draw_that_would_take_years_is_refused) {
+    use_program("void main() { gl_Position = vec4(0); }", "void main() {}");
+    glDrawArraysInstanced(GL_TRIANGLES, 0, 2000000000, 2000000000);
+    CHECK_REFUSED(GL_OUT_OF_MEMORY, "limit of 17179869184");
+}
+
+static const char *large_shader;
+static size_t spare_megabytes;
+
+static void build_without_room(void) {
+    char log[1024] = "";
+    GLint is_built;
+    GLuint shader = glCreateShader(GL_VERTEX_SHADER), program = glCreateProgram();
+    glShaderSource(shader, 1, &large_shader, NULL);
+    leave_megabytes(spare_megabytes);
+    glCompileShader(shader);
+    glGetShaderInfoLog(shader, sizeof log, NULL, log);
+    if (!log[0]) {
+        glAttachShader(program, shader);
+        glLinkProgram(program);
+        glGetProgramInfoLog(program, sizeof log, NULL, log);
+    }
+    glGetProgramiv(program, GL_LINK_STATUS, &is_built);
+    if (!is_built) CHECK_SAID(log, "not enough memory");
+}
+
+BARE_TEST(a_shader_that_finds_no_memory_fails_to_build) {
+    struct text sources[3] = {0};
+    add(&sources[0], "void main() { vec4 v = gl_Vertex;");
+    for (int i = 0; i < 400000; i++) add(&sources[0], "v = v * v + v;");
+    add(&sources[0], "gl_Position = v; }");
+    add(&sources[1], "#define A0 v = v * v + v;\n");
+    for (int i = 1; i <= 17; i++) add(&sources[1], "#define A%d A%d A%d\n", i, i - 1, i - 1);
+    add(&sources[1], "void main() { vec4 v = gl_Vertex; A17 gl_Position = v; }");
+    add(&sources[2], "vec4 f0(vec4 v) { return v * v + v; }");
+    for (int i = 1; i <= 16; i++) add(&sources[2], "vec4 f%d(vec4 v) { return f%d(f%d(v)); }", i, i - 1, i - 1);
+    add(&sources[2], "void main() { gl_Position = f16(gl_Vertex); }");
+    for (int i = 0; i < COUNT(sources); i++)
+        for (spare_megabytes = 20; spare_megabytes < 250; spare_megabytes += 55) {
+            note("source %d with %zu MB", i, spare_megabytes);
+            large_shader = sources[i].start;
+            confine(build_without_room);
+        }
+}

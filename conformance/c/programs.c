@@ -262,3 +262,9 @@ CORE_TEST(an_array_is_active_up_to_its_highest_index_and_an_initialised_uniform_
     CHECK_EQUAL(glGetUniformLocation(program, "list[25]"), -1);
     CHECK(glGetUniformLocation(program, "unread") >= 0);
 }
+
+CORE_TEST(a_sampler_whose_lookups_are_never_used_does_not_clash_with_another) {
+    draw_shader("uniform sampler2D used; uniform samplerCube spare;",
+                "vec4 unused = texture(spare, vec3(1)); color = texture(used, uv) + vec4(0, 1, 0, 0);");
+    CHECK_PIXEL(4, 4, 0, 255, 0, 255);
+}

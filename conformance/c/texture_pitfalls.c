@@ -162,3 +162,17 @@ CORE_TEST(shader_source_compiles_as_editors_save_it) {
     draw_quad();
     CHECK_DRAWN(0, 255, 0, 255);
 }
+
+TEST(an_image_with_a_border_is_drawn_to_from_its_corner) {
+    GLubyte texels[4][4][4];
+    glBindTexture(GL_TEXTURE_2D, 1);
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 4, 4, 1, GL_RGBA, GL_UNSIGNED_BYTE, NULL);
+    glBindFramebuffer(GL_FRAMEBUFFER, 1);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, 1, 0);
+    CHECK_EQUAL(glCheckFramebufferStatus(GL_FRAMEBUFFER), GL_FRAMEBUFFER_COMPLETE);
+    glViewport(0, 0, 4, 4);
+    glColor3f(1, 0, 0);
+    glRectf(-1, -1, -0.5, 1);
+    glGetTexImage(GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels);
+    CHECK(texels[0][0][0] == 255 && texels[3][0][0] == 255 && texels[1][1][0] == 0);
+}

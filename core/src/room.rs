@@ -3,15 +3,13 @@
 use crate::error::Result;
 use crate::out_of_memory;
 
-/// More than the allocator ever serves from its heap, so asking for it changes nothing there.
-const HEADROOM: usize = 33 << 20;
-
 /// For work that piles up small allocations, which cannot fail gently: stops it while the program can still go on.
 pub fn check_headroom(needed: usize) -> Result<()> {
-    let mut probe = Vec::<u8>::new();
-    reserve(&mut probe, needed.saturating_add(HEADROOM))?;
-    std::hint::black_box(&probe);
-    Ok(())
+    if tepui_sampler::has_headroom(needed) {
+        Ok(())
+    } else {
+        Err(out_of_memory!("{needed} bytes could not be allocated"))
+    }
 }
 
 pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {

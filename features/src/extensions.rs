@@ -65,5 +65,6 @@ extensions! {
         OES_vertex_array_object OES_vertex_half_float EXT_discard_framebuffer EXT_sRGB EXT_texture_compression_bptc
         EXT_texture_compression_s3tc_srgb OES_EGL_sync OES_depth_texture_cube_map OES_texture_border_clamp
         OES_texture_stencil8 EXT_shader_texture_lod(glsl) EXT_shadow_samplers(glsl) OES_texture_3D(glsl)
+        EXT_texture_type_2_10_10_10_REV NV_read_depth NV_read_depth_stencil NV_read_stencil
     }
 }

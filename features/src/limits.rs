@@ -73,7 +73,7 @@ pub const GATHERED_VECTORS: usize = 1 << 28;
 /// The grid points of one `glEvalMesh1` or `glEvalMesh2`.
 pub const MESH_POINTS: u64 = 1 << 24;
 /// The vertices of one draw, times its instances.
-pub const DRAWN_VERTICES: u64 = 1 << 36;
+pub const DRAWN_VERTICES: u64 = 1 << 34;
 /// The debug callback gets no more than this from one call, as a display list can make.
 pub const MESSAGES_OF_ONE_CALL: usize = 1024;
 pub const GENERATED_LISTS: u32 = 1 << 22;

@@ -63,6 +63,8 @@ impl Feature {
     pub const BACK_IN_DRAW_BUFFERS: Self = Self::ES.or(Self::since_desktop((4, 0)));
     /// Depth textures of an unsized format read as luminance.
     pub const UNSIZED_DEPTH_AS_LUMINANCE: Self = Self::OES_depth_texture;
+    /// A mutable texture can be drawn to above its base level only if all its levels are there.
+    pub const ATTACHED_MIPMAPS_COMPLETE: Self = Self::ES;
     /// `GL_COMPRESSED_TEXTURE_FORMATS` lists the special formats too.
     pub const ALL_COMPRESSED_FORMATS_LISTED: Self = Self::ES;
 }

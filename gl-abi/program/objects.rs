@@ -126,7 +126,7 @@ pub fn transform_feedback_varyings(
     varyings: In<In<u8>>,
     mode: u32,
 ) -> Result<()> {
-    context.set_feedback_varyings(program, names(count, varyings)?, mode)
+    context.set_feedback_varyings(program, count, mode, || names(count, varyings))
 }
 
 /// `glGetShaderPrecisionFormat`

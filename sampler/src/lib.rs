@@ -9,6 +9,7 @@ mod image;
 mod lookup;
 mod memory;
 pub mod mipmap;
+mod room;
 mod sample;
 mod state;
 
@@ -18,5 +19,6 @@ pub use format::{Channel, Encoding, Format, Layout};
 pub use image::{Image, Size};
 pub use lookup::{Lookup, Operands, Operation};
 pub use memory::{Bytes, BytesMut, ExternalMemory, Memory, OutOfMemory};
+pub use room::{HEADROOM, has_headroom};
 pub use sample::{Batch, Request, Scratch, UniformOperands};
 pub use state::{Comparison, Filter, Reduction, SamplerState, Swizzle, Target, Wrap};

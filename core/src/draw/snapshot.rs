@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::fixed::keys::Needs;
 use crate::limits::{MAX_DRAW_BUFFERS, MAX_DUAL_SOURCE_DRAW_BUFFERS, MAX_TEXTURE_UNITS};
 use crate::program::{self, SamplerBinding, StageBinding};
-use crate::texture::{Expectation, SampleKind};
+use crate::texture::{Expectation, SampleKind, incomplete_texture};
 use crate::transform::matrix::Vector;
 use crate::{Context, Dirty, Feature, gl, invalid_operation};
 
@@ -257,14 +257,14 @@ impl Context {
                     .executable(STAGES[index])
                     .and_then(|stage| stage.samplers.get(textures.len()).copied())
                 {
-                    textures.push(self.texture_for_sampler(sampler));
+                    textures.push(sampler.map_or_else(incomplete_texture, |sampler| self.texture_for_sampler(sampler)));
                 }
             } else if index == FRAGMENT {
                 for unit in 0..MAX_TEXTURE_UNITS {
                     let Some(target) = self.snapshot.fragment_key.units[unit].map(|key| key.target) else { continue };
                     let (texture, format) = match self.texture_for_fixed_function(unit, target) {
                         Some((texture, base)) => (texture, environment_format(base)),
-                        None => (Arc::new(BoundTexture::incomplete()), [0.0; 4]),
+                        None => (incomplete_texture(), [0.0; 4]),
                     };
                     textures.push(texture);
                     self.dirty.assign(&mut self.snapshot.texture_formats[unit], format, Dirty::BUILT_INS);

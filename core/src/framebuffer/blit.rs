@@ -10,6 +10,7 @@ use super::{Resolved, Role, Which};
 use crate::error::Result;
 use crate::pixel::{Bytes, Fields, Pixels, Rows, Steps, Surface, new_image, raw_block, scratch, write_block};
 use crate::texture::Component;
+use crate::texture::es::nominal_bits;
 use crate::{Context, Feature, gl, invalid_operation, invalid_value};
 
 /// Where one destination pixel comes from: the nearest source pixel, and the two that it lies between.
@@ -210,7 +211,10 @@ fn check_es_rules(read: &Resolved, draw: &Resolved, mask: u32, is_moved: bool) -
         .iter()
         .flat_map(|from| draw.colors.iter().map(|to| (&from.1, &to.1)))
         .filter(|_| mask & gl::COLOR_BUFFER_BIT != 0);
-    let converts = colors.clone().any(|(from, to)| from.format.storage.linear() != to.format.storage.linear());
+    let converts = colors.clone().any(|(from, to)| {
+        from.format.storage.linear() != to.format.storage.linear()
+            || nominal_bits(from.format) != nominal_bits(to.format)
+    });
     if draw.samples > 0 || (read.samples > 0 && (is_moved || converts)) {
         return Err(invalid_operation!(
             "OpenGL ES resolves samples only in place, into a single-sampled buffer of the same format"

@@ -4,7 +4,8 @@ use super::object::{DEPTH, STENCIL};
 use super::{DrawableConfig, Role};
 use crate::error::{Result, below};
 use crate::get::{Row, Value};
-use crate::texture::{Component, InternalFormat, natural_layout};
+use crate::texture::es::natural_layout;
+use crate::texture::{Component, InternalFormat};
 use crate::{Context, gl, invalid_operation, limits};
 
 impl Context {

@@ -10,7 +10,7 @@ use super::object::{Attachment, DEPTH, Framebuffer, STENCIL, color_index, parse_
 use super::{Drawable, Which};
 use crate::error::Result;
 use crate::pixel::Surface;
-use crate::texture::{InternalFormat, Level};
+use crate::texture::{InternalFormat, Level, es};
 use crate::{Context, Feature, Features, gl, invalid_framebuffer_operation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,8 +72,17 @@ fn attachment_image(features: Features, index: usize, attachment: &Attachment) -
     if !format.is_renderable(features) {
         return Err(fault(gl::FRAMEBUFFER_UNSUPPORTED, "has a shared exponent"));
     }
-    if image.description.border != 0 {
-        return Err(fault(gl::FRAMEBUFFER_UNSUPPORTED, "has a border"));
+    if !features.has(Feature::ALL_COLORS_RENDERABLE) && !es::is_renderable(&image.description) {
+        return Err(fault(gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT, "needs a sized internal format to be drawn to"));
+    }
+    if let Attachment::Texture { texture, level, .. } = attachment
+        && features.has(Feature::ATTACHED_MIPMAPS_COMPLETE)
+        && !texture.lock().can_attach(*level)
+    {
+        return Err(fault(
+            gl::FRAMEBUFFER_INCOMPLETE_ATTACHMENT,
+            "is above the base of a texture that lacks some levels",
+        ));
     }
     Ok(image)
 }

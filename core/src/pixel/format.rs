@@ -153,8 +153,11 @@ impl ClientFormat {
             (Type::Bitmap, _) => {
                 return Err(invalid_enum!("type is GL_BITMAP, which needs an index format, not {format_name}"));
             }
+            (Type::Depth24Stencil8, Class::Depth) => features.has(Feature::NV_read_depth),
             (Type::Depth24Stencil8 | Type::Depth32Stencil8, class) => class == Class::DepthStencil,
-            (Type::Element(..), Class::DepthStencil) if features.has(Feature::PIXEL_CONVERSIONS) => {
+            (Type::Element(..) | Type::Packed { .. }, Class::DepthStencil)
+                if features.has(Feature::PIXEL_CONVERSIONS) =>
+            {
                 return Err(invalid_enum!(
                     "type is {type_name}, but GL_DEPTH_STENCIL needs one such as GL_UNSIGNED_INT_24_8"
                 ));
@@ -166,7 +169,10 @@ impl ClientFormat {
                 class != Class::DepthStencil && (class, encoding) != (Class::Integer, Encoding::Float)
             }
             (Type::Packed { encoding, widths, .. }, class) => {
-                let is_ordered = if widths.len() == 3 { row.order == [0, 1, 2] } else { row.order.len() == 4 };
+                let drops_alpha = (format, widths) == (gl::RGB, &[10, 10, 10, 2])
+                    && features.has(Feature::EXT_texture_type_2_10_10_10_REV);
+                let is_ordered =
+                    if widths.len() == 3 || drops_alpha { row.order == [0, 1, 2] } else { row.order.len() == 4 };
                 let is_uneven_abgr = format == gl::ABGR_EXT && widths[0] != widths[widths.len() - 1];
                 is_ordered
                     && !is_uneven_abgr

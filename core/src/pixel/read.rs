@@ -6,7 +6,7 @@ use tepui_sampler::{Encoding, Size};
 use super::{Class, ClientFormat, Fields, Pixels, Request, Steps, Surface, Writable, extent};
 use crate::error::Result;
 use crate::framebuffer::Role;
-use crate::texture::{InternalFormat, natural_layout};
+use crate::texture::{InternalFormat, es};
 use crate::{Context, Feature, gl, invalid_enum, invalid_operation};
 
 /// What the read framebuffer has of a rectangle.
@@ -16,27 +16,6 @@ pub struct Readout {
     pub pixels: Option<Pixels<'static>>,
     /// Where in the rectangle the pixels begin.
     pub skipped: [u32; 2],
-}
-
-/// OpenGL ES reads each kind of buffer in one layout that always works, and in its own.
-fn check_es_layout(format: &InternalFormat, [client, kind]: [u32; 2]) -> Result<()> {
-    let usual = match format.encoding() {
-        Encoding::Uint => [gl::RGBA_INTEGER, gl::UNSIGNED_INT],
-        Encoding::Sint => [gl::RGBA_INTEGER, gl::INT],
-        Encoding::Float => [gl::RGBA, gl::FLOAT],
-        _ => [gl::RGBA, gl::UNSIGNED_BYTE],
-    };
-    let (natural, types) = natural_layout(format);
-    let is_bgra = [client, kind] == [gl::BGRA, gl::UNSIGNED_BYTE] && usual[1] == kind;
-    if !format.base.is_color() || [client, kind] == usual || is_bgra || (client == natural && types.contains(&kind)) {
-        return Ok(());
-    }
-    Err(invalid_operation!(
-        "OpenGL ES reads a {} buffer as {} and {}",
-        gl::name(format.name),
-        gl::name(usual[0]),
-        gl::name(usual[1])
-    ))
 }
 
 impl Context {
@@ -114,7 +93,7 @@ impl Context {
         let readout = self.read_rectangle(format.class, corner, [extent[0], extent[1]])?;
         self.report_loop_limit();
         if !self.features.has(Feature::PIXEL_CONVERSIONS) {
-            check_es_layout(readout.format, layout)?;
+            es::check_read(readout.format, layout)?;
         }
         let is_fixed_point = matches!(readout.format.encoding(), Encoding::Unorm | Encoding::Srgb | Encoding::Snorm);
         let clamps_color =

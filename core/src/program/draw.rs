@@ -28,8 +28,8 @@ pub struct StageBinding {
     pub uniforms: Vec<u32>,
     /// For each `Block::buffer`, the index of its `GL_UNIFORM_BUFFER` binding.
     pub blocks: Vec<u32>,
-    /// By the shader's texture numbers.
-    pub samplers: Vec<SamplerBinding>,
+    /// By the shader's texture numbers; None where it reads nothing.
+    pub samplers: Vec<Option<SamplerBinding>>,
 }
 
 #[derive(Default)]
@@ -68,10 +68,12 @@ impl Prepared {
         binding.uniforms.clone_from(&values.words);
         binding.blocks.extend(executable.blocks.iter().map(|&block| values.block_bindings[block]));
         let unit = |word: u32| values.words[word as usize] as usize;
-        binding.samplers.extend(executable.textures.iter().map(|slot| SamplerBinding {
-            unit: unit(slot.word),
-            kind: slot.sampler,
-            scalar_comparison: slot.scalar_comparison,
+        binding.samplers.extend(executable.textures.iter().map(|slot| {
+            slot.map(|slot| SamplerBinding {
+                unit: unit(slot.word),
+                kind: slot.sampler,
+                scalar_comparison: slot.scalar_comparison,
+            })
         }));
     }
 
@@ -92,10 +94,12 @@ impl Prepared {
                 .zip(numbers)
                 .for_each(|(word, number)| *word = number.to_bits());
         }
-        binding.samplers.extend(program.textures.iter().map(|texture| SamplerBinding {
-            unit: texture.unit as usize,
-            scalar_comparison: false,
-            kind: Sampler { target: texture.target, result: Scalar::Float, shadow: texture.shadow },
+        binding.samplers.extend(program.textures.iter().map(|texture| {
+            Some(SamplerBinding {
+                unit: texture.unit as usize,
+                scalar_comparison: false,
+                kind: Sampler { target: texture.target, result: Scalar::Float, shadow: texture.shadow },
+            })
         }));
         Ok(())
     }
@@ -104,7 +108,7 @@ impl Prepared {
 /// Samplers of different types must not read the same unit.
 pub(super) fn check_samplers(program: &Program, values: &Values) -> Result<()> {
     let mut kinds = [None; limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS];
-    for slot in program.stages.iter().flatten().flat_map(|stage| &stage.textures) {
+    for slot in program.stages.iter().flatten().flat_map(|stage| stage.textures.iter().flatten()) {
         let unit = values.words[slot.word as usize];
         if let Some(other) =
             kinds[unit as usize].replace(slot.sampler).filter(|other| other.target != slot.sampler.target)

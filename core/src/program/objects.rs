@@ -371,18 +371,22 @@ impl Context {
         })
     }
 
-    pub fn set_feedback_varyings(&mut self, program: u32, names: Vec<String>, mode: u32) -> Result<()> {
+    /// `read` is asked for the names once their count is known to be good.
+    pub fn set_feedback_varyings(
+        &mut self,
+        program: u32,
+        count: i32,
+        mode: u32,
+        read: impl FnOnce() -> Result<Vec<String>>,
+    ) -> Result<()> {
         let separate =
             gl::parse("bufferMode", mode, &[(gl::INTERLEAVED_ATTRIBS, false), (gl::SEPARATE_ATTRIBS, true)])?;
         let limit = limits::MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS;
-        if separate && names.len() > limit {
-            return Err(invalid_value!(
-                "count is {}, but at most {limit} varyings can be captured separately",
-                names.len()
-            ));
+        if separate && count > limit as i32 {
+            return Err(invalid_value!("count is {count}, but at most {limit} varyings can be captured separately"));
         }
         self.change_options(program, |options| {
-            (options.feedback_varyings, options.separate_feedback) = (names, separate);
+            (options.feedback_varyings, options.separate_feedback) = (read()?, separate);
             Ok(())
         })
     }

@@ -11,7 +11,7 @@ use super::object::Contents;
 use super::parameter::Parameters;
 use super::sampling::Sampling;
 use super::target::is_multisample;
-use super::{Base, Description, Expectation, Texture};
+use super::{Base, Description, Expectation, Level, Texture};
 use crate::{Context, Feature, Features};
 
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +46,11 @@ impl Cache {
     }
 }
 
-static INCOMPLETE: Lazy<Arc<BoundTexture>> = Lazy::new(|| Arc::new(BoundTexture::incomplete()));
+/// Reads (0, 0, 0, 1).
+pub fn incomplete_texture() -> Arc<BoundTexture> {
+    static INCOMPLETE: Lazy<Arc<BoundTexture>> = Lazy::new(|| Arc::new(BoundTexture::incomplete()));
+    Arc::clone(&INCOMPLETE)
+}
 
 impl Contents {
     fn reads_stencil(&self, description: &Description) -> bool {
@@ -102,6 +106,18 @@ impl Contents {
             Some((level, _)) => Ok(base..level),
             None => Ok(base..end),
         }
+    }
+
+    /// A level above the base of a mutable texture can be drawn to only if the mipmaps are complete.
+    pub fn can_attach(&self, level: usize) -> bool {
+        let (base, max) = self.level_range();
+        if self.is_immutable() || level <= base {
+            return true;
+        }
+        self.level(base, 0).filter(|_| self.odd_face(base).is_none()).is_some_and(|Level { description, .. }| {
+            let mut above = base + 1..(base + description.chain_length(self.target)).min(max + 1);
+            above.all(|level| self.check_level(level, &description.minified(self.target, level - base)).is_ok())
+        })
     }
 
     fn check_level(&self, level: usize, expected: &Description) -> Result<(), Incomplete> {
@@ -195,7 +211,7 @@ impl Context {
         target: Target,
         expects: Option<Expectation>,
     ) -> Arc<BoundTexture> {
-        self.sampled_and_explained(unit, target, expects).map_or_else(|| INCOMPLETE.clone(), |sampled| sampled.0)
+        self.sampled_and_explained(unit, target, expects).map_or_else(incomplete_texture, |sampled| sampled.0)
     }
 
     /// With its base format. None if it is incomplete, and the unit then counts as off.

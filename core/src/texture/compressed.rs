@@ -2,7 +2,7 @@
 
 use tepui_sampler::compressed::{BLOCK_SIDE, Codec};
 
-use super::image::Part;
+use super::image::{Part, check_format_suits};
 use super::level::{compressed_bytes, in_blocks};
 use super::target::{Form, is_proxy};
 use super::{ImageCall, InternalFormat, Level, Region};
@@ -145,7 +145,7 @@ impl Context {
             |c: &Self| c.compressed_shape(format, region.dimensions, Self::listed_extent(region.size)?, image_size);
         self.with_pixels(data, shape, move |context, source| {
             let selected = context.select_for_region(&region)?;
-            context.compressed_format(format)?;
+            check_format_suits(selected.texture.target, context.compressed_format(format)?.0)?;
             let mut contents = selected.texture.lock();
             let mut part = Part::find(&selected, &contents, region.level, region.offset, region.size)?;
             let shape = context.compressed_shape(format, region.dimensions, part.extent, image_size)?;

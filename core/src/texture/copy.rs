@@ -46,6 +46,9 @@ impl Context {
         let description = self.describe(&call, selected.texture.target, format)?;
         description.check_limits(selected.texture.target, level)?;
         let readout = self.source_of_copy(format, corner, [description.size[0], description.size[1]])?;
+        if !self.features.has(Feature::PIXEL_CONVERSIONS) {
+            es::check_copied_sizes(readout.format, format)?;
+        }
         self.define_image(&selected, level, description, Some(readout), |context, part, readout| {
             context.store_copy(part, &readout)
         })

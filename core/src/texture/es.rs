@@ -2,7 +2,7 @@
 
 use tepui_sampler::{Encoding, Format};
 
-use super::{Base, Description, InternalFormat};
+use super::{Base, Component, Description, InternalFormat};
 use crate::error::Result;
 use crate::{gl, invalid_operation};
 
@@ -11,6 +11,7 @@ const UNSIZED: &[(u32, u32, u32)] = &[
     (gl::RGBA, gl::UNSIGNED_SHORT_4_4_4_4, gl::RGBA4),
     (gl::RGBA, gl::UNSIGNED_SHORT_5_5_5_1, gl::RGB5_A1),
     (gl::RGBA, gl::UNSIGNED_INT_2_10_10_10_REV, gl::RGB10_A2),
+    (gl::RGB, gl::UNSIGNED_INT_2_10_10_10_REV, gl::RGB10),
     (gl::RGB, gl::UNSIGNED_SHORT_5_6_5, gl::RGB565),
     (gl::RGBA, gl::FLOAT, gl::RGBA32F),
     (gl::RGB, gl::FLOAT, gl::RGB32F),
@@ -38,7 +39,7 @@ pub fn natural_layout(format: &InternalFormat) -> (u32, &'static [u32]) {
         (gl::RGBA4, ..) => &[gl::UNSIGNED_BYTE, gl::UNSIGNED_SHORT_4_4_4_4],
         (gl::RGB5_A1, ..) => &[gl::UNSIGNED_BYTE, gl::UNSIGNED_SHORT_5_5_5_1, gl::UNSIGNED_INT_2_10_10_10_REV],
         (_, Format::Rgb565, ..) => &[gl::UNSIGNED_SHORT_5_6_5, gl::UNSIGNED_BYTE],
-        (_, Format::Rgb10A2 | Format::Rgb10A2Uint, ..) => &[gl::UNSIGNED_INT_2_10_10_10_REV],
+        (_, Format::Rgb10A2 | Format::Rgb10X2 | Format::Rgb10A2Uint, ..) => &[gl::UNSIGNED_INT_2_10_10_10_REV],
         (_, Format::Rg11B10Float, ..) => &[gl::UNSIGNED_INT_10F_11F_11F_REV, gl::HALF_FLOAT, gl::FLOAT],
         (_, Format::Rgb9E5, ..) => &[gl::UNSIGNED_INT_5_9_9_9_REV, gl::HALF_FLOAT, gl::FLOAT],
         (_, Format::Depth16, ..) => &[gl::UNSIGNED_SHORT, gl::UNSIGNED_INT],
@@ -96,4 +97,59 @@ pub fn check_copy(from: &InternalFormat, to: &InternalFormat) -> Result<()> {
         gl::name(from.name),
         gl::name(to.name)
     ))
+}
+
+/// Red, green, blue and alpha bits as the name gives them, though some are stored with more.
+pub fn nominal_bits(format: &InternalFormat) -> [u32; 4] {
+    match format.name {
+        gl::RGBA4 => [4; 4],
+        gl::RGB5_A1 => [5, 5, 5, 1],
+        _ => [Component::Red, Component::Green, Component::Blue, Component::Alpha].map(|each| format.bits(each)),
+    }
+}
+
+/// Nor can a copy that defines an image change the size of a component. No unsized format stands for more than 8 bits.
+pub fn check_copied_sizes(from: &InternalFormat, to: &InternalFormat) -> Result<()> {
+    let mut pairs = nominal_bits(from).into_iter().zip(nominal_bits(to));
+    if pairs.all(|(from, bits)| if to.is_sized() { bits == 0 || bits == from } else { from <= 8 }) {
+        return Ok(());
+    }
+    let [from, to] = [from.name, to.name].map(gl::name);
+    Err(invalid_operation!("the read buffer is {from}, whose components differ in size from those of {to}"))
+}
+
+/// Whether an image that extensions made from an unsized format and a type can be drawn to.
+pub fn is_renderable(description: &Description) -> bool {
+    !matches!(description.requested, gl::RGB | gl::RGBA)
+        || matches!(description.format.bits(Component::Red), 0..=8 | 16)
+}
+
+/// Each kind of buffer is read in one layout that always works, and in its own.
+pub fn check_read(format: &InternalFormat, layout @ [client, kind]: [u32; 2]) -> Result<()> {
+    let usual = match format.encoding() {
+        Encoding::Uint => [gl::RGBA_INTEGER, gl::UNSIGNED_INT],
+        Encoding::Sint => [gl::RGBA_INTEGER, gl::INT],
+        Encoding::Float => [gl::RGBA, gl::FLOAT],
+        Encoding::Unorm | Encoding::Snorm | Encoding::Srgb | Encoding::SharedExponent => [gl::RGBA, gl::UNSIGNED_BYTE],
+    };
+    let ((natural, types), is_float) = (natural_layout(format), usual[1] == gl::FLOAT);
+    let fits = match (client, kind) {
+        // NV_read_depth_stencil and EXT_read_format_bgra.
+        (gl::STENCIL_INDEX, _) => kind == gl::UNSIGNED_BYTE,
+        (gl::DEPTH_COMPONENT, gl::FLOAT) | (gl::DEPTH_STENCIL, gl::FLOAT_32_UNSIGNED_INT_24_8_REV) => is_float,
+        (gl::DEPTH_COMPONENT, gl::UNSIGNED_SHORT | gl::UNSIGNED_INT | gl::UNSIGNED_INT_24_8)
+        | (gl::DEPTH_STENCIL, _) => !is_float,
+        (gl::DEPTH_COMPONENT, _) => false,
+        (gl::BGRA, gl::UNSIGNED_BYTE | gl::UNSIGNED_SHORT_4_4_4_4_REV | gl::UNSIGNED_SHORT_1_5_5_5_REV) => {
+            usual[1] == gl::UNSIGNED_BYTE
+        }
+        (_, gl::HALF_FLOAT_OES) => [natural, types[0]] == [client, gl::HALF_FLOAT],
+        _ => layout == usual || layout == [natural, types[0]],
+    };
+    let [format, client, kind] = [format.name, client, kind].map(gl::name);
+    if fits {
+        Ok(())
+    } else {
+        Err(invalid_operation!("OpenGL ES cannot read a {format} buffer as {client} and {kind}"))
+    }
 }

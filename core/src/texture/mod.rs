@@ -8,7 +8,7 @@ mod completeness;
 mod compressed;
 mod copy;
 mod copy_image;
-mod es;
+pub(crate) mod es;
 mod explain;
 mod format;
 mod image;
@@ -33,7 +33,8 @@ use rustc_hash::FxHashSet;
 pub use tepui_sampler::Target;
 
 pub use attributes::Saved;
-pub use es::natural_layout;
+
+pub use completeness::incomplete_texture;
 pub use explain::{Expectation, SampleKind};
 pub use format::{Base, Component, FORMATS, InternalFormat, Kind};
 pub use image::{ImageCall, Region};

@@ -34,7 +34,7 @@ pub struct Immutable {
 }
 
 pub struct Contents {
-    target: Target,
+    pub(super) target: Target,
     pub(super) parameters: Parameters,
     /// By level, then by face. Each face holds the whole cube's image, which the faces that match it share.
     levels: Vec<Option<Level>>,

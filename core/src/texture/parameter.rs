@@ -305,6 +305,10 @@ impl Context {
         )?;
         if is_changed {
             self.parameters_changed();
+            let moves_levels = matches!(argument.name, gl::TEXTURE_BASE_LEVEL | gl::TEXTURE_MAX_LEVEL);
+            if moves_levels && self.features.has(Feature::ATTACHED_MIPMAPS_COMPLETE) {
+                self.storage_changed();
+            }
         }
         Ok(())
     }

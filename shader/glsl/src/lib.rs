@@ -15,6 +15,7 @@ mod lower;
 mod parse;
 mod preprocess;
 mod program;
+mod room;
 mod tree;
 mod types;
 
@@ -38,7 +39,7 @@ pub struct Outcome<T> {
 /// Runs a step on a stack of its own: the caller's may be small, and the limits bound our depth but not to that size.
 fn run<T>(step: impl FnOnce(&mut Log) -> log::Result<T>) -> Outcome<T> {
     let mut log = Log::default();
-    let result = stacker::grow(limits::STACK_BYTES, || step(&mut log));
+    let result = room::require_stack().and_then(|()| stacker::grow(limits::STACK_BYTES, || step(&mut log)));
     Outcome { product: result.map_err(|error| log.error(&error)).ok(), log: log.into_text() }
 }
 
@@ -48,11 +49,12 @@ pub fn compile(source: &[u8], stage: Stage, features: Features) -> Outcome<Unit>
         log::require!(source.len() <= limit, start, "the source is longer than the limit of {limit} bytes");
         let is_utf16 = matches!(source, [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
         log::require!(!is_utf16, start, "the source is UTF-16, but must be ASCII or UTF-8");
+        room::Room::default().check(source.len(), 2)?;
         let (text, strings) = (preprocess::lexer::normalize(source), bumpalo::Bump::new());
         parse::parse(preprocess::preprocess(&text, &strings, stage, features, log)?, log)
     })
 }
 
 pub fn link(units: &[&Unit], options: &LinkOptions, features: Features) -> Outcome<Program> {
-    run(|_| link::link(units, options, features))
+    run(|log| link::link(units, options, features, log))
 }

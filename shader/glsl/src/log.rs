@@ -27,6 +27,11 @@ impl Error {
     pub fn new(location: Option<Location>, message: String) -> Self {
         Self(Box::new((location, message)))
     }
+
+    /// An error with no place is a limit that was passed, which later code would only meet again.
+    pub fn ends_compilation(&self) -> bool {
+        self.0.0.is_none()
+    }
 }
 
 /// Returns a compile error.
@@ -59,6 +64,12 @@ impl Log {
     pub fn warn(&mut self, at: Location, message: fmt::Arguments<'_>) {
         if self.text.len() < Self::WARNING_BYTES {
             let _ = writeln!(self.text, "{at}: warning: {message}");
+        }
+    }
+
+    pub fn warn_of_link(&mut self, message: fmt::Arguments<'_>) {
+        if self.text.len() < Self::WARNING_BYTES {
+            let _ = writeln!(self.text, "warning: {message}");
         }
     }
 

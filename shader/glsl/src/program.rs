@@ -38,7 +38,8 @@ pub struct Executable {
     pub state: Arc<[StateUniform]>,
     /// For each `Block::buffer`, an index into [`Program::blocks`].
     pub blocks: Vec<usize>,
-    pub textures: Vec<TextureSlot>,
+    /// None where only dead code has a lookup.
+    pub textures: Vec<Option<TextureSlot>>,
 }
 
 /// Where a member lies in its uniform block, in bytes.

@@ -117,10 +117,18 @@ pub enum Precision {
     High,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Field {
     pub name: Name,
     pub ty: Type,
+    pub precision: Option<Precision>,
+}
+
+/// Precision is no part of a type.
+impl PartialEq for Field {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.ty == other.ty
+    }
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -262,6 +270,12 @@ impl Type {
                 Type::Array(element, _) => element.contains(test),
                 _ => false,
             }
+    }
+
+    /// Whether the fields of two equal types have the same precisions too.
+    pub(crate) fn has_precisions_of(&self, other: &Type) -> bool {
+        let (Type::Struct(own), Type::Struct(other)) = (self.element(), other.element()) else { return true };
+        own.fields.iter().zip(&other.fields).all(|(a, b)| a.precision == b.precision && a.ty.has_precisions_of(&b.ty))
     }
 
     pub(crate) fn contains_sampler(&self) -> bool {

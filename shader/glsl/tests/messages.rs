@@ -56,7 +56,7 @@ fn a_compile_error_names_the_place_the_thing_and_what_is_expected() {
 const LINK_ERRORS: &[(&str, &str, &str)] = &[
     ("", "void main() {}", "the vertex shader has no `main`"),
     ("void f(); void main() { f(); }", "void main() {}", "`f` is called, but no vertex shader defines it"),
-    ("void main() {}", "in vec4 v; out vec4 c; void main() { c = v; }",
+    ("void main() {}", "in B { vec4 v; }; out vec4 c; void main() { c = v; }",
         "the fragment shader reads `v`, but the vertex shader has no such output"),
     ("out vec3 v; void main() {}", "in vec4 v; void main() {}",
         "`v` is `vec3` in the vertex shader, but `vec4` in the fragment shader"),

@@ -61,7 +61,8 @@ const PROJECTED: &str = "1D 2D 3D 2DRect 1DShadow 2DShadow 2DRectShadow";
 /// Name, samplers and versions. `Proj`, `Lod`, `Grad`, `Offset` and so on in a name say what the function does.
 const FUNCTIONS: &[(&str, &str, Since)] = &[
     ("texture", FILTERED, V130),
-    ("textureOffset", OFFSET, V130),
+    ("textureOffset", "1D 2D 3D 1DArray 2DArray 2DRect 1DShadow 2DShadow 1DArrayShadow 2DRectShadow", V130),
+    ("textureOffset", "2DArrayShadow", since(130, NEVER)),
     ("textureProj", PROJECTED, V130),
     ("textureProjOffset", PROJECTED, V130),
     ("textureLod", "1D 2D 3D Cube 1DArray 2DArray 1DShadow 2DShadow 1DArrayShadow", V130),

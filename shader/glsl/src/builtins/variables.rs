@@ -10,7 +10,7 @@ use crate::language::{Extensions, Language, NEVER, Since, Stage, since, with};
 use crate::limits;
 use crate::tree::Storage::{Input, Output};
 use crate::tree::{Storage, Variable};
-use crate::types::{Field, Struct, Type, UNSIZED};
+use crate::types::{Field, Precision, Struct, Type, UNSIZED};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Builtin {
@@ -225,7 +225,7 @@ pub(crate) fn structure(name: &str, language: &Language) -> Option<Type> {
     for word in words.split_ascii_whitespace() {
         match Type::named(word) {
             Some(next) => ty = next,
-            None => fields.push(Field { name: word.into(), ty: ty.clone() }),
+            None => fields.push(Field { name: word.into(), ty: ty.clone(), precision: Some(Precision::High) }),
         }
     }
     Some(Type::Struct(Arc::new(Struct::new(name.into(), fields))))
@@ -240,9 +240,7 @@ fn read_type(text: &str, language: &Language) -> Option<Type> {
 }
 
 fn constant(name: &str, language: &Language) -> Option<u32> {
-    let several_buffers = language.has(since(110, 300).or(Extensions::EXT_draw_buffers));
-    let row = CONSTANTS.iter().find(|row| row.0 == name && language.has(row.2))?;
-    Some(if name == "gl_MaxDrawBuffers" && !several_buffers { 1 } else { row.1 })
+    CONSTANTS.iter().find(|row| row.0 == name && language.has(row.2)).map(|row| row.1)
 }
 
 fn make(name: &str, ty: &str, builtin: Builtin, storage: Storage, language: &Language) -> Option<Variable> {

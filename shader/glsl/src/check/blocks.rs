@@ -120,7 +120,8 @@ impl<'a> Checker<'a> {
             self.give_length(variable, ty, name)?;
         }
         if let Some(length) = length {
-            self.unit[variable].ty = self.within_size_limit(ty.clone().array(length), at)?;
+            self.unit[variable].ty = ty.clone().array(length);
+            self.check_size(&self.unit[variable].ty, at)?;
         }
         self.unit[id].members.push(variable);
         match (built_in, self.unit[id].instance.is_some()) {

@@ -67,6 +67,7 @@ impl Checker<'_> {
         if ty.is_unsized() {
             ty = self.array_of(ty.element().clone(), parts.len() as u32, at)?;
         }
+        self.check_size(&ty, at)?;
         for (index, part) in parts.iter_mut().enumerate() {
             let wanted = self.part_type(&ty, index, at)?;
             let Some(converted) = self.converted(*part, &wanted, at)? else {

@@ -46,6 +46,7 @@ impl<'a> Checker<'a> {
             at,
             "arrays cannot be output parameters in GLSL 1.10"
         );
+        self.check_size(&ty, at)?;
         self.precision(qualifiers, &ty, at)?;
         Ok(Parameter { ty, direction, constant: qualifiers.constant })
     }
@@ -67,6 +68,7 @@ impl<'a> Checker<'a> {
         if self.language.es && result.contains_array() {
             self.require_feature(Since::V120, "returning an array", at)?;
         }
+        self.check_size(result, at)?;
         let precision = self.precision(qualifiers, result, at)?;
         require!(
             text != "main" || (*result == Type::Void && parameters.is_empty()),

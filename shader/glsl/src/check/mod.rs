@@ -193,13 +193,14 @@ impl<'a> Checker<'a> {
     pub fn array_of(&self, element: Type, length: u32, at: Location) -> Result<Type> {
         require!(!element.is_array(), at, "arrays of arrays are not part of {}", self.language);
         require!(element != Type::Void, at, "an array cannot hold `void`");
-        self.within_size_limit(element.array(length), at)
+        Ok(element.array(length))
     }
 
-    fn within_size_limit(&self, ty: Type, at: Location) -> Result<Type> {
+    /// For the type of a value. A type that nothing has costs nothing.
+    fn check_size(&self, ty: &Type, at: Location) -> Result<()> {
         let limit = limits::TYPE_COMPONENTS;
         require!(ty.components() <= limit, at, "`{ty}` has more than the limit of {limit} components");
-        Ok(ty)
+        Ok(())
     }
 
     fn converts(&self, from: &Type, to: &Type) -> bool {

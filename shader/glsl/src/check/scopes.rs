@@ -64,6 +64,10 @@ impl<'a> Scopes<'a> {
         self.marks.is_empty()
     }
 
+    pub fn depth(&self) -> usize {
+        self.marks.len()
+    }
+
     pub fn open(&mut self) {
         self.marks.push((self.names.len(), self.precisions.len()));
     }

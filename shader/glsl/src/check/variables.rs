@@ -33,8 +33,8 @@ impl<'a> Checker<'a> {
             require!(!ty.is_unsized(), name.at, "the array `{}` needs a size", name.text);
             require!(names.insert(name.text), name.at, "there is already a field `{}`", name.text);
             self.check_new_name(name)?;
-            self.precision(&qualifiers, &ty, name.at)?;
-            fields.push(Field { name: name.text.into(), ty });
+            let precision = self.precision(&qualifiers, &ty, name.at)?;
+            fields.push(Field { name: name.text.into(), ty, precision });
         }
         let ty = Type::Struct(Arc::new(Struct::new(name.map_or("", |name| name.text).into(), fields)));
         let limit = limits::STRUCT_NESTING;
@@ -44,7 +44,7 @@ impl<'a> Checker<'a> {
             require!(!is_function, name.at, "`{}` is already declared as a function", name.text);
             self.declare(name, Symbol::Type(ty.clone()))?;
         }
-        self.within_size_limit(ty, at)
+        Ok(ty)
     }
 
     pub(super) fn storage(&self, qualifiers: &Qualifiers, at: Location) -> Result<Storage> {
@@ -89,6 +89,7 @@ impl<'a> Checker<'a> {
     /// Checks qualifiers and type against each other, for a variable or a block's member.
     pub(super) fn decorations(&self, declarator: &Declarator<'_>, storage: Storage) -> Result<Decorations> {
         let Declarator { qualifiers, name, ty } = declarator;
+        self.check_size(ty, name.at)?;
         if qualifiers.invariant {
             self.check_invariant(storage, *name)?;
         }

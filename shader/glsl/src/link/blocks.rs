@@ -23,7 +23,7 @@ pub(super) fn same_members((unit, block): (&Unit, &Block), (other_unit, other): 
         let decorations = &member.decorations;
         let has_matrix = member.ty.contains(&|ty| ty.basic().is_some_and(|basic| basic.is_matrix()));
         let interpolation = decorations.interpolation.unwrap_or(Interpolation::Smooth);
-        (interpolation, decorations.centroid, decorations.row_major && has_matrix, decorations.precision)
+        (interpolation, decorations.centroid, decorations.row_major && has_matrix)
     };
     block.packing == other.packing
         && block.members.len() == other.members.len()

@@ -11,14 +11,22 @@ mod varyings;
 use tepui_features::{Feature, Features};
 
 pub(crate) use self::stage::{Binding, BufferMember, Callee, Global, LinkedStage, conflicting_outputs, find_cycle};
+use crate::builtins::variables::Builtin;
 use crate::language::Stage;
-use crate::log::{Result, refuse};
+use crate::log::{Log, Result, refuse};
 use crate::lower;
 use crate::program::{LinkOptions, Program};
+use crate::room::Room;
 use crate::tree::Unit;
 
-pub(crate) fn link(units: &[&Unit], options: &LinkOptions, features: Features) -> Result<Program> {
+/// What the linker keeps for one variable, at most.
+const VARIABLE_BYTES: usize = 1024;
+
+pub(crate) fn link(units: &[&Unit], options: &LinkOptions, features: Features, log: &mut Log) -> Result<Program> {
     check_objects(units, features)?;
+    let (variables, expressions) =
+        units.iter().fold((0, 0), |sum, unit| (sum.0 + unit.variables.len(), sum.1 + unit.expressions.len()));
+    Room::default().check(variables + expressions / 16, VARIABLE_BYTES)?;
     let mut stages = Vec::new();
     for stage in Stage::ALL {
         let own: Vec<_> = units.iter().copied().filter(|unit| unit.language.stage == stage).collect();
@@ -26,10 +34,14 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, features: Features) -
             stages.push(LinkedStage::new(own)?);
         }
     }
+    let is_old = units.iter().all(|unit| !unit.language.es && unit.language.version < 140);
+    if is_old && stages.iter().any(|stage| stage.language.stage == Stage::Vertex && !stage.writes(Builtin::Position)) {
+        refuse!("the vertex shader does not write `gl_Position`");
+    }
     let mut program = Program::default();
     blocks::lay_out(&mut stages, &mut program)?;
     uniforms::lay_out(&mut stages, &mut program)?;
-    varyings::connect(&mut stages)?;
+    let unmatched = varyings::connect(&mut stages)?;
     feedback::capture(stages.iter_mut().rfind(|stage| stage.language.stage != Stage::Fragment), options, &mut program)?;
     for stage in &mut stages {
         match stage.language.stage {
@@ -39,6 +51,7 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, features: Features) -
         }
         program.stages[stage.language.stage as usize] = Some(lower::lower(stage, options)?);
     }
+    unmatched.iter().try_for_each(|input| input.judge(&program, log))?;
     Ok(program)
 }
 

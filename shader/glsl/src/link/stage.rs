@@ -116,6 +116,10 @@ impl<'u> LinkedStage<'u> {
         self.variables(storage).map(|global| &global.variable).find(|variable| variable.builtin == Some(builtin))
     }
 
+    pub fn writes(&self, builtin: Builtin) -> bool {
+        self.builtin(builtin, Storage::Output).is_some_and(|variable| variable.writes > 0)
+    }
+
     fn merge_blocks(&mut self) -> Result<()> {
         for &unit in &self.units {
             for block in &unit.blocks {
@@ -223,16 +227,12 @@ impl<'u> LinkedStage<'u> {
     }
 
     fn check_outputs(&self) -> Result<()> {
-        let Language { stage, es, version, .. } = self.language;
+        let stage = self.language.stage;
         if let Some(conflict) = conflicting_outputs(stage, self.globals.iter().map(|global| &global.variable)) {
             refuse!("{conflict}");
         }
-        let writes = |builtin| self.builtin(builtin, Storage::Output).is_some_and(|variable| variable.writes > 0);
-        if writes(Builtin::ClipVertex) && writes(Builtin::ClipDistance) {
+        if self.writes(Builtin::ClipVertex) && self.writes(Builtin::ClipDistance) {
             refuse!("the {stage} shader writes both `gl_ClipVertex` and `gl_ClipDistance`");
-        }
-        if stage == Stage::Vertex && !es && version < 140 && !writes(Builtin::Position) {
-            refuse!("the vertex shader does not write `gl_Position`");
         }
         Ok(())
     }
@@ -260,7 +260,8 @@ pub(super) fn common_type(first: &Type, second: &Type) -> Option<Type> {
 /// Merges another declaration of a variable, from the same stage or, for a uniform, from another.
 pub(super) fn merge(known: &mut Global<'_>, other: &Global<'_>, language: &Language) -> Result<()> {
     // Programs for GLSL ES 1.00 often declare a uniform in a stage that does not use it, with another precision.
-    let precision_matters = language.version >= 300 || (known.variable.used && other.variable.used);
+    let precision_matters =
+        (language.version >= 300 || (known.variable.used && other.variable.used)) && known.block.is_none();
     let in_same_block = known.block.map(|block| &block.name) == other.block.map(|block| &block.name);
     let (known, other) = (&mut known.variable, &other.variable);
     let name = &other.name;
@@ -276,7 +277,10 @@ pub(super) fn merge(known: &mut Global<'_>, other: &Global<'_>, language: &Langu
         ("blocks", !in_same_block && known.builtin.is_none()),
         ("locations", clash(own.location, theirs.location) || clash(own.index, theirs.index)),
         ("bindings", clash(own.binding, theirs.binding)),
-        ("precisions", own.precision != theirs.precision && precision_matters),
+        (
+            "precisions",
+            precision_matters && !(own.precision == theirs.precision && known.ty.has_precisions_of(&other.ty)),
+        ),
         ("invariance", own.invariant != theirs.invariant && both_declare),
         ("interpolation", both_declare && (own.centroid, own.interpolation) != (theirs.centroid, theirs.interpolation)),
         (

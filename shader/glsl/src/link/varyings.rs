@@ -1,18 +1,46 @@
 //! Matches each stage's outputs with the next one's inputs.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
-use tepui_ir::Slot;
+use tepui_ir::{Input, Slot};
 
 use super::blocks::same_members;
 use super::stage::{Binding, Global, LinkedStage, is_implicit};
 use crate::builtins::variables::{Builtin, is_per_vertex};
 use crate::language::Stage;
 use crate::limits;
-use crate::log::{Result, refuse};
+use crate::log::{Log, Result, refuse};
+use crate::program::Program;
 use crate::tree::{Interpolation, Storage, Variable};
 use crate::types::Name;
 
-pub(super) fn connect(stages: &mut [LinkedStage<'_>]) -> Result<()> {
+/// An input that gets no value. Whether the shader needs one is known once its dead code is gone.
+pub(super) struct Unmatched {
+    stage: Stage,
+    /// Slots that nothing writes, by which the input is found in the stage's code.
+    slots: Range<u16>,
+    problem: String,
+    /// Other drivers refuse such a program too.
+    is_error: bool,
+}
+
+impl Unmatched {
+    pub fn judge(&self, program: &Program, log: &mut Log) -> Result<()> {
+        let mut inputs = program.stages[self.stage as usize].iter().flat_map(|stage| stage.shader.inputs());
+        let is_read = inputs.any(|input| {
+matches!(input, Input::Varying { slot, .. } | Input::Vertex { slot, .. } if self.slots.contains(&slot.0.into()))
+});
+        if self.is_error && (is_read || self.slots.is_empty()) {
+            refuse!("{}", self.problem);
+        }
+        log.warn_of_link(format_args!("{}", self.problem));
+        Ok(())
+    }
+}
+
+pub(super) fn connect(stages: &mut [LinkedStage<'_>]) -> Result<Vec<Unmatched>> {
+    let mut unmatched = Vec::new();
     for global in stages.iter_mut().flat_map(|stage| &mut stage.globals) {
         if let Some(slot) = global.variable.builtin.and_then(Builtin::slot) {
             global.binding = Binding::Varying(slot);
@@ -22,10 +50,10 @@ pub(super) fn connect(stages: &mut [LinkedStage<'_>]) -> Result<()> {
         if let [producer, consumer, ..] = &mut stages[index - 1..] {
             check_blocks(producer, consumer)?;
             check_builtins(producer, consumer)?;
-            connect_pair(producer, consumer)?;
+            connect_pair(producer, consumer, &mut unmatched)?;
         }
     }
-    Ok(())
+    Ok(unmatched)
 }
 
 impl LinkedStage<'_> {
@@ -114,7 +142,11 @@ enum Key {
     Name(Option<Name>, Name),
 }
 
-fn connect_pair(producer: &mut LinkedStage<'_>, consumer: &mut LinkedStage<'_>) -> Result<()> {
+fn connect_pair(
+    producer: &mut LinkedStage<'_>,
+    consumer: &mut LinkedStage<'_>,
+    unmatched: &mut Vec<Unmatched>,
+) -> Result<()> {
     let name_key =
         |global: &Global<'_>| Key::Name(global.block.map(|block| block.name.clone()), global.variable.name.clone());
     let keys = |global: &Global<'_>| {
@@ -124,20 +156,23 @@ fn connect_pair(producer: &mut LinkedStage<'_>, consumer: &mut LinkedStage<'_>) 
     let outputs = producer.globals.iter().enumerate().filter(|(_, global)| is_own(global, Storage::Output));
     let outputs: FxHashMap<_, _> =
         outputs.flat_map(|(index, global)| keys(global).map(move |key| (key, index))).collect();
-    let (from, language) = (producer.language.stage, consumer.language);
+    let (from, language, mut loose) = (producer.language.stage, consumer.language, Vec::new());
     for input in consumer.globals.iter_mut().filter(|global| is_own(global, Storage::Input)) {
         let (name, to) = (input.qualified_name(), language.stage);
         let Some(&index) = keys(input).find_map(|key| outputs.get(&key)) else {
             if input.active {
-                refuse!("the {to} shader reads `{name}`, but the {from} shader has no such output");
+                let is_error = language.es || language.version <= 120 || input.block.is_some();
+                loose.push((
+                    input,
+                    format!("the {to} shader reads `{name}`, but the {from} shader has no such output"),
+                    is_error,
+                ));
             }
             continue;
         };
         let output = &producer.globals[index].variable;
         let ty = if to == Stage::Geometry { input.variable.ty.element() } else { &input.variable.ty };
-        if input.active && !output.used && !language.es && language.version <= 120 {
-            refuse!("the {to} shader reads `{name}`, but the {from} shader does not write it");
-        }
+
         if *ty != output.ty {
             refuse!("`{name}` is `{}` in the {from} shader, but `{ty}` in the {to} shader", output.ty);
         }
@@ -149,9 +184,27 @@ fn connect_pair(producer: &mut LinkedStage<'_>, consumer: &mut LinkedStage<'_>) 
         if given.invariant != wanted.invariant && language.version != 300 && !producer.is_all_invariant() {
             refuse!("`{name}` is invariant in only one of the {from} and {to} shaders");
         }
-        if input.active {
+        if input.active && !output.used && !language.es && language.version <= 120 {
+            loose.push((
+                input,
+                format!("the {to} shader reads `{name}`, but the {from} shader does not write it"),
+                true,
+            ));
+        } else if input.active {
             input.binding = Binding::Varying(producer.output_slot(index)?);
         }
+    }
+    // From the last slot down, as transform feedback may yet take the next ones up.
+    let mut end = u32::from(Slot::GENERIC.0) + limits::VARYING_COMPONENTS;
+    for (input, problem, is_error) in loose {
+        let ty = if language.stage == Stage::Geometry { input.variable.ty.element() } else { &input.variable.ty };
+        let first = end.checked_sub(ty.components()).filter(|&first| is_error && first >= producer.next_slot.0.into());
+        if let Some(first) = first {
+            input.binding = Binding::Varying(Slot(first as _));
+        }
+        let slots = first.unwrap_or(end) as u16..end as u16;
+        end = slots.start.into();
+        unmatched.push(Unmatched { stage: language.stage, slots, problem, is_error });
     }
     Ok(())
 }

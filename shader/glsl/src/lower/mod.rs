@@ -25,11 +25,15 @@ use crate::limits;
 use crate::link::LinkedStage;
 use crate::log::{Result, refuse};
 use crate::program::{Executable, LinkOptions, TextureSlot};
+use crate::room::Room;
 use crate::tree::{ExpressionId, Unit, VariableId};
 use crate::types::Sampler;
 
 /// The components of a value.
 type Values = smallvec::SmallVec<[Value; 4]>;
+
+/// What an instruction takes in the builder and its passes, at most.
+const INSTRUCTION_BYTES: usize = 512;
 
 /// One inlined call.
 struct Frame<'l> {
@@ -80,6 +84,7 @@ struct Lowerer<'l> {
     copies: u32,
     /// Counts reads of what a loop's body might change.
     mutable_reads: u32,
+    room: Room,
 }
 
 impl<'l> Lowerer<'l> {
@@ -100,11 +105,13 @@ impl<'l> Lowerer<'l> {
             indexed_components: 0,
             copies: 1,
             mutable_reads: 0,
+            room: Room::default(),
         }
     }
 
     fn charge(&mut self, components: u32) -> Result<()> {
         self.size = self.size.saturating_add(components);
+        self.room.check(self.size.min(limits::INLINED_SIZE) as usize / 8 + self.builder.size(), INSTRUCTION_BYTES)?;
         if self.size > limits::INLINED_SIZE || self.builder.size() > limits::INSTRUCTIONS {
             let (size, instructions) = (limits::INLINED_SIZE, limits::INSTRUCTIONS);
             refuse!(
@@ -150,7 +157,13 @@ pub(crate) fn lower(stage: &LinkedStage<'_>, options: &LinkOptions) -> Result<Ex
         }
     }
     let Lowerer { builder, state, blocks, textures, .. } = lowerer;
-    Ok(Executable { shader: Arc::new(builder.finish()), state: state.finish(), blocks, textures })
+    let shader = builder.finish();
+    let textures: Vec<_> =
+        (0..).zip(textures).map(|(number, slot)| shader.reads_texture(number).then_some(slot)).collect();
+    if textures.iter().flatten().count() > limits::STAGE_TEXTURE_UNITS as usize {
+        refuse!("the {} shader uses more than {} samplers", stage.language.stage, limits::STAGE_TEXTURE_UNITS);
+    }
+    Ok(Executable { shader: Arc::new(shader), state: state.finish(), blocks, textures })
 }
 
 /// The components of a constant expression. `spent` carries the size limit from one to the next.

@@ -74,7 +74,8 @@ impl Lowerer<'_> {
         if let Some(number) = self.textures.iter().position(|&known| known == slot) {
             return Ok(number as u32);
         }
-        if self.textures.len() >= limits::STAGE_TEXTURE_UNITS as usize {
+        // The stage's own limit counts only the lookups that turn out to be used.
+        if self.textures.len() >= limits::COMBINED_TEXTURE_UNITS as usize {
             refuse!(
                 "the {} shader uses more than {} samplers",
                 self.frame.unit.language.stage,

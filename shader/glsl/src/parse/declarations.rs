@@ -153,6 +153,8 @@ impl<'a> Parser<'a> {
                 require!(!refused, at, "a structure cannot be defined in a function's result");
                 self.function(&qualifiers, ty)?;
             } else {
+                // The grammar lets a list begin with the type alone.
+                self.eat(",");
                 return self.variables(qualifiers, &ty);
             }
         }

@@ -1,7 +1,7 @@
 //! Expressions and literals.
 
 use super::Parser;
-use crate::language::{Since, since};
+use crate::language::Since;
 use crate::log::{Result, fail, require};
 use crate::preprocess::lexer::{self, Token, TokenKind};
 use crate::tree::{Binary, BlockId, ExpressionId};
@@ -189,9 +189,9 @@ impl Parser<'_> {
         if !hexadecimal && text.contains(['.', 'e', 'E']) {
             let digits = text.strip_suffix(['f', 'F']).unwrap_or(text);
             if digits.len() < text.len() {
-                self.checker.require_feature(since(110, 300), "the suffix `f`", at)?;
-                if self.checker.language.version == 110 {
-                    self.checker.log.warn(at, format_args!("the suffix `f` is not part of GLSL 1.10"));
+                let language = self.checker.language;
+                if !language.has(Since::V120) {
+                    self.checker.log.warn(at, format_args!("the suffix `f` is not part of {language}"));
                 }
             }
             let Ok(value) = digits.parse::<f32>() else { fail!(at, "`{text}` is not a number") };

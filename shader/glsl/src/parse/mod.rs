@@ -3,9 +3,11 @@
 mod declarations;
 mod expressions;
 mod qualifiers;
+mod recovery;
 mod statements;
 mod words;
 
+use self::recovery::Faults;
 use self::statements::Surroundings;
 use self::words::Word;
 use crate::check::{Checker, Identifier};
@@ -13,7 +15,11 @@ use crate::limits;
 use crate::log::{Location, Log, Result, fail, require};
 use crate::preprocess::Preprocessed;
 use crate::preprocess::lexer::{Token, TokenKind};
+use crate::room::Room;
 use crate::tree::Unit;
+
+/// What the tree takes for one token, at most, with the slack of its growing lists.
+const NODE_BYTES: usize = 320;
 
 struct Parser<'a> {
     /// Ends with a token of kind `End`, which is never passed.
@@ -21,6 +27,7 @@ struct Parser<'a> {
     position: usize,
     depth: u32,
     surroundings: Surroundings,
+    faults: Faults<'a>,
     checker: Checker<'a>,
 }
 
@@ -40,19 +47,26 @@ pub(crate) fn parse<'a>(source: Preprocessed<'a>, log: &'a mut Log) -> Result<Un
             };
         }
     }
-    let checker = Checker::new(language, all_invariant, log);
-    let mut parser = Parser { tokens, position: 0, depth: 0, surroundings: Surroundings::default(), checker };
-    while parser.peek().kind != TokenKind::End {
-        if !parser.eat(";") {
-            let initializers = parser.declaration()?;
-            parser.checker.unit.initializers.extend(initializers);
-        }
-    }
+    Room::default().check(tokens.len(), NODE_BYTES)?;
+    let (checker, surroundings) = (Checker::new(language, all_invariant, log), Surroundings::default());
+    let mut parser = Parser { tokens, position: 0, depth: 0, surroundings, faults: Faults::default(), checker };
+    let result = parser.declarations();
+    parser.conclude(result)?;
     let end = parser.at();
     parser.checker.finish(end)
 }
 
 impl<'a> Parser<'a> {
+    fn declarations(&mut self) -> Result<()> {
+        while self.peek().kind != TokenKind::End {
+            if !self.eat(";") {
+                let initializers = self.recovering(Self::declaration)?;
+                self.checker.unit.initializers.extend(initializers.into_iter().flatten());
+            }
+        }
+        Ok(())
+    }
+
     fn peek(&self) -> Token<'a> {
         self.ahead(0)
     }

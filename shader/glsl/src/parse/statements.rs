@@ -28,13 +28,14 @@ struct Target {
 impl<'a> Parser<'a> {
     pub(super) fn function_body(&mut self, id: FunctionId, prototype: Prototype<'a>) -> Result<()> {
         let (name, result) = (prototype.name, prototype.result.clone());
+        let faults = self.faults.count();
         let open = self.checker.open_function(id, prototype)?;
         self.surroundings = Surroundings { function: Some(open.id), ..Surroundings::default() };
         // Only GLSL ES 1.00 gives the body a scope apart from the parameters.
         let body = if self.checker.language.version == 100 { self.scoped(Self::braces)? } else { self.braces()? };
         let returns = std::mem::take(&mut self.surroundings).returns;
         require!(
-            result == Type::Void || returns > 0,
+            result == Type::Void || returns > 0 || self.faults.count() > faults,
             name.at,
             "`{}` must return `{result}`, but has no `return`",
             name.text
@@ -55,7 +56,7 @@ impl<'a> Parser<'a> {
         self.expect("{")?;
         let mut statements = Vec::new();
         while !self.eat("}") {
-            statements.push(self.statement(true)?);
+            statements.extend(self.recovering(|parser| parser.statement(true))?);
         }
         Ok(statements)
     }
@@ -145,9 +146,10 @@ impl<'a> Parser<'a> {
         let size_before = self.checker.size_so_far();
         self.surroundings.targets.push(Target { is_loop: true, ..Target::default() });
         // Desktop shaders often redeclare a loop's variable in its body, and other compilers let them.
-        let own_scope = !tests_first || !self.checker.language.has(crate::language::Since::V130);
-        let body = self.statement(own_scope)?;
+        let own_scope = !tests_first || !self.checker.language.has(crate::language::since(130, 100));
+        let body = self.statement(own_scope);
         let Target { breaks, continues, .. } = self.surroundings.targets.pop().unwrap_or_default();
+        let body = body?;
         let counter = counter.filter(|&(id, writes)| self.checker.unit[id].writes == writes).map(|found| found.0);
         Ok(Loop {
             condition,
@@ -203,9 +205,9 @@ impl<'a> Parser<'a> {
         self.expect(")")?;
         self.expect("{")?;
         self.surroundings.targets.push(Target::default());
-        let cases = self.scoped(|parser| parser.cases(&ty))?;
+        let cases = self.scoped(|parser| parser.cases(&ty));
         self.surroundings.targets.pop();
-        Ok(Statement::Switch(selector, cases))
+        Ok(Statement::Switch(selector, cases?))
     }
 
     fn cases(&mut self, ty: &Type) -> Result<Vec<Case>> {

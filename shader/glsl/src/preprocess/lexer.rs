@@ -1,6 +1,7 @@
 //! Splits source text into preprocessing tokens.
 
 use crate::log::{Location, Result, fail};
+use crate::room::Room;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TokenKind {
@@ -40,6 +41,9 @@ impl Token<'_> {
     }
 }
 
+/// What a token takes in the lists that it passes through.
+pub(crate) const TOKEN_BYTES: usize = 4 * size_of::<Token>();
+
 /// Stands for any byte outside ASCII.
 const NOT_ASCII: &str = "\x7f";
 
@@ -77,11 +81,13 @@ pub(crate) struct Lexer<'a> {
     line_start: usize,
     pub source: u32,
     pub line: u32,
+    tokens: usize,
+    room: Room,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, position: 0, line_start: 0, source: 0, line: 1 }
+        Self { text, position: 0, line_start: 0, source: 0, line: 1, tokens: 0, room: Room::default() }
     }
 
     fn location(&self) -> Location {
@@ -125,6 +131,8 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn next(&mut self) -> Result<Token<'a>> {
+        self.tokens += 1;
+        self.room.check(self.tokens, TOKEN_BYTES)?;
         let before = self.position;
         self.skip_space()?;
         let (start, at, rest) = (self.position, self.location(), self.rest());

@@ -5,9 +5,10 @@ use std::rc::Rc;
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
-use super::lexer::{Lexer, Token, TokenKind};
+use super::lexer::{Lexer, TOKEN_BYTES, Token, TokenKind};
 use crate::limits;
 use crate::log::{Location, Result, fail, require};
+use crate::room::Room;
 
 struct Macro<'a> {
     parameters: Option<Vec<&'a str>>,
@@ -15,8 +16,13 @@ struct Macro<'a> {
 }
 
 impl Macro<'_> {
+    /// How much white space parts two tokens does not matter, but whether any does.
+    fn spelling(&self) -> impl Iterator<Item = (&str, bool)> {
+        self.body.iter().enumerate().map(|(index, token)| (token.text, token.spaced && index > 0))
+    }
+
     fn same_as(&self, other: &Self) -> bool {
-        self.parameters == other.parameters && self.body.iter().map(|t| t.text).eq(other.body.iter().map(|t| t.text))
+        self.parameters == other.parameters && self.spelling().eq(other.spelling())
     }
 }
 
@@ -29,11 +35,12 @@ pub(super) struct Macros<'a> {
     strings: &'a Bump,
     table: FxHashMap<&'a str, Entry<'a>>,
     produced: usize,
+    room: Room,
 }
 
 impl<'a> Macros<'a> {
     pub fn new(strings: &'a Bump) -> Self {
-        Self { strings, table: FxHashMap::default(), produced: 0 }
+        Self { strings, table: FxHashMap::default(), produced: 0, room: Room::default() }
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
@@ -150,7 +157,7 @@ impl<'a> Macros<'a> {
         self.produced += tokens;
         let limit = limits::EXPANDED_TOKENS;
         require!(self.produced <= limit, at, "macros expand to more than the limit of {limit} tokens");
-        Ok(())
+        self.room.check(self.produced, TOKEN_BYTES)
     }
 
     fn defined(&mut self, at: Location, pending: &mut Vec<Token<'a>>) -> Result<Token<'a>> {

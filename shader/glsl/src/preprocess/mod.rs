@@ -200,6 +200,9 @@ impl<'a> Preprocessor<'a, '_> {
             _ if !self.is_active() => {}
             "define" => {
                 let target = self.changeable_macro(name, rest)?;
+                let language = &self.result.language;
+                let pastes = rest.iter().any(|token| token.text == "##");
+                require!(!(pastes && language.es && language.version >= 300), at, "`##` is not part of {language}");
                 self.macros.define(target, &rest[1..])?;
             }
             "undef" => {
@@ -255,10 +258,12 @@ impl<'a> Preprocessor<'a, '_> {
         let Some(&name @ Token { kind: TokenKind::Identifier, text, at, .. }) = rest.first() else {
             fail!(directive.at, "expected a name after `#{}`", directive.text);
         };
-        let built_in = matches!(text, "defined" | "__LINE__" | "__FILE__" | "__VERSION__");
+        let is_fixed = matches!(text, "defined" | "__LINE__" | "__FILE__")
+            || text.ends_with("_profile") && text.starts_with("GL_");
         // Desktop programs undefine an extension's macro to turn their own use of it off.
-        let reserved = text.starts_with("GL_") && (directive.text == "define" || self.result.language.es);
-        require!(!built_in && !reserved, at, "the macro name `{text}` is reserved");
+        let may_undefine = directive.text == "undef" && !self.result.language.es;
+        let is_predefined = text.starts_with("GL_") || text == "__VERSION__";
+        require!(!is_fixed && (may_undefine || !is_predefined), at, "the macro name `{text}` is reserved");
         if text.contains("__") {
             self.log.warn(at, format_args!("macro names with `__` are reserved"));
         }
