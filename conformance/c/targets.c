@@ -157,3 +157,49 @@ TEST(without_blending_smoothing_changes_nothing) {
     glReadPixels(0, 0, WINDOW, WINDOW, GL_RGBA, GL_FLOAT, plain);
     CHECK(plain[30][30][0] == 1 && !memcmp(plain, picture, sizeof plain));
 }
+
+/* Covers the viewport twice in one draw, in squares of this side. */
+static void cover_twice(int side) {
+    glBegin(GL_QUADS);
+    for (int y = 0; y < WINDOW; y += side)
+        for (int x = 0; x < WINDOW; x += side)
+            for (int corner = 0; corner < 8; corner++)
+                glVertex2i(x + side * ((corner + 1) / 2 % 2), y + side * (corner / 2 % 2));
+    glEnd();
+}
+
+static double blended(GLenum equation, double source, double alpha, double old) {
+    if (equation == GL_MIN || equation == GL_MAX) return equation == GL_MIN ? fmin(source, old) : fmax(source, old);
+    return fmax(0, old * (1 - alpha) + source * (equation == GL_FUNC_ADD ? alpha : -alpha));
+}
+
+TEST(triangles_of_every_size_blend_alike_where_they_overlap_and_show) {
+    const GLenum formats[] = {GL_RGBA8, GL_RGBA16, GL_RGBA16F, GL_RGBA32F, GL_RGB10};
+    const GLenum equations[] = {GL_FUNC_ADD, GL_FUNC_REVERSE_SUBTRACT, GL_MIN, GL_MAX};
+    const float source[] = {0.25f, 0.75f, 0.125f, 0.25f}, old[] = {0.75f, 0.625f, 0.5f, 1};
+    const int sides[] = {2, 7, 24, 200};
+    static float first[WINDOW][WINDOW][4];
+    glOrtho(0, WINDOW, 0, WINDOW, -1, 1);
+    glEnable(GL_BLEND), glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
+    glEnable(GL_DEPTH_TEST), glDepthFunc(GL_LEQUAL);
+    glColor4fv(source);
+    for (int i = 0; i < COUNT(formats) * 16; i++) {
+        GLenum format = formats[i / 16], equation = equations[i / 4 % 4];
+        note("format %#x, equation %#x, side %d", format, equation, sides[i % 4]);
+        draw_to(format), attach(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT24);
+        glClearBufferfv(GL_COLOR, 0, old), glClearBufferfv(GL_DEPTH, 0, (float[]){1});
+        glEnable(GL_SCISSOR_TEST), glScissor(21, 9, 10, 13), glClearBufferfv(GL_DEPTH, 0, (float[]){0});
+        glScissor(0, 0, WINDOW, 50);
+        if (i % 2) glFinish();
+        glBlendEquation(equation);
+        cover_twice(sides[i % 4]);
+        glDisable(GL_SCISSOR_TEST);
+        glReadPixels(0, 0, WINDOW, WINDOW, GL_RGBA, GL_FLOAT, i % 4 ? picture : first);
+        if (i % 4) CHECK(!memcmp(picture, first, sizeof first));
+        for (int c = 0; c < 3; c++) {
+            double once = blended(equation, source[c], source[3], old[c]);
+            CHECK_NEAR(first[30][40][c], blended(equation, source[c], source[3], once), 0.006);
+            CHECK_NEAR(first[21][30][c], old[c], 0.003), CHECK_NEAR(first[50][5][c], old[c], 0.003);
+        }
+    }
+}

@@ -38,14 +38,6 @@ pub(crate) struct FragmentStage {
     pub second_color: Option<[PlaneIndex; 4]>,
 }
 
-impl FragmentStage {
-    /// Whether a pixel's perspective weights and its triangle give all the inputs.
-    pub fn needs_only_weights(&self) -> bool {
-        self.groups.iter().all(|group| matches!(group.0, Group::Perspective | Group::Flat))
-            && self.other_inputs.iter().all(|input| !matches!(input.0, Input::FragCoord(_)))
-    }
-}
-
 /// Also returns the varyings that the stage reads.
 pub(super) fn compile(
     state: &DrawState,

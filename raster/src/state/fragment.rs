@@ -79,6 +79,63 @@ pub enum BlendFactor {
     SourceAlphaSaturate,
 }
 
+/// The components of a colour that a factor takes.
+#[derive(Clone, Copy)]
+pub(crate) enum Part {
+    Color,
+    Alpha,
+}
+
+impl Part {
+    /// The one that weighs `component`.
+    #[inline(always)]
+    pub fn of(self, component: usize) -> usize {
+        match self {
+            Self::Color => component % 4,
+            Self::Alpha => 3,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Operand {
+    Zero,
+    Source(Part),
+    Destination(Part),
+    Constant(Part),
+    Second(Part),
+    Saturate,
+}
+
+impl BlendFactor {
+    /// What it is made of, and whether it is one minus that.
+    #[inline(always)]
+    pub(crate) fn split(self) -> (Operand, bool) {
+        use Part::{Alpha, Color};
+        match self {
+            Self::Zero => (Operand::Zero, false),
+            Self::One => (Operand::Zero, true),
+            Self::SourceColor => (Operand::Source(Color), false),
+            Self::OneMinusSourceColor => (Operand::Source(Color), true),
+            Self::SourceAlpha => (Operand::Source(Alpha), false),
+            Self::OneMinusSourceAlpha => (Operand::Source(Alpha), true),
+            Self::DestinationColor => (Operand::Destination(Color), false),
+            Self::OneMinusDestinationColor => (Operand::Destination(Color), true),
+            Self::DestinationAlpha => (Operand::Destination(Alpha), false),
+            Self::OneMinusDestinationAlpha => (Operand::Destination(Alpha), true),
+            Self::ConstantColor => (Operand::Constant(Color), false),
+            Self::OneMinusConstantColor => (Operand::Constant(Color), true),
+            Self::ConstantAlpha => (Operand::Constant(Alpha), false),
+            Self::OneMinusConstantAlpha => (Operand::Constant(Alpha), true),
+            Self::SecondColor => (Operand::Second(Color), false),
+            Self::OneMinusSecondColor => (Operand::Second(Color), true),
+            Self::SecondAlpha => (Operand::Second(Alpha), false),
+            Self::OneMinusSecondAlpha => (Operand::Second(Alpha), true),
+            Self::SourceAlphaSaturate => (Operand::Saturate, false),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlendEquation {
     Add,

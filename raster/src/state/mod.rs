@@ -6,6 +6,7 @@ mod primitive;
 
 use std::sync::Arc;
 
+pub(crate) use fragment::Operand;
 pub use fragment::{
     AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, ColorState, DepthState, LogicOp, Multisample,
     StencilFace, StencilOp, TargetState,

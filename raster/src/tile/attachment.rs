@@ -1,7 +1,8 @@
 //! Moves a tile's pixels between the framebuffer's images and tile memory, and only when it must: a clear is just
-//! noted, and an attachment that no draw needs is never loaded.
+//! noted, a band that no draw needs is never loaded, and one that none changes is never stored.
 
-use super::layer::{BAND_ROWS, LANE_X, Layer, TILE};
+use super::rows;
+use super::sheet::{BAND_ROWS, Bands, LANE_X, Sheet, TILE};
 use crate::queue::BlankTiles;
 use crate::tiling::Tile;
 use crate::{Framebuffer, MAX_DRAW_BUFFERS, Rect};
@@ -9,15 +10,14 @@ use std::cell::Cell;
 use tepui_lanes::{Simd, kernel};
 use tepui_sampler::{Channel, Image};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
+/// Where the pixels of the bands that are not loaded are.
+#[derive(Clone, Copy)]
+enum Source {
     InImage,
     /// In the image, where every pixel is known to have this word.
     Blank(u32),
-    /// Every pixel has these words, which are neither in the image nor in the layers yet.
+    /// Every pixel has these words, which are not in the image yet.
     Cleared([u32; 4]),
-    Loaded,
-    Changed,
 }
 
 pub(super) struct Attachment<'a> {
@@ -33,8 +33,12 @@ pub(super) struct Attachment<'a> {
     words: usize,
     samples: usize,
     /// For each sample, each word.
-    pub layers: &'a [Layer],
-    state: Cell<State>,
+    pub sheets: &'a [Sheet],
+    source: Cell<Source>,
+    loaded: Cell<Bands>,
+    changed: Cell<Bands>,
+    /// Whose lines of the image have been read, or asked for.
+    cached: Cell<Bands>,
     /// With the tile's number.
     notes: Option<(&'a BlankTiles, usize)>,
 }
@@ -43,8 +47,6 @@ pub(super) struct Attachments<'a> {
     pub colors: [Option<Attachment<'a>>; MAX_DRAW_BUFFERS],
     pub depth: Option<Attachment<'a>>,
     pub stencil: Option<Attachment<'a>>,
-    /// The rows that have been asked for.
-    prefetched: Cell<usize>,
 }
 
 impl<'a> Attachments<'a> {
@@ -53,20 +55,21 @@ impl<'a> Attachments<'a> {
         notes: &'a [Option<BlankTiles>],
         Tile { number, rect: tile }: Tile,
         layer: u32,
-        layers: &'a mut Vec<Layer>,
+        sheets: &'a mut Vec<Sheet>,
     ) -> Self {
         let samples = if framebuffer.samples > 1 { crate::MAX_SAMPLES } else { 1 };
         let needed = samples * framebuffer.images().map(|image| image.format().layout().words()).sum::<usize>();
-        if layers.len() < needed {
-            layers.resize_with(needed, Layer::default);
+        if sheets.len() < needed {
+            sheets.resize_with(needed, Sheet::default);
         }
-        let (mut free, mut notes) = (&layers[..], notes.iter());
+        let (mut free, mut notes) = (&sheets[..], notes.iter());
         let mut attach = |image: &'a Image, field: Option<Channel>| {
             let words = if field.is_some() { 1 } else { image.format().layout().words() };
             let rect = tile.intersection(Rect::new(0, 0, image.size().width as i32, image.size().height as i32));
-            let layers = free.split_off(..samples * words).unwrap_or_default();
+            let sheets = free.split_off(..samples * words).unwrap_or_default();
             let notes = notes.next().and_then(Option::as_ref).map(|notes| (notes, number));
-            let state = Cell::new(notes.and_then(|(notes, tile)| notes.get(tile)).map_or(State::InImage, State::Blank));
+            let source =
+                Cell::new(notes.and_then(|(notes, tile)| notes.get(tile)).map_or(Source::InImage, Source::Blank));
             let first_row = image.row(rect.bottom as u32, layer, samples as u32 - 1);
             let rect = if first_row.is_empty() || rect.is_empty() { Rect::new(0, 0, 0, 0) } else { rect };
             let (bytes, pitch) = (image.format().bytes(), image.pitch() as isize);
@@ -74,7 +77,23 @@ impl<'a> Attachments<'a> {
             let start = image.memory().as_ptr().wrapping_add(start);
             let (step, row_bytes) =
                 (if image.is_top_down() { -pitch } else { pitch }, (rect.right - rect.left) as usize * bytes);
-            Attachment { image, start, step, row_bytes, rect, field, words, samples, layers, state, notes }
+            let (loaded, changed, cached) = Default::default();
+            Attachment {
+                image,
+                start,
+                step,
+                row_bytes,
+                rect,
+                field,
+                words,
+                samples,
+                sheets,
+                source,
+                loaded,
+                changed,
+                cached,
+                notes,
+            }
         };
         Self {
             colors: std::array::from_fn(|index| {
@@ -82,7 +101,6 @@ impl<'a> Attachments<'a> {
             }),
             depth: framebuffer.depth.as_ref().map(|image| attach(image, Some(image.format().layout().channels[0]))),
             stencil: framebuffer.stencil.as_ref().map(|image| attach(image, Some(image.format().layout().stencil))),
-            prefetched: Cell::new(0),
         }
     }
 
@@ -90,26 +108,19 @@ impl<'a> Attachments<'a> {
     /// of a plain textured frame.
     #[inline(always)]
     pub fn prefetch<S: Simd>(&self) {
-        let first = self.prefetched.replace(self.prefetched.get() + BAND_ROWS);
-        if first >= TILE {
-            return;
-        }
-        if let Some(color) = &self.colors[0] {
-            color.prefetch::<S>(first);
-        }
-        if let Some(depth) = &self.depth {
-            depth.prefetch::<S>(first);
+        for attachment in [&self.colors[0], &self.depth].into_iter().flatten() {
+            attachment.prefetch::<S>();
         }
     }
 
     pub fn store<S: Simd>(&self) {
         for attachment in self.colors.iter().chain([&self.depth, &self.stencil]).flatten() {
-            let blank = match attachment.state.get() {
-                State::Cleared(words) => Some(words[0]),
-                State::Changed => None,
-                _ => continue,
+            let blank = match attachment.source.get() {
+                _ if !attachment.changed.get().is_empty() => None,
+                Source::Cleared(words) => Some(words[0]),
+                Source::InImage | Source::Blank(_) => continue,
             };
-            kernel!(S, attachment.store::<S>());
+            attachment.store::<S>();
             attachment.notes.inspect(|(notes, tile)| notes.set(*tile, blank));
         }
     }
@@ -123,29 +134,41 @@ pub(super) struct Lines {
 }
 
 impl Lines {
-    /// For an attachment that will not be stored, lines that are at hand anyway.
+    /// For no attachment, lines that are at hand anyway.
     #[inline(always)]
     pub fn of(attachment: Option<&Attachment>, y: usize) -> Self {
-        match attachment.filter(|attachment| matches!(attachment.state.get(), State::Changed)) {
-            Some(attachment) => Self { first: attachment.address(y, 0), step: attachment.step },
-            None => Self { first: LANE_X.as_ptr().cast(), step: 0 },
-        }
+        let Some(attachment) = attachment else { return Self { first: LANE_X.as_ptr().cast(), step: 0 } };
+        attachment.cached.update(|cached| cached.with(Bands::between(y, y)));
+        Self { first: attachment.address(y, 0), step: attachment.step }
     }
 
-    /// One of the 16.
+    /// Half of them: all 16 at once would stall.
     #[inline(always)]
-    pub fn prefetch<S: Simd>(self, line: usize) {
-        S::prefetch(self.first.wrapping_offset((line / 4) as isize * self.step).wrapping_add(line % 4 * 64));
+    pub fn prefetch<S: Simd>(self, half: isize) {
+        for row in [2 * half, 2 * half + 1] {
+            for line in 0..4 {
+                S::prefetch(self.first.wrapping_offset(row * self.step).wrapping_add(line * 64));
+            }
+        }
     }
 }
 
-/// One word of each pixel of a row.
-type Row = [u32; TILE];
+/// Runs a method as a kernel for the attachment's number of words.
+macro_rules! by_words {
+    ($S:ident, $attachment:ident.$method:ident($($argument:expr),*)) => {
+        match $attachment.words {
+            1 => kernel!($S, $attachment.$method::<$S, 1>($($argument),*)),
+            2 => kernel!($S, $attachment.$method::<$S, 2>($($argument),*)),
+            3 => kernel!($S, $attachment.$method::<$S, 3>($($argument),*)),
+            _ => kernel!($S, $attachment.$method::<$S, 4>($($argument),*)),
+        }
+    };
+}
 
 impl Attachment<'_> {
     #[inline(always)]
-    pub fn sample(&self, sample: usize) -> &[Layer] {
-        &self.layers[sample * self.words..][..self.words]
+    pub fn sample(&self, sample: usize) -> &[Sheet] {
+        &self.sheets[sample * self.words..][..self.words]
     }
 
     pub fn is_covered_by(&self, rect: Rect) -> bool {
@@ -154,21 +177,39 @@ impl Attachment<'_> {
 
     pub fn clear(&self, words: [u32; 4]) {
         let is_so_already = self.notes.is_some_and(|(notes, tile)| notes.get(tile) == Some(words[0]));
-        self.state.set(if is_so_already { State::Blank(words[0]) } else { State::Cleared(words) });
+        self.source.set(if is_so_already { Source::Blank(words[0]) } else { Source::Cleared(words) });
+        self.loaded.take();
+        self.changed.take();
     }
 
-    /// Makes the layers hold the pixels.
+    /// Makes the sheets hold the pixels of these bands.
     #[inline(always)]
-    pub fn prepare<S: Simd>(&self, will_change: bool) {
-        let state = self.state.get();
-        if !matches!(state, State::Loaded | State::Changed) {
-            kernel!(S, self.load::<S>());
+    pub fn prepare<S: Simd>(&self, bands: Bands, will_change: bool) {
+        let missing = bands.without(self.loaded.get());
+        if !missing.is_empty() {
+            kernel!(S, self.load::<S>(missing));
         }
-        self.state.set(if will_change || matches!(state, State::Cleared(_) | State::Changed) {
-            State::Changed
-        } else {
-            State::Loaded
-        });
+        if will_change {
+            self.changed.update(|changed| changed.with(bands));
+        }
+    }
+
+    /// As [`Attachment::prepare`], for bands in which every bit is about to be replaced.
+    #[inline(always)]
+    pub fn discard(&self, bands: Bands) {
+        self.loaded.update(|loaded| loaded.with(bands));
+        self.changed.update(|changed| changed.with(bands));
+    }
+
+    /// Whether [`Attachment::prepare`] has nothing left to do.
+    #[inline(always)]
+    pub fn is_all_changed(&self) -> bool {
+        self.changed.get() == self.bands()
+    }
+
+    #[inline(always)]
+    fn bands(&self) -> Bands {
+        self.height().checked_sub(1).map_or(Bands::default(), |last| Bands::between(0, last))
     }
 
     #[inline(always)]
@@ -177,12 +218,13 @@ impl Attachment<'_> {
     }
 
     #[inline(always)]
-    fn prefetch<S: Simd>(&self, first: usize) {
-        for sample in 0..if matches!(self.state.get(), State::Changed) { self.samples } else { 0 } {
-            let lines = Lines { first: self.address(first, sample), step: self.step };
-            for line in 0..4 * BAND_ROWS {
-                lines.prefetch::<S>(line);
-            }
+    fn prefetch<S: Simd>(&self) {
+        let Some(y) = self.changed.get().without(self.cached.get()).rows().next() else { return };
+        self.cached.update(|cached| cached.with(Bands::between(y, y)));
+        for sample in 0..self.samples {
+            let lines = Lines { first: self.address(y, sample), step: self.step };
+            lines.prefetch::<S>(0);
+            lines.prefetch::<S>(1);
         }
     }
 
@@ -206,125 +248,107 @@ impl Attachment<'_> {
         }
     }
 
-    /// Whether the image's rows are just like rows of a layer, so that they need no pass of their own.
+    /// Whether the image's rows are just like rows of a sheet, so that they need no pass of their own.
     fn is_direct(&self) -> bool {
         let layout = self.image.format().layout();
         layout.bytes == 4 && !layout.stencil.is_present() && self.rect.right - self.rect.left == TILE as i32
     }
 
-    /// Where word `word` of the attachment is in a texel.
-    fn field_of(&self, word: usize) -> Channel {
-        self.field.unwrap_or(Channel { offset: 32 * word as u8, bits: 32 })
+    /// The part of a texel that a one-word attachment has.
+    fn field(&self) -> Channel {
+        self.field.unwrap_or(Channel { offset: 0, bits: 32 })
     }
 
     /// The bits that storing may overwrite: depth takes its padding with it, so that nothing need be read.
-    fn stored_field(&self, word: usize) -> Channel {
-        let field = self.field_of(word);
-        if self.image.format().layout().stencil.is_present() { field } else { Channel { bits: 32, ..field } }
-    }
-
-    #[inline(always)]
-    fn load<S: Simd>(&self) {
-        let mut staged = [[0; TILE]; 4];
-        for (index, layer) in self.layers.iter().enumerate() {
-            let (sample, word) = (index / self.words, index % self.words);
-            match self.state.get() {
-                State::Cleared(words) => layer.fill::<S>(words[word]),
-                State::Blank(word) => layer.fill::<S>(word),
-                _ => self.load_layer::<S>(layer, sample, word, &mut staged),
-            }
+    fn stored_field(&self) -> Channel {
+        if self.image.format().layout().stencil.is_present() {
+            self.field()
+        } else {
+            Channel { bits: 32, ..self.field() }
         }
     }
 
     #[inline(always)]
-    fn load_layer<S: Simd>(&self, layer: &Layer, sample: usize, word: usize, staged: &mut [Row; 4]) {
-        let (is_direct, field, image_row) = (self.is_direct(), self.field_of(word), self.rows(sample));
-        for y in (0..self.height()).step_by(4) {
-            if is_direct && y + 4 <= self.height() {
-                let rows = [&*image_row(y), image_row(y + 1), image_row(y + 2), image_row(y + 3)];
-                layer.set_rows::<S>(y, rows, field.max());
-                continue;
+    fn load<S: Simd>(&self, bands: Bands) {
+        self.loaded.update(|loaded| loaded.with(bands));
+        let words = match self.source.get() {
+            Source::Cleared(words) => words,
+            Source::Blank(word) => [word; 4],
+            Source::InImage => {
+                self.cached.update(|cached| cached.with(bands));
+                return by_words!(S, self.read(bands));
             }
-            for (dy, staged) in staged.iter_mut().enumerate() {
-                widen(image_row(y + dy), self.image.format().bytes(), field, staged);
+        };
+        for (sheet, &word) in self.sheets.iter().zip(words[..self.words].iter().cycle()) {
+            for y in bands.rows() {
+                sheet.fill_band::<S>(y, word);
             }
-            layer.set_rows::<S>(y, staged.each_mut().map(|row| &*bytes_of(row)), field.max());
         }
     }
 
     #[inline(always)]
     fn store<S: Simd>(&self) {
-        let (bytes, height, is_direct) = (self.image.format().bytes(), self.height(), self.is_direct());
-        let mut staged = [[0; TILE]; 4];
-        for (index, layer) in self.layers.iter().enumerate() {
-            let (image_row, word) = (self.rows(index / self.words), index % self.words);
-            let field = self.stored_field(word);
-            if let State::Cleared(words) = self.state.get() {
-                staged[0].fill(words[word]);
-                for y in 0..height {
-                    narrow(&staged[0], bytes, field, image_row(y));
-                }
-                continue;
-            }
-            for y in (0..height).step_by(4) {
-                if is_direct && y + 4 <= height {
-                    layer.get_rows::<S>(y, [image_row(y), image_row(y + 1), image_row(y + 2), image_row(y + 3)]);
+        by_words!(S, self.write(self.changed.get()));
+    }
+
+    #[inline(always)]
+    fn read<S: Simd, const WORDS: usize>(&self, bands: Bands) {
+        let (is_direct, field, bytes) = (self.is_direct(), self.field(), self.image.format().bytes());
+        for (sample, sheets) in self.sheets.as_chunks::<WORDS>().0.iter().enumerate() {
+            let image_row = self.rows(sample);
+            for y in bands.rows() {
+                if is_direct && y + BAND_ROWS <= self.height() {
+                    let rows = [&*image_row(y), image_row(y + 1), image_row(y + 2), image_row(y + 3)];
+                    sheets[0].set_rows::<S>(y, rows, field.max());
                     continue;
                 }
-                layer.get_rows::<S>(y, staged.each_mut().map(bytes_of));
-                for (dy, staged) in staged.iter().enumerate() {
-                    narrow(staged, bytes, field, image_row(y + dy));
+                let mut staged = [[[0; TILE]; WORDS]; BAND_ROWS];
+                for (dy, staged) in staged.iter_mut().enumerate() {
+                    rows::split(image_row(y + dy), bytes, field, staged);
+                }
+                for (word, sheet) in sheets.iter().enumerate() {
+                    sheet.set_rows::<S>(y, staged.each_mut().map(|row| &*rows::bytes_of(&mut row[word])), field.max());
                 }
             }
         }
     }
-}
 
-#[inline(always)]
-fn bytes_of(row: &mut Row) -> &mut [u8] {
-    // SAFETY: tile memory's words have no padding, and any bytes make a word.
-    unsafe { std::slice::from_raw_parts_mut(row.as_mut_ptr().cast(), size_of::<Row>()) }
-}
-
-/// Copies one field of each texel.
-#[inline(always)]
-fn widen(texels: &[u8], bytes: usize, field: Channel, row: &mut Row) {
+    /// Writes these bands from the sheets, and a pending clear to the others.
     #[inline(always)]
-    fn wide<const WORDS: usize>(texels: &[u8], field: Channel, row: &mut Row) {
-        for (word, texel) in row.iter_mut().zip(texels.as_chunks::<4>().0.as_chunks::<WORDS>().0) {
-            *word = u32::from_le_bytes(texel[field.word() % WORDS]) >> field.shift();
+    fn write<S: Simd, const WORDS: usize>(&self, bands: Bands) {
+        if let Source::Cleared(words) = self.source.get() {
+            self.fill::<WORDS>(self.bands().without(bands), words);
+        }
+        let (is_direct, field, bytes) = (self.is_direct(), self.stored_field(), self.image.format().bytes());
+        let mut staged = [[[0; TILE]; WORDS]; BAND_ROWS];
+        for (sample, sheets) in self.sheets.as_chunks::<WORDS>().0.iter().enumerate() {
+            let image_row = self.rows(sample);
+            for y in bands.rows() {
+                if is_direct && y + BAND_ROWS <= self.height() {
+                    sheets[0].get_rows::<S>(y, [image_row(y), image_row(y + 1), image_row(y + 2), image_row(y + 3)]);
+                    continue;
+                }
+                for (word, sheet) in sheets.iter().enumerate() {
+                    sheet.get_rows::<S>(y, staged.each_mut().map(|row| rows::bytes_of(&mut row[word])));
+                }
+                for (dy, staged) in staged.iter().enumerate() {
+                    rows::join(staged, bytes, field, image_row(y + dy));
+                }
+            }
         }
     }
-    match bytes {
-        1 => row.iter_mut().zip(texels).for_each(|(word, &texel)| *word = texel.into()),
-        2 => {
-            row.iter_mut().zip(texels.as_chunks().0).for_each(|(word, &texel)| *word = u16::from_le_bytes(texel).into())
-        }
-        4 => wide::<1>(texels, field, row),
-        8 => wide::<2>(texels, field, row),
-        12 => wide::<3>(texels, field, row),
-        _ => wide::<4>(texels, field, row),
-    }
-}
 
-/// Replaces one field of each texel.
-#[inline(always)]
-fn narrow(row: &Row, bytes: usize, field: Channel, texels: &mut [u8]) {
     #[inline(always)]
-    fn wide<const WORDS: usize>(row: &Row, field: Channel, texels: &mut [u8]) {
-        let (kept, texels) =
-            (!(field.max() << field.shift()), texels.as_chunks_mut::<4>().0.as_chunks_mut::<WORDS>().0);
-        for (&word, texel) in row.iter().zip(texels) {
-            let old = &mut texel[field.word() % WORDS];
-            *old = if kept == 0 { word } else { u32::from_le_bytes(*old) & kept | word << field.shift() }.to_le_bytes();
+    fn fill<const WORDS: usize>(&self, bands: Bands, words: [u32; 4]) {
+        let (field, bytes) = (self.stored_field(), self.image.format().bytes());
+        let row: [rows::Row; WORDS] = std::array::from_fn(|word| [words[word]; TILE]);
+        for sample in 0..self.samples {
+            let image_row = self.rows(sample);
+            for y in bands.rows() {
+                for dy in 0..BAND_ROWS {
+                    rows::join(&row, bytes, field, image_row(y + dy));
+                }
+            }
         }
-    }
-    match bytes {
-        1 => row.iter().zip(texels).for_each(|(&word, texel)| *texel = word as u8),
-        2 => row.iter().zip(texels.as_chunks_mut().0).for_each(|(&word, texel)| *texel = (word as u16).to_le_bytes()),
-        4 => wide::<1>(row, field, texels),
-        8 => wide::<2>(row, field, texels),
-        12 => wide::<3>(row, field, texels),
-        _ => wide::<4>(row, field, texels),
     }
 }

@@ -1,156 +1,190 @@
-//! Sweeps the bands that a triangle covers from side to side. A band is four rows of the tile: one batch, in the order
-//! of tile memory.
-//!
-//! No coverage is computed and no lane needs an address, and a plain textured frame takes a tenth less time.
-//! The bytes are those of the ordinary sweep.
+//! The bands that a triangle covers from side to side. A band is four rows of the tile: one batch, in the order of tile
+//! memory. No coverage is computed for it and no lane needs an address, which saves a tenth of a plain textured frame.
+
+use std::ops::Range;
+
+use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
 
 use super::Painter;
 use super::attachment::Lines;
-use super::interpolate::Known;
-use super::layer::{BAND_ROWS, LANE_X, LANE_Y, TILE};
-use super::setup::{evaluate, of_triangle};
-use crate::link::{FragmentStage, Group};
-use std::ops::Range;
-use tepui_lanes::{BATCH, F32, I32, Mask, Simd, Vectors, kernel};
+use super::early_tests::{Coverage, Needs, by_tests};
+use super::interpolate::{Places, Vector};
+use super::merge::{Patches, Seen};
+use super::operations::Timing;
+use super::quads::Patch;
+use super::sheet::{BAND_ROWS, Bands, LANE_X, LANE_Y, TILE};
+use crate::MAX_SAMPLES;
 
-/// One band of one triangle.
 #[derive(Clone, Copy)]
 pub(super) struct Band {
-    triangle: usize,
     y: usize,
-    /// Of 4x4 pixels: fewer at the framebuffer's right side.
-    blocks: usize,
+    /// Fewer at the framebuffer's right side.
+    lanes: usize,
 }
 
-/// The lanes of a band that passed the depth test.
-#[derive(Clone, Copy)]
-pub(super) enum Passed {
-    All,
-    /// Those that the batch's `covered` marks, which are all in these vectors.
-    Some(Vectors),
-}
+/// For each vector of a band and each sample, a bit for each pixel that passed the early tests.
+pub(super) struct Passed([[u16; MAX_SAMPLES]; BATCH / 4]);
 
-impl Band {
-    #[inline(always)]
-    pub fn lanes(self) -> usize {
-        self.blocks.min(TILE / 4) * 16
-    }
-
-    /// Of its first pixel in a layer.
-    #[inline(always)]
-    pub fn offset(self) -> usize {
-        self.y / BAND_ROWS % (TILE / BAND_ROWS) * BATCH
+impl Default for Passed {
+    fn default() -> Self {
+        Self([[0; _]; _])
     }
 }
 
-/// Runs `$body` for each vector of a band, with its pixels' places from the triangle's origin. On the way it asks
-/// for `$lines`, which would stall if they were asked for all at once.
-macro_rules! for_each_patch {
-    ($painter:expr, $band:expr, $lines:expr, |$vector:ident, $across:ident, $up:ident| $body:block) => {
-        let ([left, bottom], in_a_block) = ($painter.group.origin_of($band.triangle), 16 / S::LANES);
+impl Places for Band {
+    const ARE_OF_ONE_TRIANGLE: bool = true;
+
+    #[inline(always)]
+    fn for_each<S: Simd>(
+        self,
+        _: Range<usize>,
+        [left, bottom]: [F32<S>; 2],
+        _: bool,
+        mut visit: impl FnMut(Vector<S>),
+    ) {
         let mut across = I32::<S>::from_table(&LANE_X).to_float() - left;
-        let up = (I32::<S>::from_table(&LANE_Y) + $band.y as i32).to_float() - bottom;
-        for block in 0..$band.blocks.min(TILE / 4) {
-            $lines.prefetch::<S>(block);
-            for part in 0..in_a_block {
+        let up = (I32::<S>::from_table(&LANE_Y) + self.y as i32).to_float() - bottom;
+        for block in 0..self.lanes.min(BATCH) / 16 {
+            // All that follows from y is then found outside the loop.
+            for part in 0..16 / S::LANES {
                 let (x, y) = (LANE_X[part * S::LANES], LANE_Y[part * S::LANES]);
-                let ($vector, $up) = (block * in_a_block + part, up + y as f32);
-                let $across = if x == 0 { across } else { across + x as f32 };
-                $body
+                let place = [if x == 0 { across } else { across + x as f32 }, up + y as f32];
+                visit(Vector { lane: block * 16 + part * S::LANES, triangles: I32::splat(0), place });
             }
             across = across + 4.0;
         }
-    };
+    }
+}
+
+impl Patches for Band {
+    const ARE_WHOLE: bool = true;
+
+    #[inline(always)]
+    fn len<S: Simd>(self) -> usize {
+        self.lanes.min(BATCH) / S::LANES
+    }
+
+    #[inline(always)]
+    fn lanes<S: Simd>(self) -> Range<usize> {
+        0..self.lanes
+    }
+
+    #[inline(always)]
+    fn bands(self) -> Bands {
+        Bands::between(self.y, self.y)
+    }
+
+    #[inline(always)]
+    fn offset<S: Simd>(self, index: usize) -> usize {
+        self.y / BAND_ROWS % (TILE / BAND_ROWS) * BATCH + index * S::LANES
+    }
+
+    #[inline(always)]
+    fn covered(self, _: usize, _: usize) -> u16 {
+        u16::MAX
+    }
+
+    #[inline(always)]
+    fn get<S: Simd>(self, index: usize, plane: &Plane) -> I32<S> {
+        plane.ints(index)
+    }
+
+    #[inline(always)]
+    fn set<S: Simd>(self, index: usize, plane: &Plane, words: I32<S>) {
+        plane.set_ints(index, words);
+    }
+
+    #[inline(always)]
+    fn split_at_overlap<S: Simd>(self, _: &Seen) -> (Self, Option<Self>) {
+        (self, None)
+    }
 }
 
 impl Painter<'_> {
-    /// The batch must be empty, and the triangle's weights prepared.
-    pub(super) fn sweep_bands<S: Simd>(&mut self, triangle: usize, rows: Range<usize>, has_perspective: bool) {
-        let Some(stage) = &self.pipeline.programs.fragment else { return };
+    /// At the framebuffer's right side a band must still be whole blocks, and enough of them for a batch.
+    #[inline(always)]
+    pub(super) fn takes_bands(&self) -> bool {
+        self.pipeline.operations.timing == Timing::Early && self.width() % 4 == 0 && self.width() >= TILE as i32 / 2
+    }
+
+    /// No lane of the batch may be waiting for its inputs.
+    pub(super) fn paint_bands<S: Simd>(&mut self, triangle: usize, rows: Range<usize>) {
+        let (operations, attachments) = (&self.pipeline.operations, self.attachments);
+        let depth = attachments.depth.as_ref().filter(|_| operations.depth.is_some_and(|depth| depth.write));
+        let color = operations.targets.first().and_then(|target| attachments.colors[target.index].as_ref());
+        let lanes = self.width() as usize * BAND_ROWS;
+        let all = (lanes * self.samples()) as u64;
         for y in rows.step_by(BAND_ROWS) {
-            let band = Band { triangle, y, blocks: self.width() as usize / 4 };
-            let passed = match self.pipeline.operations.depth {
-                None => Passed::All,
-                Some(depth) if depth.write => kernel!(S, self.test_band::<S, true>(band)),
-                Some(_) => kernel!(S, self.test_band::<S, false>(band)),
-            };
-            let vectors = match passed {
-                Passed::All => Vectors::covering::<S>(band.lanes()),
-                Passed::Some(vectors) if vectors.is_empty() => continue,
-                Passed::Some(vectors) => vectors,
-            };
-            self.interpolate_band::<S>(stage, band, has_perspective);
-            let covered = |lane| matches!(passed, Passed::All) || self.quads.storage.covered.lane(lane) != 0;
-            let mut invocation = self.scene.invocation(self.draw, &self.draw.fragment);
-            invocation.covered = Some(&covered);
-            if stage.program.run_vectors(self.workspace, vectors, invocation) {
-                self.merge_band::<S>(band, passed);
+            let (band, depth_lines) = (Band { y, lanes }, Lines::of(depth, y));
+            depth_lines.prefetch::<S>(0);
+            let has_tests = operations.depth.is_some() || !operations.is_plain();
+            let passed = if has_tests { by_tests!(S, self.test_band(triangle, band)) } else { all };
+            self.samples_passed += passed;
+            if operations.is_shaded && passed == all {
+                self.shade::<S>();
+                self.shade_band::<S>(triangle, band, Lines::of(color, y));
+            } else if operations.is_shaded && passed > 0 {
+                self.join_batch::<S>(triangle, band);
             }
+            depth_lines.prefetch::<S>(1);
         }
     }
 
+    /// Returns how many samples pass.
     #[inline(always)]
-    fn test_band<S: Simd, const WRITES: bool>(&self, band: Band) -> Passed {
-        let (tests, depths) = (self.tests().writing(WRITES), of_triangle::<S>(&self.group.depth, band.triangle));
-        let (covered, mut all) = (&self.quads.storage.covered, Mask::<S>::splat(true));
-        let lines = Lines::of(self.attachments.depth.as_ref(), band.y);
-        for_each_patch!(self, band, lines, |vector, across, up| {
-            let depth = tests.depth_format.encode_fixed(evaluate(depths, across, up));
-            let passed = tests.run_plain((band.offset() + vector * S::LANES, 0), depth, Mask::splat(true));
-            covered.set_ints(vector, passed.to_ints());
-            all = all & passed;
-        });
-        if all.all() {
-            Passed::All
-        } else {
-            Passed::Some(covered.with_any_lane::<S>(Vectors::covering::<S>(band.lanes())))
-        }
+    fn test_band<S: Simd, N: Needs, const SAMPLES: usize>(&mut self, triangle: usize, band: Band) -> u64 {
+        let (mut tests, facet) = (self.early_tests::<N, SAMPLES>(), self.triangles.facet(triangle));
+        let (origin, all_passed) = (self.origin_of::<S>(triangle), &mut self.passed.0);
+        band.for_each(
+            band.lanes::<S>(),
+            origin,
+            false,
+            #[inline(always)]
+            |Vector { lane, place, .. }| {
+                let (offset, inside) = (band.offset::<S>(lane / S::LANES), [Mask::splat(true); SAMPLES]);
+                all_passed[lane / S::LANES][..SAMPLES]
+                    .copy_from_slice(&tests.run(facet, Coverage { offset, place, inside }));
+            },
+        );
+        tests.samples_passed()
     }
 
     #[inline(always)]
-    fn interpolate_band<S: Simd>(&self, stage: &FragmentStage, band: Band, has_perspective: bool) {
-        let count = stage.groups.first().filter(|first| first.0 == Group::Perspective).map_or(0, |first| first.1.len());
-        macro_rules! weigh {
-            ($($count:literal),*) => {
-                match (count.min(4), has_perspective) {
-                    $(($count, true) => kernel!(S, self.weigh_band::<S, $count, true>(stage, band)),)*
-                    $(($count, false) => kernel!(S, self.weigh_band::<S, $count, false>(stage, band)),)*
-                    _ => {}
-                }
-            };
-        }
-        weigh!(1, 2, 3, 4);
-        if stage.varyings.len() > count.min(4) || !stage.other_inputs.is_empty() {
-            self.fill_lanes_of_one::<S>(stage, band.triangle, 0..band.lanes(), Known::FirstFour);
-        }
+    fn origin_of<S: Simd>(&self, triangle: usize) -> [F32<S>; 2] {
+        let [left, bottom] = self.triangles.origin_of(triangle);
+        [F32::splat(left), F32::splat(bottom)]
     }
 
-    /// Fills the first `COUNT` varyings, and the weights if more may follow.
-    #[inline(always)]
-    fn weigh_band<S: Simd, const COUNT: usize, const PERSPECTIVE: bool>(&self, stage: &FragmentStage, band: Band) {
-        let ([total, second, third], weights, triangle) =
-            (&self.varyings.over_w, &self.varyings.weights, band.triangle);
-        let (total, second, third) =
-            (of_triangle::<S>(total, triangle), of_triangle(second, triangle), of_triangle(third, triangle));
-        let mut varyings = [(&weights[0], total); COUNT];
-        for (index, varying) in varyings.iter_mut().enumerate() {
-            *varying =
-                (self.workspace.plane(stage.varyings[index]), of_triangle(&self.varyings.columns[index], triangle));
+    /// What is left of a band that is partly hidden goes the way of any other patches.
+    fn join_batch<S: Simd>(&mut self, triangle: usize, band: Band) {
+        match self.samples() {
+            1 => self.join_with::<S, 1>(triangle, band),
+            _ => self.join_with::<S, MAX_SAMPLES>(triangle, band),
         }
-        let lines = Lines::of(self.attachments.colors[0].as_ref(), band.y);
-        for_each_patch!(self, band, lines, |vector, across, up| {
-            let (mut b, mut c) = (evaluate(second, across, up), evaluate(third, across, up));
-            if PERSPECTIVE {
-                let w = F32::splat(1.0) / evaluate(total, across, up);
-                (b, c) = (b * w, c * w);
-            }
-            if COUNT == 4 {
-                weights[0].set_floats(vector, b);
-                weights[1].set_floats(vector, c);
-            }
-            for (plane, values) in varyings {
-                plane.set_floats(vector, evaluate(values, b, c));
-            }
+        self.interpolate_unpacked::<S>(triangle);
+        self.shade_if_full::<S>();
+    }
+
+    fn join_with<S: Simd, const SAMPLES: usize>(&mut self, triangle: usize, band: Band) {
+        let shown = self.passed.0[..band.len::<S>()].iter().filter(|passed| passed[..SAMPLES] != [0; SAMPLES]).count();
+        if self.quads.lanes + shown * S::LANES > BATCH {
+            self.shade::<S>();
+        }
+        kernel!(S, {
+            let (origin, mut quads, all_passed) =
+                (self.origin_of::<S>(triangle), self.quads.appender(), &self.passed.0);
+            band.for_each(
+                band.lanes::<S>(),
+                origin,
+                false,
+                #[inline(always)]
+                |Vector { lane, place, .. }| {
+                    let passed: [u16; SAMPLES] = std::array::from_fn(|sample| all_passed[lane / S::LANES][sample]);
+                    if passed != [0; SAMPLES] {
+                        quads.push_unpacked(Patch::new(band.offset::<S>(lane / S::LANES), false, passed), place);
+                    }
+                },
+            );
         });
     }
 }

@@ -1,6 +1,7 @@
 //! Blends 8-bit targets in 16-bit fixed point, correctly rounded, without a branch on the factors.
 
-use super::operations::Storage;
+use super::texels::Texels;
+use crate::state::Operand;
 use crate::{Blend, BlendEquation, BlendFactor, BlendFunction};
 use tepui_lanes::{I32, Simd};
 use tepui_sampler::Swizzle;
@@ -14,34 +15,72 @@ struct Factor {
 }
 
 #[derive(Debug)]
-pub(super) struct ByteBlend {
+pub(super) struct Factors {
     source: Factor,
     destination: Factor,
-    pub is_crossfade: bool,
+}
+
+#[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a box would cost each state an allocation")]
+pub(super) enum ByteBlend {
+    Crossfade,
+    Sum(Factors),
+    /// Of the bytes, with these bits flipped before and after: flipped, it is their maximum.
+    Minimum {
+        flipped: i32,
+    },
 }
 
 impl ByteBlend {
     pub fn suits(blend: Blend) -> bool {
-        let is_simple = |factor: BlendFactor| (factor as u8) < BlendFactor::SecondColor as u8;
-        [blend.color, blend.alpha]
-            .iter()
-            .all(|f| f.equation == BlendEquation::Add && is_simple(f.source) && is_simple(f.destination))
+        let is_simple = |factor: BlendFactor| !matches!(factor.split().0, Operand::Second(_) | Operand::Saturate);
+        let adds =
+            |f: &BlendFunction| f.equation == BlendEquation::Add && is_simple(f.source) && is_simple(f.destination);
+        [blend.color, blend.alpha].iter().all(adds) || Self::minimum(blend).is_some()
     }
 
-    pub fn new(blend: Blend, constant: [f32; 4], storage: &Storage) -> Self {
-        let mut constant = constant.map(|component| (component.clamp(0.0, 1.0) * 255.0 + 0.5) as u8);
-        constant.swap(0, usize::from(storage.codecs[0].channel.offset / 8));
-        let has_alpha = storage.swizzle[3] == Swizzle::Alpha;
+    fn minimum(blend: Blend) -> Option<Self> {
+        let flipped = |function: BlendFunction, bits: u32| match function.equation {
+            BlendEquation::Min => Some(0),
+            BlendEquation::Max => Some(bits as i32),
+            BlendEquation::Add | BlendEquation::Subtract | BlendEquation::ReverseSubtract => None,
+        };
+        Some(Self::Minimum { flipped: flipped(blend.color, 0x00ff_ffff)? | flipped(blend.alpha, 0xff00_0000)? })
+    }
+
+    pub fn new(blend: Blend, constant: [f32; 4], texels: &Texels) -> Self {
         let fades = |f: &BlendFunction| {
             (f.source, f.destination) == (BlendFactor::SourceAlpha, BlendFactor::OneMinusSourceAlpha)
         };
-        Self {
-            is_crossfade: fades(&blend.color) && fades(&blend.alpha),
+        if let Some(minimum) = Self::minimum(blend) {
+            return minimum;
+        }
+        if fades(&blend.color) && fades(&blend.alpha) {
+            return Self::Crossfade;
+        }
+        let mut constant = constant.map(|component| (component.clamp(0.0, 1.0) * 255.0 + 0.5) as u8);
+        constant.swap(0, usize::from(texels.codecs[0].channel.offset / 8));
+        let has_alpha = texels.swizzle[3] == Swizzle::Alpha;
+        Self::Sum(Factors {
             source: Factor::new([blend.color.source, blend.alpha.source], constant, has_alpha),
             destination: Factor::new([blend.color.destination, blend.alpha.destination], constant, has_alpha),
-        }
+        })
     }
 
+    #[inline(always)]
+    pub fn apply<S: Simd>(&self, source: I32<S>, destination: I32<S>) -> I32<S> {
+        match self {
+            Self::Crossfade => crossfade(source, destination),
+            Self::Sum(factors) => factors.apply(source, destination),
+            &Self::Minimum { flipped } => {
+                let (a, b) = (source ^ flipped, destination ^ flipped);
+                (a.low_bytes().min_u16(b.low_bytes()) | (a.min_u16(b) & !0x00ff_00ff)) ^ flipped
+            }
+        }
+    }
+}
+
+impl Factors {
     #[inline(always)]
     pub fn apply<S: Simd>(&self, source: I32<S>, destination: I32<S>) -> I32<S> {
         let (of_source, of_destination) =
@@ -79,20 +118,16 @@ fn weigh<S: Simd>([a, b, c, d]: [I32<S>; 4]) -> I32<S> {
 impl Factor {
     /// `constant` is in the texel's order, with alpha last.
     fn new([color, alpha]: [BlendFactor; 2], constant: [u8; 4], has_alpha: bool) -> Self {
-        use BlendFactor as F;
         const NONE: u8 = 0x80;
         let (mut from_source, mut from_destination, mut flipped) = ([NONE; 4], [NONE; 4], [0; 4]);
         for (byte, factor) in [color, color, color, alpha].into_iter().enumerate() {
-            let (plain, is_inverted) = factor.split();
-            match plain {
-                F::SourceColor => from_source[byte] = byte as u8,
-                F::SourceAlpha => from_source[byte] = 3,
-                F::DestinationColor => from_destination[byte] = byte as u8,
-                F::DestinationAlpha if has_alpha => from_destination[byte] = 3,
-                F::DestinationAlpha => flipped[byte] = 0xff,
-                F::ConstantColor => flipped[byte] = constant[byte],
-                F::ConstantAlpha => flipped[byte] = constant[3],
-                _ => {}
+            let (operand, is_inverted) = factor.split();
+            match operand {
+                Operand::Source(part) => from_source[byte] = part.of(byte) as u8,
+                Operand::Destination(part) if part.of(byte) == 3 && !has_alpha => flipped[byte] = 0xff,
+                Operand::Destination(part) => from_destination[byte] = part.of(byte) as u8,
+                Operand::Constant(part) => flipped[byte] = constant[part.of(byte)],
+                Operand::Zero | Operand::Second(_) | Operand::Saturate => {}
             }
             flipped[byte] ^= if is_inverted { 0xff } else { 0 };
         }

@@ -5,15 +5,15 @@
 //! overlap in the processor.
 
 use super::Painter;
-use super::coverage::{Coverage, by_tests};
-use super::layer::{offset_of, patch};
+use super::early_tests::{AnyTests, Coverage, Needs, by_tests};
 use super::operations::Timing;
 use super::quads::{PIXELS, Patch};
-use super::setup::Group;
+use super::setup::Triangles;
+use super::sheet::{offset_of, patch};
 use crate::MAX_SAMPLES;
 use tepui_lanes::{F32, I32, Mask, Simd, kernel};
 
-/// Two patches each way for each triangle of a group.
+/// Two patches each way for each of a vector of triangles.
 const MOST: usize = 16 * 4;
 
 pub(super) struct Candidates {
@@ -50,13 +50,14 @@ pub(super) fn y_of(word: i32) -> i32 {
 impl Candidates {
     /// Lists the triangles from `next` up to the first that is not small, and returns that one's number.
     #[inline(always)]
-    fn list<S: Simd>(&mut self, group: &Group, next: usize) -> usize {
+    fn list<S: Simd>(&mut self, triangles: &Triangles, next: usize) -> usize {
         let (width, height) = patch::<S>();
         let (right, up) = (width << 8, height << 16);
         let corner = (-width & 0xff) << 8 | (-height & 0xff) << 16;
         let (mut len, mut triangle) = (0, next);
-        while triangle < group.len {
-            let (first, last) = (group.bounds[0].int(triangle) & corner, group.bounds[1].int(triangle) & corner);
+        while triangle < triangles.len {
+            let (first, last) =
+                (triangles.bounds[0].int(triangle) & corner, triangles.bounds[1].int(triangle) & corner);
             if (last - first) & !(right | up) != 0 {
                 break;
             }
@@ -77,15 +78,15 @@ impl Candidates {
 /// The pixels of one candidate.
 #[derive(Clone, Copy)]
 struct Pixels<'a, S: Simd> {
-    group: &'a Group,
+    triangles: &'a Triangles,
     triangle: usize,
     words: I32<S>,
 }
 
 impl<'a, S: Simd> Pixels<'a, S> {
     #[inline(always)]
-    fn new(group: &'a Group, candidate: i32) -> Self {
-        Self { group, triangle: candidate as usize % 16, words: I32::from_table(&PIXELS) + candidate }
+    fn new(triangles: &'a Triangles, candidate: i32) -> Self {
+        Self { triangles, triangle: candidate as usize % 16, words: I32::from_table(&PIXELS) + candidate }
     }
 
     #[inline(always)]
@@ -95,12 +96,13 @@ impl<'a, S: Simd> Pixels<'a, S> {
 
     #[inline(always)]
     fn inside<const SAMPLES: usize>(self) -> [Mask<S>; SAMPLES] {
-        let (Self { group, triangle, words }, (x, y)) = (self, self.place());
-        let [first, last] = [I32::splat(group.bounds[0].int(triangle)), I32::splat(group.bounds[1].int(triangle))];
+        let (Self { triangles, triangle, words }, (x, y)) = (self, self.place());
+        let [first, last] =
+            [I32::splat(triangles.bounds[0].int(triangle)), I32::splat(triangles.bounds[1].int(triangle))];
         let mut inside =
             [(first.sub_saturating_u16(words) | words.sub_saturating_u16(last)).equal(I32::splat(0)); SAMPLES];
         let mut signs = [I32::splat(0); SAMPLES];
-        for edge in &group.edges {
+        for edge in &triangles.edges {
             let value = x * edge.along[0].int(triangle) + y * edge.along[1].int(triangle);
             for (signs, at_start) in signs.iter_mut().zip(&edge.at_start) {
                 *signs = *signs | (value + at_start.int(triangle));
@@ -113,10 +115,9 @@ impl<'a, S: Simd> Pixels<'a, S> {
     }
 
     #[inline(always)]
-    fn depths<const SAMPLES: usize>(self, coverage: &Coverage) -> [I32<S>; SAMPLES] {
-        let ((x, y), origin) = (self.place(), self.group.origin_of(self.triangle));
-        let (x, y): (F32<S>, F32<S>) = (x.to_float() - origin[0], y.to_float() - origin[1]);
-        coverage.depths(self.group.depth_of(self.triangle), x, y)
+    fn place_from_origin(self) -> [F32<S>; 2] {
+        let ((x, y), origin) = (self.place(), self.triangles.origin_of(self.triangle));
+        [x.to_float() - origin[0], y.to_float() - origin[1]]
     }
 }
 
@@ -124,15 +125,14 @@ impl Painter<'_> {
     /// Paints the triangles from `next` up to the first that is not small, and returns that one's number.
     #[inline(always)]
     pub(super) fn paint_small<S: Simd>(&mut self, candidates: &mut Candidates, next: usize) -> usize {
-        let (end, operations) = (candidates.list::<S>(self.group, next), &self.pipeline.operations);
+        let (end, operations) = (candidates.list::<S>(self.triangles, next), &self.pipeline.operations);
         if end == next {
             return end;
         }
-        let is_multisampled = self.pipeline.state.framebuffer.samples > 1;
-        let count = by_tests!(S, is_multisampled, operations, self.test(candidates));
+        let count = by_tests!(S, self.test(candidates));
         let mut rest = &candidates.survivors[..if operations.is_shaded { count } else { 0 }];
         while !rest.is_empty() {
-            let done = match (is_multisampled, operations.timing == Timing::Early) {
+            let done = match (self.samples() > 1, operations.timing == Timing::Early) {
                 (false, true) => kernel!(S, self.pack::<S, 1>(rest, false)),
                 (false, false) => kernel!(S, self.pack::<S, 1>(rest, true)),
                 (true, is_early) => kernel!(S, self.pack::<S, MAX_SAMPLES>(rest, !is_early)),
@@ -145,45 +145,41 @@ impl Painter<'_> {
 
     /// Returns how many survive.
     #[inline(always)]
-    fn test<S: Simd, const SAMPLES: usize, const PLAIN: bool, const TESTS: bool>(
-        &mut self,
-        candidates: &mut Candidates,
-    ) -> usize {
-        let (coverage, group, mut count, mut passed_count) = (self.coverage::<PLAIN>(), &*self.group, 0, 0);
+    fn test<S: Simd, N: Needs, const SAMPLES: usize>(&mut self, candidates: &mut Candidates) -> usize {
+        let (mut tests, triangles, mut count) = (self.early_tests::<N, SAMPLES>(), &*self.triangles, 0);
         for &candidate in &candidates.words[..candidates.len] {
             let (pixels, offset) =
-                (Pixels::<S>::new(group, candidate), offset_of::<S>(x_of(candidate), y_of(candidate)));
-            let (inside, is_back) = (pixels.inside(), !PLAIN && group.back >> pixels.triangle & 1 != 0);
-            let passed = coverage.test::<S, SAMPLES, PLAIN, TESTS>(inside, pixels.depths(&coverage), offset, is_back);
+                (Pixels::<S>::new(triangles, candidate), offset_of::<S>(x_of(candidate), y_of(candidate)));
+            let coverage = Coverage { offset, place: pixels.place_from_origin(), inside: pixels.inside() };
+            let passed = tests.run(triangles.facet(pixels.triangle), coverage);
             // Written even if nothing passes, which spares a branch that cannot be predicted.
             let survivor = &mut candidates.survivors[count % MOST];
             survivor.candidate = candidate;
-            for sample in 0..SAMPLES {
-                survivor.passed[sample] = passed[sample] as u16;
-                if SAMPLES > 1 {
-                    survivor.inside[sample] = inside[sample].bits() as u16;
-                }
+            survivor.passed[..SAMPLES].copy_from_slice(&passed);
+            if SAMPLES > 1 {
+                survivor.inside[..SAMPLES].copy_from_slice(&coverage.bits());
             }
-            passed_count += Coverage::count(passed);
             count += usize::from(passed != [0; SAMPLES]);
         }
-        self.samples_passed += coverage.counted(passed_count);
+        self.samples_passed += tests.samples_passed();
         count
     }
 
     /// Adds survivors to the batch until it is full, and returns how many.
     #[inline(always)]
     fn pack<S: Simd, const SAMPLES: usize>(&mut self, survivors: &[Survivor], tests_late: bool) -> usize {
-        let (coverage, group, mut quads, mut done) = (self.coverage::<false>(), &*self.group, self.quads.appender(), 0);
+        let (tests, has_centroids) = (self.early_tests::<AnyTests, SAMPLES>(), self.has_centroids::<SAMPLES>());
+        let (triangles, mut quads, mut done) = (&*self.triangles, self.quads.appender(), 0);
         while let Some(survivor) = survivors.get(done).filter(|_| !quads.is_full::<S>()) {
-            let (candidate, pixels) = (survivor.candidate, Pixels::<S>::new(group, survivor.candidate));
+            let (candidate, pixels) = (survivor.candidate, Pixels::<S>::new(triangles, survivor.candidate));
+            let facet = triangles.facet(pixels.triangle);
             if tests_late {
-                quads.keep_depths(pixels.depths::<SAMPLES>(&coverage));
+                quads.keep_depths(tests.depths(facet, pixels.place_from_origin()));
             }
-            let covered = if SAMPLES > 1 { survivor.passed } else { [survivor.passed[0], 0, 0, 0] };
-            let is_back = tests_late && group.back >> pixels.triangle & 1 != 0;
-            let patch = Patch::new(offset_of::<S>(x_of(candidate), y_of(candidate)), is_back, covered);
-            coverage.push::<S, SAMPLES>(&mut quads, candidate, patch, survivor.inside);
+            let passed: [u16; SAMPLES] = std::array::from_fn(|sample| survivor.passed[sample]);
+            let patch =
+                Patch::new(offset_of::<S>(x_of(candidate), y_of(candidate)), tests_late && facet.is_back, passed);
+            quads.push_packed::<S, MAX_SAMPLES>(candidate, patch, has_centroids.then_some(survivor.inside));
             done += 1;
         }
         done

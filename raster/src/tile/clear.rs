@@ -1,8 +1,9 @@
 //! Clears. One that replaces a whole attachment only leaves a note.
 
 use super::attachment::{Attachment, Attachments};
-use super::layer::{LANE_X, LANE_Y, offset_of, patch};
-use super::operations::{DepthFormat, Storage};
+use super::operations::DepthFormat;
+use super::sheet::{Bands, LANE_X, LANE_Y, offset_of, patch};
+use super::texels::Texels;
 use crate::{Clear, Framebuffer, Rect};
 use tepui_lanes::{F32, I32, Simd};
 
@@ -14,14 +15,8 @@ pub(super) fn apply<S: Simd>(attachments: &Attachments, framebuffer: &Framebuffe
         else {
             continue;
         };
-        let (storage, mut color, mut words) = (Storage::new(target, write_mask), [F32::<S>::splat(0.0); 4], [0; 4]);
-        for (component, bits) in color.iter_mut().zip(bits) {
-            *component = F32::splat(f32::from_bits(bits));
-        }
-        for (word, encoded) in words.iter_mut().zip(storage.encode(&color)) {
-            *word = encoded.first() as u32;
-        }
-        fill::<S>(attachment, rect, words, storage.written);
+        let texels = Texels::new(target, write_mask);
+        fill::<S>(attachment, rect, texels.encode_one::<S>(bits), texels.written);
     }
     if let (Some(depth), Some(attachment)) = (clear.depth, &attachments.depth) {
         let depth = DepthFormat::new(framebuffer.depth.as_ref(), [0.0, 1.0]).encode(F32::<S>::splat(depth));
@@ -34,25 +29,26 @@ pub(super) fn apply<S: Simd>(attachments: &Attachments, framebuffer: &Framebuffe
 
 #[inline(always)]
 fn fill<S: Simd>(attachment: &Attachment, rect: Rect, words: [u32; 4], written: [u32; 4]) {
-    if attachment.rect.is_empty() {
+    let rect = rect.intersection(attachment.rect);
+    if rect.is_empty() {
         return;
     }
     if written == [u32::MAX; 4] && attachment.is_covered_by(rect) {
         return attachment.clear(words);
     }
-    attachment.prepare::<S>(true);
     let (width, height) = patch::<S>();
     let (left, bottom) = (rect.left - attachment.rect.left, rect.bottom - attachment.rect.bottom);
     let (right, top) = (left + rect.right - rect.left, bottom + rect.top - rect.bottom);
+    attachment.prepare::<S>(Bands::between(bottom as usize, top as usize - 1), true);
     let words_each = attachment.sample(0).len();
     for y in (bottom & -height..top).step_by(height as usize) {
         for x in (left & -width..right).step_by(width as usize) {
             let (columns, rows) = (I32::<S>::from_table(&LANE_X) + x, I32::<S>::from_table(&LANE_Y) + y);
             let inside = columns.clamp(left, right - 1).equal(columns) & rows.clamp(bottom, top - 1).equal(rows);
-            for (index, layer) in attachment.layers.iter().enumerate() {
-                let (old, word) = (layer.get::<S>(offset_of::<S>(x, y)), index % words_each);
+            for (index, sheet) in attachment.sheets.iter().enumerate() {
+                let (old, word) = (sheet.get::<S>(offset_of::<S>(x, y)), index % words_each);
                 let new = old ^ ((old ^ words[word] as i32) & written[word] as i32);
-                layer.set(offset_of::<S>(x, y), inside.select(new, old));
+                sheet.set(offset_of::<S>(x, y), inside.select(new, old));
             }
         }
     }

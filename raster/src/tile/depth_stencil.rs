@@ -1,8 +1,9 @@
 //! The stencil and depth tests, on one sample of one patch.
 
 use super::Painter;
-use super::layer::Layer;
 use super::operations::DepthFormat;
+use super::sheet::Sheet;
+use crate::link::FragmentStage;
 use crate::{StencilFace, StencilOp};
 use tepui_lanes::{I32, Mask, Simd};
 use tepui_sampler::Comparison;
@@ -40,10 +41,10 @@ impl RangeTest {
 pub(super) struct Tests<'a> {
     pub depth_format: DepthFormat,
     /// Empty if there is no depth test.
-    depth_layers: &'a [Layer],
+    depth_sheets: &'a [Sheet],
     depth_test: RangeTest,
     writes_depth: bool,
-    stencil: Option<(&'a [StencilFace; 2], &'a [Layer])>,
+    stencil: Option<(&'a [StencilFace; 2], &'a [Sheet])>,
 }
 
 /// An offset in the tile, and a sample.
@@ -55,29 +56,48 @@ impl<'a> Painter<'a> {
         let (operations, attachments) = (&self.pipeline.operations, self.attachments);
         Tests {
             depth_format: operations.depth_format,
-            depth_layers: operations.depth.and(attachments.depth.as_ref()).map_or(&[], |attachment| attachment.layers),
+            depth_sheets: operations.depth.and(attachments.depth.as_ref()).map_or(&[], |attachment| attachment.sheets),
             depth_test: RangeTest::new(operations.depth.map_or(Comparison::Always, |depth| depth.comparison)),
             writes_depth: operations.depth.is_some_and(|depth| depth.write),
-            stencil: operations.stencil.as_ref().zip(attachments.stencil.as_ref().map(|attachment| attachment.layers)),
+            stencil: operations.stencil.as_ref().zip(attachments.stencil.as_ref().map(|attachment| attachment.sheets)),
+        }
+    }
+
+    /// Runs the tests on a batch that has been shaded.
+    #[inline(always)]
+    pub(super) fn test_late<S: Simd>(&mut self, stage: &FragmentStage) {
+        let (tests, workspace) = (self.tests(), self.workspace);
+        for index in 0..self.quads.patches().len() {
+            let mut patch = self.quads.patches()[index];
+            for sample in 0..self.samples() {
+                let mut covered = u32::from(patch.covered[sample]);
+                if let Some(plane) = stage.coverage {
+                    covered &= (patch.unpack::<S>(workspace.plane(plane)) << (31 - sample as i32)).is_negative().bits();
+                }
+                let depth = match stage.depth {
+                    Some(plane) => tests.depth_format.encode(patch.unpack::<S>(workspace.plane(plane)).as_floats()),
+                    None => I32::load(&self.quads.memory.depths[index][sample]),
+                };
+                let passed = tests
+                    .run::<S>((patch.offset.into(), sample), depth, Mask::from_bits(covered), patch.is_back)
+                    .bits();
+                self.samples_passed += u64::from(passed.count_ones());
+                patch.covered[sample] = passed as u16;
+            }
+            *self.quads.patch_mut(index) = patch;
         }
     }
 }
 
 impl Tests<'_> {
-    /// Tells the compiler what it has been checked to be.
-    #[inline(always)]
-    pub fn writing(self, writes_depth: bool) -> Self {
-        Self { writes_depth, ..self }
-    }
-
     /// As [`Tests::run`], where there is a depth test and no stencil test.
     #[inline(always)]
     pub fn run_plain<S: Simd>(&self, (offset, sample): Place, depth: I32<S>, covered: Mask<S>) -> Mask<S> {
-        let layer = &self.depth_layers[sample];
-        let old = layer.get(offset);
+        let sheet = &self.depth_sheets[sample];
+        let old = sheet.get(offset);
         let passed = covered & self.depth_test.passes(depth, old);
         if self.writes_depth {
-            layer.set(offset, passed.select(depth, old));
+            sheet.set(offset, passed.select(depth, old));
         }
         passed
     }
@@ -85,8 +105,8 @@ impl Tests<'_> {
     /// The depth test alone, changing nothing.
     #[inline(always)]
     pub fn would_pass<S: Simd>(&self, (offset, sample): Place, depth: I32<S>, covered: Mask<S>) -> Mask<S> {
-        match self.depth_layers.get(sample) {
-            Some(layer) => covered & self.depth_test.passes(depth, layer.get(offset)),
+        match self.depth_sheets.get(sample) {
+            Some(sheet) => covered & self.depth_test.passes(depth, sheet.get(offset)),
             None => covered,
         }
     }
@@ -95,8 +115,8 @@ impl Tests<'_> {
     #[inline(always)]
     pub fn run<S: Simd>(&self, place: Place, depth: I32<S>, covered: Mask<S>, is_back: bool) -> Mask<S> {
         let ((offset, sample), mut passed) = (place, self.would_pass(place, depth, covered));
-        if let Some((faces, layers)) = self.stencil {
-            let (face, old) = (&faces[usize::from(is_back)], layers[sample].get::<S>(offset));
+        if let Some((faces, sheets)) = self.stencil {
+            let (face, old) = (&faces[usize::from(is_back)], sheets[sample].get::<S>(offset));
             let reference = I32::splat((face.reference & face.value_mask).into());
             let admitted =
                 covered & RangeTest::new(face.comparison).passes(reference, old & i32::from(face.value_mask));
@@ -111,10 +131,10 @@ impl Tests<'_> {
                     new = pixels.select(apply(op, old, face.reference), new);
                 }
             }
-            layers[sample].set(offset, old ^ ((old ^ new) & i32::from(face.write_mask)));
+            sheets[sample].set(offset, old ^ ((old ^ new) & i32::from(face.write_mask)));
         }
-        if let Some(layer) = self.depth_layers.get(sample).filter(|_| self.writes_depth) {
-            layer.set(offset, passed.select(depth, layer.get(offset)));
+        if let Some(sheet) = self.depth_sheets.get(sample).filter(|_| self.writes_depth) {
+            sheet.set(offset, passed.select(depth, sheet.get(offset)));
         }
         passed
     }

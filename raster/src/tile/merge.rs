@@ -1,222 +1,267 @@
-//! Puts shaded quads into the tile. Patches go in order, so triangles that overlap within a batch blend correctly.
+//! Puts shaded lanes into the tile. Patches go in order, so triangles that overlap within a batch blend correctly.
+
+use std::cell::Cell;
+use std::ops::Range;
 
 use tepui_backend::PlaneIndex;
-use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
+use tepui_lanes::{BATCH, I32, Mask, Plane, Simd, kernel};
 
 use super::Painter;
 use super::attachment::Attachment;
-use super::bands::{Band, Passed};
 use super::blend_bytes::{ByteBlend, crossfade};
-use super::blend_floats::Operands;
-use super::layer::Layer;
-use super::operations::{Mode, Target, Timing};
-use super::quads::{Patch, Storage};
+use super::blend_floats::{BlendPlanes, FloatBlend};
+use super::operations::{Mode, Target};
+use super::quads::Patch;
+use super::sheet::{Bands, Sheet, TILE};
 use crate::link::FragmentStage;
-use crate::{Blend, LogicOp};
+use crate::{Blend, LogicOp, MAX_SAMPLES};
+
+/// Where shaded lanes belong in the tile.
+pub(super) trait Patches: Copy {
+    /// Whether they cover every sample of their bands.
+    const ARE_WHOLE: bool;
+
+    fn len<S: Simd>(self) -> usize;
+    fn lanes<S: Simd>(self) -> Range<usize>;
+    fn bands(self) -> Bands;
+    fn offset<S: Simd>(self, index: usize) -> usize;
+    /// A bit for each pixel.
+    fn covered(self, index: usize, sample: usize) -> u16;
+    /// A patch's lanes of a plane, in the order of tile memory.
+    fn get<S: Simd>(self, index: usize, plane: &Plane) -> I32<S>;
+    /// Undoes [`Patches::get`]. It may spill over into later patches' lanes.
+    fn set<S: Simd>(self, index: usize, plane: &Plane, words: I32<S>);
+    /// As many as cover no pixel twice, and the rest.
+    fn split_at_overlap<S: Simd>(self, seen: &Seen) -> (Self, Option<Self>);
+}
+
+/// A bit for each pixel of each patch of the tile; all zero between uses.
+pub(super) struct Seen([Cell<u16>; TILE * TILE / 4]);
+
+impl Default for Seen {
+    fn default() -> Self {
+        Self([const { Cell::new(0) }; _])
+    }
+}
+
+/// Working memory for targets that take floats or integers.
+#[derive(Default)]
+pub(super) struct MergeMemory {
+    words: [Plane; 4],
+    blend: BlendPlanes,
+    seen: Seen,
+}
+
+/// The batch's patches. Without `PACKED`, each has all its quads.
+#[derive(Clone, Copy)]
+pub(super) struct Listed<'a, const PACKED: bool>(pub &'a [Patch]);
+
+impl<const PACKED: bool> Patches for Listed<'_, PACKED> {
+    const ARE_WHOLE: bool = false;
+
+    #[inline(always)]
+    fn len<S: Simd>(self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    fn lanes<S: Simd>(self) -> Range<usize> {
+        let (Some(first), Some(last)) = (self.0.first(), self.0.last()) else { return 0..0 };
+        first.lane.into()..usize::from(last.lane) + (4 * last.quads.count_ones() as usize).min(S::LANES)
+    }
+
+    #[inline(always)]
+    fn bands(self) -> Bands {
+        Bands(self.0.iter().fold(0, |bands, patch| bands | 1 << (usize::from(patch.offset) / BATCH % 16)))
+    }
+
+    #[inline(always)]
+    fn offset<S: Simd>(self, index: usize) -> usize {
+        self.0[index].offset.into()
+    }
+
+    #[inline(always)]
+    fn covered(self, index: usize, sample: usize) -> u16 {
+        self.0[index].covered[sample % MAX_SAMPLES]
+    }
+
+    #[inline(always)]
+    fn get<S: Simd>(self, index: usize, plane: &Plane) -> I32<S> {
+        if PACKED { self.0[index].unpack(plane) } else { plane.ints_from(self.0[index].lane.into()) }
+    }
+
+    #[inline(always)]
+    fn set<S: Simd>(self, index: usize, plane: &Plane, words: I32<S>) {
+        plane.set_ints_from(self.0[index].lane.into(), if PACKED { self.0[index].pack(words) } else { words });
+    }
+
+    #[inline(always)]
+    fn split_at_overlap<S: Simd>(self, seen: &Seen) -> (Self, Option<Self>) {
+        let seen = |patch: &Patch| &seen.0[usize::from(patch.offset) % (TILE * TILE) / S::LANES];
+        let overlaps = |patch: &Patch| seen(patch).replace(seen(patch).get() | patch.pixels()) & patch.pixels() != 0;
+        let (apart, rest) = self.0.split_at(self.0.iter().position(overlaps).unwrap_or(self.0.len()));
+        apart.iter().for_each(|patch| seen(patch).set(0));
+        (Self(apart), (!rest.is_empty()).then_some(Self(rest)))
+    }
+}
+
+/// Sets each covered word of one sample to what `combine` makes of the plane's word and the old one.
+#[inline(always)]
+fn write<S: Simd, P: Patches>(
+    patches: P,
+    plane: &Plane,
+    (sample, sheet): (usize, &Sheet),
+    combine: impl Fn(I32<S>, I32<S>) -> I32<S>,
+) {
+    for index in 0..patches.len::<S>() {
+        let offset = patches.offset::<S>(index);
+        let old = sheet.get(offset);
+        let new = combine(patches.get(index, plane), old);
+        let covered = Mask::from_bits(patches.covered(index, sample).into());
+        sheet.set(offset, if P::ARE_WHOLE { new } else { covered.select(new, old) });
+    }
+}
 
 impl Painter<'_> {
     #[inline(always)]
-    pub(super) fn merge<S: Simd>(&mut self, stage: &FragmentStage) {
-        let (operations, samples) =
-            (&self.pipeline.operations, self.pipeline.state.framebuffer.samples.clamp(1, 4) as usize);
-        if operations.timing != Timing::Early {
-            kernel!(S, self.test_late::<S>(stage, samples));
-        }
-        for target in &operations.targets {
+    pub(super) fn merge<S: Simd, P: Patches>(&self, stage: &FragmentStage, patches: P) {
+        for target in &self.pipeline.operations.targets {
             let Some(attachment) = &self.attachments.colors[target.index] else { continue };
+            if P::ARE_WHOLE && !target.reads_old() {
+                attachment.discard(patches.bands());
+            } else if !attachment.is_all_changed() {
+                attachment.prepare::<S>(patches.bands(), true);
+            }
             match target.mode {
                 Mode::Bytes { color, ref blend } => {
-                    let (color, patches) = (self.workspace.plane(color), self.quads.patches());
-                    let bytes = Bytes { color, batch: self.quads.storage, patches, layers: attachment.layers, target };
-                    match (blend, target.is_plain_bytes()) {
-                        (None, true) => kernel!(S, bytes.merge::<S, false>(None)),
-                        (Some(blend), true) if blend.is_crossfade => {
-                            kernel!(S, bytes.merge::<S, false>(Some((blend, true))))
-                        }
-                        (Some(blend), true) => kernel!(S, bytes.merge::<S, false>(Some((blend, false)))),
-                        _ => kernel!(S, bytes.merge::<S, true>(blend.as_ref().map(|blend| (blend, false)))),
-                    }
+                    merge_bytes::<S, P>(patches, self.workspace.plane(color), (target, attachment), blend.as_ref())
                 }
                 Mode::Separate { color, blend } => {
-                    kernel!(S, self.merge_separate::<S>(stage, (target, attachment), color, blend))
+                    self.merge_separate::<S, P>(stage, patches, (target, attachment), color, blend)
                 }
             }
         }
     }
 
-    /// For targets of plain bytes.
-    #[inline(always)]
-    pub(super) fn merge_band<S: Simd>(&self, band: Band, passed: Passed) {
-        for target in &self.pipeline.operations.targets {
-            let (Some(attachment), &Mode::Bytes { color, ref blend }) =
-                (&self.attachments.colors[target.index], &target.mode)
-            else {
-                continue;
-            };
-            let (color, batch) = (self.workspace.plane(color), &*self.quads.storage);
-            let bytes = Bytes { color, batch, patches: &[], layers: attachment.layers, target };
-            match blend {
-                None => kernel!(S, bytes.merge_band::<S>(band, passed, None)),
-                Some(blend) if blend.is_crossfade => {
-                    kernel!(S, bytes.merge_band::<S>(band, passed, Some((blend, true))))
-                }
-                Some(blend) => kernel!(S, bytes.merge_band::<S>(band, passed, Some((blend, false)))),
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn test_late<S: Simd>(&mut self, stage: &FragmentStage, samples: usize) {
-        let (tests, workspace) = (self.tests(), self.workspace);
-        for index in 0..self.quads.patches().len() {
-            let mut patch = self.quads.patches()[index];
-            for sample in 0..samples {
-                let mut covered = u32::from(patch.covered[sample]);
-                if let Some(plane) = stage.coverage {
-                    covered &= (patch.unpack::<S>(workspace.plane(plane)) << (31 - sample as i32)).is_negative().bits();
-                }
-                let depth = match stage.depth {
-                    Some(plane) => tests.depth_format.encode(patch.unpack::<S>(workspace.plane(plane)).as_floats()),
-                    None => I32::load(&self.quads.storage.depths[index][sample]),
-                };
-                let passed = tests
-                    .run::<S>((patch.offset.into(), sample), depth, Mask::from_bits(covered), patch.is_back)
-                    .bits();
-                self.samples_passed += u64::from(passed.count_ones());
-                patch.is_whole &= passed == u32::from(patch.covered[sample]);
-                patch.covered[sample] = passed as u16;
-            }
-            *self.quads.patch_mut(index) = patch;
-        }
-    }
-
-    #[inline(always)]
-    fn unpack_color<S: Simd>(&self, patch: &Patch, planes: [PlaneIndex; 4]) -> [F32<S>; 4] {
-        let mut color = [F32::splat(0.0); 4];
-        for (component, plane) in color.iter_mut().zip(planes) {
-            *component = patch.unpack::<S>(self.workspace.plane(plane)).as_floats();
-        }
-        color
-    }
-
-    #[inline(always)]
-    fn merge_separate<S: Simd>(
+    /// Conversion and blending are passes over packed lanes, so only patches that do not overlap can go together.
+    fn merge_separate<S: Simd, P: Patches>(
         &self,
         stage: &FragmentStage,
+        patches: P,
         (target, attachment): (&Target, &Attachment),
         color: [PlaneIndex; 4],
         blend: Option<Blend>,
     ) {
-        let (storage, words) = (&target.storage, attachment.sample(0).len());
-        for patch in self.quads.patches() {
-            let (source, offset) = (self.unpack_color::<S>(patch, color), usize::from(patch.offset));
-            for (layers, covered) in attachment.layers.chunks(words).zip(patch.covered) {
-                let (mut old, mut result) = ([I32::<S>::splat(0); 4], source);
-                for (word, layer) in old.iter_mut().zip(layers) {
-                    *word = layer.get(offset);
-                }
-                if let Some(blend) = blend {
-                    let second = self.unpack_color::<S>(patch, stage.second_color.unwrap_or(color));
-                    let operands = Operands {
-                        source,
-                        second,
-                        destination: storage.decode(&old),
-                        constant: self.pipeline.state.color.blend_constant,
-                    };
-                    result = operands.blend(blend, storage.codecs[0].encoding);
-                }
-                for (word, (layer, new)) in layers.iter().zip(storage.encode(&result)).enumerate() {
-                    layer.set(offset, target.write(word, new, old[word % 4], covered));
-                }
-            }
-        }
-    }
-}
-
-/// A batch's packed colours, on their way to a target of bytes.
-#[derive(Clone, Copy)]
-struct Bytes<'a> {
-    color: &'a Plane,
-    batch: &'a Storage,
-    patches: &'a [Patch],
-    layers: &'a [Layer],
-    target: &'a Target,
-}
-
-impl Bytes<'_> {
-    /// From red lowest to the target's order.
-    #[inline(always)]
-    fn order<S: Simd>(self) -> I32<S> {
-        let red = i32::from(self.target.storage.codecs[0].channel.offset / 8);
-        I32::each_quad([0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c]) + (0x0302_0100 + red - (red << 16))
-    }
-
-    #[inline(always)]
-    fn merge_band<S: Simd>(self, band: Band, passed: Passed, blend: Option<(&ByteBlend, bool)>) {
-        let (order, layer) = (self.order::<S>(), &self.layers[0]);
-        let Passed::Some(vectors) = passed else {
-            for vector in 0..band.lanes() / S::LANES {
-                let (offset, new) =
-                    (band.offset() + vector * S::LANES, self.color.ints::<S>(vector).shuffle_bytes(order));
-                layer.set(offset, blended(blend, new, layer.get(offset)));
+        let [source, second] =
+            [color, stage.second_color.unwrap_or(color)].map(|color| color.map(|plane| self.workspace.plane(plane)));
+        let (memory, texels) = (self.merging, &target.texels);
+        let words = &memory.words[..attachment.sample(0).len()];
+        let Some(blend) = blend else {
+            encode::<S>(target, source, words, patches.lanes::<S>());
+            for sample in 0..self.samples() {
+                write_words::<S, P>(patches, words, target, (sample, attachment.sample(sample)));
             }
             return;
         };
-        for vector in vectors {
-            let (offset, new) = (band.offset() + vector * S::LANES, self.color.ints::<S>(vector).shuffle_bytes(order));
-            let (covered, old) = (self.batch.covered.ints::<S>(vector).is_negative(), layer.get(offset));
-            layer.set(offset, covered.select(blended(blend, new, old), old));
-        }
-    }
-
-    /// `MASKS` for a write mask or a logic operation. A blend comes with whether it is a crossfade.
-    #[inline(always)]
-    fn merge<S: Simd, const MASKS: bool>(self, blend: Option<(&ByteBlend, bool)>) {
-        let order = self.order::<S>();
-        for (sample, layer) in self.layers.iter().enumerate() {
-            for patch in self.patches {
-                let (offset, covered, first) =
-                    (usize::from(patch.offset), patch.covered[sample % 4], usize::from(patch.lane));
-                if !MASKS && patch.run > 0 {
-                    for lane in (first..(first + usize::from(patch.run) * S::LANES).min(BATCH)).step_by(S::LANES) {
-                        let (offset, covered) =
-                            (self.batch.offsets.lane(lane) as usize, self.batch.covered.ints_from::<S>(lane));
-                        let (new, old) = (self.color.ints_from::<S>(lane).shuffle_bytes(order), layer.get::<S>(offset));
-                        layer.set(offset, covered.is_negative().select(blended(blend, new, old), old));
-                    }
-                    continue;
-                }
-                let old = layer.get::<S>(offset);
-                if !MASKS && patch.is_whole {
-                    let new = self.color.ints_from::<S>(first).shuffle_bytes(order);
-                    layer.set(offset, blended(blend, new, old));
-                    continue;
-                }
-                let new = blended(blend, patch.unpack::<S>(self.color).shuffle_bytes(order), old);
-                let masked = if MASKS {
-                    self.target.write(0, new, old, covered)
-                } else {
-                    Mask::from_bits(covered.into()).select(new, old)
-                };
-                layer.set(offset, masked);
+        let constant = self.pipeline.state.color.blend_constant;
+        let blend = FloatBlend { blend, texels, source, second, constant, planes: &memory.blend };
+        let mut rest = Some(patches);
+        while let Some(patches) = rest {
+            let apart;
+            (apart, rest) = patches.split_at_overlap::<S>(&memory.seen);
+            for sample in 0..self.samples() {
+                kernel!(S, read_words::<S, P>(apart, words, attachment.sample(sample)));
+                blend_lanes::<S>(&blend, &memory.words, apart.lanes::<S>());
+                encode::<S>(target, memory.blend.result.each_ref(), words, apart.lanes::<S>());
+                write_words::<S, P>(apart, words, target, (sample, attachment.sample(sample)));
             }
         }
     }
 }
 
+fn encode<S: Simd>(target: &Target, color: [&Plane; 4], words: &[Plane], lanes: Range<usize>) {
+    kernel!(S, target.texels.encode::<S>(color, words, lanes));
+}
+
+fn blend_lanes<S: Simd>(blend: &FloatBlend, old: &[Plane; 4], lanes: Range<usize>) {
+    kernel!(S, blend.run::<S>(old, lanes));
+}
+
 #[inline(always)]
-fn blended<S: Simd>(blend: Option<(&ByteBlend, bool)>, new: I32<S>, old: I32<S>) -> I32<S> {
-    match blend {
-        Some((_, true)) => crossfade(new, old),
-        Some((blend, false)) => blend.apply(new, old),
-        None => new,
+fn read_words<S: Simd, P: Patches>(patches: P, words: &[Plane], sheets: &[Sheet]) {
+    for (plane, sheet) in words.iter().zip(sheets) {
+        for index in 0..patches.len::<S>() {
+            patches.set(index, plane, sheet.get::<S>(patches.offset::<S>(index)));
+        }
+    }
+}
+
+fn write_words<S: Simd, P: Patches>(patches: P, words: &[Plane], target: &Target, (sample, sheets): (usize, &[Sheet])) {
+    kernel!(S, {
+        for (word, (plane, sheet)) in words.iter().zip(sheets).enumerate() {
+            if target.has_masks() {
+                write::<S, P>(
+                    patches,
+                    plane,
+                    (sample, sheet),
+                    #[inline(always)]
+                    |new, old| target.masked(word, new, old),
+                );
+            } else {
+                write::<S, P>(
+                    patches,
+                    plane,
+                    (sample, sheet),
+                    #[inline(always)]
+                    |new, _| new,
+                );
+            }
+        }
+    });
+}
+
+#[inline(always)]
+fn merge_bytes<S: Simd, P: Patches>(
+    patches: P,
+    color: &Plane,
+    (target, attachment): (&Target, &Attachment),
+    blend: Option<&ByteBlend>,
+) {
+    let red = i32::from(target.texels.codecs[0].channel.offset / 8);
+    macro_rules! with {
+        (|$new:ident, $old:pat_param| $result:expr) => {
+            kernel!(S, {
+                // From red lowest to the target's order.
+                let order =
+                    I32::each_quad([0, 0x0404_0404, 0x0808_0808, 0x0c0c_0c0c]) + (0x0302_0100 + red - (red << 16));
+                for sheet in attachment.sheets.iter().enumerate() {
+                    write::<S, P>(
+                        patches,
+                        color,
+                        sheet,
+                        #[inline(always)]
+                        |new, $old| {
+                            let $new = new.shuffle_bytes(order);
+                            $result
+                        },
+                    );
+                }
+            })
+        };
+    }
+    match (blend, target.has_masks()) {
+        (None, false) => with!(|new, _| new),
+        (None, true) => with!(|new, old| target.masked(0, new, old)),
+        (Some(ByteBlend::Crossfade), false) => with!(|new, old| crossfade(new, old)),
+        (Some(ByteBlend::Sum(factors)), false) => with!(|new, old| factors.apply(new, old)),
+        (Some(blend), _) => with!(|new, old| target.masked(0, blend.apply(new, old), old)),
     }
 }
 
 impl Target {
-    /// One word after the logic operation, the write mask and the coverage.
+    /// One word after the logic operation and the write mask.
     #[inline(always)]
-    fn write<S: Simd>(&self, word: usize, mut new: I32<S>, old: I32<S>, covered: u16) -> I32<S> {
+    fn masked<S: Simd>(&self, word: usize, mut new: I32<S>, old: I32<S>) -> I32<S> {
         if let Some(LogicOp(table)) = self.logic_op {
             let mut result = I32::splat(0);
             for (row, bits) in [new & old, new & !old, !new & old, !new & !old].into_iter().enumerate() {
@@ -224,6 +269,6 @@ impl Target {
             }
             new = result;
         }
-        Mask::from_bits(covered.into()).select(old ^ ((old ^ new) & self.storage.written[word % 4] as i32), old)
+        old ^ ((old ^ new) & self.texels.written[word % 4] as i32)
     }
 }

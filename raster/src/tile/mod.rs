@@ -2,6 +2,15 @@
 //!
 //! Triangles are set up a vector at a time. Coverage and early tests append the quads that survive to a batch, whatever
 //! triangle they are from. A full batch is interpolated and shaded densely, and then merged into the tile, in order.
+//!
+//! Each stage is written once, and a fast path is that code with some of its parameters known:
+//!
+//! | Stage | Specialised by |
+//! |---|---|
+//! | Coverage | The triangle's size: `candidates`, `spans` or `bands` |
+//! | `early_tests` | `Needs`, and the number of samples |
+//! | `interpolate` | `Places` |
+//! | `merge` | `Patches`, and what combines a new word with the old |
 
 mod attachment;
 mod bands;
@@ -9,29 +18,34 @@ mod blend_bytes;
 mod blend_floats;
 mod candidates;
 mod clear;
-mod coverage;
 mod depth_stencil;
+mod early_tests;
 mod interpolate;
-mod layer;
 mod merge;
 mod operations;
 mod quads;
+mod rows;
 mod setup;
+mod sheet;
 mod spans;
-mod sweep;
+mod texels;
+mod varyings;
 
 use std::sync::atomic::Ordering;
 
 use attachment::Attachments;
-use layer::Layer;
-pub(crate) use layer::TILE;
+use interpolate::Lanes;
+use merge::{Listed, Patches};
+use operations::Timing;
 pub(crate) use operations::{Operations, TargetKind, blend_of, target_kind};
 use quads::Quads;
+use sheet::Sheet;
+pub(crate) use sheet::TILE;
 use tepui_backend::Workspace;
 use tepui_lanes::{Simd, dispatch, kernel};
 
 use crate::geometry::{Binned, Entry, Triangle, Visit};
-use crate::link::Pipeline;
+use crate::link::{FragmentStage, Pipeline};
 use crate::queue::{QueuedDraw, Scene};
 use crate::tiling::Tile;
 use crate::{Framebuffer, Rect};
@@ -39,12 +53,14 @@ use crate::{Framebuffer, Rect};
 /// A thread's working memory for tiles.
 #[derive(Default)]
 pub(crate) struct Scratch {
-    layers: Vec<Layer>,
-    batch: quads::Storage,
-    group: setup::Group,
+    sheets: Vec<Sheet>,
+    batch: quads::QuadMemory,
+    triangles: setup::Triangles,
     candidates: candidates::Candidates,
     spans: spans::Spans,
-    varyings: interpolate::Varyings,
+    passed: bands::Passed,
+    varyings: varyings::Varyings,
+    merging: merge::MergeMemory,
 }
 
 /// One draw, in one tile.
@@ -54,9 +70,11 @@ struct Painter<'a> {
     pipeline: &'a Pipeline,
     attachments: &'a Attachments<'a>,
     workspace: &'a Workspace,
-    group: &'a mut setup::Group,
-    varyings: &'a mut interpolate::Varyings,
-    /// Of the group's chunk.
+    triangles: &'a mut setup::Triangles,
+    passed: &'a mut bands::Passed,
+    varyings: &'a mut varyings::Varyings,
+    merging: &'a merge::MergeMemory,
+    /// Of the triangles' chunk.
     records: &'a [u32],
     rect: Rect,
     quads: Quads<'a>,
@@ -92,16 +110,16 @@ impl<'a> Queue<'a> {
 
     /// Takes up to a vector of the command's triangles, all of one chunk, and returns that chunk's records.
     #[inline(always)]
-    fn next_group<S: Simd>(&mut self, command: u16, group: &mut setup::Group) -> Option<&'a [u32]> {
+    fn next_triangles<S: Simd>(&mut self, command: u16, taken: &mut setup::Triangles) -> Option<&'a [u32]> {
         self.peek().filter(|next| matches!(next, Binned::Triangle(next) if next.command == command))?;
         let chunk = self.visits[0].chunk;
-        group.len = 0;
+        taken.len = 0;
         while let Some(Binned::Triangle(triangle)) = self.entries.first().map(|&entry| chunk.get(entry)) {
-            if triangle.command != command || group.len == S::LANES {
+            if triangle.command != command || taken.len == S::LANES {
                 break;
             }
-            group.triangles[group.len % 16] = *triangle;
-            group.len += usize::from(triangle.flags & Triangle::LAYER == self.layer);
+            taken.list[taken.len % 16] = *triangle;
+            taken.len += usize::from(triangle.flags & Triangle::LAYER == self.layer);
             self.skip();
         }
         Some(&chunk.records)
@@ -125,8 +143,8 @@ fn draw_layer<S: Simd>(
     scratch: &mut Scratch,
     workspace: &mut Workspace,
 ) {
-    let Scratch { layers, batch, group, candidates, spans, varyings } = scratch;
-    let attachments = &Attachments::new(framebuffer, &scene.blank_tiles, tile, queue.layer.into(), layers);
+    let Scratch { sheets, batch, triangles, candidates, spans, passed, varyings, merging } = scratch;
+    let attachments = &Attachments::new(framebuffer, &scene.blank_tiles, tile, queue.layer.into(), sheets);
     let rect = tile.rect;
     while let Some(next) = queue.peek() {
         let first = match next {
@@ -147,7 +165,6 @@ fn draw_layer<S: Simd>(
         }
         let pipeline = scene.pipeline(draw);
         pipeline.programs.fragment.as_ref().inspect(|stage| workspace.fit(&stage.program));
-        pipeline.operations.prepare::<S>(attachments);
         let quads = Quads::new(batch);
         let mut painter = Painter {
             scene,
@@ -155,15 +172,17 @@ fn draw_layer<S: Simd>(
             pipeline,
             attachments,
             workspace,
-            group,
+            triangles,
+            passed,
             varyings,
+            merging,
             records: &[],
             rect,
             quads,
             samples_passed: 0,
         };
-        while let Some(records) = queue.next_group::<S>(first.command, painter.group) {
-            painter.paint_group::<S>(records, candidates, spans);
+        while let Some(records) = queue.next_triangles::<S>(first.command, painter.triangles) {
+            painter.paint::<S>(records, candidates, spans);
         }
         painter.shade::<S>();
         for counter in &pipeline.state.occlusion_counters {
@@ -180,36 +199,43 @@ impl<'a> Painter<'a> {
     }
 
     #[inline(always)]
-    fn paint_group<S: Simd>(
+    fn samples(&self) -> usize {
+        if self.pipeline.state.framebuffer.samples > 1 { crate::MAX_SAMPLES } else { 1 }
+    }
+
+    #[inline(always)]
+    fn has_centroids<const SAMPLES: usize>(&self) -> bool {
+        SAMPLES > 1 && self.pipeline.operations.has_centroids
+    }
+
+    #[inline(always)]
+    fn paint<S: Simd>(
         &mut self,
         records: &'a [u32],
         candidates: &mut candidates::Candidates,
         spans: &mut spans::Spans,
     ) {
-        self.records = records;
-        self.varyings.forget();
-        kernel!(S, self.group.set_up::<S>(records, self.rect, self.pipeline));
+        (self.records, self.varyings.is_loaded) = (records, false);
+        kernel!(S, self.triangles.set_up::<S>(records, self.rect, self.pipeline));
+        let operations = &self.pipeline.operations;
+        if let (Some(depth), Some(attachment)) = (operations.depth, &self.attachments.depth) {
+            attachment.prepare::<S>(self.triangles.bands, depth.write);
+        }
+        if let (Some(_), Some(attachment)) = (operations.stencil, &self.attachments.stencil) {
+            attachment.prepare::<S>(self.triangles.bands, true);
+        }
         let mut next = self.paint_small::<S>(candidates, 0);
-        while next < self.group.len {
-            match (self.group.broad >> next & 1 != 0, self.pipeline.operations.sweeps) {
-                (true, true) => self.sweep::<S>(spans, next),
-                // Lanes that are all of one triangle interpolate faster, which pays for two more passes.
-                (true, false) => {
-                    self.interpolate::<S>();
-                    self.paint_spans::<S>(spans, next);
-                    self.interpolate::<S>();
-                }
-                (false, _) => self.paint_spans::<S>(spans, next),
-            }
+        while next < self.triangles.len {
+            self.paint_large::<S>(spans, next);
             next = self.paint_small::<S>(candidates, next + 1);
         }
-        self.interpolate::<S>();
+        self.interpolate_packed::<S>();
     }
 
     #[inline(always)]
     fn shade_if_full<S: Simd>(&mut self) {
         if self.quads.is_full::<S>() {
-            self.interpolate::<S>();
+            self.interpolate_packed::<S>();
             self.shade::<S>();
         }
     }
@@ -224,12 +250,37 @@ impl<'a> Painter<'a> {
             (quads..whole).for_each(|quad| plane.set_quad(quad, plane.quad(quads - 1)));
         }
         self.attachments.prefetch::<S>();
-        let covered = |lane| self.quads.covers(lane, S::LANES);
-        let mut invocation = self.scene.invocation(self.draw, &self.draw.fragment);
-        invocation.covered = Some(&covered);
-        if stage.program.run(self.workspace, self.quads.lanes, invocation) {
-            self.merge::<S>(stage);
+        if self.run_shader(stage, self.quads.lanes, &|lane| self.quads.covers(lane)) {
+            if self.pipeline.operations.timing != Timing::Early {
+                kernel!(S, self.test_late::<S>(stage));
+            }
+            if self.quads.is_packed::<S>() {
+                self.merge::<S, _>(stage, Listed::<true>(self.quads.patches()));
+            } else {
+                self.merge::<S, _>(stage, Listed::<false>(self.quads.patches()));
+            }
         }
         self.quads.clear();
+    }
+
+    /// The batch must be empty: the band takes its lanes.
+    #[inline(always)]
+    fn shade_band<S: Simd>(&mut self, triangle: usize, band: bands::Band, lines: attachment::Lines) {
+        let (Some(stage), range) = (&self.pipeline.programs.fragment, band.lanes::<S>()) else { return };
+        self.prepare_varyings::<S>();
+        lines.prefetch::<S>(0);
+        self.interpolate::<S, _>(&Lanes { places: band, range: range.clone(), triangle });
+        lines.prefetch::<S>(1);
+        if self.run_shader(stage, range.end, &|_| true) {
+            self.merge::<S, _>(stage, band);
+        }
+    }
+
+    /// False if the draw has been dropped.
+    #[inline(always)]
+    fn run_shader(&self, stage: &FragmentStage, lanes: usize, is_covered: &dyn Fn(usize) -> bool) -> bool {
+        let mut invocation = self.scene.invocation(self.draw, &self.draw.fragment);
+        invocation.covered = Some(is_covered);
+        stage.program.run(self.workspace, lanes, invocation)
     }
 }

@@ -2,10 +2,10 @@
 
 use tepui_backend::PlaneIndex;
 use tepui_lanes::{F32, I32, Mask, Simd};
-use tepui_sampler::{Codec, Comparison, Encoding, Image, Swizzle};
+use tepui_sampler::{Comparison, Encoding, Image, Swizzle};
 
-use super::attachment::Attachments;
 use super::blend_bytes::ByteBlend;
+use super::texels::Texels;
 use crate::link::{Colors, FragmentStage};
 use crate::{Blend, ColorState, ColorTarget, DepthOffset, DepthState, DrawState, LogicOp, MAX_SAMPLES, StencilFace};
 
@@ -16,59 +16,6 @@ pub(crate) enum TargetKind {
     Bytes,
     Floats,
     Integers,
-}
-
-/// How a target's texels hold the four components.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Storage {
-    pub codecs: [Codec; 4],
-    pub swizzle: [Swizzle; 4],
-    /// The component that each stored channel takes.
-    pub sources: [Option<usize>; 4],
-    /// The bits of each word that are written; all of them, if every component is.
-    pub written: [u32; 4],
-}
-
-impl Storage {
-    pub fn new(target: &ColorTarget, write_mask: [bool; 4]) -> Self {
-        let layout = target.image.format().layout();
-        let codecs = [0, 1, 2, 3].map(|channel| Codec::of(layout, channel));
-        let absent = [Swizzle::Zero, Swizzle::Zero, Swizzle::Zero, Swizzle::One];
-        let stored =
-            [0, 1, 2, 3].map(|c| if codecs[c].channel.is_present() { Swizzle::IDENTITY[c] } else { absent[c] });
-        let swizzle = Swizzle::compose(stored, target.swizzle);
-        let sources = Swizzle::IDENTITY.map(|channel| swizzle.iter().position(|&shown| shown == channel));
-        let mut written = [0; 4];
-        for (codec, _) in codecs.iter().zip(sources).filter(|(_, source)| source.is_some_and(|c| write_mask[c])) {
-            written[codec.channel.word()] |= codec.mask();
-        }
-        let is_whole = sources.iter().flatten().all(|&component| write_mask[component]);
-        Self { codecs, swizzle, sources, written: if is_whole { [u32::MAX; 4] } else { written } }
-    }
-
-    #[inline(always)]
-    pub fn encode<S: Simd>(&self, color: &[F32<S>; 4]) -> [I32<S>; 4] {
-        let mut words = [I32::splat(0); 4];
-        for (codec, source) in self.codecs.iter().zip(self.sources) {
-            if let Some(component) = source {
-                let word = &mut words[codec.channel.word() % 4];
-                *word = *word | codec.encode_drawn(color[component % 4]);
-            }
-        }
-        words
-    }
-
-    #[inline(always)]
-    pub fn decode<S: Simd>(&self, words: &[I32<S>; 4]) -> [F32<S>; 4] {
-        let mut color = [F32::splat(0.0); 4];
-        for (component, source) in color.iter_mut().zip(self.swizzle) {
-            *component = match self.codecs.get(source as usize) {
-                Some(codec) => codec.decode(words[codec.channel.word() % 4]),
-                None => F32::splat(if source == Swizzle::One { 1.0 } else { 0.0 }),
-            };
-        }
-        color
-    }
 }
 
 pub(crate) fn blend_of(target: &ColorTarget, color: &ColorState) -> Option<Blend> {
@@ -106,7 +53,7 @@ pub(super) enum Mode {
 #[derive(Debug)]
 pub(super) struct Target {
     pub index: usize,
-    pub storage: Storage,
+    pub texels: Texels,
     pub mode: Mode,
     pub logic_op: Option<LogicOp>,
 }
@@ -129,18 +76,17 @@ impl DepthFormat {
         self.unit.is_none()
     }
 
-    /// As [`DepthFormat::encode`], for a format that is known not to be floats.
-    #[inline(always)]
-    pub fn encode_fixed<S: Simd>(self, depth: F32<S>) -> I32<S> {
-        Self { unit: self.unit.or(Some(0.0)), ..self }.encode(depth)
-    }
-
     #[inline(always)]
     pub fn encode<S: Simd>(self, depth: F32<S>) -> I32<S> {
-        let depth = depth.clamp(self.range[0], self.range[1]);
+        self.encode_offset(depth, 0.0)
+    }
+
+    /// Only floats take their polygon offset here; see `Triangles::depth_offset`.
+    #[inline(always)]
+    pub fn encode_offset<S: Simd>(self, depth: F32<S>, offset: f32) -> I32<S> {
         match self.unit {
-            Some(unit) => (depth * unit).round_to_int(),
-            None => depth.bits(),
+            Some(unit) => (depth.clamp(self.range[0], self.range[1]) * unit).round_to_int(),
+            None => (depth + offset).clamp(self.range[0], self.range[1]).bits(),
         }
     }
 }
@@ -164,8 +110,6 @@ pub(crate) struct Operations {
     pub(super) targets: Vec<Target>,
     pub(super) is_shaded: bool,
     pub(super) has_centroids: bool,
-    /// Whether broad triangles may be swept.
-    pub(super) sweeps: bool,
     pub(super) has_offset: bool,
     offsets: [DepthOffset; 2],
 }
@@ -194,7 +138,7 @@ impl Operations {
         };
         let colors = stage.iter().flat_map(|stage| stage.colors).zip(&framebuffer.colors).enumerate();
         let offsets = state.polygon.faces.map(|face| face.offset);
-        let mut operations = Self {
+        Self {
             depth,
             depth_format: DepthFormat::new(framebuffer.depth.as_ref(), range),
             stencil,
@@ -207,33 +151,12 @@ impl Operations {
             has_centroids: stage.is_some_and(|stage| stage.groups.iter().any(|group| group.0.is_centroid())),
             has_offset: offsets != [DepthOffset::default(); 2],
             offsets,
-            sweeps: false,
-        };
-        operations.sweeps = operations.is_plain()
-            && framebuffer.samples <= 1
-            && (depth.is_none() || operations.depth_format.unit.is_some())
-            && state.occlusion_counters.is_empty()
-            && operations.targets.iter().all(Target::is_plain_bytes)
-            && stage.is_some_and(FragmentStage::needs_only_weights);
-        operations
+        }
     }
 
     /// No stencil test or sample mask, and the depth test before the shader: most draws.
     pub(super) fn is_plain(&self) -> bool {
         self.stencil.is_none() && self.timing == Timing::Early && self.sample_mask & 0xf == 0xf
-    }
-
-    #[inline(always)]
-    pub(super) fn prepare<S: Simd>(&self, attachments: &Attachments) {
-        if let (Some(depth), Some(attachment)) = (self.depth, &attachments.depth) {
-            attachment.prepare::<S>(depth.write);
-        }
-        if let (Some(_), Some(attachment)) = (self.stencil, &attachments.stencil) {
-            attachment.prepare::<S>(true);
-        }
-        for attachment in self.targets.iter().filter_map(|target| attachments.colors[target.index].as_ref()) {
-            attachment.prepare::<S>(true);
-        }
     }
 
     /// The polygon offset, given depth's slopes a pixel and the depths of the corners.
@@ -264,21 +187,29 @@ fn sample_mask(state: &DrawState) -> u32 {
 }
 
 impl Target {
-    /// With no write mask and no logic operation.
-    pub fn is_plain_bytes(&self) -> bool {
-        matches!(self.mode, Mode::Bytes { .. }) && self.logic_op.is_none() && self.storage.written[0] == u32::MAX
+    /// Whether it has a write mask or a logic operation.
+    #[inline(always)]
+    pub fn has_masks(&self) -> bool {
+        self.logic_op.is_some() || self.texels.written != [u32::MAX; 4]
+    }
+
+    /// Whether a covered pixel's old value counts.
+    #[inline(always)]
+    pub fn reads_old(&self) -> bool {
+        self.has_masks()
+            || matches!(self.mode, Mode::Bytes { blend: Some(_), .. } | Mode::Separate { blend: Some(_), .. })
     }
 
     fn new(index: usize, target: &ColorTarget, colors: Colors, state: &ColorState) -> Self {
-        let storage = Storage::new(target, state.targets[usize::from(target.buffer)].write_mask);
+        let texels = Texels::new(target, state.targets[usize::from(target.buffer)].write_mask);
         let blend = blend_of(target, state);
         let mode = match colors {
             Colors::Packed(color) => {
-                Mode::Bytes { color, blend: blend.map(|blend| ByteBlend::new(blend, state.blend_constant, &storage)) }
+                Mode::Bytes { color, blend: blend.map(|blend| ByteBlend::new(blend, state.blend_constant, &texels)) }
             }
             Colors::Separate(color) => Mode::Separate { color, blend },
         };
-        let takes_logic = !matches!(storage.codecs[0].encoding, Encoding::Float | Encoding::Srgb);
-        Self { index, storage, mode, logic_op: state.logic_op.filter(|_| takes_logic) }
+        let takes_logic = !matches!(texels.codecs[0].encoding, Encoding::Float | Encoding::Srgb);
+        Self { index, texels, mode, logic_op: state.logic_op.filter(|_| takes_logic) }
     }
 }

@@ -1,8 +1,9 @@
 //! The batch: quads that wait to be shaded, packed together, and where each came from.
 
-use super::layer::{LANE_X, LANE_Y};
+use super::sheet::{LANE_X, LANE_Y};
 use crate::MAX_SAMPLES;
-use tepui_lanes::{BATCH, I32, Mask, Plane, Simd};
+use std::ops::Range;
+use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd};
 
 /// Every patch has at least a quad.
 const MOST: usize = BATCH / 4;
@@ -16,31 +17,25 @@ pub(super) struct Patch {
     pub lane: u8,
     pub quads: u8,
     pub is_back: bool,
-    /// Promises that every sample is covered. Never set for small triangles, where it could not be predicted.
-    pub is_whole: bool,
-    /// If not zero, this stands for that many patches with all their lanes, which `covered` and `offsets` describe.
-    pub run: u8,
     /// For each sample, a bit for each pixel.
     pub covered: [u16; MAX_SAMPLES],
 }
 
-pub(super) struct Storage {
+pub(super) struct QuadMemory {
     /// Each lane's pixel as a candidate's word, with a bit from 4 up for each sample that the triangle covers.
     pub pixels: Plane,
-    /// All ones where a pixel of a run is covered, and at the first lane of each of its patches that one's offset.
-    pub covered: Plane,
-    pub offsets: Plane,
+    /// In its stead, for the lanes of a patch that joined unpacked: their x and y from the triangle's origin.
+    pub places: [Plane; 2],
     patches: [Patch; MOST],
     /// Each patch's depths, if they are tested late.
     pub depths: [[[u32; 16]; MAX_SAMPLES]; MOST],
 }
 
-impl Default for Storage {
+impl Default for QuadMemory {
     fn default() -> Self {
         Self {
             pixels: Plane::default(),
-            covered: Plane::default(),
-            offsets: Plane::default(),
+            places: Default::default(),
             patches: [Patch::default(); MOST],
             depths: [[[0; 16]; MAX_SAMPLES]; MOST],
         }
@@ -48,7 +43,7 @@ impl Default for Storage {
 }
 
 pub(super) struct Quads<'a> {
-    pub storage: &'a mut Storage,
+    pub memory: &'a mut QuadMemory,
     pub lanes: usize,
     /// The lanes whose inputs are filled in.
     pub interpolated: usize,
@@ -57,7 +52,7 @@ pub(super) struct Quads<'a> {
 
 /// Appends with its counts in registers.
 pub(super) struct Appender<'a> {
-    pub storage: &'a mut Storage,
+    pub memory: &'a mut QuadMemory,
     pub lanes: usize,
     patches: usize,
     counts: [&'a mut usize; 2],
@@ -105,10 +100,35 @@ fn quads_of(pixels: u32) -> u32 {
     ((pairs | pairs >> 2) & 0x1111).wrapping_mul(0x1248) >> 12 & 0xf
 }
 
+/// The first lane of each vector that it takes to go over some lanes. The last may spill over into later ones.
+#[inline(always)]
+pub(super) fn vector_starts<S: Simd>(lanes: Range<usize>) -> impl Iterator<Item = usize> {
+    let (mut next, end) = (lanes.start, lanes.end.min(BATCH));
+    std::iter::from_fn(move || {
+        let lane = next;
+        next += S::LANES;
+        (lane < end).then_some(lane)
+    })
+}
+
 impl Patch {
     #[inline(always)]
-    pub fn new(offset: usize, is_back: bool, covered: [u16; MAX_SAMPLES]) -> Self {
-        Self { offset: offset as u16, lane: 0, quads: 0, is_back, is_whole: false, run: 0, covered }
+    pub fn new<const SAMPLES: usize>(offset: usize, is_back: bool, passed: [u16; SAMPLES]) -> Self {
+        let mut covered = [0; MAX_SAMPLES];
+        covered[..SAMPLES].copy_from_slice(&passed);
+        Self { offset: offset as u16, lane: 0, quads: 15, is_back, covered }
+    }
+
+    /// The pixels with any sample covered.
+    #[inline(always)]
+    pub fn pixels(&self) -> u16 {
+        self.covered.iter().fold(0, |pixels, bits| pixels | bits)
+    }
+
+    /// Undoes [`Patch::unpack`].
+    #[inline(always)]
+    pub fn pack<S: Simd>(&self, words: I32<S>) -> I32<S> {
+        words.permute(I32::from_table(&PACK[usize::from(self.quads % 16)]))
     }
 
     /// The patch's lanes of a plane, back in their places.
@@ -119,8 +139,8 @@ impl Patch {
 }
 
 impl<'a> Quads<'a> {
-    pub fn new(storage: &'a mut Storage) -> Self {
-        Self { storage, lanes: 0, interpolated: 0, patches: 0 }
+    pub fn new(memory: &'a mut QuadMemory) -> Self {
+        Self { memory, lanes: 0, interpolated: 0, patches: 0 }
     }
 
     pub fn clear(&mut self) {
@@ -132,32 +152,35 @@ impl<'a> Quads<'a> {
         self.lanes > BATCH - S::LANES
     }
 
+    /// Whether some patch lacks a quad, so that lanes are not in their places.
     #[inline(always)]
-    pub fn patches(&self) -> &[Patch] {
-        &self.storage.patches[..self.patches]
+    pub fn is_packed<S: Simd>(&self) -> bool {
+        self.lanes != self.patches * S::LANES
     }
 
-    /// Whether a lane of the batch has a covered sample, with vectors of `width` lanes.
+    #[inline(always)]
+    pub fn patches(&self) -> &[Patch] {
+        &self.memory.patches[..self.patches]
+    }
+
+    /// Whether a lane of the batch has a covered sample.
     #[cold]
-    pub fn covers(&self, lane: usize, width: usize) -> bool {
+    pub fn covers(&self, lane: usize) -> bool {
         let Some(patch) = self.patches().iter().rfind(|patch| usize::from(patch.lane) <= lane) else { return false };
         let packed = lane - usize::from(patch.lane);
-        if patch.run != 0 {
-            return packed < usize::from(patch.run) * width && self.storage.covered.lane(lane) != 0;
-        }
         let place = PACK[usize::from(patch.quads % 16)][packed % 16];
-        lane < self.lanes && patch.covered.iter().any(|sample| sample >> place & 1 != 0)
+        lane < self.lanes && patch.pixels() >> place & 1 != 0
     }
 
     #[inline(always)]
     pub fn patch_mut(&mut self, index: usize) -> &mut Patch {
-        &mut self.storage.patches[index % MOST]
+        &mut self.memory.patches[index % MOST]
     }
 
     #[inline(always)]
     pub fn appender(&mut self) -> Appender<'_> {
         Appender {
-            storage: self.storage,
+            memory: self.memory,
             lanes: self.lanes,
             patches: self.patches,
             counts: [&mut self.lanes, &mut self.patches],
@@ -174,35 +197,42 @@ impl Appender<'_> {
     /// Of the next patch.
     #[inline(always)]
     pub fn keep_depths<S: Simd, const SAMPLES: usize>(&mut self, depths: [I32<S>; SAMPLES]) {
-        for (kept, depth) in self.storage.depths[self.patches % MOST].iter_mut().zip(depths) {
+        for (kept, depth) in self.memory.depths[self.patches % MOST].iter_mut().zip(depths) {
             depth.store(kept);
         }
     }
 
     #[inline(always)]
-    pub fn push_whole<S: Simd, const SAMPLES: usize>(&mut self, candidate: i32, offset: usize, is_back: bool) {
-        let all_samples = if SAMPLES > 1 { 0xf0 } else { 0 };
-        self.storage.pixels.set_ints_from(self.lanes, I32::<S>::from_table(&PIXELS) + (candidate | all_samples));
-        let patch = Patch::new(offset, is_back, [((1_u32 << S::LANES) - 1) as u16; MAX_SAMPLES]);
-        self.storage.patches[self.patches % MOST] =
-            Patch { lane: self.lanes as u8, quads: 15, is_whole: true, ..patch };
+    fn add(&mut self, patch: Patch, lanes: usize) {
+        self.memory.patches[self.patches % MOST] = Patch { lane: self.lanes as u8, ..patch };
         self.patches += 1;
-        self.lanes += S::LANES;
+        self.lanes += lanes;
     }
 
+    /// With all its lanes, covered or not. That takes half the instructions of packing.
     #[inline(always)]
-    pub fn push_run<S: Simd>(&mut self, patches: usize) {
-        let patch = Patch::new(0, false, [0; MAX_SAMPLES]);
-        self.storage.patches[self.patches % MOST] = Patch { lane: self.lanes as u8, run: patches as u8, ..patch };
-        self.patches += 1;
-        self.lanes += patches * S::LANES;
+    pub fn push_unpacked<S: Simd>(&mut self, patch: Patch, [x, y]: [F32<S>; 2]) {
+        self.memory.places[0].set_ints_from(self.lanes, x.bits());
+        self.memory.places[1].set_ints_from(self.lanes, y.bits());
+        self.add(patch, S::LANES);
+    }
+
+    /// As [`Appender::push_packed`], for a patch with every sample covered.
+    #[inline(always)]
+    pub fn push_whole<S: Simd>(&mut self, candidate: i32, patch: Patch) {
+        self.memory.pixels.set_ints_from(self.lanes, I32::<S>::from_table(&PIXELS) + (candidate | 0xf0));
+        self.add(patch, S::LANES);
     }
 
     /// `inside` is the triangle's own coverage, if centroids are wanted.
     #[inline(always)]
-    pub fn push<S: Simd>(&mut self, candidate: i32, patch: Patch, inside: Option<[u16; MAX_SAMPLES]>) {
-        let [a, b, c, d] = patch.covered;
-        let quads = quads_of((a | b | c | d).into());
+    pub fn push_packed<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        candidate: i32,
+        patch: Patch,
+        inside: Option<[u16; SAMPLES]>,
+    ) {
+        let quads = quads_of(patch.pixels().into());
         let mut pixels = I32::<S>::from_table(&PACKED_PIXELS[quads as usize]) + candidate;
         if let Some(inside) = inside {
             let mut samples = I32::<S>::splat(0);
@@ -211,10 +241,8 @@ impl Appender<'_> {
             }
             pixels = pixels | samples.permute(I32::from_table(&PACK[quads as usize]));
         }
-        self.storage.pixels.set_ints_from(self.lanes, pixels);
-        self.storage.patches[self.patches % MOST] = Patch { lane: self.lanes as u8, quads: quads as u8, ..patch };
-        self.patches += 1;
-        self.lanes += 4 * quads.count_ones() as usize;
+        self.memory.pixels.set_ints_from(self.lanes, pixels);
+        self.add(Patch { quads: quads as u8, ..patch }, 4 * quads.count_ones() as usize);
     }
 }
 

@@ -3,7 +3,8 @@
 //! An edge's function is positive inside. Samples are whole pixels apart, so its 8 low bits never change a sign and can
 //! go; what is left fits 32 bits wherever the edge comes near the tile.
 
-use super::layer::TILE;
+use super::early_tests::Facet;
+use super::sheet::{Bands, TILE};
 use crate::geometry::Triangle;
 use crate::link::Pipeline;
 use crate::{MAX_SAMPLES, Rect, SAMPLE_POSITIONS, SUBPIXEL_BITS};
@@ -18,7 +19,7 @@ const FAR: f32 = (1 << 30) as f32 - (1 << 22) as f32;
 const BROAD_WIDTH: i32 = 8;
 const BROAD_AREA: i32 = 192;
 
-/// One word for each triangle of a group.
+/// One word for each of the [`Triangles`].
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(super) struct Column([i32; 16]);
@@ -58,12 +59,6 @@ pub(super) fn evaluate<S: Simd>([at_origin, along_x, along_y]: [F32<S>; 3], x: F
     x.fma(along_x, y.fma(along_y, at_origin))
 }
 
-/// One triangle's gradient in every lane.
-#[inline(always)]
-pub(super) fn of_triangle<S: Simd>([a, b, c]: &Gradient, triangle: usize) -> [F32<S>; 3] {
-    [F32::splat(a.float(triangle)), F32::splat(b.float(triangle)), F32::splat(c.float(triangle))]
-}
-
 /// From the pixel's centre.
 #[inline(always)]
 pub(super) fn sample_offset(sample: usize) -> [f32; 2] {
@@ -78,9 +73,10 @@ pub(super) struct Edge {
     pub at_start: [Column; MAX_SAMPLES],
 }
 
+/// Up to a vector of them, all of one draw.
 #[derive(Default)]
-pub(super) struct Group {
-    pub triangles: [Triangle; 16],
+pub(super) struct Triangles {
+    pub list: [Triangle; 16],
     pub len: usize,
     /// Opposite each vertex.
     pub edges: [Edge; 3],
@@ -98,6 +94,8 @@ pub(super) struct Group {
     /// A bit for each triangle that faces back, and for each whose rows are mostly whole patches.
     pub back: u32,
     pub broad: u32,
+    /// Those that any of them may touch.
+    pub bands: Bands,
     pub staging: Staging,
 }
 
@@ -137,21 +135,24 @@ impl<S: Simd> EdgeValue<S> {
     }
 }
 
-impl Group {
+impl Triangles {
     #[inline(always)]
     pub fn origin_of(&self, triangle: usize) -> [f32; 2] {
         [self.origin[0].float(triangle), self.origin[1].float(triangle)]
     }
 
     #[inline(always)]
-    pub fn depth_of(&self, triangle: usize) -> [f32; 4] {
-        let [at_origin, along_x, along_y] = &self.depth;
-        [at_origin.float(triangle), along_x.float(triangle), along_y.float(triangle), self.depth_offset.float(triangle)]
+    pub fn facet(&self, triangle: usize) -> Facet {
+        Facet {
+            depth: [self.depth[0].float(triangle), self.depth[1].float(triangle), self.depth[2].float(triangle)],
+            depth_offset: self.depth_offset.float(triangle),
+            is_back: self.back >> triangle & 1 != 0,
+        }
     }
 
     #[inline(always)]
     pub fn set_up<S: Simd>(&mut self, records: &[u32], tile: Rect, pipeline: &Pipeline) {
-        for (lane, triangle) in self.triangles[..self.len.min(S::LANES)].iter().enumerate() {
+        for (lane, triangle) in self.list[..self.len.min(S::LANES)].iter().enumerate() {
             for (corner, start) in triangle.vertices.into_iter().enumerate() {
                 self.staging.lane(corner * S::LANES + lane).copy_from_slice(&records[start as usize..][..4]);
             }
@@ -169,6 +170,10 @@ impl Group {
             Column::of(first.mul_u16(I32::splat(0x1_0100))),
             Column::of(final_pixel.mul_u16(I32::splat(0x1_0100)) | 0xff),
         ];
+        let is_used = I32::<S>::lane_numbers().less(I32::splat(self.len as i32));
+        let lowest = -is_used.select(I32::splat(0) - (first >> 16), I32::splat(1 - TILE as i32)).greatest();
+        let highest = is_used.select(final_pixel >> 16, I32::splat(0)).greatest();
+        self.bands = Bands::between(lowest as usize, highest as usize);
         let is_back = I32::splat(0).less(flags & i32::from(Triangle::IS_BACK));
         (self.ids, self.back) = (Column::of(ids), is_back.bits());
 

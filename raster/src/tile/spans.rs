@@ -1,13 +1,15 @@
 //! Walks a triangle that is more than a few patches large, row by row.
 //!
 //! Where each row of samples enters and leaves the triangle is found exactly, for a vector of rows at a time. Coverage
-//! is then two comparisons, and no patch outside the triangle is visited.
+//! is then two comparisons, and no patch outside the triangle is visited. The patches of a broad triangle join the
+//! batch unpacked, which wastes lanes only at the two ends of a row.
 
 use super::Painter;
 use super::candidates::{x_of, y_of};
-use super::coverage::{Coverage, by_tests};
-use super::layer::{BAND_ROWS, LANE_X, LANE_Y, TILE, offset_of, patch};
-use super::setup::Group;
+use super::early_tests::{Coverage, Needs, by_tests};
+use super::quads::Patch;
+use super::setup::Triangles;
+use super::sheet::{BAND_ROWS, LANE_X, LANE_Y, TILE, next_offset, offset_of, patch};
 use crate::MAX_SAMPLES;
 use std::ops::Range;
 use tepui_lanes::{F32, I32, Mask, Simd, kernel};
@@ -22,15 +24,15 @@ pub(super) struct Spans {
     reach: [Rows; 2],
     /// A bit for each row that is covered from side to side.
     whole_rows: u64,
-    pub triangle: usize,
+    triangle: usize,
     /// The next patch.
-    pub x: i32,
-    pub y: i32,
-    pub last_y: i32,
+    x: i32,
+    y: i32,
+    last_y: i32,
 }
 
 /// What is left of a row of patches. The floats count from the triangle's origin.
-pub(super) struct Row<S: Simd, const SAMPLES: usize> {
+struct Row<S: Simd, const SAMPLES: usize> {
     pub first: i32,
     pub last: i32,
     pub ends: [[F32<S>; 2]; SAMPLES],
@@ -47,7 +49,7 @@ impl Default for Spans {
 
 impl Spans {
     #[inline(always)]
-    pub fn row<S: Simd, const SAMPLES: usize>(&self, x: i32, y: i32, origin: [f32; 2]) -> Row<S, SAMPLES> {
+    fn row<S: Simd, const SAMPLES: usize>(&self, x: i32, y: i32, origin: [f32; 2]) -> Row<S, SAMPLES> {
         let (row, mut ends) = (y as usize % TILE, [[F32::<S>::splat(0.0); 2]; SAMPLES]);
         for (ends, rows) in ends.as_flattened_mut().iter_mut().zip(self.ends.as_flattened()) {
             *ends = I32::<S>::load(&rows[row..]).permute(I32::from_table(&LANE_Y)).as_floats();
@@ -64,26 +66,26 @@ impl Spans {
 
     /// The rows of the bands that are covered from side to side. They lie together, since a triangle is convex.
     #[inline(always)]
-    pub fn whole_bands(&self) -> Range<usize> {
+    fn whole_bands(&self) -> Range<usize> {
         let (first, end) = (self.whole_rows.trailing_zeros() as usize, TILE - self.whole_rows.leading_zeros() as usize);
         first.next_multiple_of(BAND_ROWS)..end / BAND_ROWS * BAND_ROWS
     }
 
     #[inline(always)]
-    pub fn find<S: Simd, const SAMPLES: usize>(&mut self, group: &Group, triangle: usize, tile_width: i32) {
+    fn find<S: Simd, const SAMPLES: usize>(&mut self, triangles: &Triangles, triangle: usize, tile_width: i32) {
         let (first, last, (width, height)) =
-            (group.bounds[0].int(triangle), group.bounds[1].int(triangle), patch::<S>());
+            (triangles.bounds[0].int(triangle), triangles.bounds[1].int(triangle), patch::<S>());
         (self.triangle, self.x, self.y, self.last_y) = (triangle, 0, y_of(first) & -height, y_of(last));
         self.whole_rows = 0;
-        let (origin, none) = (group.origin[0].float(triangle), (I32::<S>::splat(TILE as i32), I32::<S>::splat(-1)));
+        let (origin, none) = (triangles.origin[0].float(triangle), (I32::<S>::splat(TILE as i32), I32::<S>::splat(-1)));
         for start in (self.y as usize % TILE..=self.last_y as usize % TILE).step_by(S::LANES) {
             let rows = I32::<S>::lane_numbers() + start as i32;
             let is_bounded = rows.clamp(y_of(first), y_of(last)).equal(rows);
-            let (mut leftmost, mut rightmost) = none;
+            let ((mut leftmost, mut rightmost), mut is_whole) = (none, Mask::splat(true));
             for (sample, ends) in self.ends.iter_mut().enumerate().take(SAMPLES) {
                 let (mut left, mut right) =
                     (I32::splat(x_of(first)), is_bounded.select(I32::splat(x_of(last)), none.1));
-                for edge in &group.edges {
+                for edge in &triangles.edges {
                     let along_x = I32::<S>::splat(edge.along[0].int(triangle));
                     let at_left = rows * edge.along[1].int(triangle) + edge.at_start[sample].int(triangle);
                     // Within a pixel of the crossing, so the edge's sign there says on which side that is.
@@ -96,9 +98,7 @@ impl Spans {
                 (left - origin as i32).to_float().bits().store(&mut ends[0][start..]);
                 (right - origin as i32).to_float().bits().store(&mut ends[1][start..]);
                 let is_empty = right.less(left);
-                if SAMPLES == 1 {
-                    self.whole_rows |= u64::from((right - left).equal(I32::splat(tile_width - 1)).bits()) << start;
-                }
+                is_whole = is_whole & (right - left).equal(I32::splat(tile_width - 1));
                 (leftmost, rightmost) =
                     (leftmost.min(is_empty.select(none.0, left)), rightmost.max(is_empty.select(none.1, right)));
             }
@@ -108,6 +108,7 @@ impl Spans {
                 (leftmost, rightmost) =
                     (leftmost.min(swapped::<S, 0x4e>(leftmost)), rightmost.max(swapped::<S, 0x4e>(rightmost)));
             }
+            self.whole_rows |= u64::from(is_whole.bits()) << start;
             (leftmost & -width).store(&mut self.reach[0][start..]);
             rightmost.store(&mut self.reach[1][start..]);
         }
@@ -121,60 +122,75 @@ fn swapped<S: Simd, const ORDER: i32>(lanes: I32<S>) -> I32<S> {
 
 impl Painter<'_> {
     #[inline(always)]
-    pub(super) fn paint_spans<S: Simd>(&mut self, spans: &mut Spans, triangle: usize) {
-        let is_multisampled = self.pipeline.state.framebuffer.samples > 1;
-        match is_multisampled {
-            false => kernel!(S, spans.find::<S, 1>(self.group, triangle, self.width())),
-            true => kernel!(S, spans.find::<S, MAX_SAMPLES>(self.group, triangle, self.width())),
+    pub(super) fn paint_large<S: Simd>(&mut self, spans: &mut Spans, triangle: usize) {
+        match self.samples() {
+            1 => kernel!(S, spans.find::<S, 1>(self.triangles, triangle, self.width())),
+            _ => kernel!(S, spans.find::<S, MAX_SAMPLES>(self.triangles, triangle, self.width())),
         }
-        let operations = &self.pipeline.operations;
-        loop {
-            let is_done = by_tests!(S, is_multisampled, operations, self.walk(spans));
-            self.shade_if_full::<S>();
-            if is_done {
-                return;
+        // Only packed lanes carry the coverage that a centroid is found from.
+        if self.triangles.broad >> triangle & 1 == 0 || self.pipeline.operations.has_centroids {
+            return self.paint_rows::<S, true>(spans);
+        }
+        self.interpolate_packed::<S>();
+        let (bands, last_y) = (spans.whole_bands(), spans.last_y);
+        if !bands.is_empty() && self.takes_bands() {
+            spans.last_y = bands.start as i32 - 1;
+            self.paint_rows::<S, false>(spans);
+            self.paint_bands::<S>(triangle, bands.clone());
+            (spans.x, spans.y, spans.last_y) = (0, bands.end as i32, last_y);
+        }
+        self.paint_rows::<S, false>(spans);
+    }
+
+    fn paint_rows<S: Simd, const PACKS: bool>(&mut self, spans: &mut Spans) {
+        while spans.y <= spans.last_y {
+            by_tests!(S, self.walk::<PACKS>(spans));
+            if !PACKS {
+                self.interpolate_unpacked::<S>(spans.triangle);
             }
+            self.shade_if_full::<S>();
         }
     }
 
-    /// Goes on until the batch is full, or to the end, and then returns true. `PLAIN` promises what
-    /// `Operations::is_plain` says; without `TESTS` there is no test at all.
+    /// Goes on until the batch is full, or to the end.
     #[inline(always)]
-    fn walk<S: Simd, const SAMPLES: usize, const PLAIN: bool, const TESTS: bool>(&mut self, spans: &mut Spans) -> bool {
-        let (coverage, triangle, (width, height)) = (self.coverage::<PLAIN>(), spans.triangle, patch::<S>());
-        let (group, is_shaded) = (&*self.group, self.pipeline.operations.is_shaded);
-        let (origin, is_back) = (group.origin_of(triangle), !PLAIN && group.back >> triangle & 1 != 0);
-        let (depth_plane, mut quads, mut passed_count) = (group.depth_of(triangle), self.quads.appender(), 0);
-        let (mut x, mut y, last_y) = (spans.x, spans.y, spans.last_y);
+    fn walk<S: Simd, N: Needs, const SAMPLES: usize, const PACKS: bool>(&mut self, spans: &mut Spans) {
+        let (mut tests, triangle, (width, height)) = (self.early_tests::<N, SAMPLES>(), spans.triangle, patch::<S>());
+        let (origin, facet) = (self.triangles.origin_of(triangle), self.triangles.facet(triangle));
+        let (is_shaded, has_centroids) = (self.pipeline.operations.is_shaded, self.has_centroids::<SAMPLES>());
+        let (mut quads, mut x, mut y, last_y) = (self.quads.appender(), spans.x, spans.y, spans.last_y);
         'rows: while y <= last_y {
             let Row { first, last, ends, mut across, up } = spans.row::<S, SAMPLES>(x, y, origin);
+            let mut offset = offset_of::<S>(first, y);
             x = first;
             while x <= last {
-                let (offset, mut inside) = (offset_of::<S>(x, y), [Mask::splat(false); SAMPLES]);
-                for (inside, [left, right]) in inside.iter_mut().zip(ends) {
+                let mut coverage = Coverage { offset, place: [across, up], inside: [Mask::splat(false); SAMPLES] };
+                for (inside, [left, right]) in coverage.inside.iter_mut().zip(ends) {
                     *inside = left.less_equal(across) & across.less_equal(right);
                 }
-                let depths = coverage.depths::<S, SAMPLES>(depth_plane, across, up);
-                let passed = coverage.test::<S, SAMPLES, PLAIN, TESTS>(inside, depths, offset, is_back);
-                let candidate = triangle as i32 | x << 8 | y << 16;
-                (x, across) = (x + width, across + width as f32);
-                passed_count += Coverage::count(passed);
-                if is_shaded
-                    && coverage.append::<S, SAMPLES, PLAIN>(
-                        &mut quads,
-                        (candidate, offset, is_back),
-                        inside,
-                        passed,
-                        depths,
-                    )
-                {
+                let (passed, candidate) = (tests.run(facet, coverage), triangle as i32 | x << 8 | y << 16);
+                let patch = Patch::new(offset, N::ALL && facet.is_back, passed);
+                (x, across, offset) = (x + width, across + width as f32, next_offset::<S>(offset));
+                if !is_shaded || passed == [0; SAMPLES] {
+                    continue;
+                }
+                if !tests.are_final() {
+                    quads.keep_depths(tests.depths(facet, coverage.place));
+                }
+                if !PACKS {
+                    quads.push_unpacked(patch, coverage.place);
+                } else if passed == [((1_u32 << S::LANES) - 1) as u16; SAMPLES] {
+                    quads.push_whole::<S>(candidate, patch);
+                } else {
+                    quads.push_packed::<S, SAMPLES>(candidate, patch, has_centroids.then_some(coverage.bits()));
+                }
+                if quads.is_full::<S>() {
                     break 'rows;
                 }
             }
             (x, y) = (0, y + height);
         }
         (spans.x, spans.y) = (x, y);
-        self.samples_passed += coverage.counted(passed_count);
-        y > last_y
+        self.samples_passed += tests.samples_passed();
     }
 }

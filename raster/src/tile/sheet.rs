@@ -1,13 +1,46 @@
 //! Tile memory: one word for each pixel, in 4x4 blocks of four quads, so that a vector of pixels is one load.
 
 use std::cell::Cell;
-use tepui_lanes::{BATCH, I32, Simd};
+use tepui_lanes::{BATCH, I32, Simd, Vectors};
 
 /// Pixels along each side.
 pub(crate) const TILE: usize = 64;
 /// A row of blocks is a band, and as large as a batch.
 pub(super) const BAND_ROWS: usize = 4;
 const _: () = assert!(BAND_ROWS * TILE == BATCH);
+
+/// A bit for each band of a tile.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Bands(pub u16);
+
+impl Bands {
+    /// Those that hold the rows from `first` to `last`.
+    #[inline(always)]
+    pub fn between(first: usize, last: usize) -> Self {
+        Self(((2_u32 << (last % TILE / BAND_ROWS)) - 1) as u16 & u16::MAX << (first % TILE / BAND_ROWS))
+    }
+
+    #[inline(always)]
+    pub fn with(self, others: Self) -> Self {
+        Self(self.0 | others.0)
+    }
+
+    #[inline(always)]
+    pub fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// The first row of each.
+    #[inline(always)]
+    pub fn rows(self) -> impl Iterator<Item = usize> {
+        Vectors(self.0.into()).map(|band| band * BAND_ROWS)
+    }
+}
 
 /// Each lane's place in its vector's patch of pixels.
 pub(super) const LANE_X: [i32; 16] = [0, 1, 0, 1, 2, 3, 2, 3, 0, 1, 0, 1, 2, 3, 2, 3];
@@ -33,26 +66,26 @@ pub(super) fn next_offset<S: Simd>(offset: usize) -> usize {
     offset + if S::LANES > 4 { 16 } else { 4 + (offset & 4) * 2 }
 }
 
-/// A little longer than it need be, so that one pixel's words fall in different cache sets.
+/// One word of one sample of each pixel. A little longer than it need be, so that one pixel's words fall in different cache sets.
 #[repr(C, align(64))]
-pub(super) struct Layer([Cell<u32>; TILE * TILE + 80]);
+pub(super) struct Sheet([Cell<u32>; TILE * TILE + 80]);
 
-impl Default for Layer {
+impl Default for Sheet {
     fn default() -> Self {
         Self([const { Cell::new(0) }; _])
     }
 }
 
-impl Layer {
+impl Sheet {
     #[inline(always)]
     fn address<S: Simd>(&self, offset: usize) -> *mut u8 {
         self.0[offset & (TILE * TILE - S::LANES)..].as_ptr().cast_mut().cast()
     }
 
     #[inline(always)]
-    pub fn fill<S: Simd>(&self, word: u32) {
-        for offset in (0..TILE * TILE).step_by(S::LANES) {
-            self.set(offset, I32::<S>::splat(word as i32));
+    pub fn fill_band<S: Simd>(&self, y: usize, word: u32) {
+        for vector in 0..BATCH / S::LANES {
+            self.set(y * TILE + vector * S::LANES, I32::<S>::splat(word as i32));
         }
     }
 
@@ -85,7 +118,7 @@ impl Layer {
 
     #[inline(always)]
     pub fn get<S: Simd>(&self, offset: usize) -> I32<S> {
-        // SAFETY: `address` gives the start of a whole vector inside the layer.
+        // SAFETY: `address` gives the start of a whole vector inside the sheet.
         unsafe { I32::read(self.address::<S>(offset)) }
     }
 
