@@ -283,19 +283,6 @@ impl<S: Simd> I32<S> {
         Self(unsafe { S::load_pairs(address) })
     }
 
-    /// Two words for each lane, in the order of [`I32::interleave_quads`].
-    ///
-    /// # Safety
-    /// Eight bytes at each lane's address must be readable.
-    #[inline(always)]
-    pub unsafe fn load_pairs(address: impl Fn(usize) -> *const u8) -> [Self; 2] {
-        let lane = |pair: usize| pair / 2 * 4 + pair % 2;
-        // SAFETY: the caller vouches for the addresses.
-        unsafe {
-            [Self(S::load_pairs(|pair| address(lane(pair)))), Self(S::load_pairs(|pair| address(lane(pair) + 2)))]
-        }
-    }
-
     /// The same four words in every quad.
     #[inline(always)]
     pub fn each_quad([a, b, c, d]: [i32; 4]) -> Self {

@@ -28,21 +28,12 @@ impl<'a> Fetcher<'a> {
         Self { first, rows, bytes: image.format().bytes(), addresses, footprint }
     }
 
-    #[inline(always)]
-    fn offsets<S: Simd>(&self, corner: usize, vector: usize) -> [usize; 16] {
-        let mut offsets = [0; 16];
-        for (lane, offset) in offsets.iter_mut().enumerate().take(S::LANES) {
-            *offset = self.addresses.offsets[corner].lane_of::<S>(vector, lane) as usize;
-        }
-        offsets
-    }
-
     /// The first word of a corner of an edge vector, or of a nearest texel.
     #[inline(always)]
     pub fn corner<S: Simd>(&self, corner: usize, vector: usize) -> I32<S> {
-        let offsets = self.offsets::<S>(corner, vector);
+        let offsets = &self.addresses.offsets[corner];
         // SAFETY: `new` was promised the offsets of texels, and slack.
-        unsafe { I32::load_words(|lane| self.first.wrapping_add(offsets[lane])) }
+        unsafe { I32::load_words(|lane| self.first.wrapping_add(offsets.lane_of::<S>(vector, lane) as usize)) }
     }
 
     /// Corner 0 in half the loads, given [`Footprint::is_side_by_side`].
@@ -53,25 +44,43 @@ impl<'a> Fetcher<'a> {
         unsafe { I32::load_twos(|pair| self.first.wrapping_add(left(pair))) }
     }
 
-    /// Eight bytes from the left texel of each row of an interior vector, as [`I32::load_pairs`] gives them.
+    /// Eight bytes from the left texel of each row of an interior vector, in the order of
+    /// [`I32::interleave_quads`].
     #[inline(always)]
     pub fn pairs<S: Simd>(&self, vector: usize) -> [[I32<S>; 2]; 2] {
-        let (offsets, [lower, upper]) = (self.offsets::<S>(0, vector), self.rows);
-        [Self::row_pairs(lower, offsets), Self::row_pairs(upper, offsets)]
+        let ([a, c], [b, d]) = (self.half_of_pairs(vector, 0, self.rows), self.half_of_pairs(vector, 2, self.rows));
+        [[a, b], [c, d]]
     }
 
+    /// For two lanes of each quad. The offsets of all 16 lanes at once would not fit the registers.
     #[inline(always)]
-    fn row_pairs<S: Simd>(row: *const u8, offsets: [usize; 16]) -> [I32<S>; 2] {
-        // SAFETY: as in `corner`; both rows of an interior vector are in the image.
-        unsafe { I32::load_pairs(|lane| row.wrapping_add(offsets[lane])) }
+    fn half_of_pairs<S: Simd, const ROWS: usize>(
+        &self,
+        vector: usize,
+        first: usize,
+        rows: [*const u8; ROWS],
+    ) -> [I32<S>; ROWS] {
+        let (mut offsets, mut pairs) = ([0; 8], [I32::splat(0); ROWS]);
+        for (pair, offset) in offsets.iter_mut().enumerate().take(S::LANES / 2) {
+            *offset = self.addresses.offsets[0].lane_of::<S>(vector, pair / 2 * 4 + pair % 2 + first) as usize;
+        }
+        for (pairs, row) in pairs.iter_mut().zip(rows) {
+            // SAFETY: as in `corner`; both rows of an interior vector are in the image.
+            *pairs = unsafe { I32::load_twos(|pair| row.wrapping_add(offsets[pair])) };
+        }
+        pairs
     }
 
     /// The corners of an interior vector, for a format of up to four bytes.
     #[inline(always)]
     pub fn interior_words<S: Simd>(&self, vector: usize) -> [I32<S>; 4] {
-        let (offsets, [lower, upper]) = (self.offsets::<S>(0, vector), self.rows);
-        let lower = Self::row_pairs::<S>(lower, offsets);
-        let upper = if self.footprint.row_step == 0 { lower } else { Self::row_pairs(upper, offsets) };
+        let [lower, upper] = if self.footprint.row_step == 0 {
+            let ([a], [b]) =
+                (self.half_of_pairs(vector, 0, [self.rows[0]]), self.half_of_pairs(vector, 2, [self.rows[0]]));
+            [[a, b]; 2]
+        } else {
+            self.pairs::<S>(vector)
+        };
         let ([a, b], [c, d], shift) =
             (I32::deinterleave_quads(lower), I32::deinterleave_quads(upper), 8 * self.bytes as i32);
         if self.bytes < 4 { [a, a >> shift, c, c >> shift] } else { [a, b, c, d] }
@@ -92,7 +101,7 @@ impl<'a> Fetcher<'a> {
         for (row, texels) in corners.as_chunks_mut().0.iter_mut().enumerate() {
             let left = |quad: usize| self.rows[row % ROWS].wrapping_add(offsets[quad]);
             let right = |quad: usize| left(quad).wrapping_add(self.bytes);
-            // SAFETY: as in `row_pairs`.
+            // SAFETY: as in `half_of_pairs`.
             *texels = unsafe {
                 if HALVES { F32::load_halves(left) } else { [F32::load_quads(left), F32::load_quads(right)] }
             };
@@ -115,7 +124,7 @@ impl<'a> Fetcher<'a> {
         for vector in vectors {
             for lane in 0..S::LANES {
                 let source = base.wrapping_add(offsets.lane_of::<S>(vector, lane) as usize);
-                // SAFETY: the source as in `row_pairs`; a row has 32 bytes for each lane, and padding.
+                // SAFETY: the source as in `half_of_pairs`; a row has 32 bytes for each lane, and padding.
                 unsafe {
                     target.add((vector * S::LANES % BATCH + lane) * STRIDE).copy_from_nonoverlapping(source, BYTES)
                 };
