@@ -4,7 +4,7 @@
 
 XVFB = xvfb-run -a -s '-screen 0 1920x1200x24 -nolisten tcp -noreset'
 VENV = target/venv
-BENCHMARKS = $(addprefix target/bench/,scenes calls formats growth memory)
+BENCHMARKS = $(addprefix target/bench/,scenes calls formats habits growth memory)
 CLIENT_PACKAGES = xvfb xauth pkg-config g++ libglfw3-dev libsdl2-dev freeglut3-dev libglew-dev libepoxy-dev qtbase5-dev
 
 # Linked with the system's libraries, so that the same file runs on both drivers.
@@ -46,8 +46,8 @@ fuzz:
 test-tsan:
 	conformance/tsan.sh
 
-# `limits` and `process` confine themselves in ways that valgrind cannot run under.
-VALGRIND_PROGRAMS = $(filter-out %/limits %/process,$(TEST_PROGRAMS))
+# `limits`, `process` and `draw_memory` confine themselves in ways that valgrind cannot run under.
+VALGRIND_PROGRAMS = $(filter-out %/limits %/process %/draw_memory,$(TEST_PROGRAMS))
 VALGRIND = valgrind --quiet --error-exitcode=9 --leak-check=full --show-leak-kinds=definite,indirect \
 	--errors-for-leak-kinds=definite,indirect --fair-sched=yes
 

@@ -11,10 +11,10 @@ RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread \
 ln -sf "$host/debug/libtepui_gl.so" "$work/libGL.so.1"
 
 # The run time must be Rust's own: the C compiler's may be older than the instrumented code.
-for file in harness threads contexts; do
+for file in harness threads contexts streams; do
     ${CC:-cc} -fsanitize=thread -O1 -g -Iinclude -c "conformance/c/$file.c" -o "$work/$file.o"
 done
-for test in threads contexts; do
+for test in threads contexts streams; do
     ${CC:-cc} "$work/$test.o" "$work/harness.o" "$work/libGL.so.1" -rdynamic -o "$work/$test" \
         -Wl,--whole-archive "$sysroot/lib/rustlib/$host"/lib/librustc-*_rt.tsan.a -Wl,--no-whole-archive -pthread -lm
 done
@@ -22,5 +22,6 @@ done
 export LD_LIBRARY_PATH=$work TEPUI_THREADS=3 STRESS_ROUNDS=${STRESS_ROUNDS:-100} PATIENCE=900
 export TSAN_OPTIONS="halt_on_error=1 ${TSAN_OPTIONS:-}"
 "$work/contexts"
+"$work/streams"
 "$work/threads" shared_objects_are_replaced_and_deleted_under_other_contexts_draws \
     copies_in_opposite_directions_never_wait_for_each_other

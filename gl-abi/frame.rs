@@ -54,6 +54,7 @@ pub fn read(context: &mut Context, corner: [i32; 2], size: [i32; 2], format: u32
     let (corner, size) = if size.contains(&1) { ([0; 2], [i32::MAX; 2]) } else { (corner, size) };
     let readout = context.read_rectangle(Class::Color, corner, size.map(i32::unsigned_abs));
     if let Some(pixels) = readout.ok().and_then(|readout| readout.pixels) {
+        context.flush();
         end(&pixels);
     }
 }

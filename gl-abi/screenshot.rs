@@ -2,17 +2,19 @@
 
 use std::path::Path;
 use std::{fs, io};
-use tepui_core::pixel::{Destination, Fields, Pixels, Rows, Steps, scratch};
-use tepui_sampler::Encoding;
+use tepui_core::pixel::{BytesMut, Destination, Device, Fields, Pixels, Rows, Steps};
 use tepui_sampler::convert::Packing;
+use tepui_sampler::{Encoding, Memory};
 
 /// Alpha is left out, as a window leaves it out.
 fn encode(pixels: &Pixels<'_>) -> io::Result<Vec<u8>> {
     let [width, height, _] = pixels.extent;
-    let mut memory = scratch(3, pixels.extent).map_err(|_| io::Error::from_raw_os_error(libc::ENOMEM))?;
-    let bytes = &mut memory.get_mut()[..3 * width as usize * height as usize];
+    let no_memory = |_| io::Error::from_raw_os_error(libc::ENOMEM);
+    let mut memory = Memory::zeroed(3 * width as usize * height as usize).map_err(no_memory)?;
+    let (bytes, rows) = (memory.get_mut(), Rows::tight(3, pixels.extent).flipped(height));
     let fields = Fields { color: Some(Packing::array(Encoding::Unorm, 8, &[0, 1, 2])), ..Fields::default() };
-    Steps::default().run(pixels, Destination { bytes, rows: Rows::tight(3, pixels.extent).flipped(height), fields });
+    let target = Destination { bytes: BytesMut::Borrowed(bytes), rows, fields, extent: pixels.extent };
+    Device::new().convert(pixels, target, &Steps::default()).map_err(no_memory)?;
 
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width, height);

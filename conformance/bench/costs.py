@@ -1,4 +1,4 @@
-"""The benchmarks that are not frame rates: calls, formats, threads, growth, memory and size."""
+"""The benchmarks that are not frame rates: calls, formats, habits, threads, growth, memory and size."""
 
 import os
 import re
@@ -31,13 +31,17 @@ def formats(tepui: Env, llvmpipe: Env) -> None:
     side_by_side("formats", "ms", 2, tepui, llvmpipe)
 
 
+def habits(tepui: Env, llvmpipe: Env) -> None:
+    side_by_side("habits", "ms", 2, tepui, llvmpipe)
+
+
 def serial_share(scene: str, tepui: Env) -> float:
     """Of one thread's frames, the time outside the tasks that workers share. A short run takes the set-up out."""
     runs = []
     for seconds in ("0", "3"):
         launcher: list[str | Path] = [BUILT.parent / "bin/tepui", "run", "--stats", "--threads", "1"]
         text = output([*launcher, BUILT / "scenes", scene, seconds], {"TEPUI_LIBRARY_DIR": tepui["LD_LIBRARY_PATH"]})
-        shared = sum(map(float, re.findall(r"(?:geometry|tiles) +([\d.]+) ms", text))) / 1000
+        shared = sum(map(float, re.findall(r"(?:geometry|tiles|transfers) +([\d.]+) ms", text))) / 1000
         runs.append((float(re.findall(r"frames in ([\d.]+) s", text)[0]), shared))
     return 1 - (runs[1][1] - runs[0][1]) / (runs[1][0] - runs[0][0])
 
@@ -76,4 +80,4 @@ def size(tepui: Env, _: Env) -> None:
     print(f"{stripped.stat().st_size / 1e6:7.2f} MB  stripped; needs {', '.join(needed)}")
 
 
-COSTS = {"calls": calls, "formats": formats, "threads": threads, "growth": growth, "memory": memory, "size": size}
+COSTS = {part.__name__: part for part in (calls, formats, habits, threads, growth, memory, size)}

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tepui_raster::Renderer;
+use tepui_device::Device;
 
 use crate::error::GlError;
 use crate::fixed::texenv::Environment;
@@ -61,7 +61,7 @@ pub struct Context {
     pub framebuffers: framebuffer::State,
     pub programs: program::State,
     pub lists: list::State,
-    pub renderer: Renderer,
+    pub device: Device,
     pub immediate: vertex::immediate::State,
     pub arrays: vertex::array::State,
     pub evaluators: vertex::evaluator::State,
@@ -107,7 +107,7 @@ impl Context {
             framebuffers: Default::default(),
             programs: Default::default(),
             lists: list::State::default(),
-            renderer: Renderer::new(),
+            device: Device::new(),
             immediate: Default::default(),
             arrays: Default::default(),
             evaluators: Default::default(),
@@ -168,7 +168,7 @@ impl Context {
 
     /// `glGetError`
     pub fn take_error(&mut self) -> u32 {
-        if self.renderer.take_failure() {
+        if self.device.take_failure() {
             self.raise("an earlier draw", &out_of_memory!("queued work was lost"));
         }
         self.report_loop_limit();
@@ -177,7 +177,7 @@ impl Context {
 
     /// Shaders run after their draw has returned, so this is told by the calls that wait for them.
     pub(crate) fn report_loop_limit(&mut self) {
-        if self.debug.is_listening() && self.renderer.take_loop_limit() {
+        if self.debug.is_listening() && self.device.take_loop_limit() {
             let turns = tepui_backend::LOOP_LIMIT;
             let text =
                 format!("the loops of a shader passed the limit of {turns} turns; the rest of its draw is dropped");
@@ -194,13 +194,13 @@ impl Context {
     /// Starts all the work that has been asked for. A primitive that is still open goes on waiting.
     pub fn flush(&mut self) {
         let _ = self.leave_immediate_mode();
-        self.renderer.flush();
+        self.device.flush();
     }
 
     /// Waits for all the work that has been asked for.
     pub fn finish(&mut self) {
         let _ = self.leave_immediate_mode();
-        self.renderer.finish();
+        self.device.finish();
         self.report_loop_limit();
     }
 }

@@ -85,3 +85,9 @@ macro_rules! stack_overflow {
 macro_rules! stack_underflow {
     ($($message:tt)*) => { $crate::error::GlError::new($crate::gl::STACK_UNDERFLOW, format_args!($($message)*)) };
 }
+
+impl From<tepui_sampler::OutOfMemory> for GlError {
+    fn from(_: tepui_sampler::OutOfMemory) -> Self {
+        out_of_memory!("there is no room for a copy of the data")
+    }
+}

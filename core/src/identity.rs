@@ -29,7 +29,7 @@ fn strings(features: Features) -> [CString; NAMES.len()] {
     };
     // Every name is followed by a space, which some programs' searches rely on.
     let extensions = features.extensions().map(|extension| extension.name.to_string_lossy() + " ").collect();
-    let renderer = format!("Tepui ({})", tepui_raster::code_path());
+    let renderer = format!("Tepui ({})", tepui_device::code_path());
     ["Tepui".to_owned(), renderer, version, language, extensions].map(|text| CString::new(text).unwrap_or_default())
 }
 

@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Instant;
 
-use once_cell::sync::Lazy;
-use tepui_raster::{Fence, PrimitiveCounts};
+use tepui_device::{Mark, now};
 
 use crate::debug::Label;
 use crate::error::{GlError, Result};
@@ -36,24 +34,12 @@ fn is_boolean(target: u32) -> bool {
     matches!(target, gl::ANY_SAMPLES_PASSED | gl::ANY_SAMPLES_PASSED_CONSERVATIVE)
 }
 
-fn now() -> u64 {
-    static START: Lazy<Instant> = Lazy::new(Instant::now);
-    START.elapsed().as_nanos() as u64 + 1
-}
-
-#[derive(Clone)]
-enum Progress {
-    /// Its draws may not even have started: ending a query does not cut the scene, but asking about it does.
-    Queued,
-    Flushed(Fence),
-    Done,
-}
-
 struct Query {
     target: u32,
     label: Label,
     count: Arc<AtomicU64>,
-    progress: Progress,
+    /// Results become available in the order in which their queries ended.
+    end: Mark,
 }
 
 struct Active {
@@ -83,17 +69,11 @@ impl State {
         self.active[Counter::Samples as usize].iter().map(|active| Arc::clone(&active.count)).collect()
     }
 
-    /// Whether primitives must be counted even without transform feedback.
-    pub fn counts_primitives(&self) -> bool {
-        self.active[Counter::Generated as usize].is_some()
-    }
-
-    pub fn add_primitives(&self, counts: PrimitiveCounts) {
-        for (counter, count) in [(Counter::Generated, counts.generated), (Counter::Written, counts.written)] {
-            if let Some(active) = &self.active[counter as usize] {
-                active.count.fetch_add(count, Ordering::Relaxed);
-            }
-        }
+    /// Of those that are generated, and written.
+    #[inline]
+    pub fn primitive_counters(&self) -> [Option<&Arc<AtomicU64>>; 2] {
+        [Counter::Generated, Counter::Written]
+            .map(|counter| self.active[counter as usize].as_ref().map(|active| &active.count))
     }
 
     fn is_active(&self, name: u32) -> bool {
@@ -102,7 +82,7 @@ impl State {
 }
 
 fn new_query(target: u32) -> Query {
-    Query { target, label: Label::default(), count: Arc::default(), progress: Progress::Done }
+    Query { target, label: Label::default(), count: Arc::default(), end: Mark::default() }
 }
 
 fn no_result(name: u32) -> GlError {
@@ -139,7 +119,7 @@ impl Context {
     }
 
     /// Gives the query a fresh count, since queued draws may still add to its old one.
-    fn restart_query(&mut self, name: u32, target: u32, start: u64) -> Result<Arc<AtomicU64>> {
+    fn restart_query(&mut self, name: u32, target: u32) -> Result<Arc<AtomicU64>> {
         if name == 0 || (!self.features.has(Feature::UNGENERATED_QUERY_NAMES) && !self.queries.objects.is_used(name)) {
             return Err(invalid_operation!("id is {name}, which glGenQueries has not returned"));
         }
@@ -150,16 +130,8 @@ impl Context {
         if query.target != target {
             return Err(invalid_operation!("query {name} belongs to {}", gl::name(query.target)));
         }
-        query.count = Arc::new(AtomicU64::new(start));
-        query.progress =
-            if matches!(target, gl::SAMPLES_PASSED) || is_boolean(target) { Progress::Queued } else { Progress::Done };
+        query.count = Arc::default();
         Ok(Arc::clone(&query.count))
-    }
-
-    /// The time at which all the work so far is done.
-    fn finishing_time(&mut self) -> u64 {
-        self.renderer.finish();
-        now()
     }
 
     /// `glBeginQuery`
@@ -168,8 +140,10 @@ impl Context {
         if let Some(active) = &self.queries.active[counter as usize] {
             return Err(invalid_operation!("query {} is active for {}", active.name, gl::name(active.target)));
         }
-        let start = if counter == Counter::Time { self.finishing_time() } else { 0 };
-        let count = self.restart_query(name, target, start)?;
+        let count = self.restart_query(name, target)?;
+        if counter == Counter::Time {
+            self.device.measure_time(&count);
+        }
         self.queries.active[counter as usize] = Some(Active { name, target, count });
         self.dirty.set(Dirty::PIPELINE);
         Ok(())
@@ -179,20 +153,29 @@ impl Context {
     pub fn end_query(&mut self, target: u32) -> Result<()> {
         let counter = self.counter(target)?;
         let active = self.queries.active[counter as usize].take_if(|active| active.target == target);
-        let Active { count, .. } =
+        let Active { name, count, .. } =
             active.ok_or_else(|| invalid_operation!("no query is active for {}", gl::name(target)))?;
         if counter == Counter::Time {
-            count.store(self.finishing_time() - count.load(Ordering::Relaxed), Ordering::Relaxed);
+            self.device.measure_time(&count);
         }
+        self.note_end(name);
         self.dirty.set(Dirty::PIPELINE);
         Ok(())
+    }
+
+    fn note_end(&mut self, name: u32) {
+        if let Some(query) = self.queries.objects.lookup_mut(name) {
+            query.end = self.device.mark();
+        }
     }
 
     /// `glQueryCounter`
     pub fn query_counter(&mut self, name: u32, target: u32) -> Result<()> {
         gl::one_of("target", target, &[gl::TIMESTAMP])?;
-        let time = self.finishing_time();
-        self.restart_query(name, target, time).map(drop)
+        let count = self.restart_query(name, target)?;
+        self.device.measure_time(&count);
+        self.note_end(name);
+        Ok(())
     }
 
     pub fn query_target_parameter(&self, target: u32, name: u32) -> Result<u32> {
@@ -219,15 +202,9 @@ impl Context {
             return Ok(query.target.into());
         }
         gl::one_of("pname", name, &[gl::QUERY_RESULT, gl::QUERY_RESULT_AVAILABLE])?;
-        if let Progress::Queued = query.progress {
-            query.progress = Progress::Flushed(self.renderer.flush());
-        }
-        if let Progress::Flushed(fence) = &query.progress {
-            if name == gl::QUERY_RESULT_AVAILABLE && !fence.is_reached() {
-                return Ok(0);
-            }
-            fence.wait();
-            query.progress = Progress::Done;
+        // Ending a query does not end the pass, but asking about it does.
+        if !self.device.reach(query.end, name == gl::QUERY_RESULT) {
+            return Ok(0);
         }
         let count = query.count.load(Ordering::Acquire);
         Ok(if name == gl::QUERY_RESULT_AVAILABLE {

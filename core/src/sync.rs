@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use tepui_raster::Fence;
+use tepui_device::Fence;
 
 use crate::debug::Label;
 use crate::error::Result;
@@ -41,7 +41,7 @@ impl Context {
     pub fn fence_sync(&mut self, condition: u32, flags: u32) -> Result<usize> {
         gl::one_of("condition", condition, &[gl::SYNC_GPU_COMMANDS_COMPLETE])?;
         check_flags(flags, 0)?;
-        let object = SyncObject { fence: self.renderer.flush(), label: Label::default() };
+        let object = SyncObject { fence: self.device.flush(), label: Label::default() };
         Ok(self.shared.syncs.lock().create(|_| Arc::new(object)) as usize)
     }
 
@@ -84,8 +84,8 @@ impl Context {
         if timeout != u64::MAX {
             return Err(invalid_value!("timeout is {timeout}, but must be GL_TIMEOUT_IGNORED"));
         }
-        self.sync_object(handle)?.fence.wait();
-        Ok(())
+        // The commands before a fence have been submitted, and the device orders those of all contexts.
+        self.sync_object(handle).map(drop)
     }
 
     pub fn sync_parameter(&self, handle: usize, name: u32) -> Result<u32> {

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use tepui_ir::{Primitive, Slot};
-use tepui_raster::{Attributes, CaptureBuffer, PrimitiveCounts};
+use tepui_raster::{Capture, CaptureBuffer, Counter, Recording};
 
 use crate::buffer::{IndexedBinding, name_of};
 use crate::debug::Label;
-use crate::draw::{ArrayDraw, Arrays, DrawCall};
+use crate::draw::{ArrayDraw, DrawCall};
 use crate::error::{Result, below};
 use crate::get::{Value, state_rows};
 use crate::limits::{
@@ -21,13 +21,15 @@ use crate::{Context, Feature, gl, invalid_operation, invalid_value};
 const MODES: &[(u32, Primitive)] =
     &[(gl::POINTS, Primitive::Point), (gl::LINES, Primitive::Line), (gl::TRIANGLES, Primitive::Triangle)];
 
-#[derive(Clone)]
-struct Capture {
+/// From `glBeginTransformFeedback` to its end.
+struct Active {
     primitive: Primitive,
     program: u32,
     /// For each buffer, the words of a vertex.
     layout: Arc<[Vec<Option<Slot>>]>,
-    vertices: usize,
+    vertices: Counter,
+    /// As many as the draws so far make, if there is no geometry shader.
+    expected_vertices: usize,
     paused: bool,
 }
 
@@ -36,9 +38,9 @@ pub struct Object {
     name: u32,
     pub label: Label,
     pub bindings: [IndexedBinding; MAX_TRANSFORM_FEEDBACK_BUFFERS],
-    capture: Option<Capture>,
+    capture: Option<Active>,
     /// How many vertices the last capture wrote, once one has ended.
-    captured: Option<usize>,
+    captured: Option<Counter>,
 }
 
 impl Object {
@@ -160,7 +162,14 @@ impl Context {
         if let Some(index) = object.bindings.iter().take(layout.len()).position(|binding| binding.buffer.is_none()) {
             return Err(invalid_operation!("no buffer is bound to transform feedback binding {index}"));
         }
-        object.capture = Some(Capture { primitive, program, layout, vertices: 0, paused: false });
+        object.capture = Some(Active {
+            primitive,
+            program,
+            layout,
+            vertices: Counter::default(),
+            expected_vertices: 0,
+            paused: false,
+        });
         Ok(())
     }
 
@@ -200,42 +209,44 @@ impl Context {
         let object = self.transform_feedback.object(name).map_err(|error| invalid_value!("{}", error.message()))?;
         let vertices = object
             .captured
+            .as_ref()
             .ok_or_else(|| invalid_operation!("transform feedback object {name} has never ended a capture"))?;
-        Ok(ArrayDraw::arrays(mode, 0, vertices as i32))
+        Ok(ArrayDraw::arrays(mode, 0, self.device.captured_vertices(vertices) as i32))
     }
 
-    /// Writes a draw's primitives to the bound buffers, if any, and counts them for the queries.
-    pub(crate) fn capture(&mut self, call: &DrawCall, arrays: &Arrays) -> Result<()> {
-        let capture = self.transform_feedback.bound.capture.clone().filter(|capture| !capture.paused);
-        let mut rooms = Vec::new();
-        if let Some(capture) = &capture {
-            for (binding, slots) in self.transform_feedback.bound.bindings.clone().iter().zip(capture.layout.iter()) {
-                let Some(buffer) = &binding.buffer else { return Ok(()) };
-                let (range, vertex_bytes) = (binding.range_within(buffer.size()), slots.len() * size_of::<u32>());
-                let room = (range.start + capture.vertices * vertex_bytes).min(range.end)..range.end;
-                let whole_vertices = call.count as usize - call.count as usize % capture.primitive.vertices();
-                if !self.features.has(Feature::FREE_CAPTURE)
-                    && (whole_vertices * call.instances as usize).saturating_mul(vertex_bytes) > room.len()
-                {
-                    return Err(invalid_operation!("the draw does not fit transform feedback buffer {}", buffer.name));
-                }
-                rooms.push((self.memory_for_writing(buffer, &room, false)?, room, slots));
-            }
-        }
-        let buffers: Vec<_> =
-            rooms.iter().map(|(memory, bytes, slots)| CaptureBuffer { memory, bytes: bytes.clone(), slots }).collect();
-        let Some(draw) =
-            self.snapshot.draw(&self.programs, call, Attributes { arrays, current: self.immediate.all_current() })
-        else {
-            return Ok(());
+    /// What transform feedback and the queries want of a draw, if anything.
+    #[inline]
+    pub(crate) fn recording(&mut self, call: &DrawCall, rasterizes: bool) -> Result<Option<Recording>> {
+        let capture = if self.transform_feedback.is_active_unpaused() { self.capture(call)? } else { None };
+        let [generated, written] = self.queries.primitive_counters();
+        Ok((capture.is_some() || generated.is_some()).then(|| Recording {
+            capture,
+            generated: generated.cloned(),
+            written: written.cloned(),
+            rasterizes,
+        }))
+    }
+
+    fn capture(&mut self, call: &DrawCall) -> Result<Option<Capture>> {
+        let Object { capture: Some(active), bindings, .. } = &mut self.transform_feedback.bound else {
+            return Ok(None);
         };
-        let counts = self.renderer.capture(&draw, &buffers);
-        let written = if buffers.is_empty() { 0 } else { counts.written };
-        self.queries.add_primitives(PrimitiveCounts { written, ..counts });
-        if let Some(capture) = &mut self.transform_feedback.bound.capture {
-            capture.vertices += written as usize * capture.primitive.vertices();
+        let added = call.topology.primitive_count(call.count) as usize * active.primitive.vertices();
+        let expected = added.saturating_mul(call.instances as usize).saturating_add(active.expected_vertices);
+        let mut buffers = Vec::new();
+        for (binding, slots) in bindings.iter().zip(active.layout.iter()) {
+            let Some(buffer) = &binding.buffer else { return Ok(None) };
+            let memory = buffer.memory();
+            let bytes = binding.range_within(memory.len());
+            if !self.features.has(Feature::FREE_CAPTURE)
+                && expected.saturating_mul(size_of::<u32>() * slots.len()) > bytes.len()
+            {
+                return Err(invalid_operation!("the draw does not fit transform feedback buffer {}", buffer.name));
+            }
+            buffers.push(CaptureBuffer { memory, bytes });
         }
-        Ok(())
+        active.expected_vertices = expected;
+        Ok(Some(Capture { buffers, layout: Arc::clone(&active.layout), vertices: Arc::clone(&active.vertices) }))
     }
 }
 

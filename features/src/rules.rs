@@ -61,6 +61,8 @@ impl Feature {
     // What came later, or only to OpenGL ES.
 
     pub const BACK_IN_DRAW_BUFFERS: Self = Self::ES.or(Self::since_desktop((4, 0)));
+    /// Wide points and lines are cut off at the edge of the viewport, rather than clipped by their centres.
+    pub const CUT_WIDE_SHAPES: Self = Self::ES;
     /// Depth textures of an unsized format read as luminance.
     pub const UNSIZED_DEPTH_AS_LUMINANCE: Self = Self::OES_depth_texture;
     /// A mutable texture can be drawn to above its base level only if all its levels are there.

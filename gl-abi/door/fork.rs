@@ -121,12 +121,12 @@ extern "C" fn before() {
         }
     }
     // Last, since the calls that we waited for may have needed the workers.
-    tepui_raster::before_fork();
+    tepui_device::before_fork();
 }
 
 extern "C" fn in_parent() {
     if IS_USED.load(Relaxed) {
-        tepui_raster::after_fork(false);
+        tepui_device::after_fork(false);
     }
     DEPTH.set(DEPTH.get() - 1);
     FORKS.fetch_sub(1, SeqCst);
@@ -134,7 +134,7 @@ extern "C" fn in_parent() {
 
 extern "C" fn in_child() {
     if IS_USED.load(Relaxed) {
-        tepui_raster::after_fork(true);
+        tepui_device::after_fork(true);
     }
     DEPTH.set(DEPTH.get() - 1);
     THREADS_INSIDE.store(usize::from(DEPTH.get() > 0), SeqCst);

@@ -72,7 +72,7 @@ pub unsafe fn proc_address(name: *const c_char) -> *mut c_void {
 /// As `GL_RENDERER`.
 pub fn renderer_name() -> &'static CStr {
     static NAME: once_cell::sync::Lazy<std::ffi::CString> = once_cell::sync::Lazy::new(|| {
-        std::ffi::CString::new(format!("Tepui ({})", tepui_raster::code_path())).unwrap_or_default()
+        std::ffi::CString::new(format!("Tepui ({})", tepui_device::code_path())).unwrap_or_default()
     });
     &NAME
 }

@@ -5,7 +5,7 @@ use parking_lot::Mutex;
 use std::sync::Arc;
 use tepui_core::framebuffer::{Backing, ColorBits};
 use tepui_core::gl;
-use tepui_core::pixel::{Destination, Fields, Rows, Steps, Surface};
+use tepui_core::pixel::{BytesMut, Destination, Device, Fields, Rows, Steps, Surface};
 use tepui_sampler::convert::Packing;
 use tepui_sampler::{Encoding, Format, Image, Size};
 
@@ -70,7 +70,9 @@ impl Backing for ProgramBuffer {
             unsafe { std::slice::from_raw_parts_mut(settings.address as *mut u8, rows.row(extent[1] - 1, 0).end) };
         let rows = if settings.y_down { rows.flipped(extent[1]) } else { rows };
         let fields = Fields { color: Some(self.packing), ..Fields::default() };
-        Steps::default().run(&surface.pixels([0; 3], extent), Destination { bytes, rows, fields });
+        let target = Destination { bytes: BytesMut::Borrowed(bytes), rows, fields, extent };
+        // Only a copy could fail, and the program's buffer is apart from the image.
+        let _ = Device::new().convert(&surface.pixels([0; 3], extent), target, &Steps::default());
     }
 
     fn load(&self, _: &Surface) -> bool {

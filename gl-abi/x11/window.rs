@@ -6,7 +6,7 @@ use parking_lot::Mutex;
 use std::ptr::NonNull;
 use std::sync::{Arc, Weak};
 use tepui_core::framebuffer::Backing;
-use tepui_core::pixel::{Bytes, Fields, Pixels, Rows, Steps, Surface};
+use tepui_core::pixel::{Bytes, Device, Fields, Pixels, Rows, Steps, Surface};
 use tepui_sampler::convert::Packing;
 use tepui_sampler::{ExternalMemory, Format, Image, Memory, Size};
 
@@ -95,7 +95,8 @@ impl Backing for WindowBacking {
             let copy =
                 self.allocate(image.format(), image.size()).map(|image| Surface { image, format: surface.format });
             let stored = copy.filter(|copy| {
-                copy.store([0; 3], &surface.pixels([0; 3], surface.extent()), &Steps::default()).is_ok()
+                copy.store(&mut Device::new(), [0; 3], &surface.pixels([0; 3], surface.extent()), &Steps::default())
+                    .is_ok()
             });
             return stored.iter().for_each(|copy| self.show(copy));
         }
@@ -124,6 +125,6 @@ impl Backing for WindowBacking {
         let fields = Fields { color: Some(Packing::of(Format::Bgra8)), ..Fields::default() };
         let pixels =
             Pixels { bytes: Bytes::Borrowed(&bytes), rows: Rows::tight(4, extent).flipped(extent[1]), fields, extent };
-        surface.store([0; 3], &pixels, &Steps::default()).is_ok()
+        surface.store(&mut Device::new(), [0; 3], &pixels, &Steps::default()).is_ok()
     }
 }

@@ -19,6 +19,7 @@ pub fn lines(report: &Report, duration: Duration) -> Vec<String> {
     let rows = [
         ("geometry", Stage::Geometry, each_frame(Stage::Geometry)),
         ("tiles", Stage::Tiles, each_frame(Stage::Tiles)),
+        ("transfers", Stage::Transfers, each_frame(Stage::Transfers)),
         ("compile: GLSL", Stage::FrontEnd, count(Stage::FrontEnd, "call")),
         ("compile: code", Stage::BackEnd, count(Stage::BackEnd, "variant")),
     ];

@@ -1,7 +1,8 @@
-//! One draw call, borrowed from the caller. The renderer copies what it needs before it returns.
+//! One draw call, borrowed from the caller. A scene copies or holds what it needs of it.
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use tepui_backend::Resources;
 use tepui_ir::{Primitive, Slot};
@@ -34,7 +35,14 @@ impl Topology {
             Self::Lines | Self::LineLoop | Self::LineStrip | Self::LinesAdjacency | Self::LineStripAdjacency => {
                 Primitive::Line
             }
-            _ => Primitive::Triangle,
+            Self::Triangles
+            | Self::TriangleStrip
+            | Self::TriangleFan
+            | Self::Quads
+            | Self::QuadStrip
+            | Self::Polygon
+            | Self::TrianglesAdjacency
+            | Self::TriangleStripAdjacency => Primitive::Triangle,
         }
     }
 }
@@ -99,7 +107,7 @@ impl VertexFormat {
 /// Bytes that a draw reads.
 #[derive(Clone, Copy, Debug)]
 pub enum Source<'a> {
-    /// Held until the draw is done.
+    /// Held until the draw is done, unless the program keeps refilling it.
     Buffer(&'a Arc<Memory>),
     /// Copied at once. Arrays that are interleaved should name the very same slice, which is then copied once.
     Client(&'a [u8]),
@@ -165,20 +173,33 @@ pub struct Draw<'a> {
     pub base_instance: u32,
 }
 
-/// Where transform feedback writes.
+/// A number that commands add to.
+pub type Counter = Arc<AtomicU64>;
+
 #[derive(Clone, Debug)]
-pub struct CaptureBuffer<'a> {
-    pub memory: &'a Memory,
-    /// The room that is left. Nothing may be drawing from it.
+pub struct CaptureBuffer {
+    pub memory: Arc<Memory>,
+    /// From the capture's first vertex on, and inside the memory.
     pub bytes: Range<usize>,
-    /// One for each word of a vertex; `None` leaves the word alone.
-    pub slots: &'a [Option<Slot>],
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct PrimitiveCounts {
-    pub generated: u64,
-    pub written: u64,
+/// Where transform feedback writes. Whole primitives are written while all buffers have room.
+#[derive(Clone, Debug)]
+pub struct Capture {
+    pub buffers: Vec<CaptureBuffer>,
+    /// For each buffer, each word of a vertex; `None` leaves the word alone.
+    pub layout: Arc<[Vec<Option<Slot>>]>,
+    /// How many earlier draws have written.
+    pub vertices: Counter,
+}
+
+/// What is kept of a draw's primitives before they are clipped.
+#[derive(Clone, Debug)]
+pub struct Recording {
+    pub capture: Option<Capture>,
+    pub generated: Option<Counter>,
+    pub written: Option<Counter>,
+    pub rasterizes: bool,
 }
 
 /// A vertex after clipping, for feedback, selection and the raster position.

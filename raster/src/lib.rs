@@ -1,24 +1,26 @@
-//! A draw in, pixels out: vertices, clipping, binning, tiles and worker threads.
+//! The tasks of one pass: vertices, clipping, binning and tiles. Who runs them, and when, is the device's business.
 
 mod draw;
 mod geometry;
 mod link;
-mod queue;
-mod renderer;
 mod room;
+mod scene;
 mod state;
 mod tile;
 mod tiling;
+mod wave;
 
 pub use draw::{
-    Attributes, CaptureBuffer, ComponentType, Conversion, Draw, IndexType, Indices, PrimitiveCounts, Source,
-    StageInputs, Topology, TracedPrimitive, TracedVertex, VertexArray, VertexFormat,
+    Attributes, Capture, CaptureBuffer, ComponentType, Conversion, Counter, Draw, IndexType, Indices, Recording,
+    Source, StageInputs, Topology, TracedPrimitive, TracedVertex, VertexArray, VertexFormat,
 };
-pub use queue::{Fence, after_fork, before_fork, parallel};
-pub use renderer::{Renderer, code_path};
+pub use geometry::Chunk;
+pub use link::{Key, Pipeline, Programs, Purpose, Variant};
+pub use scene::{Notebook, Role, Scene};
 pub use state::{
     AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, Clear, ClipState, ColorState, ColorTarget,
     DepthOffset, DepthState, DrawState, Face, Framebuffer, LineState, LineStipple, LogicOp, MAX_CLIP_PLANES,
     MAX_DRAW_BUFFERS, MAX_SAMPLES, MAX_WIDTH, Multisample, PointState, PolygonMode, PolygonState, Rect,
     SAMPLE_POSITIONS, SUBPIXEL_BITS, Shading, StencilFace, StencilOp, TargetState, Viewport,
 };
+pub use wave::{CaptureTasks, GeometryTasks, Plan, Scratch, TileTasks};

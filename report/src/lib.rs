@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, Ordering::Relaxed};
 /// The variable that holds the file's path.
 pub const VARIABLE: &str = "TEPUI_REPORT";
 /// Changes whenever the layout does.
-const SIGNATURE: [u8; 16] = *b"tepui report 1\n\0";
+const SIGNATURE: [u8; 16] = *b"tepui report 2\n\0";
 
 /// Every pattern of bits is a valid one, and zeros are an empty one.
 #[repr(C)]

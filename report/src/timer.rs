@@ -10,6 +10,8 @@ pub enum Stage {
     Geometry,
     /// Rasterizing, fragment shaders and blending.
     Tiles,
+    /// Uploads, read-backs, copies, blits, resolves and mipmaps.
+    Transfers,
     /// Compiling and linking GLSL, and assembling ARB programs.
     FrontEnd,
     /// Specialising shaders for a draw's state, and generating their code.

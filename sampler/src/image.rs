@@ -94,13 +94,6 @@ impl Image {
         Self { offset: self.offset + start as usize * self.layer_pitch(), size, ..self.clone() }
     }
 
-    /// The same texels in new memory.
-    #[inline]
-    pub fn duplicate(&self) -> Result<Self, OutOfMemory> {
-        let memory = Memory::from_bytes(&self.memory.read()[self.bytes()])?;
-        Ok(Self { memory: Arc::new(memory), offset: 0, ..self.clone() })
-    }
-
     #[inline]
     pub fn memory(&self) -> &Arc<Memory> {
         &self.memory

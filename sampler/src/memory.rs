@@ -2,9 +2,12 @@
 
 use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::alloc::{Layout, alloc_zeroed, dealloc};
-use std::ops::{Deref, DerefMut};
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut, Range};
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+
+use crate::Pending;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct OutOfMemory;
@@ -21,6 +24,8 @@ const CACHE_LINE: usize = 64;
 /// With small pages, every row of a tile or of a texture's footprint is another miss in the address cache.
 const HUGE_PAGE: usize = 2 << 20;
 
+static ALLOCATED: AtomicU64 = AtomicU64::new(0);
+
 enum Owner {
     Heap(NonNull<u8>, Layout),
     External { _keep_alive: Box<dyn ExternalMemory> },
@@ -28,15 +33,14 @@ enum Owner {
 
 /// Bytes that start as zeros and never move.
 ///
-/// The guards exclude each other. Queued draws go through [`Memory::as_ptr`] instead, so wait for them before
-/// taking one (`Renderer::before_read` and `before_write`). A program that races two contexts on one object gets
+/// The guards exclude each other. Commands go through [`Memory::as_ptr`] instead, so wait for those that use a
+/// guard's bytes before taking it (`Device::before_read` and `before_write`). A program that races two contexts on one object gets
 /// undefined contents, as OpenGL says; no address depends on them unchecked.
 pub struct Memory {
     start: NonNull<u8>,
     len: usize,
     owner: Owner,
     lock: RwLock<()>,
-    is_buffer: bool,
     written: AtomicUsize,
     pub pending: Pending,
 }
@@ -49,6 +53,8 @@ unsafe impl Sync for Memory {}
 impl Memory {
     /// Readable bytes past the end of our own allocations, so that kernels may load more than a texel or a vertex.
     pub const SLACK: usize = 64;
+    /// About what the objects around a memory take.
+    const BOOKKEEPING: u64 = 1024;
 
     pub fn zeroed(len: usize) -> Result<Self, OutOfMemory> {
         // Aligned by hand: with a small alignment the allocator hands out fresh pages without touching them.
@@ -66,18 +72,25 @@ impl Memory {
             // SAFETY: the range is inside the block, and the advice changes no contents.
             unsafe { libc::madvise(start.as_ptr().cast(), huge, libc::MADV_HUGEPAGE) };
         }
+        ALLOCATED.fetch_add(len as u64 + Self::BOOKKEEPING, Ordering::Relaxed);
         Ok(Self::new(start, len, Owner::Heap(block, layout)))
+    }
+
+    /// All the bytes that the process has ever allocated in this way. Dead objects cannot pile up faster than it grows.
+    #[inline]
+    pub fn ever_allocated() -> u64 {
+        ALLOCATED.load(Ordering::Relaxed)
     }
 
     fn new(start: NonNull<u8>, len: usize, owner: Owner) -> Self {
         let (lock, written) = (RwLock::new(()), AtomicUsize::new(len));
-        Self { start, len, owner, lock, is_buffer: false, written, pending: Pending::default() }
+        Self { start, len, owner, lock, written, pending: Pending::default() }
     }
 
     /// The storage of a buffer object, of which nothing is [`Memory::written`] yet.
     pub fn for_buffer(len: usize) -> Result<Self, OutOfMemory> {
         let mut memory = Self::zeroed(len)?;
-        (memory.is_buffer, *memory.written.get_mut()) = (true, 0);
+        *memory.written.get_mut() = 0;
         Ok(memory)
     }
 
@@ -90,6 +103,11 @@ impl Memory {
 
     pub fn note_written(&self, end: usize) {
         self.written.fetch_max(end.min(self.len), Ordering::Relaxed);
+    }
+
+    /// Makes a buffer's storage as good as new. No command may be using it.
+    pub fn erase(&self) {
+        self.write_part(0..self.written.swap(0, Ordering::Relaxed)).fill(0);
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, OutOfMemory> {
@@ -127,25 +145,35 @@ impl Memory {
 
     #[inline]
     pub fn read(&self) -> Bytes<'_> {
-        Bytes { memory: self, _guard: self.lock.read_recursive() }
+        self.read_part(0..self.len)
+    }
+
+    #[inline]
+    pub fn read_part(&self, bytes: Range<usize>) -> Bytes<'_> {
+        Bytes { bytes: self.part(bytes), _guard: self.lock.read_recursive() }
     }
 
     #[inline]
     pub fn write(&self) -> BytesMut<'_> {
-        self.pending.changes.fetch_add(1, Ordering::Relaxed);
-        BytesMut { memory: self, _guard: self.lock.write() }
+        self.write_part(0..self.len)
     }
 
-    /// Both guards for a copy from other memory. Two threads that copy opposite ways must not hold one each, so guards
-    /// are always taken in one order: buffers before images, and then by address.
-    pub fn write_from<'a>(&'a self, source: &'a Self) -> (BytesMut<'a>, Bytes<'a>) {
-        let rank = |memory: &Self| (!memory.is_buffer, std::ptr::from_ref(memory));
-        assert!(!std::ptr::eq(self, source), "a copy within one memory would wait for itself");
-        if rank(self) < rank(source) {
-            return (self.write(), source.read());
-        }
-        let source = source.read();
-        (self.write(), source)
+    #[inline]
+    pub fn write_part(&self, bytes: Range<usize>) -> BytesMut<'_> {
+        self.pending.changes.fetch_add(1, Ordering::Relaxed);
+        BytesMut { bytes: self.part(bytes), _guard: self.lock.write() }
+    }
+
+    /// Where some bytes are, which must all exist.
+    #[inline]
+    pub fn part(&self, bytes: Range<usize>) -> *mut [u8] {
+        assert!(bytes.start <= bytes.end && bytes.end <= self.len);
+        std::ptr::slice_from_raw_parts_mut(self.as_ptr().wrapping_add(bytes.start), bytes.len())
+    }
+
+    #[inline]
+    pub fn view(&self, bytes: Range<usize>) -> View<'_> {
+        View { bytes: self.part(bytes), _owner: PhantomData }
     }
 
     pub fn get_mut(&mut self) -> &mut [u8] {
@@ -181,7 +209,7 @@ impl std::fmt::Debug for Memory {
 }
 
 pub struct Bytes<'a> {
-    memory: &'a Memory,
+    bytes: *const [u8],
     _guard: RwLockReadGuard<'a, ()>,
 }
 
@@ -190,12 +218,12 @@ impl Deref for Bytes<'_> {
 
     fn deref(&self) -> &[u8] {
         // SAFETY: the range is the memory's own, and the guard keeps writers out.
-        unsafe { std::slice::from_raw_parts(self.memory.as_ptr(), self.memory.len) }
+        unsafe { &*self.bytes }
     }
 }
 
 pub struct BytesMut<'a> {
-    memory: &'a Memory,
+    bytes: *mut [u8],
     _guard: RwLockWriteGuard<'a, ()>,
 }
 
@@ -204,36 +232,44 @@ impl Deref for BytesMut<'_> {
 
     fn deref(&self) -> &[u8] {
         // SAFETY: the range is the memory's own, and the guard is exclusive.
-        unsafe { std::slice::from_raw_parts(self.memory.as_ptr(), self.memory.len) }
+        unsafe { &*self.bytes }
     }
 }
 
 impl DerefMut for BytesMut<'_> {
     fn deref_mut(&mut self) -> &mut [u8] {
         // SAFETY: the range is the memory's own, and the guard is exclusive.
-        unsafe { std::slice::from_raw_parts_mut(self.memory.as_ptr(), self.memory.len) }
+        unsafe { &mut *self.bytes }
     }
 }
 
-/// How many queued scenes read or write a [`Memory`]. The renderer keeps the counts.
-#[derive(Debug, Default)]
-pub struct Pending {
-    pub readers: AtomicU32,
-    pub writers: AtomicU32,
-    /// The last scene that was counted as a reader, so that its other draws need not be.
-    pub last_reader: AtomicU64,
-    /// Goes up with every write guard and every scene that draws to it.
-    pub changes: AtomicU64,
+/// Bytes of which only some are read. It is no reference, so a program may write the others through a mapping.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    bytes: *const [u8],
+    _owner: PhantomData<&'a [u8]>,
 }
 
-impl Pending {
+impl<'a> View<'a> {
     #[inline]
-    pub fn is_written(&self) -> bool {
-        self.writers.load(Ordering::Acquire) != 0
+    pub fn of(bytes: &'a [u8]) -> Self {
+        Self { bytes, _owner: PhantomData }
     }
 
+    /// `None` unless they are all inside.
+    #[inline(always)]
+    pub fn load<const COUNT: usize>(self, start: usize) -> Option<[u8; COUNT]> {
+        let is_inside = start < (self.bytes.len() + 1).saturating_sub(COUNT);
+        // SAFETY: the bytes are inside, and their owner lives.
+        is_inside.then(|| unsafe { self.bytes.cast::<u8>().add(start).cast::<[u8; COUNT]>().read() })
+    }
+
+    /// Leaves `target` alone unless they are all inside.
     #[inline]
-    pub fn is_used(&self) -> bool {
-        self.is_written() || self.readers.load(Ordering::Acquire) != 0
+    pub fn copy_to(self, start: usize, target: &mut [u8]) {
+        if start < (self.bytes.len() + 1).saturating_sub(target.len()) {
+            // SAFETY: as above, and nothing else can point into `target`.
+            unsafe { target.as_mut_ptr().copy_from_nonoverlapping(self.bytes.cast::<u8>().add(start), target.len()) };
+        }
     }
 }

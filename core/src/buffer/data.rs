@@ -1,19 +1,16 @@
-//! A buffer's storage, and reading and writing it around the draws that are queued.
+//! A buffer's storage, and reading and writing it.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use tepui_sampler::{Memory, Size};
+use tepui_device::Bytes;
 
-use super::{Buffer, Store, allocate};
+use super::streaming::Discards;
+use super::{Buffer, Store};
 use crate::error::Result;
-use crate::pixel::{Bytes, ClientFormat, Pixels, Readable, Rows, Steps, Surface};
+use crate::pixel::{ClientFormat, Readable};
 use crate::texture::InternalFormat;
 use crate::{Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
-
-/// A busy buffer is copied rather than waited for if no more than this must be kept: some 10 µs of copying, far less
-/// than it costs to cut a scene in two.
-const MOST_BYTES_COPIED: usize = 256 << 10;
 
 const USAGES: [u32; 9] = [
     gl::STREAM_DRAW,
@@ -43,13 +40,13 @@ impl Context {
         if store.immutable {
             return Err(invalid_operation!("buffer {}{} has immutable storage", buffer.name, buffer.label));
         }
-        let mut memory = allocate(size)?;
+        let memory = self.next_storage(&store.memory, size, data.is_some())?;
         if let Some(data) = data {
-            memory.get_mut().copy_from_slice(data);
             memory.note_written(size);
+            self.device.write_bytes(data, &memory, 0)?;
         }
         *store = Store {
-            memory: Arc::new(memory),
+            memory,
             usage,
             flags: immutable_flags.unwrap_or(READ_WRITE | gl::DYNAMIC_STORAGE_BIT),
             immutable: immutable_flags.is_some(),
@@ -81,49 +78,11 @@ impl Context {
         self.set_store(buffer, size, data, gl::DYNAMIC_DRAW, Some(flags))
     }
 
-    /// The memory, once `range` can be written without a queued draw seeing it. With `overwrites`, the range's old
-    /// bytes need not be kept.
-    pub(crate) fn memory_for_writing(
-        &mut self,
-        buffer: &Buffer,
-        range: &Range<usize>,
-        overwrites: bool,
-    ) -> Result<Arc<Memory>> {
-        let mut store = buffer.store.lock();
-        buffer.check_holds(&store.memory, range)?;
-        let written = store.memory.written();
-        store.memory.note_written(range.end);
-        if range.start >= written || !store.memory.pending.is_used() {
-            return Ok(Arc::clone(&store.memory));
-        }
-        let kept = if overwrites && range.end >= written { range.start } else { written };
-        if kept <= MOST_BYTES_COPIED && store.mapping.is_none() {
-            let mut copy = allocate(store.memory.len())?;
-            copy.get_mut()[..kept].copy_from_slice(&store.memory.read()[..kept]);
-            copy.note_written(written.max(range.end));
-            store.memory = Arc::new(copy);
-            self.dirty.set(Dirty::TEXTURES);
-        }
-        let memory = Arc::clone(&store.memory);
-        drop(store);
-        self.renderer.before_write(&memory);
-        Ok(memory)
-    }
-
-    /// Draws never write buffers later than their call, so reading does not wait.
     pub fn read_buffer<R>(&mut self, buffer: &Buffer, range: Range<usize>, read: impl FnOnce(&[u8]) -> R) -> Result<R> {
         buffer.check_unmapped()?;
-        Ok(read(&buffer.memory_with(&range)?.read()[range]))
-    }
-
-    pub fn write_buffer<R>(
-        &mut self,
-        buffer: &Buffer,
-        range: Range<usize>,
-        write: impl FnOnce(&mut [u8]) -> R,
-    ) -> Result<R> {
-        buffer.check_unmapped()?;
-        Ok(write(&mut self.memory_for_writing(buffer, &range, false)?.write()[range]))
+        let memory = buffer.memory_with(&range)?;
+        self.device.before_access(&memory, range.clone(), false);
+        Ok(read(&memory.read_part(range)))
     }
 
     pub fn buffer_sub_data(&mut self, buffer: &Buffer, range: Range<usize>, data: &[u8]) -> Result<()> {
@@ -137,13 +96,14 @@ impl Context {
             ));
         }
         if !data.is_empty() {
-            self.memory_for_writing(buffer, &range, true)?.write()[range].copy_from_slice(data);
+            let memory = self.memory_for_writing(buffer, &range, Discards::Range)?;
+            self.device.write_bytes(data, &memory, range.start)?;
         }
         Ok(())
     }
 
     /// One texel of a buffer-texture format, from a pixel in the program's format and type. A null one is zero.
-    fn buffer_element(&self, internal: u32, [format, kind]: [u32; 2], value: &dyn Readable) -> Result<Vec<u8>> {
+    fn buffer_element(&mut self, internal: u32, [format, kind]: [u32; 2], value: &dyn Readable) -> Result<Vec<u8>> {
         let stored = InternalFormat::find(self.features, internal).filter(|format| format.suits_buffer_textures());
         let stored = stored.ok_or_else(|| {
             invalid_enum!("internalformat is {}, which no buffer texture can have", gl::name(internal))
@@ -151,17 +111,7 @@ impl Context {
         let client =
             ClientFormat::parse(self.features, format, kind).map_err(|error| invalid_value!("{}", error.message()))?;
         client.check_fills(stored)?;
-        let texel = Surface::new(stored, Size::flat(1, 1))?;
-        if value.address() != 0 {
-            let (bytes, rows) =
-                (Bytes::Borrowed(value.bytes(client.pixel_bytes())?), Rows::tight(client.pixel_bytes(), [1; 3]));
-            texel.store(
-                [0; 3],
-                &Pixels { bytes, rows, fields: client.source_fields(), extent: [1; 3] },
-                &Steps::default(),
-            )?;
-        }
-        Ok(texel.image.memory().read()[texel.image.row(0, 0, 0)].to_vec())
+        self.texel_of(stored, client, value)
     }
 
     pub fn fill_buffer(
@@ -177,9 +127,8 @@ impl Context {
         if !range.start.is_multiple_of(element.len()) || !range.len().is_multiple_of(element.len()) {
             return Err(invalid_value!("offset and size must be multiples of the format's {} bytes", element.len()));
         }
-        let memory = self.memory_for_writing(buffer, &range, true)?;
-        memory.write()[range].chunks_exact_mut(element.len()).for_each(|chunk| chunk.copy_from_slice(element));
-        Ok(())
+        let memory = self.memory_for_writing(buffer, &range, Discards::Range)?;
+        Ok(self.device.fill_bytes(&memory, range, element)?)
     }
 
     fn copy_buffer(
@@ -192,21 +141,12 @@ impl Context {
         source.check_unmapped()?;
         destination.check_unmapped()?;
         let (from, to) = (source.range(from, size)?, destination.range(to, size)?);
-        if std::ptr::eq(source, destination) {
-            if from.start < to.end && to.start < from.end {
-                return Err(invalid_value!("bytes {from:?} and {to:?} of one buffer overlap"));
-            }
-            self.memory_for_writing(destination, &to, false)?.write().copy_within(from, to.start);
-        } else {
-            let (source, destination) = (source.memory_with(&from)?, self.memory_for_writing(destination, &to, true)?);
-            // Through a copy, so that two threads copying opposite ways never hold one lock each.
-            for done in (0..from.len()).step_by(MOST_BYTES_COPIED) {
-                let length = MOST_BYTES_COPIED.min(from.len() - done);
-                let bytes = source.read()[from.start + done..][..length].to_vec();
-                destination.write()[to.start + done..][..length].copy_from_slice(&bytes);
-            }
+        if std::ptr::eq(source, destination) && from.start < to.end && to.start < from.end {
+            return Err(invalid_value!("bytes {from:?} and {to:?} of one buffer overlap"));
         }
-        Ok(())
+        let (source, target) =
+            (source.memory_with(&from)?, self.memory_for_writing(destination, &to, Discards::Range)?);
+        Ok(self.device.copy_bytes(&Bytes::Shared(source), from.start, &target, to)?)
     }
 
     /// `glCopyBufferSubData`

@@ -1,5 +1,6 @@
 //! Mapping. The program gets the address of the very bytes that draws read, so every mapping is coherent.
 
+use super::streaming::Discards;
 use super::{Buffer, Mapping};
 use crate::error::{Result, non_negative};
 use crate::{Context, gl, invalid_operation, invalid_value};
@@ -51,16 +52,21 @@ impl Context {
         if access & NEEDING_STORAGE_FLAG & !store.flags != 0 {
             return Err(invalid_operation!("access is {access:#x}, but the storage allows only {:#x}", store.flags));
         }
-        let discards_all = access & gl::MAP_INVALIDATE_BUFFER_BIT != 0;
-        let waits = access & gl::MAP_WRITE_BIT != 0 && (discards_all || access & gl::MAP_UNSYNCHRONIZED_BIT == 0);
-        if !waits && access & gl::MAP_WRITE_BIT != 0 {
-            store.memory.note_written(range.end);
-        }
-        let replaced = if discards_all { 0..store.memory.written().max(range.end) } else { range.clone() };
+        let has = |bit| access & bit != 0;
+        let discards = match () {
+            () if has(gl::MAP_INVALIDATE_BUFFER_BIT) => Discards::All,
+            () if has(gl::MAP_INVALIDATE_RANGE_BIT) => Discards::Range,
+            () => Discards::Nothing,
+        };
+        let follows_readers = has(gl::MAP_WRITE_BIT) && (discards == Discards::All || !has(gl::MAP_UNSYNCHRONIZED_BIT));
+        let mut memory = std::sync::Arc::clone(&store.memory);
         drop(store);
-        if waits {
-            self.memory_for_writing(buffer, &replaced, access & INVALIDATING != 0)?;
+        if follows_readers {
+            memory = self.memory_for_writing(buffer, range, discards)?;
+        } else if has(gl::MAP_WRITE_BIT) {
+            memory.note_written(range.end);
         }
+        self.device.before_access(&memory, range.clone(), follows_readers);
         let mut store = buffer.store.lock();
         buffer.check_holds(&store.memory, range)?;
         let address = store.memory.as_ptr().expose_provenance() + range.start;

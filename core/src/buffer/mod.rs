@@ -3,6 +3,7 @@
 pub mod binding;
 mod data;
 mod mapping;
+mod streaming;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -179,5 +180,6 @@ impl Context {
         let Some(buffer) = self.shared.buffers.lock().remove(name) else { return };
         buffer.store.lock().mapping = None;
         self.unbind_buffer(&buffer);
+        self.device.let_go(&buffer.memory());
     }
 }

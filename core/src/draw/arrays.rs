@@ -59,7 +59,7 @@ enum Storage {
     Client(Range<usize>),
 }
 
-/// Visits the first `count` indices, or as many as the source has.
+/// Visits the first `count` indices, or as many as the source has. No command may be writing a buffer of them.
 #[inline]
 fn for_each_index(indices: &Indices, count: u32, mut visit: impl FnMut(u32)) {
     let guard;
@@ -144,6 +144,14 @@ impl Context {
             non_negative("first", draw.first)?;
         }
         self.check_array_object_bound()?;
+        if let Some(Source::Buffer(memory)) = call.indices.map(|indices| indices.source)
+            && memory.pending.is_written()
+            && (self.is_recording()
+                || Slot::each(self.arrays.bound.enabled)
+                    .any(|slot| self.arrays.bound.binding_of(slot).buffer.is_none()))
+        {
+            self.device.before_read(memory);
+        }
         if !self.is_recording() {
             return self.fetch_and_submit(client, call);
         }

@@ -100,19 +100,18 @@ impl Context {
                 "{count} vertices in {instances} instances pass the limit of {DRAWN_VERTICES} for a draw"
             ));
         }
-        if self.transform_feedback.capturing().is_some() || self.queries.counts_primitives() {
-            self.capture(call, arrays)?;
-        }
+        let rasterizes = !self.switches.rasterizer_discard && self.feedback.mode == RenderMode::Render;
+        let recording = self.recording(call, rasterizes)?;
         let attributes = Attributes { arrays, current: self.immediate.all_current() };
-        let Some(draw) =
-            self.snapshot.draw(&self.programs, call, attributes).filter(|_| !self.switches.rasterizer_discard)
-        else {
-            return Ok(());
-        };
+        let Some(draw) = self.snapshot.draw(&self.programs, call, attributes) else { return Ok(()) };
+        if rasterizes || recording.is_some() {
+            self.device.draw_and_record(&draw, recording);
+        }
         match self.feedback.mode {
-            RenderMode::Render => self.renderer.draw(&draw),
-            RenderMode::Feedback => self.renderer.trace(&draw, &mut |primitive| self.feedback.add_primitive(primitive)),
-            RenderMode::Select => self.renderer.trace(&draw, &mut |primitive| {
+            _ if self.switches.rasterizer_discard => {}
+            RenderMode::Render => {}
+            RenderMode::Feedback => self.device.trace(&draw, &mut |primitive| self.feedback.add_primitive(primitive)),
+            RenderMode::Select => self.device.trace(&draw, &mut |primitive| {
                 primitive.vertices.iter().for_each(|vertex| self.selection.hit(vertex.position[2]));
             }),
         }
@@ -130,7 +129,7 @@ impl Context {
         let attributes = Attributes { arrays, current: self.immediate.all_current() };
         if let Some(draw) = self.snapshot.draw(&self.programs, call, attributes) {
             let state = std::sync::Arc::new(tepui_raster::DrawState { geometry: None, ..(**draw.state).clone() });
-            self.renderer.trace(&Draw { state: &state, ..draw }, report);
+            self.device.trace(&Draw { state: &state, ..draw }, report);
         }
         Ok(())
     }

@@ -27,6 +27,7 @@ impl Context {
                 enabled: transform.clip_mask(),
                 planes: transform.clip_planes,
                 depth_clamp: transform.depth_clamp,
+                cuts_wide_shapes: self.features.has(crate::Feature::CUT_WIDE_SHAPES),
                 upper_left_origin: transform.clip_origin == gl::UPPER_LEFT,
                 zero_to_one_depth: transform.clip_depth_mode == gl::ZERO_TO_ONE,
             },

@@ -76,7 +76,7 @@ impl Context {
         if let Some(draw) = snapshot.draw(&self.programs, &DrawCall::arrays(Topology::TriangleStrip, 0, 4), attributes)
         {
             let (none, fragment) = (StageInputs::default(), StageInputs { textures: &textures, ..draw.fragment });
-            self.renderer.draw(&Draw { state: &state, vertex: none, geometry: none, fragment, ..draw });
+            self.device.draw(&Draw { state: &state, vertex: none, geometry: none, fragment, ..draw });
         }
         Ok(())
     }

@@ -91,7 +91,7 @@ impl Context {
         clear.depth = clear.depth.filter(|_| self.depth.write);
         clear.stencil = clear.stencil.map(|(value, _)| (value, self.stencil_write_mask()));
         clear.scissor = self.scissor.rect();
-        self.renderer.clear(&framebuffer, &clear);
+        self.device.clear(&framebuffer, &clear);
         Ok(true)
     }
 }

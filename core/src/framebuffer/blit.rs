@@ -1,136 +1,36 @@
 //! `glBlitFramebuffer` (OpenGL 4.6 compatibility, section 18.3.2).
 
-use std::sync::Arc;
-
+use tepui_device::Stretch;
 use tepui_raster::Rect;
-use tepui_sampler::convert::{Packing, Texel, mix};
-use tepui_sampler::{Channel, Encoding, Format, Size};
+use tepui_sampler::convert::Packing;
+use tepui_sampler::{Channel, Encoding, Size};
 
 use super::{Resolved, Role, Which};
 use crate::error::Result;
-use crate::pixel::{Bytes, Fields, Pixels, Rows, Steps, Surface, new_image, raw_block, scratch, write_block};
+use crate::pixel::{Destination, Device, Fields, Surface, new_image};
 use crate::texture::Component;
 use crate::texture::es::nominal_bits;
 use crate::{Context, Feature, gl, invalid_operation, invalid_value};
 
-/// Where one destination pixel comes from: the nearest source pixel, and the two that it lies between.
-#[derive(Clone, Copy)]
-struct Tap {
-    nearest: u32,
-    pair: [u32; 2],
-    weight: f32,
-}
-
-/// One axis of a blit, cut down to the pixels that exist on both sides.
-struct Axis {
-    start: u32,
-    taps: Vec<Tap>,
-    is_scaled: bool,
-}
-
-impl Axis {
-    fn new(from: [i32; 2], to: [i32; 2], source_length: u32, allowed: [i32; 2]) -> Self {
-        let [from_span, to_span] = [from, to].map(|ends| f64::from(ends[1]) - f64::from(ends[0]));
-        let position =
-            |pixel: i32| f64::from(from[0]) + (f64::from(pixel) + 0.5 - f64::from(to[0])) * from_span / to_span;
-        let mut pixels = (to[0].min(to[1]).max(allowed[0])..to[0].max(to[1]).min(allowed[1]))
-            .filter(|&pixel| from_span != 0.0 && (0.0..f64::from(source_length)).contains(&position(pixel)))
-            .peekable();
-        let start = pixels.peek().map_or(0, |&pixel| pixel as u32);
-        let tap = |pixel| {
-            let (at, last) = (position(pixel), source_length - 1);
-            let below = libm::floor(at - 0.5);
-            Tap {
-                nearest: at as u32,
-                pair: [below as u32, ((below + 1.0) as u32).min(last)],
-                weight: (at - 0.5 - below) as f32,
-            }
-        };
-        Self { start, taps: pixels.map(tap).collect(), is_scaled: from_span.abs() != to_span.abs() }
-    }
-
-    fn length(&self) -> u32 {
-        self.taps.len() as u32
-    }
-
-    fn lowest(&self) -> u32 {
-        self.taps[0].nearest.min(self.taps[self.taps.len() - 1].nearest)
-    }
-
-    fn is_reversed(&self) -> bool {
-        self.taps[0].nearest != self.lowest()
-    }
-}
-
 struct Blit {
-    axes: [Axis; 2],
+    stretch: Stretch,
     is_linear: bool,
     converts_srgb: bool,
 }
 
 impl Blit {
-    fn extent(&self) -> [u32; 3] {
-        [self.axes[0].length(), self.axes[1].length(), 1]
-    }
-
-    fn origin(&self) -> [u32; 3] {
-        [self.axes[0].start, self.axes[1].start, 0]
-    }
-
-    /// One source texel for each destination pixel.
-    fn nearest(&self, source: &Surface, sample: u32) -> Result<Pixels<'static>> {
-        let ([across, up], extent, image) = (&self.axes, self.extent(), &source.image);
-        if !across.is_scaled && !up.is_scaled && !across.is_reversed() {
-            let block = raw_block(image, [across.lowest(), up.lowest(), 0], sample, extent);
-            return Ok(Pixels {
-                rows: if up.is_reversed() { block.rows.flipped(extent[1]) } else { block.rows },
-                ..block
-            });
-        }
-        let (texel_bytes, bytes) = (image.format().bytes(), image.memory().read());
-        let (mut memory, rows) = (scratch(texel_bytes, extent)?, Rows::tight(texel_bytes, extent));
-        rows.fill(memory.get_mut(), extent, &|y, _, row| {
-            let source = &bytes[image.row(up.taps[y as usize].nearest, 0, sample)];
-            for (texel, tap) in row.chunks_exact_mut(texel_bytes).zip(&across.taps) {
-                match (texel.first_chunk_mut::<4>(), texel_bytes) {
-                    (Some(word), 4) => *word = source.as_chunks().0[tap.nearest as usize],
-                    _ => texel.copy_from_slice(&source[tap.nearest as usize * texel_bytes..][..texel_bytes]),
-                }
-            }
-        });
-        Ok(Pixels { bytes: Bytes::Shared(Arc::new(memory)), rows, fields: Fields::raw(texel_bytes), extent })
-    }
-
-    /// Filtered colours, as floats.
-    fn linear(&self, source: &Surface, packing: Packing) -> Result<Pixels<'static>> {
-        let ([across, up], extent, bytes) = (&self.axes, self.extent(), source.image.memory().read());
-        let (mut memory, rows) = (scratch(16, extent)?, Rows::tight(16, extent));
-        let columns = || across.taps.iter().flat_map(|tap| tap.pair).map(|x| x as usize);
-        let (first, last) = (columns().min().unwrap_or(0), columns().max().unwrap_or(0));
-        rows.fill(memory.get_mut(), extent, &|y, _, row| {
-            let Tap { pair, weight, .. } = up.taps[y as usize];
-            let [mut texels, upper] = pair.map(|y| {
-                let mut texels: Vec<Texel> = vec![[0; 4]; last + 1 - first];
-                packing.decode(&bytes[source.image.row(y, 0, 0)][first * usize::from(packing.bytes)..], &mut texels);
-                texels
-            });
-            mix(&mut texels, &upper, weight);
-            for (color, tap) in row.as_chunks_mut::<16>().0.iter_mut().zip(&across.taps) {
-                let [mut left, right] = tap.pair.map(|x| [texels[x as usize - first]]);
-                mix(&mut left, &right, tap.weight);
-                *color = bytemuck::cast(left);
-            }
-        });
-        let fields = Fields { color: Some(Packing::of(Format::Rgba32Float)), ..Fields::default() };
-        Ok(Pixels { bytes: Bytes::Shared(Arc::new(memory)), rows, fields, extent })
-    }
-
     /// Copies the `aspect` of `source`, which picks fields of a surface, to `destination`.
-    fn copy(&self, source: &Surface, destination: &Surface, aspect: &dyn Fn(&Surface) -> Fields) -> Result<()> {
+    fn copy(
+        &self,
+        device: &mut Device,
+        source: &Surface,
+        destination: &Surface,
+        aspect: &dyn Fn(&Surface) -> Fields,
+    ) -> Result<()> {
         let [from_samples, to_samples] = [source, destination].map(|surface| surface.image.size().samples);
         let (mut from, mut to) = (aspect(source), aspect(destination));
         if from_samples > to_samples && from.color.is_some() {
-            return self.resolve(source, destination, aspect);
+            return self.resolve(device, source, destination, aspect);
         }
         if let Some(color) = &mut from.color {
             let stored = Packing::of(source.image.format()).channels;
@@ -139,11 +39,11 @@ impl Blit {
                 .swizzle()
                 .map(|swizzle| stored.get(swizzle as usize).copied().unwrap_or(Channel::default()));
         }
-        let filters = from.color.filter(|_| self.is_linear && self.axes.iter().any(|axis| axis.is_scaled));
+        let filters = from.color.is_some() && self.is_linear && self.stretch.is_scaled();
         let whole = source.fields();
         let takes_all =
             (from.depth.is_some(), from.stencil.is_some()) == (whole.depth.is_some(), whole.stencil.is_some());
-        if filters.is_none()
+        if !filters
             && takes_all
             && (source.image.format(), source.format.base) == (destination.image.format(), destination.format.base)
         {
@@ -151,28 +51,31 @@ impl Blit {
             to = from;
         }
         for sample in 0..to_samples {
-            let pixels = match filters {
-                Some(packing) => self.linear(source, packing)?,
-                None => Pixels { fields: from, ..self.nearest(source, sample.min(from_samples - 1))? },
-            };
-            write_block(&destination.image, to, self.origin(), sample, &pixels, &Steps::default())?;
+            let target = Destination { fields: to, ..self.stretch.target(&destination.image, sample) };
+            device.stretch(&self.stretch, (&source.image, sample.min(from_samples - 1), from), target, filters)?;
         }
         Ok(())
     }
 
-    fn resolve(&self, source: &Surface, destination: &Surface, aspect: &dyn Fn(&Surface) -> Fields) -> Result<()> {
-        let (corner, [x, y, _]) = (self.axes.each_ref().map(Axis::lowest), self.origin());
+    fn resolve(
+        &self,
+        device: &mut Device,
+        source: &Surface,
+        destination: &Surface,
+        aspect: &dyn Fn(&Surface) -> Fields,
+    ) -> Result<()> {
+        let corner @ [x, y] = self.stretch.source_corner();
         let is_alike =
             (source.image.format(), source.format.base) == (destination.image.format(), destination.format.base);
-        if is_alike && !self.axes.iter().any(Axis::is_reversed) {
-            source.resolve_into(corner, self.extent(), &destination.image, [x, y], self.converts_srgb);
-            return Ok(());
+        if is_alike && !self.stretch.is_reversed() {
+            return source.resolve_into(device, corner, self.stretch.target(&destination.image, 0), self.converts_srgb);
         }
         let [width, height, _] = source.extent();
         let resolved =
             Surface { image: new_image(source.image.format(), Size::flat(width, height))?, format: source.format };
-        source.resolve_into(corner, self.extent(), &resolved.image, corner, self.converts_srgb);
-        self.copy(&resolved, destination, aspect)
+        let target = Destination::raw(&resolved.image, [x, y, 0], 0, self.stretch.extent());
+        source.resolve_into(device, corner, target, self.converts_srgb)?;
+        self.copy(device, &resolved, destination, aspect)
     }
 }
 
@@ -265,29 +168,23 @@ impl Context {
         if is_linear && (depth || stencil) {
             return Err(invalid_operation!("filter is GL_LINEAR, but depth and stencil need GL_NEAREST"));
         }
-        let area = self.writable_area(&draw);
-        let allowed = [[area.left, area.right], [area.bottom, area.top]];
-        let axes = [0, 1].map(|axis| {
-            Axis::new([from[axis], from[axis + 2]], [to[axis], to[axis + 2]], read.size[axis], allowed[axis])
-        });
-        if read.samples.max(draw.samples) > 0 && axes.iter().any(|axis| axis.is_scaled) {
+        let stretch = Stretch::new(from, to, read.size, self.writable_area(&draw));
+        if read.samples.max(draw.samples) > 0 && stretch.is_scaled() {
             return Err(invalid_operation!("the two rectangles must have one size when a framebuffer is multisampled"));
         }
         check_formats(&read, &draw, mask, is_linear)?;
         if !self.features.has(Feature::FREE_BLITS) {
             check_es_rules(&read, &draw, mask, from != to)?;
         }
-        if axes.iter().any(|axis| axis.taps.is_empty()) || !self.passes_render_condition() {
+        if stretch.is_empty() || !self.passes_render_condition() {
             return Ok(());
         }
 
-        let blit = Blit { axes, is_linear, converts_srgb: self.converts_srgb() };
+        let blit = Blit { stretch, is_linear, converts_srgb: self.converts_srgb() };
         let mut copy =
             |source: Option<&Surface>, destination: Option<&Surface>, aspect: &dyn Fn(&Surface) -> Fields| {
                 let Some((source, destination)) = source.zip(destination) else { return Ok(()) };
-                self.renderer.before_read(source.image.memory());
-                self.renderer.before_write(destination.image.memory());
-                blit.copy(source, destination, aspect)
+                blit.copy(&mut self.device, source, destination, aspect)
             };
         for (_, destination) in draw.colors.iter().filter(|_| mask & gl::COLOR_BUFFER_BIT != 0) {
             let color = |surface: &Surface| Fields {

@@ -9,7 +9,7 @@ use parking_lot::Mutex;
 use tepui_sampler::{Format, Image, Size};
 
 use crate::error::Result;
-use crate::pixel::{Steps, Surface, new_image};
+use crate::pixel::{Destination, Device, Steps, Surface, new_image};
 use crate::texture::{FORMATS, InternalFormat};
 use crate::{gl, limits};
 
@@ -111,13 +111,15 @@ impl ColorBuffer {
 
     fn resolved(&self) -> &Surface {
         if let Some(samples) = &self.samples {
-            samples.resolve_into([0; 2], samples.extent(), &self.shown.image, [0; 2], false);
+            let target = Destination::raw(&self.shown.image, [0; 3], 0, samples.extent());
+            // Only a copy could fail, and the two images are apart.
+            let _ = samples.resolve_into(&mut Device::new(), [0; 2], target, false);
         }
         &self.shown
     }
 
     fn fill_from(&self, source: &Surface) -> Result<()> {
-        self.drawn().store([0; 3], &source.pixels([0; 3], source.extent()), &Steps::default())
+        self.drawn().store(&mut Device::new(), [0; 3], &source.pixels([0; 3], source.extent()), &Steps::default())
     }
 }
 

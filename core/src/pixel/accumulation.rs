@@ -2,7 +2,7 @@
 
 use tepui_sampler::convert::Texel;
 
-use super::{Class, Extent, Rows, Surface};
+use super::{Class, Destination, Device, Extent, Pixels, Surface};
 use crate::error::Result;
 use crate::framebuffer::Role;
 use crate::{Context, gl, invalid_operation};
@@ -16,40 +16,60 @@ struct Area {
     extent: Extent,
 }
 
+/// How many times as long as a copy an operation takes.
+const EFFORT: usize = 2;
+
 impl Area {
-    fn rows(&self, surface: &Surface) -> Rows {
-        Rows::of_image(&surface.image, self.origin, self.extent[0])
-    }
-
-    fn edit(&self, edit: &(dyn Fn(u32, &mut [[f32; 4]]) + Sync)) {
-        self.edit_bytes(&mut self.surface.image.memory().write(), edit);
-    }
-
-    fn edit_bytes(&self, bytes: &mut [u8], edit: &(dyn Fn(u32, &mut [[f32; 4]]) + Sync)) {
-        self.rows(&self.surface).fill(bytes, self.extent, &|y, _, row| {
-            let colors: &mut [[f32; 4]] = bytemuck::cast_slice_mut(row);
-            edit(y, colors);
-            colors.as_flattened_mut().iter_mut().for_each(|value| *value = value.clamp(-1.0, 1.0));
-        });
-    }
-
-    fn write_to(&self, target: &Surface, scale: f32, mask: [bool; 4]) {
-        let (packing, rows) = (target.color_packing(false), self.rows(&self.surface));
-        let (mut written, bytes) = target.image.memory().write_from(self.surface.image.memory());
-        for sample in 0..target.image.size().samples {
-            self.rows(target).of_sample(&target.image, sample).fill(&mut written, self.extent, &|y, _, row| {
-                let mut texels: Vec<Texel> = vec![[0; 4]; self.extent[0] as usize];
-                packing.decode(row, &mut texels);
-                for (texel, color) in
-                    texels.iter_mut().zip(bytemuck::cast_slice::<u8, [f32; 4]>(&bytes[rows.row(y, 0)]))
-                {
-                    (0..4)
-                        .filter(|&channel| mask[channel])
-                        .for_each(|channel| texel[channel] = (color[channel] * scale).to_bits());
-                }
-                packing.encode(&texels, false, row);
+    /// `edit` gets a row of the source's colours, if there is a source, and a row of the sums.
+    fn edit(
+        &self,
+        device: &mut Device,
+        source: Option<&Pixels>,
+        edit: impl Fn(&[Texel], &mut [[f32; 4]]) + Send + Sync + 'static,
+    ) -> Result<()> {
+        let (target, packing) = (
+            Destination::raw(&self.surface.image, self.origin, 0, self.extent),
+            source.and_then(|source| source.fields.color),
+        );
+        let width = if packing.is_some() { self.extent[0] as usize } else { 0 };
+        Ok(device.transfer(source, target, EFFORT, move |source, band| {
+            let mut texels = vec![[0; 4]; width];
+            band.each_row(|y, _, row| {
+                let sums: &mut [[f32; 4]] = bytemuck::cast_slice_mut(row);
+                packing.inspect(|packing| packing.decode(source.row(y, 0), &mut texels));
+                edit(&texels, sums);
+                sums.as_flattened_mut().iter_mut().for_each(|value| *value = value.clamp(-1.0, 1.0));
             });
+        })?)
+    }
+
+    fn write_to(&self, device: &mut Device, target: &Surface, scale: f32, mask: [bool; 4]) -> Result<()> {
+        let (packing, sums, width) =
+            (target.color_packing(false), self.surface.pixels(self.origin, self.extent), self.extent[0] as usize);
+        for sample in 0..target.image.size().samples {
+            device.transfer(
+                Some(&sums),
+                Destination::raw(&target.image, self.origin, sample, self.extent),
+                EFFORT,
+                move |sums, band| {
+                    let mut texels: Vec<Texel> = vec![[0; 4]; width];
+                    band.each_row(|y, _, row| {
+                        if mask != [true; 4] {
+                            packing.decode(row, &mut texels);
+                        }
+                        for (texel, color) in
+                            texels.iter_mut().zip(bytemuck::cast_slice::<u8, [f32; 4]>(sums.row(y, 0)))
+                        {
+                            *texel = std::array::from_fn(|channel| {
+                                if mask[channel] { (color[channel] * scale).to_bits() } else { texel[channel] }
+                            });
+                        }
+                        packing.encode(&texels, false, row);
+                    });
+                },
+            )?;
         }
+        Ok(())
     }
 }
 
@@ -74,8 +94,8 @@ impl Context {
 
     pub fn clear_accumulation(&mut self) -> Result<()> {
         let color = self.pixels.clear_accumulation;
-        self.accumulation_area()?.inspect(|area| area.edit(&|_, colors| colors.fill(color)));
-        Ok(())
+        self.accumulation_area()?
+            .map_or(Ok(()), |area| area.edit(&mut self.device, None, move |_, sums| sums.fill(color)))
     }
 
     /// `glAccum`
@@ -85,34 +105,27 @@ impl Context {
             .accumulation_area()?
             .ok_or_else(|| invalid_operation!("the framebuffer has no accumulation buffer"))?;
         match operation {
-            gl::ADD => area.edit(&|_, colors| colors.as_flattened_mut().iter_mut().for_each(|sum| *sum += value)),
-            gl::MULT => area.edit(&|_, colors| colors.as_flattened_mut().iter_mut().for_each(|sum| *sum *= value)),
-            gl::RETURN => {
-                for (buffer, target) in self.resolve_framebuffer(Role::Draw)?.colors {
-                    self.renderer.before_write(target.image.memory());
-                    area.write_to(&target, value, self.color_write_mask(buffer.into()));
-                }
-            }
+            gl::ADD => area.edit(&mut self.device, None, move |_, sums| {
+                sums.as_flattened_mut().iter_mut().for_each(|sum| *sum += value)
+            }),
+            gl::MULT => area.edit(&mut self.device, None, move |_, sums| {
+                sums.as_flattened_mut().iter_mut().for_each(|sum| *sum *= value)
+            }),
+            gl::RETURN => self.resolve_framebuffer(Role::Draw)?.colors.iter().try_for_each(|(buffer, target)| {
+                let mask = self.color_write_mask((*buffer).into());
+                area.write_to(&mut self.device, target, value, mask)
+            }),
             _ => {
                 let corner = [area.origin[0] as i32, area.origin[1] as i32];
                 let readout = self.read_rectangle(Class::Color, corner, [area.extent[0], area.extent[1]])?;
-                let Some((pixels, packing)) =
-                    readout.pixels.filter(|p| p.extent == area.extent).and_then(|p| p.fields.color.map(|c| (p, c)))
-                else {
-                    return Ok(());
-                };
+                let Some(pixels) = readout.pixels.filter(|pixels| pixels.extent == area.extent) else { return Ok(()) };
                 let kept = if operation == gl::LOAD { 0.0 } else { 1.0 };
-                pixels.while_writing(area.surface.image.memory(), |all_sums| {
-                    area.edit_bytes(all_sums, &|y, sums| {
-                        let mut texels: Vec<Texel> = vec![[0; 4]; sums.len()];
-                        pixels.with_bytes(|bytes| packing.decode(&bytes[pixels.rows.row(y, 0)], &mut texels));
-                        for (sum, &bits) in sums.as_flattened_mut().iter_mut().zip(texels.as_flattened()) {
-                            *sum = *sum * kept + f32::from_bits(bits) * value;
-                        }
-                    });
-                });
+                area.edit(&mut self.device, Some(&pixels), move |texels, sums| {
+                    for (sum, &bits) in sums.as_flattened_mut().iter_mut().zip(texels.as_flattened()) {
+                        *sum = *sum * kept + f32::from_bits(bits) * value;
+                    }
+                })
             }
         }
-        Ok(())
     }
 }

@@ -30,12 +30,10 @@ impl Bitmap {
         if bits.is_empty() {
             return Ok(Self { size, coverage: None, origin, advance });
         }
-        let (image, extent) = (new_image(Format::R8, Size::flat(size[0], size[1]))?, [size[0], size[1], 1]);
-        Rows::of_image(&image, [0; 3], size[0]).fill(&mut image.memory().write(), extent, &|y, _, row| {
-            for (texel, &bit) in row.iter_mut().zip(&bits[y as usize * size[0] as usize..]) {
-                *texel = if bit == 0 { 0 } else { u8::MAX };
-            }
-        });
+        let image = new_image(Format::R8, Size::flat(size[0], size[1]))?;
+        for (row, bits) in image.memory().write().chunks_mut(image.pitch()).zip(bits.chunks(size[0] as usize)) {
+            row.iter_mut().zip(bits).for_each(|(texel, &bit)| *texel = if bit == 0 { 0 } else { u8::MAX });
+        }
         Ok(Self { size, coverage: Some(nearest_texture(image, [Swizzle::Red; 4])), origin, advance })
     }
 }
@@ -45,7 +43,9 @@ impl Context {
     fn unpack_bits(&mut self, bits: &dyn Readable, extent: [u32; 3]) -> Result<Vec<u8>> {
         let pixels =
             self.unpack(Source::Pointer(bits), Shape::Plain { format: ClientFormat::BITMAP, extent, dimensions: 2 })?;
-        Ok(pixels.map_or_else(Vec::new, |pixels| pixels.with_bytes(<[u8]>::to_vec)))
+        Ok(pixels.map_or_else(Vec::new, |pixels| {
+            self.device.read(&pixels, |rows| (0..extent[1]).flat_map(|y| rows.row(y, 0)).copied().collect())
+        }))
     }
 
     pub fn draw_bitmap(&mut self, bitmap: &Bitmap) -> Result<()> {

@@ -6,8 +6,7 @@ use tepui_sampler::convert::Packing;
 use tepui_sampler::{BoundTexture, Encoding, Format, Image, SamplerState, Size, Swizzle, Target, TextureView};
 
 use super::{
-    Class, ClientFormat, Destination, Fields, Pixels, Readable, Rows, Shape, Source, Surface, extent, new_image,
-    scratch, write_block,
+    Class, ClientFormat, Destination, Device, Fields, Pixels, Readable, Shape, Source, Surface, extent, new_image,
 };
 use crate::draw::{PixelRectangle, PixelSource};
 use crate::error::Result;
@@ -81,7 +80,11 @@ impl Context {
         } else {
             Fields { color: packing, ..Fields::default() }
         };
-        write_block(&image, fields, [0; 3], 0, pixels, &steps)?;
+        self.device.convert(
+            pixels,
+            Destination { fields, ..Destination::raw(&image, [0; 3], 0, pixels.extent) },
+            &steps,
+        )?;
         self.draw_pixel_rectangle(PixelRectangle {
             corners,
             source,
@@ -127,23 +130,23 @@ impl Context {
                 true => u64::from(layout.channels[0].max()),
                 false => u64::from(self.stencil_write_mask()) << layout.stencil.offset,
             };
-            let (mut converted, converted_rows) =
-                (scratch(texel_bytes, pixels.extent)?, Rows::tight(texel_bytes, pixels.extent));
-            let converted = converted.get_mut();
-            self.pixels.steps().run(pixels, Destination { bytes: converted, rows: converted_rows, fields });
-            self.renderer.before_write(image.memory());
+            let (converted, target) = Device::scratch(texel_bytes * pixels.extent[0] as usize, fields, pixels.extent)?;
+            self.device.convert(pixels, target, &self.pixels.steps())?;
             for sample in 0..image.size().samples {
-                let target = Rows::of_image(image, [x, y, 0], columns.len() as u32).of_sample(image, sample);
-                target.fill(&mut image.memory().write(), [columns.len() as u32, rows.len() as u32, 1], &|y, _, row| {
-                    let source = &converted[converted_rows.row(rows[y as usize].1 as u32, 0)];
-                    for (texel, &(_, column)) in row.chunks_exact_mut(texel_bytes).zip(&columns) {
-                        for ((byte, new), mask) in
-                            texel.iter_mut().zip(&source[column * texel_bytes..]).zip(mask.to_le_bytes())
-                        {
-                            *byte = *byte & !mask | new & mask;
+                let target = Destination::raw(image, [x, y, 0], sample, [columns.len() as u32, rows.len() as u32, 1]);
+                let (columns, rows) = (columns.clone(), rows.clone());
+                self.device.transfer(Some(&converted), target, 8, move |converted, band| {
+                    band.each_row(|y, _, row| {
+                        let source = converted.row(rows[y as usize].1 as u32, 0);
+                        for (texel, &(_, column)) in row.chunks_exact_mut(texel_bytes).zip(&columns) {
+                            for ((byte, new), mask) in
+                                texel.iter_mut().zip(&source[column * texel_bytes..]).zip(mask.to_le_bytes())
+                            {
+                                *byte = *byte & !mask | new & mask;
+                            }
                         }
-                    }
-                });
+                    });
+                })?;
             }
         }
         Ok(())
@@ -187,7 +190,12 @@ impl Context {
         let readout = self.read_rectangle(class, corner, [width, height])?;
         check_destination(&framebuffer, class)?;
         match (&readout.pixels, self.begin_pixel_command(gl::COPY_PIXEL_TOKEN)) {
-            (Some(pixels), true) => self.draw_block(&framebuffer, class, &pixels.to_owned()?, readout.skipped),
+            (Some(pixels), true) if class == Class::DepthStencil => {
+                // Its two fields are written one after the other.
+                let copy = self.device.copy_of(pixels)?;
+                self.draw_block(&framebuffer, class, &copy, readout.skipped)
+            }
+            (Some(pixels), true) => self.draw_block(&framebuffer, class, pixels, readout.skipped),
             _ => Ok(()),
         }
     }

@@ -1,6 +1,6 @@
 //! The formats and types of a program's pixels (OpenGL 4.6 compatibility, section 8.4.4).
 
-use tepui_sampler::convert::Packing;
+use tepui_sampler::convert::{Fields, Packing};
 use tepui_sampler::{Channel, Encoding};
 
 use crate::error::Result;
@@ -15,22 +15,6 @@ pub enum Class {
     Depth,
     Stencil,
     DepthStencil,
-}
-
-/// What a pixel holds, and where. Both a program's pixels and our images are described so.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Fields {
-    pub color: Option<Packing>,
-    pub index: Option<Packing>,
-    pub depth: Option<Packing>,
-    pub stencil: Option<Packing>,
-}
-
-impl Fields {
-    /// Between two such layouts, pixels are copied bit for bit.
-    pub fn raw(bytes: usize) -> Self {
-        Self { color: Some(Packing::single(bytes as u8, Encoding::Uint, Channel::default(), false)), ..Self::default() }
-    }
 }
 
 struct FormatRow {

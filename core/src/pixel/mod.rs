@@ -2,12 +2,10 @@
 
 mod accumulation;
 mod bitmap;
-mod convert;
 mod draw;
 mod format;
 mod pack;
 mod read;
-mod rows;
 mod store;
 mod surface;
 mod transfer;
@@ -16,21 +14,22 @@ mod unpack;
 use std::sync::Arc;
 
 pub use bitmap::Bitmap;
-pub use convert::{Destination, Steps};
-pub use format::{Class, ClientFormat, Fields};
+pub use format::{Class, ClientFormat};
 pub use pack::{Request, Writable};
 pub use read::Readout;
-pub use rows::{Extent, Rows, scratch};
 pub use store::STORE_ROWS;
-pub use surface::{Surface, new_image, raw_block, write_block};
+pub use surface::{Surface, new_image};
+pub use tepui_device::{Bytes, BytesMut, Destination, Device, Pixels};
+use tepui_sampler::convert::Transfer;
+pub use tepui_sampler::convert::{Fields, Steps};
+pub use tepui_sampler::{Extent, Rows};
 pub use transfer::TRANSFER_ROWS;
-pub use unpack::{Bytes, Pixels, Readable, Shape, Source, extent};
+pub use unpack::{Readable, Shape, Source, extent};
 
 use crate::buffer::{self, Buffer};
 use crate::get::{Row, Value};
 use crate::{Context, gl, limits};
 use store::Store;
-use transfer::Transfer;
 
 pub const STATE_ROWS: &[Row] = &[
     Row::new(gl::ZOOM_X, |c| c.pixels.zoom[0].into()),

@@ -1,10 +1,8 @@
 //! Writes pixels for a program, into its memory or a pixel buffer.
 
-use super::convert::{Destination, Steps};
-use super::format::ClientFormat;
-use super::rows::{Extent, Rows, scratch};
-use super::store::{Span, Store};
-use super::unpack::{Pixels, check_offset};
+use super::store::Span;
+use super::unpack::check_offset;
+use super::{BytesMut, ClientFormat, Destination, Device, Extent, Pixels, Rows, Steps};
 use crate::error::Result;
 use crate::{Context, buffer, invalid_operation};
 
@@ -28,31 +26,40 @@ pub struct Request {
 }
 
 impl Context {
-    /// Gives `write` the program's bytes, unless there are none to write.
-    pub fn write_bytes(
+    /// The program's bytes and where in them the output starts, unless there are none to write.
+    pub fn output_bytes<'a>(
         &mut self,
-        output: &mut dyn Writable,
+        output: &'a mut dyn Writable,
         length: usize,
         element_bytes: usize,
-        write: impl FnOnce(&mut [u8]) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<Option<(BytesMut<'a>, usize)>> {
         let (offset, capacity) = (output.address(), output.capacity());
-        match self.buffers.bound(buffer::Target::PixelPack).cloned() {
+        match self.buffers.bound(buffer::Target::PixelPack) {
             Some(buffer) => {
                 buffer.check_unmapped()?;
                 check_offset(offset, element_bytes)?;
                 if length == 0 {
-                    Ok(())
-                } else {
-                    self.write_buffer(&buffer, offset..offset.saturating_add(length), write)?
+                    return Ok(None);
                 }
+                let memory = buffer.memory_with(&(offset..offset.saturating_add(length)))?;
+                memory.note_written(offset + length);
+                Ok(Some((BytesMut::Shared(memory), offset)))
             }
             None if length > capacity => {
                 Err(invalid_operation!("bufSize is {capacity}, but the result takes {length} bytes"))
             }
-            None if length == 0 || offset == 0 => Ok(()),
-            None => write(output.bytes(length)?),
+            None if length == 0 || offset == 0 => Ok(None),
+            None => Ok(Some((BytesMut::Borrowed(output.bytes(length)?), 0))),
         }
+    }
+
+    pub fn write_output(&mut self, output: &mut dyn Writable, values: &[u8], element_bytes: usize) -> Result<()> {
+        match self.output_bytes(output, values.len(), element_bytes)? {
+            Some((BytesMut::Borrowed(bytes), _)) => bytes.copy_from_slice(values),
+            Some((BytesMut::Shared(memory), offset)) => self.device.write_bytes(values, &memory, offset)?,
+            None => {}
+        }
+        Ok(())
     }
 
     pub fn pack(
@@ -64,43 +71,35 @@ impl Context {
     ) -> Result<()> {
         let (store, format) = (self.pixels.pack, request.format);
         let Span { rows, length } = store.span(&format, request.extent, request.dimensions)?;
+        let found = self.output_bytes(output, length, format.element_bytes())?;
+        let Some(((mut bytes, offset), pixels)) = found.zip(pixels) else { return Ok(()) };
+        let (rows, fields, extent) = (Rows { start: rows.start + offset, ..rows }, format.fields(), pixels.extent);
         let rows = if request.top_down { rows.flipped(request.extent[1]) } else { rows };
-        self.write_bytes(output, length, format.element_bytes(), |bytes| {
-            let Some(pixels) = pixels else { return Ok(()) };
-            if format.is_bitmap() {
-                return pack_bits(pixels, steps, request, &store, bytes, rows);
-            }
-            let rows = rows.part(format.pixel_bytes(), request.origin, pixels.extent[0]);
-            steps.run(pixels, Destination { bytes, rows, fields: format.fields() });
-            if store.swap_bytes != 0 {
-                let element_bytes = format.element_bytes();
-                rows.fill(bytes, pixels.extent, &|_, _, row| {
-                    row.chunks_exact_mut(element_bytes).for_each(<[u8]>::reverse)
-                });
-            }
-            Ok(())
-        })
-    }
-}
-
-fn pack_bits(
-    pixels: &Pixels<'_>,
-    steps: &Steps,
-    request: &Request,
-    store: &Store,
-    bytes: &mut [u8],
-    rows: Rows,
-) -> Result<()> {
-    let (mut memory, spread_rows) = (scratch(1, pixels.extent)?, Rows::tight(1, pixels.extent));
-    let spread = memory.get_mut();
-    steps.run(pixels, Destination { bytes: spread, rows: spread_rows, fields: request.format.fields() });
-    let rows = Rows { start: rows.row(request.origin[1], 0).start, ..rows };
-    rows.fill(bytes, pixels.extent, &|y, z, row| {
-        let first_bit = store.skip_pixels as usize % 8 + request.origin[0] as usize;
-        for (bit, pixel) in (first_bit..).zip(&spread[spread_rows.row(y, z)]) {
-            let shift = if store.lsb_first != 0 { bit % 8 } else { 7 - bit % 8 };
-            row[bit / 8] = row[bit / 8] & !(1 << shift) | (pixel & 1) << shift;
+        if format.is_bitmap() {
+            let (spread, target) = Device::scratch(extent[0] as usize, fields, extent)?;
+            self.device.convert(pixels, target, steps)?;
+            let rows = Rows { start: rows.row(request.origin[1], 0).start, ..rows };
+            let first_bit = store.skip_pixels as usize % 8 + request.origin[0] as usize;
+            return Ok(self.device.map_rows(
+                &spread,
+                Destination { bytes, rows, fields, extent },
+                1,
+                move |spread, row| {
+                    for (bit, pixel) in (first_bit..).zip(spread) {
+                        let shift = if store.lsb_first != 0 { bit % 8 } else { 7 - bit % 8 };
+                        row[bit / 8] = row[bit / 8] & !(1 << shift) | (pixel & 1) << shift;
+                    }
+                },
+            )?);
         }
-    });
-    Ok(())
+        let rows = rows.part(format.pixel_bytes(), request.origin, extent[0]);
+        self.device.convert(pixels, Destination { bytes: bytes.reborrow(), rows, fields, extent }, steps)?;
+        if store.swap_bytes != 0 {
+            let element_bytes = format.element_bytes();
+            self.device.transfer(None, Destination { bytes, rows, fields, extent }, 1, move |_, band| {
+                band.each_row(|_, _, row| row.chunks_exact_mut(element_bytes).for_each(<[u8]>::reverse));
+            })?;
+        }
+        Ok(())
+    }
 }

@@ -19,7 +19,7 @@ pub struct Readout {
 }
 
 impl Context {
-    /// Waits for the draws to it, and resolves a multisampled window.
+    /// Resolves a multisampled window.
     pub fn read_rectangle(&mut self, class: Class, corner: [i32; 2], size: [u32; 2]) -> Result<Readout> {
         let framebuffer = self.resolve_framebuffer(Role::Read)?;
         if framebuffer.samples > 0 && !framebuffer.is_window {
@@ -50,11 +50,7 @@ impl Context {
             [area.left as u32, area.bottom as u32],
             [(area.right - area.left) as u32, (area.top - area.bottom) as u32, 1],
         );
-        let mut read = |surface: &Surface| {
-            self.renderer.before_read(surface.image.memory());
-            surface.resolved_pixels(origin, extent)
-        };
-        let mut pixels = read(surface)?;
+        let mut pixels = surface.resolved_pixels(&mut self.device, origin, extent)?;
         if let Some(stencil) = stencil.filter(|stencil| !stencil.image.is_same(&surface.image)) {
             let name = if surface.image.format().layout().encoding == Encoding::Float {
                 gl::DEPTH32F_STENCIL8
@@ -63,9 +59,10 @@ impl Context {
             };
             let joined =
                 Surface::new(InternalFormat::named(name).unwrap_or(surface.format), Size::flat(extent[0], extent[1]))?;
-            let stencil = read(stencil)?;
-            joined.store([0; 3], &pixels, &Steps::default())?;
+            let stencil = stencil.resolved_pixels(&mut self.device, origin, extent)?;
+            joined.store(&mut self.device, [0; 3], &pixels, &Steps::default())?;
             joined.store(
+                &mut self.device,
                 [0; 3],
                 &Pixels { fields: Fields { depth: None, ..stencil.fields }, ..stencil },
                 &Steps::default(),
@@ -91,7 +88,6 @@ impl Context {
             return Err(invalid_enum!("format is {}, which cannot be read", gl::name(layout[0])));
         }
         let readout = self.read_rectangle(format.class, corner, [extent[0], extent[1]])?;
-        self.report_loop_limit();
         if !self.features.has(Feature::PIXEL_CONVERSIONS) {
             es::check_read(readout.format, layout)?;
         }
@@ -102,6 +98,8 @@ impl Context {
         let steps = Steps { clamps_color, sums_luminance, ..self.pixels.steps() };
         let request =
             Request { format, extent, dimensions: 2, origin: readout.skipped, top_down: self.pixels.pack.invert != 0 };
-        self.pack(readout.pixels.as_ref(), &steps, &request, output)
+        self.pack(readout.pixels.as_ref(), &steps, &request, output)?;
+        self.report_loop_limit();
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use tepui_sampler::compressed::BLOCK_SIDE;
 
 use super::format::ClientFormat;
-use super::rows::{Extent, Rows};
+use super::{Extent, Rows};
 use crate::error::{Result, non_negative};
 use crate::get::Row;
 use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value};

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::pack::Writable;
-use super::rows::Rows;
 use super::store::Span;
-use super::unpack::{Bytes, Readable};
+use super::unpack::Readable;
+use super::{Fields, Pixels, Rows};
 use crate::error::Result;
 use crate::get::Row;
 use crate::limits::MAX_PIXEL_MAP_TABLE;
@@ -24,72 +24,8 @@ const MAPS: [u32; 10] = [
     gl::PIXEL_MAP_B_TO_B,
     gl::PIXEL_MAP_A_TO_A,
 ];
-const STENCIL_MAP: usize = 1;
 const INDEX_TO_COLOR: usize = 2;
 const COLOR_TO_COLOR: usize = 6;
-
-#[derive(Clone, Debug)]
-pub struct Transfer {
-    scale: [f32; 4],
-    bias: [f32; 4],
-    pub depth_scale: f32,
-    pub depth_bias: f32,
-    index_shift: i32,
-    index_offset: i32,
-    maps_color: bool,
-    maps_stencil: bool,
-    /// In the order of `MAPS`; never empty.
-    pub(super) maps: [Vec<f32>; 10],
-}
-
-impl Default for Transfer {
-    fn default() -> Self {
-        Self {
-            scale: [1.0; 4],
-            bias: [0.0; 4],
-            depth_scale: 1.0,
-            depth_bias: 0.0,
-            index_shift: 0,
-            index_offset: 0,
-            maps_color: false,
-            maps_stencil: false,
-            maps: std::array::from_fn(|_| vec![0.0]),
-        }
-    }
-}
-
-impl Transfer {
-    pub fn changes_color(&self) -> bool {
-        self.maps_color || self.scale != [1.0; 4] || self.bias != [0.0; 4]
-    }
-
-    pub fn color(&self, color: [f32; 4]) -> [f32; 4] {
-        std::array::from_fn(|channel| {
-            let value = color[channel] * self.scale[channel] + self.bias[channel];
-            let map = &self.maps[COLOR_TO_COLOR + channel];
-            if self.maps_color { map[(value.clamp(0.0, 1.0) * (map.len() - 1) as f32 + 0.5) as usize] } else { value }
-        })
-    }
-
-    fn shifted(&self, index: i64) -> i64 {
-        let distance = self.index_shift.unsigned_abs().min(63);
-        (if self.index_shift < 0 { index >> distance } else { index << distance })
-            .wrapping_add(self.index_offset.into())
-    }
-
-    fn look_up(&self, map: usize, index: i64) -> f32 {
-        self.maps[map][index as usize & (self.maps[map].len() - 1)]
-    }
-
-    pub fn color_of_index(&self, index: i64) -> [f32; 4] {
-        std::array::from_fn(|channel| self.look_up(INDEX_TO_COLOR + channel, self.shifted(index)))
-    }
-
-    pub fn stencil(&self, index: i64) -> i64 {
-        let index = self.shifted(index);
-        if self.maps_stencil { i64::from_f64(self.look_up(STENCIL_MAP, index).into()) } else { index }
-    }
-}
 
 macro_rules! parameters {
     ($value:ident; $($name:ident: $field:ident $([$index:literal])? = $convert:expr,)* ; $($size:ident $map:literal)*) => {
@@ -167,19 +103,16 @@ impl Context {
                 .map(|value| if map < INDEX_TO_COLOR { value.to_f32() } else { value.normalized().clamp(0.0, 1.0) })
                 .collect()
         };
-        Ok(self.find_bytes(values, span, size_of::<T>())?.map(|(bytes, rows)| match bytes {
-            Bytes::Borrowed(bytes) => (map, convert(bytes)),
-            Bytes::Shared(memory) => (map, convert(&memory.read()[rows.row(0, 0)])),
-        }))
+        let found = self.find_bytes(values, span, size_of::<T>())?;
+        let pixels =
+            found.map(|(bytes, rows)| Pixels { bytes, rows, fields: Fields::default(), extent: [count as u32, 1, 1] });
+        Ok(pixels.map(|pixels| (map, self.device.read(&pixels, |rows| convert(rows.row(0, 0))))))
     }
 
     pub fn get_pixel_map<T: Scalar + bytemuck::Pod>(&mut self, name: u32, output: &mut dyn Writable) -> Result<()> {
         let map = gl::one_of("map", name, &MAPS)?;
         let convert = if map < INDEX_TO_COLOR { T::from_f64 } else { T::from_normalized };
         let values: Vec<T> = self.pixels.transfer.maps[map].iter().map(|&value| convert(value.into())).collect();
-        self.write_bytes(output, size_of_val(&values[..]), size_of::<T>(), |bytes| {
-            bytes.copy_from_slice(bytemuck::cast_slice(&values));
-            Ok(())
-        })
+        self.write_output(output, bytemuck::cast_slice(&values), size_of::<T>())
     }
 }

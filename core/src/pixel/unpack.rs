@@ -1,12 +1,7 @@
 //! Finds a program's pixels, in its memory, in a pixel buffer or in a display list.
 
-use std::sync::Arc;
-
-use tepui_sampler::Memory;
-
-use super::format::{ClientFormat, Fields};
-use super::rows::{Extent, Rows, scratch};
 use super::store::Span;
+use super::{Bytes, ClientFormat, Extent, Fields, Pixels, Rows};
 use crate::error::{Result, non_negative};
 use crate::{Context, buffer, invalid_operation};
 
@@ -15,52 +10,6 @@ pub trait Readable {
     /// An offset, while a pixel buffer is bound.
     fn address(&self) -> usize;
     fn bytes(&self, count: usize) -> Result<&[u8]>;
-}
-
-#[derive(Clone)]
-pub enum Bytes<'a> {
-    Borrowed(&'a [u8]),
-    Shared(Arc<Memory>),
-}
-
-/// A block of pixels to read.
-#[derive(Clone)]
-pub struct Pixels<'a> {
-    pub bytes: Bytes<'a>,
-    pub rows: Rows,
-    pub fields: Fields,
-    pub extent: Extent,
-}
-
-impl Pixels<'_> {
-    pub fn with_bytes<R>(&self, read: impl FnOnce(&[u8]) -> R) -> R {
-        match &self.bytes {
-            Bytes::Borrowed(bytes) => read(bytes),
-            Bytes::Shared(memory) => read(&memory.read()),
-        }
-    }
-
-    /// Gives `write` the bytes of other memory, in such a way that it may call `with_bytes`.
-    pub fn while_writing(&self, target: &Memory, write: impl FnOnce(&mut [u8])) {
-        match &self.bytes {
-            Bytes::Borrowed(_) => write(&mut target.write()),
-            Bytes::Shared(source) => write(&mut target.write_from(source).0),
-        }
-    }
-
-    /// A copy whose rows are `row_bytes` long, each made from ours by `fill`.
-    fn mapped(&self, row_bytes: usize, fill: impl Fn(&[u8], &mut [u8]) + Sync) -> Result<Pixels<'static>> {
-        let shape = [1, self.extent[1], self.extent[2]];
-        let (mut memory, rows) = (scratch(row_bytes, shape)?, Rows::tight(row_bytes, shape));
-        self.with_bytes(|bytes| {
-            rows.fill(memory.get_mut(), shape, &|y, z, row| fill(&bytes[self.rows.row(y, z)], row))
-        });
-        Ok(Pixels { bytes: Bytes::Shared(Arc::new(memory)), rows, fields: self.fields, extent: self.extent })
-    }
-
-    pub fn to_owned(&self) -> Result<Pixels<'static>> {
-        self.mapped(self.rows.row_bytes, |source, row| row.copy_from_slice(source))
-    }
 }
 
 /// Where a call's pixels come from. None stands for a null pointer.
@@ -113,13 +62,13 @@ impl Context {
         };
         let pixels = Pixels { bytes, rows, fields: format.source_fields(), extent };
         Ok(Some(if format.is_bitmap() {
-            pixels.mapped(extent[0] as usize, |source, row| {
+            self.device.mapped(&pixels, extent[0] as usize, move |source, row| {
                 for (bit, pixel) in (store.skip_pixels as usize % 8..).zip(row) {
                     *pixel = source[bit / 8] >> (if store.lsb_first != 0 { bit % 8 } else { 7 - bit % 8 }) & 1;
                 }
             })?
         } else if store.swap_bytes != 0 && element_bytes > 1 {
-            pixels.mapped(rows.row_bytes, |source, row| {
+            self.device.mapped(&pixels, rows.row_bytes, move |source, row| {
                 row.copy_from_slice(source);
                 row.chunks_exact_mut(element_bytes).for_each(<[u8]>::reverse);
             })?
@@ -162,8 +111,10 @@ impl Context {
         if !self.is_recording() {
             return call(self, Source::Pointer(pointer));
         }
-        let copy = shape(self)
-            .and_then(|shape| self.unpack(Source::Pointer(pointer), shape)?.map(|p| p.to_owned()).transpose());
+        let copy = shape(self).and_then(|shape| {
+            let pixels = self.unpack(Source::Pointer(pointer), shape)?;
+            Ok(pixels.map(|pixels| self.device.copy_of(&pixels)).transpose()?)
+        });
         self.record(move |context| call(context, Source::Listed(&copy)))
     }
 }

@@ -79,6 +79,7 @@ impl Context {
             unit.textures[texture.target as usize].take_if(|bound| Arc::ptr_eq(bound, &texture));
         }
         self.detach_texture(&texture);
+        texture.lock().level(0, 0).inspect(|level| self.device.let_go(level.image.memory()));
         self.parameters_changed();
     }
 
@@ -146,6 +147,6 @@ impl Context {
 
     /// `glTextureBarrier{,NV}`
     pub fn texture_barrier(&mut self) {
-        self.renderer.flush();
+        self.device.flush();
     }
 }

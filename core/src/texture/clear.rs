@@ -1,12 +1,12 @@
 //! `glClearTexImage` and `glClearTexSubImage`.
 
-use tepui_sampler::{Size, Target};
+use tepui_sampler::Target;
 
 use super::Select;
 use super::image::Part;
 use super::target::check_level;
 use crate::error::Result;
-use crate::pixel::{self, Bytes, Class, ClientFormat, Pixels, Readable, Rows, Steps, Surface};
+use crate::pixel::{self, Class, ClientFormat, Destination, Readable};
 use crate::{Context, gl, invalid_operation};
 
 impl Context {
@@ -42,22 +42,11 @@ impl Context {
             None => Part::whole(level, image),
         };
 
-        let texel = Surface::new(format, Size::flat(1, 1))?;
-        if value.address() != 0 {
-            let (bytes, rows) =
-                (Bytes::Borrowed(value.bytes(client.pixel_bytes())?), Rows::tight(client.pixel_bytes(), [1; 3]));
-            texel.store(
-                [0; 3],
-                &Pixels { bytes, rows, fields: client.source_fields(), extent: [1; 3] },
-                &Steps::default(),
-            )?;
-        }
-        let row = texel.image.memory().read()[texel.image.row(0, 0, 0)].repeat(part.extent[0] as usize);
-        self.prepare_to_write(&mut contents, &mut part);
+        let texel = self.texel_of(format, client, value)?;
+        self.prepare_to_write(&mut contents, &mut part, true)?;
         let image = &part.image.image;
         for sample in 0..image.size().samples {
-            let rows = Rows::of_image(image, part.origin, part.extent[0]).of_sample(image, sample);
-            rows.fill(&mut image.memory().write(), part.extent, &|_, _, bytes| bytes.copy_from_slice(&row));
+            self.device.fill(Destination::raw(image, part.origin, sample, part.extent), &texel)?;
         }
         Ok(())
     }

@@ -7,10 +7,8 @@ use super::level::{compressed_bytes, in_blocks};
 use super::target::{Form, is_proxy};
 use super::{ImageCall, InternalFormat, Level, Region};
 use crate::error::Result;
-use crate::pixel::{Extent, Fields, Pixels, Readable, Rows, Shape, Source, Steps, write_block};
+use crate::pixel::{Destination, Device, Extent, Pixels, Readable, Shape, Source, Steps};
 use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value};
-
-const SIDE: usize = BLOCK_SIDE as usize;
 
 pub(super) fn block_origin([x, y, z]: [u32; 3]) -> [u32; 3] {
     [x / BLOCK_SIDE, y / BLOCK_SIDE, z]
@@ -18,77 +16,28 @@ pub(super) fn block_origin([x, y, z]: [u32; 3]) -> [u32; 3] {
 
 impl Level {
     /// Decodes the blocks under a block-aligned part of the image.
-    pub(super) fn decode_blocks(&self, origin: [u32; 3], extent: Extent) {
-        let (Some(codec), Some(blocks)) = (self.description.format.codec(), &self.blocks) else { return };
-        let ([across, down, layers], tile_row) = (in_blocks(extent), SIDE * codec.texel_bytes());
-        let (mut bytes, block_bytes) = self.image.memory().write_from(blocks.memory());
-        let block_rows = Rows::of_image(blocks, block_origin(origin), across);
-        let rows = Rows::of_image(&self.image, origin, extent[0]);
-        let decode_strip = |y: u32, z: u32, strip: &mut [u8]| {
-            let mut tile = [0; 128];
-            for (x, block) in block_bytes[block_rows.row(y, z)].chunks_exact(codec.block_bytes()).enumerate() {
-                codec.decode(block, &mut tile);
-                let width = tile_row.min(rows.row_bytes - x * tile_row);
-                for (row, texels) in strip.chunks_mut(self.image.pitch()).zip(tile.chunks(tile_row)) {
-                    row[x * tile_row..][..width].copy_from_slice(&texels[..width]);
-                }
-            }
-        };
-        // A strip is the rows of one row of blocks; the last may be short.
-        let strips = |height: u32| Rows {
-            row_bytes: (height as usize).saturating_sub(1) * self.image.pitch() + rows.row_bytes,
-            row_step: rows.row_step * SIDE as isize,
-            ..rows
-        };
-        let (whole, rest) = (extent[1] / BLOCK_SIDE, extent[1] % BLOCK_SIDE);
-        if across != 0 {
-            strips(BLOCK_SIDE).fill(&mut bytes, [across, whole, layers], &decode_strip);
-            (0..layers)
-                .filter(|_| whole < down)
-                .for_each(|z| decode_strip(whole, z, &mut bytes[strips(rest).row(whole, z)]));
-        }
+    pub(super) fn decode_blocks(&self, device: &mut Device, origin: [u32; 3], extent: Extent) -> Result<()> {
+        let (Some(codec), Some(blocks)) = (self.description.format.codec(), &self.blocks) else { return Ok(()) };
+        let blocks = Pixels::raw(blocks, block_origin(origin), 0, in_blocks(extent));
+        Ok(device.decode_blocks(codec, &blocks, Destination::raw(&self.image, origin, 0, extent))?)
     }
 
     /// Compresses a block-aligned part of the image, and leaves in it what the blocks decode to.
-    pub(super) fn encode_blocks(&self, origin: [u32; 3], extent: Extent) {
-        let (Some(codec), Some(blocks)) =
-            (self.description.format.codec().filter(|codec| codec.can_encode()), &self.blocks)
-        else {
-            return;
-        };
-        let (rows, texel_bytes) = (Rows::of_image(&self.image, origin, extent[0]), codec.texel_bytes());
-        let ((mut target, bytes), block_extent) = (blocks.memory().write_from(self.image.memory()), in_blocks(extent));
-        Rows::of_image(blocks, block_origin(origin), block_extent[0]).fill(&mut target, block_extent, &|y, z, row| {
-            let mut tile = [0; 128];
-            for (x, block) in row.chunks_exact_mut(codec.block_bytes()).enumerate() {
-                for (index, texel) in tile.chunks_exact_mut(texel_bytes).take(SIDE * SIDE).enumerate() {
-                    // Past the image's edge, the last texel is repeated.
-                    let row = &bytes[rows.row((y * BLOCK_SIDE + (index / SIDE) as u32).min(extent[1] - 1), z)];
-                    let column = (x * SIDE + index % SIDE).min(extent[0] as usize - 1);
-                    texel.copy_from_slice(&row[column * texel_bytes..][..texel_bytes]);
-                }
-                codec.encode(&tile, block);
-            }
-        });
-        drop((target, bytes));
-        self.decode_blocks(origin, extent);
+    pub(super) fn encode_blocks(&self, device: &mut Device, origin: [u32; 3], extent: Extent) -> Result<()> {
+        let codec = self.description.format.codec().filter(|codec| codec.can_encode());
+        let (Some(codec), Some(blocks)) = (codec, &self.blocks) else { return Ok(()) };
+        let blocks = Destination::raw(blocks, block_origin(origin), 0, in_blocks(extent));
+        device.encode_blocks(codec, &Pixels::raw(&self.image, origin, 0, extent), blocks)?;
+        self.decode_blocks(device, origin, extent)
     }
 }
 
 impl Part {
-    pub(super) fn store_blocks(&self, data: &Pixels<'_>) -> Result<()> {
+    pub(super) fn store_blocks(&self, device: &mut Device, data: Pixels<'_>) -> Result<()> {
         let Some(blocks) = &self.image.blocks else { return Ok(()) };
-        let fields = Fields::raw(blocks.format().bytes());
-        write_block(
-            blocks,
-            fields,
-            block_origin(self.origin),
-            0,
-            &Pixels { fields, ..data.clone() },
-            &Steps::default(),
-        )?;
-        self.image.decode_blocks(self.origin, self.extent);
-        Ok(())
+        let target = Destination::raw(blocks, block_origin(self.origin), 0, data.extent);
+        device.convert(&Pixels { fields: target.fields, ..data }, target, &Steps::default())?;
+        self.image.decode_blocks(device, self.origin, self.extent)
     }
 }
 
@@ -131,7 +80,9 @@ impl Context {
         }
         description.check_limits(target, level)?;
         let data = self.unpack(source, shape)?;
-        self.define_image(&selected, level, description, data, |_, part, data| part.store_blocks(&data))
+        self.define_image(&selected, level, description, data, |context, part, data| {
+            part.store_blocks(&mut context.device, data)
+        })
     }
 
     pub fn compressed_tex_sub_image(
@@ -159,8 +110,8 @@ impl Context {
             }
             part.check_block_alignment()?;
             let Some(data) = context.unpack(source, shape)? else { return Ok(()) };
-            context.prepare_to_write(&mut contents, &mut part);
-            part.store_blocks(&data)?;
+            context.prepare_to_write(&mut contents, &mut part, true)?;
+            part.store_blocks(&mut context.device, data)?;
             context.image_changed(&selected, &mut contents, part.level)
         })
     }

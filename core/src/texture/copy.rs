@@ -31,10 +31,9 @@ impl Context {
     fn store_copy(&mut self, part: &Part, readout: &Readout) -> Result<()> {
         let origin = [part.origin[0] + readout.skipped[0], part.origin[1] + readout.skipped[1], part.origin[2]];
         if let Some(pixels) = &readout.pixels {
-            part.image.surface().store(origin, pixels, &self.pixels.steps())?;
+            part.image.surface().store(&mut self.device, origin, pixels, &self.pixels.steps())?;
         }
-        part.image.encode_blocks(part.origin, part.extent);
-        Ok(())
+        part.image.encode_blocks(&mut self.device, part.origin, part.extent)
     }
 
     fn copy_tex_image(&mut self, call: ImageCall, corner: [i32; 2]) -> Result<()> {
@@ -62,10 +61,6 @@ impl Context {
         let readout = self.source_of_copy(part.image.description.format, corner, [part.extent[0], part.extent[1]])?;
         let mut contents = selected.texture.lock();
         part = Part::find(&selected, &contents, region.level, region.offset, region.size)?;
-        if readout.pixels.as_ref().is_none_or(|pixels| pixels.extent != part.extent) {
-            self.renderer.before_write(part.image.image.memory());
-        }
-        self.prepare_to_write(&mut contents, &mut part);
         self.store_copy(&part, &readout)?;
         self.image_changed(&selected, &mut contents, part.level)
     }

@@ -11,7 +11,7 @@ use super::target::{check_level, parse_target};
 use super::view::share_class;
 use super::{InternalFormat, Level};
 use crate::error::Result;
-use crate::pixel::{self, Extent, Fields, Steps, raw_block, write_block};
+use crate::pixel::{self, Destination, Extent, Pixels, Steps};
 use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value};
 
 #[derive(Clone, Copy)]
@@ -109,25 +109,15 @@ impl Context {
             ));
         }
 
-        self.renderer.before_read(from.image.image.memory());
-        self.renderer.before_write(to.image.image.memory());
         let [(from_image, from_origin), (to_image, to_origin)] = [&from, &to].map(|part| match &part.image.blocks {
             Some(blocks) => (blocks, block_origin(part.origin)),
             None => (&part.image.image, part.origin),
         });
         for sample in 0..to_image.size().samples {
-            let texels = raw_block(from_image, from_origin, sample, units);
-            write_block(
-                to_image,
-                Fields::raw(to_image.format().bytes()),
-                to_origin,
-                sample,
-                &texels,
-                &Steps::default(),
-            )?;
+            let texels = Pixels::raw(from_image, from_origin, sample, units);
+            self.device.convert(&texels, Destination::raw(to_image, to_origin, sample, units), &Steps::default())?;
         }
-        to.image.decode_blocks(to.origin, to.extent);
-        Ok(())
+        to.image.decode_blocks(&mut self.device, to.origin, to.extent)
     }
 
     /// `glCopyImageSubData`

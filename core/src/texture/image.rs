@@ -7,11 +7,11 @@ use super::object::Contents;
 use super::target::{Form, Selected, check_level, is_image_target, is_proxy, target_name};
 use super::{Description, InternalFormat, Level, Select, es};
 use crate::error::Result;
-use crate::pixel::{self, ClientFormat, Extent, Pixels, Readable, Shape, Source};
+use crate::pixel::{self, ClientFormat, Destination, Extent, Pixels, Readable, Shape, Source};
 use crate::{Context, Feature, gl, invalid_enum, invalid_operation, invalid_value, limits};
 
-/// Up to this size, an image that queued draws read is copied rather than waited for.
-const CHEAP_COPY_BYTES: usize = 256 * 1024;
+/// Up to this size, an image that queued draws read is copied before a write, which costs less than ending their pass.
+const CHEAP_COPY_BYTES: usize = 64 * 1024;
 
 /// The arguments that all calls which define an image share.
 #[derive(Clone, Copy)]
@@ -192,10 +192,15 @@ impl Context {
         fill: impl FnOnce(&mut Self, &Part, T) -> Result<()>,
     ) -> Result<()> {
         let mut contents = selected.texture.lock_mutable()?;
+        self.device.make_room(
+            description
+                .size
+                .iter()
+                .fold(description.format.storage.bytes(), |bytes, &side| bytes.saturating_mul(side as usize)),
+        );
         let whole = contents.allocate(level, description, texels.is_some())?;
         let face = selected.face().unwrap_or(0);
         if let Some(texels) = texels {
-            self.renderer.before_write(whole.image.memory());
             let image = if selected.face().is_some() { whole.layers(face..face + 1) } else { whole.clone() };
             fill(self, &Part::whole(level, image), texels)?;
         }
@@ -204,35 +209,39 @@ impl Context {
         self.image_changed(selected, &mut contents, level)
     }
 
-    /// Makes a part safe to write. Draws that are queued keep the old texels.
-    pub(super) fn prepare_to_write(&mut self, contents: &mut Contents, part: &mut Part) {
+    /// Gives a part a new image if commands read its old one and that is cheap. Otherwise a write queues after them.
+    /// With `fills`, all the part's bits will be written.
+    pub(super) fn prepare_to_write(&mut self, contents: &mut Contents, part: &mut Part, fills: bool) -> Result<()> {
         let Level { image, description, .. } = &part.image;
-        let pending = &image.memory().pending;
-        if pending.is_used() && !pending.is_written() && !contents.is_aliased && contents.faces() == 1 {
-            let texels = |extent: Extent| extent.iter().map(|&side| u64::from(side)).product::<u64>();
-            let copy = match texels(part.extent) {
-                count if count == texels(description.size) => {
-                    tepui_sampler::Image::new(image.format(), image.size()).ok()
-                }
-                count if count >= texels(description.size) / 4 || image.bytes().len() <= CHEAP_COPY_BYTES => {
-                    image.duplicate().ok()
-                }
-                _ => None,
-            };
-            if let Some(copy) = copy {
-                part.image.image = copy;
-                contents.set_level(part.level, 0, Some(part.image.clone()));
-                self.storage_changed();
-            }
+        let (pending, is_replaced) = (&image.memory().pending, fills && part.extent == description.size);
+        let can_move = !contents.is_aliased && contents.faces() == 1 && image.size().samples == 1;
+        if !(pending.is_used()
+            && !pending.is_written()
+            && can_move
+            && (is_replaced || image.bytes().len() <= CHEAP_COPY_BYTES))
+        {
+            return Ok(());
         }
-        self.renderer.before_write(part.image.image.memory());
+        self.device.make_room(image.bytes().len());
+        let Ok(copy) = tepui_sampler::Image::new(image.format(), image.size()) else { return Ok(()) };
+        if !is_replaced {
+            let extent = part.image.surface().extent();
+            self.device.convert(
+                &Pixels::raw(image, [0; 3], 0, extent),
+                Destination::raw(&copy, [0; 3], 0, extent),
+                &Default::default(),
+            )?;
+        }
+        part.image.image = copy;
+        contents.set_level(part.level, 0, Some(part.image.clone()));
+        self.storage_changed();
+        Ok(())
     }
 
     /// Stores pixels through the transfer operations, and compresses them if the format asks for it.
     pub(super) fn store_texels(&mut self, part: &Part, pixels: &Pixels<'_>) -> Result<()> {
-        part.image.surface().store(part.origin, pixels, &self.pixels.steps())?;
-        part.image.encode_blocks(part.origin, pixels.extent);
-        Ok(())
+        part.image.surface().store(&mut self.device, part.origin, pixels, &self.pixels.steps())?;
+        part.image.encode_blocks(&mut self.device, part.origin, pixels.extent)
     }
 
     /// The shape of the pixels that a display list must copy. A size that no image can have fails as the call will.
@@ -307,11 +316,8 @@ impl Context {
         part.check_block_alignment()?;
         let shape = Shape::Plain { format: client, extent: part.extent, dimensions: region.dimensions };
         let Some(pixels) = self.unpack(source, shape)? else { return Ok(()) };
-        if description.format.base == super::Base::DepthStencil && pixels.fields.stencil.is_none() {
-            // The stencil values stay, so the image cannot be replaced by a blank one.
-            self.renderer.before_write(part.image.image.memory());
-        }
-        self.prepare_to_write(&mut contents, &mut part);
+        let keeps_stencil = description.format.base == super::Base::DepthStencil && pixels.fields.stencil.is_none();
+        self.prepare_to_write(&mut contents, &mut part, !keeps_stencil)?;
         self.store_texels(&part, &pixels)?;
         self.image_changed(&selected, &mut contents, part.level)
     }

@@ -1,24 +1,15 @@
 //! `glGenerateMipmap`, and the automatic generation of `GL_GENERATE_MIPMAP`.
 
 use tepui_sampler::Target;
-use tepui_sampler::mipmap::Downsampler;
 
 use super::object::Contents;
 use super::target::{Form, Selected, max_levels};
 use super::{InternalFormat, Level, Select};
 use crate::error::Result;
-use crate::pixel::Rows;
 use crate::{Context, Feature, gl, invalid_operation};
 
 fn can_be_filtered(format: &InternalFormat) -> bool {
     !format.is_integer() && !format.base.has_stencil()
-}
-
-fn downsample(from: &Level, to: &Level) {
-    let (size, (mut target, bytes)) = (to.image.size(), to.image.memory().write_from(from.image.memory()));
-    let downsampler = Downsampler::new(&from.image, &bytes, size, to.description.border);
-    let extent = [size.width, size.height, size.layers];
-    Rows::of_image(&to.image, [0; 3], size.width).fill(&mut target, extent, &|y, z, row| downsampler.row(y, z, row));
 }
 
 impl Context {
@@ -40,21 +31,24 @@ impl Context {
         let levels = (base + 1..end).map(|level| {
             let description = first.description.minified(target, level - base);
             let kept = contents.level(level, first_face as usize).filter(|old| old.description.matches(&description));
-            match kept.filter(|_| contents.is_immutable() || contents.is_aliased) {
-                Some(old) => Ok(old.clone()),
+            match kept {
+                Some(old) if contents.is_immutable() || contents.is_aliased => Ok(old.clone()),
+                Some(old) => Ok(Level { description, ..old.clone() }),
                 None => contents.allocate(level, description, true),
             }
         });
         let levels: Vec<Level> = levels.collect::<Result<_>>()?;
 
-        self.renderer.before_read(first.image.memory());
-        levels.iter().for_each(|level| self.renderer.before_write(level.image.memory()));
         let part =
             |level: &Level| if face.is_some() { level.layers(first_face..first_face + 1) } else { level.clone() };
         let chain: Vec<Level> = [&first].into_iter().chain(&levels).map(part).collect();
-        chain.windows(2).for_each(|pair| downsample(&pair[0], &pair[1]));
+        for pair in chain.windows(2) {
+            self.device.downsample(&pair[0].image, &pair[1].image, first.description.border)?;
+        }
         // Compressing comes last, so that no level is made from another's losses.
-        chain[1..].iter().for_each(|level| level.encode_blocks([0; 3], level.surface().extent()));
+        chain[1..]
+            .iter()
+            .try_for_each(|level| level.encode_blocks(&mut self.device, [0; 3], level.surface().extent()))?;
 
         for (index, level) in (base + 1..).zip(levels) {
             match face {

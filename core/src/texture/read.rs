@@ -8,7 +8,7 @@ use super::image::Part;
 use super::level::in_blocks;
 use super::target::{Form, check_level, dimensions, is_multisample};
 use crate::error::Result;
-use crate::pixel::{self, ClientFormat, Destination, Request, Steps, Writable, raw_block};
+use crate::pixel::{self, ClientFormat, Destination, Pixels, Request, Rows, Steps, Writable};
 use crate::{Context, invalid_operation, invalid_value};
 
 /// The offset and size of a part of a level.
@@ -48,9 +48,6 @@ impl Context {
             }
             (image, _) => image.map(|image| Part::whole(level, image)),
         };
-        if let Some(part) = &part {
-            self.renderer.before_read(part.image.image.memory());
-        }
         Ok((part, dimensions(target) + usize::from(is_whole_cube)))
     }
 
@@ -83,11 +80,14 @@ impl Context {
         if !part.is_block_aligned() {
             return Err(invalid_value!("the region must be whole 4x4 blocks of a compressed image"));
         }
-        let data = raw_block(blocks, block_origin(part.origin), 0, in_blocks(part.extent));
+        let data = Pixels::raw(blocks, block_origin(part.origin), 0, in_blocks(part.extent));
         let span = self.pixels.pack.compressed_span(blocks.format().bytes(), data.extent, dimensions)?;
-        self.write_bytes(output, span.length, 1, |bytes| {
-            Steps::default().run(&data, Destination { bytes, rows: span.rows, fields: data.fields });
-            Ok(())
-        })
+        let Some((bytes, offset)) = self.output_bytes(output, span.length, 1)? else { return Ok(()) };
+        let rows = Rows { start: span.rows.start + offset, ..span.rows };
+        Ok(self.device.convert(
+            &data,
+            Destination { bytes, rows, fields: data.fields, extent: data.extent },
+            &Steps::default(),
+        )?)
     }
 }

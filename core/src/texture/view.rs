@@ -8,7 +8,7 @@ use super::object::Immutable;
 use super::target::{parse_target, target_name};
 use super::{Description, InternalFormat, Level, Texture};
 use crate::error::Result;
-use crate::pixel::new_image;
+use crate::pixel::{Device, new_image};
 use crate::{Context, gl, invalid_operation, invalid_value};
 
 /// Table 8.21 of OpenGL 4.6.
@@ -29,6 +29,7 @@ pub(super) fn share_class(one: &InternalFormat, other: &InternalFormat) -> bool 
 }
 
 fn view_level(
+    device: &mut Device,
     original: &Level,
     target: Target,
     format: &'static InternalFormat,
@@ -47,7 +48,7 @@ fn view_level(
         // Signed and unsigned blocks decode differently, so such a view has texels of its own.
         None => {
             level.image = new_image(format.storage, stored)?;
-            level.decode_blocks([0; 3], level.surface().extent());
+            level.decode_blocks(device, [0; 3], level.surface().extent())?;
         }
     }
     Ok(level)
@@ -121,8 +122,9 @@ impl Context {
             return Err(invalid_operation!("{original} is not square, so it cannot be viewed as a cube map"));
         }
         let originals = level_range.clone().filter_map(|level| contents.level(level as usize, 0));
-        let images: Vec<Level> =
-            originals.map(|level| view_level(level, target, format, layer_range.clone())).collect::<Result<_>>()?;
+        let images: Vec<Level> = originals
+            .map(|level| view_level(&mut self.device, level, target, format, layer_range.clone()))
+            .collect::<Result<_>>()?;
         contents.is_aliased = true;
 
         let view = Texture::new(name, target, self.features);

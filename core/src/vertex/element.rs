@@ -31,7 +31,7 @@ impl Context {
 
     /// Makes these elements of the enabled arrays the vertices of an empty batch.
     pub(crate) fn copy_elements(
-        &self,
+        &mut self,
         client: &dyn ClientMemory,
         elements: impl ExactSizeIterator<Item = usize>,
         batch: &mut Batch,
@@ -49,7 +49,7 @@ impl Context {
         Ok(())
     }
 
-    fn read_element(&self, client: &dyn ClientMemory, slot: Slot, index: usize) -> Result<Words> {
+    fn read_element(&mut self, client: &dyn ClientMemory, slot: Slot, index: usize) -> Result<Words> {
         let (attribute, binding) = (&self.arrays.bound.attributes[slot.index()], self.arrays.bound.binding_of(slot));
         let (format, index) = (attribute.format.layout, if binding.divisor == 0 { index } else { 0 });
         let start = binding.offset.saturating_add(attribute.relative_offset as usize + index * binding.stride as usize);
@@ -60,7 +60,11 @@ impl Context {
             None => return Ok(decode(format, client.bytes(start, format.bytes())?)),
         };
         let memory = buffer.memory_for_draw()?;
-        let bytes = memory.read();
-        Ok(bytes.get(start..start.saturating_add(format.bytes())).map_or([0; 4], |element| decode(format, element)))
+        let bytes = start..start.saturating_add(format.bytes());
+        if bytes.end > memory.len() {
+            return Ok([0; 4]);
+        }
+        self.device.before_access(&memory, bytes.clone(), false);
+        Ok(decode(format, &memory.read_part(bytes)))
     }
 }

@@ -2,8 +2,9 @@
 
 use super::Instance;
 use crate::link::Record;
-use crate::queue::Primitives;
-use crate::{Draw, IndexType, Topology};
+use crate::room::Room;
+use crate::scene::IndexList;
+use crate::{IndexType, Topology};
 use std::ops::Range;
 
 /// What set-up must know of a primitive besides its vertices.
@@ -38,9 +39,9 @@ impl Flags {
     }
 }
 
-/// A primitive by its vertices' numbers.
+/// A primitive by its vertices' places.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Listed {
+struct Assembled {
     vertices: [u32; 6],
     flags: Flags,
     id: u32,
@@ -48,7 +49,7 @@ pub(crate) struct Listed {
 
 impl Topology {
     /// Quads and polygons count as their triangles.
-    pub(crate) fn primitive_count(self, vertices: u32) -> u32 {
+    pub fn primitive_count(self, vertices: u32) -> u32 {
         match self {
             Self::Points => vertices,
             Self::Lines => vertices / 2,
@@ -71,6 +72,11 @@ impl Topology {
         }
     }
 
+    /// How many values of `gl_PrimitiveID` the primitives of one strip take.
+    pub(crate) fn id_count(self, primitives: u32) -> u32 {
+        self.assemble(primitives - 1, u32::MAX, false).id + 1
+    }
+
     /// As a geometry shader counts them.
     fn vertices_each(self) -> usize {
         match self {
@@ -82,7 +88,7 @@ impl Topology {
 
     /// Primitive `n` of a run of `count` vertices, by their places in the run.
     #[inline(always)]
-    fn assemble(self, n: u32, count: u32, first_provokes: bool) -> Listed {
+    fn assemble(self, n: u32, count: u32, first_provokes: bool) -> Assembled {
         let (is_odd, last_of) = (n % 2 == 1, |last: usize| if first_provokes { 0 } else { last });
         let line = |starts: bool| Flags::new(last_of(1), 0, false, starts);
         let strip = |provoking: usize| Flags::new(provoking, 7, false, true);
@@ -147,52 +153,13 @@ impl Topology {
                 (vertices, strip(if first_provokes { usize::from(is_odd) } else { 2 }), n)
             }
         };
-        Listed { vertices, flags, id }
+        Assembled { vertices, flags, id }
     }
 }
 
 #[inline(always)]
 fn padded<const N: usize>(vertices: [u32; N]) -> [u32; 6] {
     std::array::from_fn(|corner| vertices[corner.min(N - 1)])
-}
-
-#[inline(always)]
-fn index_at(bytes: &[u8], kind: IndexType, place: u32) -> u32 {
-    let place = place as usize;
-    match kind {
-        IndexType::U8 => bytes[place].into(),
-        IndexType::U16 => u16::from_ne_bytes(bytes.as_chunks().0[place]).into(),
-        IndexType::U32 => u32::from_ne_bytes(bytes.as_chunks().0[place]),
-    }
-}
-
-/// Lists a draw's primitives and returns true, unless no index is `restart`. `None` if there is no memory.
-pub(crate) fn list_between_restarts(
-    draw: &Draw,
-    bytes: &[u8],
-    kind: IndexType,
-    restart: u32,
-    listed: &mut Vec<Listed>,
-) -> Option<bool> {
-    let count = (bytes.len() / kind as usize) as u32;
-    let mut ends = (0..count).filter(|&place| index_at(bytes, kind, place) == restart).peekable();
-    if ends.peek().is_none() {
-        return Some(false);
-    }
-    listed.try_reserve(count as usize).ok()?;
-    let (mut start, mut first_id) = (0, 0);
-    for end in ends.chain([count]) {
-        let mut next_id = first_id;
-        for n in 0..draw.topology.primitive_count(end - start) {
-            let Listed { vertices, flags, id } =
-                draw.topology.assemble(n, end - start, draw.state.shading.first_vertex_provokes);
-            let vertices = vertices.map(|place| index_at(bytes, kind, start + place).wrapping_add_signed(draw.first));
-            listed.push(Listed { vertices, flags, id: first_id + id });
-            next_id = first_id + id + 1;
-        }
-        (start, first_id) = (end + 1, next_id);
-    }
-    Some(true)
 }
 
 /// Some primitives of one instance.
@@ -222,9 +189,9 @@ impl Batch {
     }
 
     pub fn push(&mut self, vertices: &[u32], flags: Flags, id: u32) {
-        self.vertices.extend(vertices.iter().copied());
-        self.flags.push(flags);
-        self.ids.push(id);
+        vertices.iter().for_each(|&vertex| self.vertices.add(vertex));
+        self.flags.add(flags);
+        self.ids.add(id);
     }
 
     pub fn primitive(&self, index: usize) -> &[u32] {
@@ -265,36 +232,43 @@ impl Batch {
             all => &[0, 1, 2, 3, 4, 5][..all],
         };
         self.reset(picked.len());
-        let push = |batch: &mut Self, listed: Listed| {
-            batch.vertices.extend(picked.iter().map(|&corner| listed.vertices[corner]));
-            batch.flags.push(listed.flags);
-            batch.ids.push(listed.id);
-        };
-        if let Primitives::Listed(range) = &draw.primitives {
-            let listed = &instance.scene.listed[range.clone()][primitives.start as usize..primitives.end as usize];
-            return listed.iter().for_each(|&listed| push(self, listed));
-        }
-        let indices = match draw.primitives {
-            Primitives::Indexed { data, offset, kind } => Some((&instance.scene.bytes(data).0[offset..], kind)),
-            _ => None,
-        };
-        if matches!(topology, Topology::Triangles | Topology::Lines | Topology::Points) {
+        self.vertices.make_room(primitives.len() * picked.len());
+        self.flags.make_room(primitives.len());
+        self.ids.make_room(primitives.len());
+        let (indices, strips) =
+            (draw.vertices.indices.map(|data| instance.scene.index_list(data)), instance.scene.strips(draw));
+        if strips.is_empty() && matches!(topology, Topology::Triangles | Topology::Lines | Topology::Points) {
             let places = primitives.start * self.corners as u32..primitives.end * self.corners as u32;
             self.flags.resize(primitives.len(), topology.assemble(0, 0, first_provokes).flags);
             self.ids.extend(primitives);
-            return self.copy_in_order(places, indices, draw.first);
+            return self.copy_in_order(places, indices, draw.vertices.first);
         }
-        primitives.for_each(|n| push(self, topology.assemble(n, draw.vertex_count, first_provokes)));
+        let mut push_strip = |primitives: Range<u32>, places: Range<u32>, first_id: u32| {
+            for n in primitives {
+                let Assembled { vertices, flags, id } = topology.assemble(n, places.end - places.start, first_provokes);
+                self.vertices.extend(picked.iter().map(|&corner| places.start + vertices[corner]));
+                self.flags.push(flags);
+                self.ids.push(first_id + id);
+            }
+        };
+        if strips.is_empty() {
+            push_strip(primitives.clone(), 0..draw.vertices.count, 0);
+        }
+        let first = strips.partition_point(|strip| strip.first_primitive <= primitives.start).saturating_sub(1);
+        for strip in strips[first..].iter().take_while(|strip| strip.first_primitive < primitives.end) {
+            let end = topology.primitive_count(strip.indices).min(primitives.end - strip.first_primitive);
+            let places = strip.first_index..strip.first_index + strip.indices;
+            push_strip(primitives.start.saturating_sub(strip.first_primitive)..end, places, strip.first_id);
+        }
         for vertex in &mut self.vertices {
-            *vertex =
-                indices.map_or(*vertex, |(bytes, kind)| index_at(bytes, kind, *vertex)).wrapping_add_signed(draw.first);
+            *vertex = indices.map_or(*vertex, |indices| indices.get(*vertex)).wrapping_add_signed(draw.vertices.first);
         }
     }
 
-    fn copy_in_order(&mut self, places: Range<u32>, indices: Option<(&[u8], IndexType)>, first: i32) {
+    fn copy_in_order(&mut self, places: Range<u32>, indices: Option<IndexList>, first: i32) {
         let based = |index: u32| index.wrapping_add_signed(first);
-        let Some((bytes, kind)) = indices else { return self.vertices.extend(places.map(based)) };
-        let bytes = &bytes[places.start as usize * kind as usize..places.end as usize * kind as usize];
+        let Some(indices) = indices else { return self.vertices.extend(places.map(based)) };
+        let IndexList { bytes, kind } = indices.part(places);
         match kind {
             IndexType::U8 => self.vertices.extend(bytes.iter().map(|&index| based(index.into()))),
             IndexType::U16 => {

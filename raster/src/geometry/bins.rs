@@ -70,9 +70,12 @@ struct Bin {
 
 /// The results of one geometry task.
 #[derive(Default)]
-pub(crate) struct Chunk {
-    pub records: Vec<u32>,
-    pub triangles: Vec<Triangle>,
+pub struct Chunk {
+    pub(crate) records: Vec<u32>,
+    pub(crate) triangles: Vec<Triangle>,
+    pub(crate) recorded: super::Recorded,
+    /// How far along its pattern a stippled line is, in pixels: before the task at its start, and then at its end.
+    pub(crate) stipple: f64,
     clears: Vec<(u16, Rect)>,
     /// By tile, and then in the order of drawing.
     order: Vec<Entry>,
@@ -80,19 +83,27 @@ pub(crate) struct Chunk {
     bins: Vec<Bin>,
     /// What came after the bins were full. Each tile picks its own from these.
     unsorted: Vec<Entry>,
+    touched: Vec<u64>,
 }
 
 impl Chunk {
+    /// About how much memory it keeps.
+    pub fn capacity_bytes(&self) -> usize {
+        4 * (self.records.capacity() + self.order.capacity() + self.recorded.capacity())
+            + size_of::<Triangle>() * self.triangles.capacity()
+    }
+
     pub(super) fn clear(&mut self) {
         self.records.clear();
         self.triangles.clear();
+        self.recorded.clear();
         self.clears.clear();
         self.bins.clear();
         self.unsorted.clear();
     }
 
     #[inline(always)]
-    pub fn get(&self, Entry(number): Entry) -> Binned<'_> {
+    pub(crate) fn get(&self, Entry(number): Entry) -> Binned<'_> {
         if number & Entry::IS_CLEAR == 0 {
             return Binned::Triangle(&self.triangles[number as usize]);
         }
@@ -100,14 +111,14 @@ impl Chunk {
         Binned::Clear { command, rect }
     }
 
-    pub fn sorted_for(&self, tile: Tile) -> &[Entry] {
+    pub(crate) fn sorted_for(&self, tile: Tile) -> &[Entry] {
         let place = self.bins.binary_search_by_key(&(tile.number as u32), |bin| bin.tile);
         let entries = place.map_or(0..0, |place| self.bins[place].entries.clone());
         &self.order[entries.start as usize..entries.end as usize]
     }
 
     /// These are drawn after the sorted ones.
-    pub fn unsorted_for(&self, tile: Tile) -> impl Iterator<Item = Entry> {
+    pub(crate) fn unsorted_for(&self, tile: Tile) -> impl Iterator<Item = Entry> {
         self.unsorted.iter().copied().filter(move |&entry| {
             let bounds = match self.get(entry) {
                 Binned::Triangle(triangle) => triangle.bounds(),
@@ -117,10 +128,13 @@ impl Chunk {
         })
     }
 
-    /// The tiles that it may have something for.
-    pub fn tiles(&self, tiling: Tiling) -> impl Iterator<Item = usize> {
-        let all = if self.unsorted.is_empty() { 0 } else { tiling.count() };
-        self.bins.iter().map(|bin| bin.tile as usize).chain(0..all)
+    pub(crate) fn has_unsorted(&self) -> bool {
+        !self.unsorted.is_empty()
+    }
+
+    /// A bit for each tile that it may have something for.
+    pub(crate) fn touched(&self) -> &[u64] {
+        &self.touched
     }
 
     /// Drops the records from `first_word` on that the triangles from `first_triangle` on do not use, if those are
@@ -254,5 +268,11 @@ impl Sorter {
             *next += run.entries.len() as u32;
         }
         chunk.bins.iter().for_each(|bin| self.counts[bin.tile as usize] = 0);
+        chunk.touched.clear();
+        chunk.touched.set_length(self.counts.len().div_ceil(64), 0);
+        let all = if chunk.has_unsorted() { self.counts.len() } else { 0 };
+        for tile in chunk.bins.iter().map(|bin| bin.tile as usize).chain(0..all) {
+            chunk.touched[tile / 64] |= 1 << (tile % 64);
+        }
     }
 }

@@ -3,6 +3,7 @@
 use super::assemble::Batch;
 use super::view::{AT_EYE, NOT_FINITE, VIEW_PLANES, snap};
 use crate::link::{Pipeline, Record};
+use crate::room::Room;
 use crate::{MAX_CLIP_PLANES, PolygonMode};
 use tepui_lanes::{F32, Isa, Mask, dispatch};
 
@@ -145,6 +146,7 @@ impl Clipper<'_> {
             return None;
         }
         let (start, [x, y, z]) = (records.len(), self.pipeline.view.window(position));
+        records.make_room(record.words);
         records.extend([snap(x) as u32, snap(y) as u32, (z as f32).to_bits(), ((1.0 / position[3]) as f32).to_bits()]);
         for word in Record::POSITION..record.words {
             records.push((mix(self.word(records, word), weights) as f32).to_bits());

@@ -8,6 +8,7 @@ use super::setup::Setup;
 use super::view::{SUBPIXELS, snap};
 use crate::MAX_WIDTH;
 use crate::link::{Record, generated};
+use crate::room::Room;
 
 /// A value for each generated varying.
 type Generated = [f32; generated::NEUTRAL.len()];
@@ -49,6 +50,7 @@ impl Setup<'_> {
     ) -> u32 {
         let (programs, records) = (&self.pipeline.programs, &mut self.chunk.records);
         let start = records.len();
+        records.make_room(programs.record.words);
         records.extend_from_within(vertex..vertex + programs.record.words);
         let depth = f32::from_bits(records[start + 2]) + depth_offset;
         records[start..start + 3].copy_from_slice(&[snap(x) as u32, snap(y) as u32, depth.to_bits()]);
@@ -109,6 +111,7 @@ impl Setup<'_> {
             return if share == 0.0 { from } else { to };
         }
         let (record, start) = (&self.pipeline.programs.record, self.chunk.records.len());
+        self.chunk.records.make_room(record.words);
         self.chunk.records.extend_from_within(from..from + record.words);
         let inverse_w = self.float(from + 3) * (1.0 - share) + self.float(to + 3) * share;
         if inverse_w <= 0.0 {

@@ -1,16 +1,14 @@
 //! From vertex arrays to the planes of a vertex shader's inputs.
 
-use crate::queue::QueuedArray;
+use crate::scene::QueuedArray;
 use crate::{ComponentType, Conversion, VertexFormat};
 use std::array::from_fn;
 use tepui_lanes::{F32, I32, Plane, Simd, Staging, Vectors};
-use tepui_sampler::{Channel, Codec, Encoding};
+use tepui_sampler::{Channel, Codec, Encoding, View};
 
-/// One array's bytes, with slack after the first `len`.
 pub(super) struct Array<'a> {
     pub queued: &'a QueuedArray,
-    pub bytes: &'a [u8],
-    pub len: usize,
+    pub bytes: View<'a>,
 }
 
 impl Array<'_> {
@@ -20,11 +18,11 @@ impl Array<'_> {
         let (format, vectors) = (self.queued.format, Vectors::covering::<S>(elements.len()));
         let staged = &mut staging.0[..elements.len().next_multiple_of(S::LANES)];
         if format.component == ComponentType::F64 {
-            self.stage(elements, staged, |bytes| {
+            self.stage::<32>(elements, staged, |bytes| {
                 from_fn(|index| (f64::from_ne_bytes(bytes.as_chunks().0[index]) as f32).to_bits())
             });
         } else {
-            self.stage(elements, staged, |bytes| from_fn(|index| u32::from_ne_bytes(bytes.as_chunks().0[index])));
+            self.stage::<16>(elements, staged, |bytes| from_fn(|index| u32::from_ne_bytes(bytes.as_chunks().0[index])));
         }
         let [red, green, blue, alpha] = planes;
         let planes = if format.bgra { [blue, green, red, alpha] } else { planes };
@@ -44,17 +42,28 @@ impl Array<'_> {
 
     /// Copies four words of each element.
     #[inline(always)]
-    fn stage(&self, elements: &[u32], staged: &mut [[u32; 4]], words_of: impl Fn(&[u8; 32]) -> [u32; 4]) {
-        let QueuedArray { offset, stride, format, .. } = *self.queued;
-        // An element is inside if 32 bytes from its start are inside this.
-        let bytes = &self.bytes[..self.len + 32 - format.bytes()];
+    fn stage<const BYTES: usize>(
+        &self,
+        elements: &[u32],
+        staged: &mut [[u32; 4]],
+        words_of: impl Fn(&[u8; BYTES]) -> [u32; 4],
+    ) {
+        let QueuedArray { offset, stride, .. } = *self.queued;
         let mut last = [0; 4];
         for (staged, &element) in staged.iter_mut().zip(elements) {
             let start = offset.wrapping_add((u64::from(element) * u64::from(stride)) as i64) as usize;
-            last = bytes.get(start..).and_then(<[u8]>::first_chunk).map_or([0; 4], &words_of);
+            last = words_of(&self.bytes.load(start).unwrap_or_else(|| self.near_end(start)));
             *staged = last;
         }
         staged[elements.len()..].fill(last);
+    }
+
+    /// An element with no room for a whole load after its start, or outside.
+    #[cold]
+    fn near_end<const BYTES: usize>(&self, start: usize) -> [u8; BYTES] {
+        let mut bytes = [0; BYTES];
+        self.bytes.copy_to(start, &mut bytes[..self.queued.format.bytes()]);
+        bytes
     }
 }
 

@@ -7,6 +7,7 @@ use tepui_lanes::{BATCH, dispatch};
 use super::assemble::{Batch, Flags};
 use super::{Instance, shade};
 use crate::link::{GeometryStage, Record};
+use crate::room::Room;
 
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -32,7 +33,8 @@ impl Emitter for Collector<'_> {
         let Some(count) = self.counts.get_mut(lane).filter(|count| **count < self.most) else { return };
         *count += 1;
         let start = self.records.len();
-        self.emitted[lane].push(Some(((start - self.first_record) / self.words) as u32));
+        self.records.make_room(self.words);
+        self.emitted[lane].add(Some(((start - self.first_record) / self.words) as u32));
         self.records.extend([0; Record::POSITION]);
         self.records.extend(outputs.iter().map(|&(_, plane)| workspace.plane(plane).lane(lane)));
         self.records.resize(start + self.words, 0);
@@ -40,7 +42,7 @@ impl Emitter for Collector<'_> {
 
     fn end_primitive(&mut self, lane: usize) {
         if let Some(emitted) = self.emitted.get_mut(lane).filter(|emitted| matches!(emitted.last(), Some(Some(_)))) {
-            emitted.push(None);
+            emitted.add(None);
         }
     }
 }
@@ -85,12 +87,14 @@ pub(super) fn run(
     }
     let vertices = records[batch.first_record..].chunks_exact_mut(record.words);
     batch.outcodes.clear();
+    batch.outcodes.make_room(vertices.len());
     batch.outcodes.extend(vertices.map(|vertex| pipeline.view.place(instance.scene.isa, vertex, record)));
 }
 
 fn shade_inputs(instance: &Instance, shading: &mut shade::Scratch, scratch: &mut Scratch, workspace: &Workspace) {
-    shading.find_distinct(&mut scratch.input_batch);
+    shading.find_distinct(instance, &mut scratch.input_batch);
     scratch.inputs.clear();
+    scratch.inputs.make_room(shading.distinct.len() * instance.pipeline.programs.vertex_outputs.len());
     for start in (0..shading.distinct.len()).step_by(BATCH) {
         for lane in 0..dispatch!(instance.scene.isa, S => shading.shade::<S>(instance, start, workspace)) {
             scratch.inputs.extend(

@@ -19,16 +19,18 @@ mod view;
 use std::ops::Range;
 
 use assemble::Batch;
-pub(crate) use assemble::{Listed, list_between_restarts};
-pub(crate) use bins::{Binned, Chunk, Entry, Triangle, Visit};
-pub(crate) use capture::capture;
+pub use bins::Chunk;
+pub(crate) use bins::{Binned, Entry, Triangle, Visit};
+use capture::Recorded;
 use tepui_backend::Workspace;
 use tepui_lanes::dispatch;
 pub(crate) use trace::trace;
 pub(crate) use view::View;
 
 use crate::link::Pipeline;
-use crate::queue::{Command, Primitives, QueuedDraw, Scene};
+use crate::room::Room;
+use crate::scene::{Command, QueuedDraw, Scene};
+use crate::tiling::Tiling;
 
 /// Primitives in a batch. Vertices that two batches share are shaded twice.
 const BATCH_PRIMITIVES: u32 = 4096;
@@ -88,8 +90,7 @@ impl Instance<'_> {
 
     fn batches(&self, primitives: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {
         // Without indices little is shared, and the records of a smaller batch stay in the cache.
-        let most =
-            if matches!(self.draw.primitives, Primitives::InOrder) { BATCH_PRIMITIVES / 8 } else { BATCH_PRIMITIVES };
+        let most = if self.draw.vertices.indices.is_none() { BATCH_PRIMITIVES / 8 } else { BATCH_PRIMITIVES };
         let size = (most / self.pipeline.programs.amplification()).next_multiple_of(16).max(16);
         primitives
             .clone()
@@ -110,7 +111,7 @@ fn for_each_batch(
         let Command::Draw(draw) = command else { continue };
         for number in 0..draw.instances {
             let instance = Instance { scene, draw, pipeline: scene.pipeline(draw), number };
-            for primitives in instance.batches(0..draw.primitive_count) {
+            for primitives in instance.batches(0..draw.vertices.primitives) {
                 records.clear();
                 instance.shade(primitives, &mut records, scratch, workspace);
                 visit(instance.pipeline, &scratch.batch, &mut records);
@@ -129,7 +130,7 @@ pub(crate) fn fill_chunk(
 ) {
     let Some(framebuffer) = &scene.framebuffer else { return };
     chunk.clear();
-    scratch.bins.begin(crate::tiling::Tiling::of(framebuffer));
+    scratch.bins.begin(Tiling::of(framebuffer));
     let mut at = range.start;
     while at < range.end {
         let next_command = Cursor { command: at.command + 1, ..Cursor::default() };
@@ -143,17 +144,30 @@ pub(crate) fn fill_chunk(
             Command::Draw(draw) => {
                 let instance = Instance { scene, draw, pipeline: scene.pipeline(draw), number: at.instance };
                 let ends_here = (at.command, at.instance) == (range.end.command, range.end.instance);
-                let mut stipple = 0.0;
-                for primitives in
-                    instance.batches(at.primitive..if ends_here { range.end.primitive } else { draw.primitive_count })
+                let mut stipple = if at.primitive == 0 { 0.0 } else { chunk.stipple };
+                for primitives in instance
+                    .batches(at.primitive..if ends_here { range.end.primitive } else { draw.vertices.primitives })
                 {
                     let first = (chunk.records.len(), chunk.triangles.len());
                     instance.shade(primitives, &mut chunk.records, scratch, workspace);
+                    if let Some(recording) = draw.recording {
+                        chunk.recorded.add(
+                            recording,
+                            &scratch.batch,
+                            &chunk.records,
+                            &instance.pipeline.programs.record,
+                        );
+                        if !scene.recordings[recording as usize].rasterizes {
+                            chunk.records.truncate(first.0);
+                            continue;
+                        }
+                    }
                     let mut setup =
                         setup::Setup::new(instance.pipeline, at.command, chunk, &mut scratch.bins, &mut stipple);
                     dispatch!(scene.isa, S => setup.run::<S>(&scratch.batch));
                     chunk.compact(first, instance.pipeline.programs.record.words, &mut scratch.moves);
                 }
+                chunk.stipple = stipple;
                 if at.instance + 1 < draw.instances {
                     Cursor { instance: at.instance + 1, primitive: 0, ..at }
                 } else {
@@ -163,6 +177,6 @@ pub(crate) fn fill_chunk(
         };
     }
     // Tiles read varyings four at a time.
-    chunk.records.extend([0; 4]);
+    chunk.records.set_length(chunk.records.len() + 4, 0);
     scratch.bins.sort_into(chunk);
 }

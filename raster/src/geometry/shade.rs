@@ -7,15 +7,20 @@ use tepui_lanes::{BATCH, I32, Simd, Staging, Vectors};
 use super::assemble::Batch;
 use super::fetch::Array;
 use super::{Instance, view};
+use crate::IndexType;
 use crate::link::Record;
+use crate::room::Room;
 
 /// Entries in the table that finds repeated vertices. A collision only shades one again.
-const CACHE_SIZE: usize = 4096;
+const CACHE_BITS: u32 = 14;
 
 #[derive(Default)]
 pub(super) struct Scratch {
     /// The numbers of the vertices to shade.
     pub distinct: Vec<u32>,
+    /// The same, as the program numbers them.
+    originals: Vec<u32>,
+    is_used: Vec<bool>,
     cache: Vec<u32>,
     staging: Staging,
 }
@@ -23,24 +28,30 @@ pub(super) struct Scratch {
 impl Scratch {
     /// Fills `distinct`, and turns the batch's vertex numbers into places in it.
     #[inline(always)]
-    pub fn find_distinct(&mut self, batch: &mut Batch) {
+    pub fn find_distinct(&mut self, instance: &Instance, batch: &mut Batch) {
         let (mut lowest, mut highest) = (u32::MAX, 0);
         for &vertex in &batch.vertices {
             (lowest, highest) = (lowest.min(vertex), highest.max(vertex));
         }
         self.distinct.clear();
-        // Shading a few that are not used costs less than looking each one up.
-        let is_dense = (highest.wrapping_sub(lowest) as usize) < batch.vertices.len();
-        if is_dense {
-            self.distinct.extend((0..highest - lowest + 1).map(|place| lowest + place));
+        self.distinct.make_room(batch.vertices.len());
+        let span = highest.wrapping_sub(lowest) as usize + 1;
+        if span <= batch.vertices.len()
+            && (instance.draw.vertices.indices.is_none() || self.uses_all(batch, lowest, span))
+        {
+            self.distinct.extend((0..span as u32).map(|place| lowest + place));
             for vertex in &mut batch.vertices {
                 *vertex -= lowest;
             }
             return;
         }
-        self.cache.resize(CACHE_SIZE, 0);
+        self.cache.set_length(1 << CACHE_BITS, 0);
+        // Vertices that are near each other never collide, nor do those of rows that are a power of two apart.
+        let place = |vertex: u32| {
+            (vertex.wrapping_add((vertex >> CACHE_BITS).wrapping_mul(0x9e37_79b9) >> 18) % (1 << CACHE_BITS)) as usize
+        };
         for vertex in &mut batch.vertices {
-            let entry = &mut self.cache[*vertex as usize % CACHE_SIZE];
+            let entry = &mut self.cache[place(*vertex - lowest)];
             if self.distinct.get(*entry as usize) != Some(vertex) {
                 *entry = self.distinct.len() as u32;
                 self.distinct.push(*vertex);
@@ -49,11 +60,26 @@ impl Scratch {
         }
     }
 
+    #[inline(always)]
+    fn uses_all(&mut self, batch: &Batch, lowest: u32, span: usize) -> bool {
+        self.is_used.clear();
+        self.is_used.set_length(span, false);
+        let is_used = &mut self.is_used[..];
+        batch.vertices.iter().for_each(|&vertex| is_used[(vertex - lowest) as usize] = true);
+        is_used.iter().map(|&is_used| usize::from(is_used)).sum::<usize>() == span
+    }
+
     /// Shades up to a batch of `distinct`, from `start` on, and returns how many.
     #[inline(always)]
     pub fn shade<S: Simd>(&mut self, instance: &Instance, start: usize, workspace: &Workspace) -> usize {
         let (scene, draw, program) = (instance.scene, instance.draw, &instance.pipeline.programs.vertex);
-        let vertices = &self.distinct[start..self.distinct.len().min(start + BATCH)];
+        let numbers = &self.distinct[start..self.distinct.len().min(start + BATCH)];
+        let vertices = draw.vertices.originals.map_or(numbers, |data| {
+            let originals = scene.index_list((data, IndexType::U32));
+            self.originals.clear();
+            self.originals.extend(numbers.iter().map(|&number| originals.get(number)));
+            &self.originals
+        });
         let vectors = Vectors::covering::<S>(vertices.len());
         for queued in scene.arrays(draw) {
             let mut planes = [None; 4];
@@ -64,9 +90,9 @@ impl Scratch {
                     planes[usize::from(component % 4)] = Some(workspace.plane(plane));
                 }
             }
-            let (bytes, len) = scene.bytes(queued.data);
+            let vertices = if queued.is_gathered { numbers } else { vertices };
             let element = [instance.number.checked_div(queued.divisor).unwrap_or(0).wrapping_add(draw.base_instance)];
-            Array { queued, bytes, len }.fetch::<S>(
+            Array { queued, bytes: scene.view(queued.data) }.fetch::<S>(
                 if queued.divisor == 0 { vertices } else { &element },
                 planes,
                 &mut self.staging,
@@ -99,12 +125,12 @@ pub(super) fn into_records<S: Simd>(
     scratch: &mut Scratch,
     workspace: &Workspace,
 ) {
-    scratch.find_distinct(batch);
+    scratch.find_distinct(instance, batch);
     let (programs, count) = (&instance.pipeline.programs, scratch.distinct.len());
     let (record, outputs) = (&programs.record, &programs.vertex_outputs[..]);
     batch.first_record = records.len();
-    batch.outcodes.resize(count.next_multiple_of(S::LANES), 0);
-    records.resize(records.len() + count * record.words, 0);
+    batch.outcodes.set_length(count.next_multiple_of(S::LANES), 0);
+    records.set_length(records.len() + count * record.words, 0);
     let batches = records[batch.first_record..].chunks_mut(BATCH * record.words).zip(batch.outcodes.chunks_mut(BATCH));
     for (start, (records, outcodes)) in (0..).step_by(BATCH).zip(batches) {
         let vectors = Vectors::covering::<S>(scratch.shade::<S>(instance, start, workspace));

@@ -7,7 +7,7 @@ use tepui_backend::Workspace;
 use super::clip::{self, Origin, Shapes};
 use super::{Scratch, for_each_batch};
 use crate::link::{Group, Pipeline, Record};
-use crate::queue::Scene;
+use crate::scene::Scene;
 use crate::{TracedPrimitive, TracedVertex};
 
 pub(crate) fn trace(

@@ -53,6 +53,7 @@ impl View {
             && half[0] > 0.0
             && half[1] > 0.0
             && match primitive {
+                _ if clip.cuts_wide_shapes => true,
                 Primitive::Point => false,
                 Primitive::Line => !is_wide,
                 Primitive::Triangle => is_filled,

@@ -1,16 +1,36 @@
 //! All that compiled code depends on.
 
+use std::sync::Arc;
+
 use tepui_ir::{Primitive, Slot, Stage};
 use tepui_sampler::Comparison;
 
 use crate::tile::{self, TargetKind};
-use crate::{ColorTarget, Conversion, DrawState, MAX_DRAW_BUFFERS, PolygonMode, VertexArray};
+use crate::{Capture, ColorTarget, Conversion, Draw, DrawState, MAX_DRAW_BUFFERS, PolygonMode, VertexArray};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Purpose {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Purpose {
     Draw,
-    Capture(Vec<Slot>),
+    /// Its primitives are only captured or counted.
+    Record,
     Trace,
+}
+
+/// What a pipeline depends on, besides its state.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Variant {
+    primitive: Primitive,
+    attributes: AttributeShapes,
+    purpose: Purpose,
+    captured: Option<Arc<[Vec<Option<Slot>>]>>,
+}
+
+impl Variant {
+    #[inline]
+    pub fn of(draw: &Draw, purpose: Purpose, capture: Option<&Capture>) -> Self {
+        let (primitive, attributes) = (draw.topology.primitive(), AttributeShapes::of(draw.attributes.arrays));
+        Self { primitive, attributes, purpose, captured: capture.map(|capture| Arc::clone(&capture.layout)) }
+    }
 }
 
 /// For each attribute, a bit in each word: which of its four components an array supplies, then whether as integers.
@@ -83,28 +103,30 @@ impl Shapes {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Key {
+pub struct Key {
     shaders: [u64; 3],
-    pub purpose: Purpose,
-    pub primitive: Primitive,
-    pub attributes: AttributeShapes,
-    pub shapes: Shapes,
-    pub clip_planes: u8,
-    pub layered: bool,
-    pub flat: bool,
-    pub two_sided: bool,
-    pub clamp_vertex_colors: bool,
-    pub clamp_colors: bool,
-    pub alpha_test: Option<Comparison>,
-    pub alpha_to_coverage: bool,
-    pub alpha_to_one: bool,
-    pub tests_depth: bool,
+    pub(super) purpose: Purpose,
+    pub(super) captured: Vec<Slot>,
+    pub(super) primitive: Primitive,
+    pub(super) attributes: AttributeShapes,
+    pub(super) shapes: Shapes,
+    pub(super) clip_planes: u8,
+    pub(super) layered: bool,
+    pub(super) flat: bool,
+    pub(super) two_sided: bool,
+    pub(super) clamp_vertex_colors: bool,
+    pub(super) clamp_colors: bool,
+    pub(super) alpha_test: Option<Comparison>,
+    pub(super) alpha_to_coverage: bool,
+    pub(super) alpha_to_one: bool,
+    pub(super) tests_depth: bool,
     /// For each target that is written, its draw buffer and what it takes.
-    pub targets: [Option<(u8, TargetKind)>; MAX_DRAW_BUFFERS],
+    pub(super) targets: [Option<(u8, TargetKind)>; MAX_DRAW_BUFFERS],
 }
 
 impl Key {
-    pub fn new(state: &DrawState, input: Primitive, attributes: AttributeShapes, purpose: Purpose) -> Self {
+    pub fn new(state: &DrawState, variant: &Variant) -> Self {
+        let Variant { primitive: input, attributes, purpose, .. } = *variant;
         let primitive = match state.geometry.as_ref().map(|shader| shader.stage()) {
             Some(Stage::Geometry(layout)) => layout.output,
             _ => input,
@@ -125,9 +147,7 @@ impl Key {
             clip_planes: state.clip.enabled,
             layered: framebuffer.layers > 1,
             flat: state.shading.flat,
-            two_sided: state.shading.two_sided
-                && primitive == Primitive::Triangle
-                && !matches!(purpose, Purpose::Capture(_)),
+            two_sided: state.shading.two_sided && primitive == Primitive::Triangle && purpose != Purpose::Record,
             clamp_vertex_colors: state.shading.clamp_vertex_colors,
             clamp_colors: state.color.clamp,
             alpha_test: state.alpha_test.map(|test| test.comparison).filter(|_| has_alpha),
@@ -136,6 +156,7 @@ impl Key {
             tests_depth: state.depth.is_some() && framebuffer.depth.is_some(),
             targets: std::array::from_fn(target),
             purpose,
+            captured: variant.captured.iter().flat_map(|layout| layout.iter().flatten().flatten().copied()).collect(),
         }
     }
 }

@@ -9,18 +9,17 @@ mod vertex;
 use std::sync::Arc;
 
 pub(crate) use fragment::{Colors, FragmentStage};
-use key::{AttributeShapes, Key};
-pub(crate) use key::{Purpose, Shapes};
+pub(crate) use key::Shapes;
+pub use key::{Key, Purpose, Variant};
 pub(crate) use record::{Group, Record, generated};
-use rustc_hash::FxHashMap;
 use tepui_backend::{Backend, PlaneIndex, Program};
-use tepui_ir::{Input, Interpolation, Primitive};
+use tepui_ir::{Input, Interpolation};
 use tepui_report::{Stage, Timer};
 pub(crate) use vertex::GeometryStage;
 
+use crate::DrawState;
 use crate::geometry::View;
 use crate::tile::Operations;
-use crate::{Draw, DrawState};
 
 /// Where things are in [`tepui_ir::Block::PIPELINE`].
 mod word {
@@ -33,23 +32,23 @@ mod word {
 }
 
 /// The compiled stages, which many states share.
-pub(crate) struct Programs {
-    pub vertex: Program,
+pub struct Programs {
+    pub(crate) vertex: Program,
     /// The planes of the words of its records; for a geometry shader to read, if there is one.
-    pub vertex_outputs: Vec<PlaneIndex>,
+    pub(crate) vertex_outputs: Vec<PlaneIndex>,
     /// A bit for each attribute whose array is read.
-    pub attributes: u64,
-    pub geometry: Option<GeometryStage>,
+    pub(crate) attributes: u64,
+    pub(crate) geometry: Option<GeometryStage>,
     /// `None` if no shader need run for a fragment.
-    pub fragment: Option<FragmentStage>,
-    pub record: Record,
-    pub shapes: Shapes,
+    pub(crate) fragment: Option<FragmentStage>,
+    pub(crate) record: Record,
+    pub(crate) shapes: Shapes,
     /// Flat values are captured, so each triangle must hold its own provoking vertex.
-    pub captures_flat: bool,
+    pub(crate) captures_flat: bool,
 }
 
 impl Programs {
-    fn new(state: &DrawState, key: &Key, backend: Backend) -> Self {
+    pub fn new(state: &DrawState, key: &Key, backend: Backend) -> Self {
         let _timer = Timer::start(Stage::BackEnd);
         let front = vertex::Front::specialize(state, key);
         let (fragment, varyings) = match &key.purpose {
@@ -57,8 +56,7 @@ impl Programs {
             other => (None, record::varyings_for(other, key)),
         };
         let is_flat = |input| matches!(input, Input::Varying { interpolation: Interpolation::Flat, .. });
-        let captures_flat =
-            matches!(key.purpose, Purpose::Capture(_)) && (key.flat || state.fragment.inputs().any(is_flat));
+        let captures_flat = !key.captured.is_empty() && (key.flat || state.fragment.inputs().any(is_flat));
         let record = Record::new(varyings, key, front.last_stage());
         let (vertex, vertex_outputs, geometry) = front.compile(&record, backend);
         let attributes = vertex.inputs().iter().fold(0, |bits, input| match input.0 {
@@ -69,18 +67,18 @@ impl Programs {
     }
 
     /// About how many primitives one may turn into.
-    pub fn amplification(&self) -> u32 {
+    pub(crate) fn amplification(&self) -> u32 {
         self.geometry.as_ref().map_or(1, |stage| stage.layout.max_vertices.max(1))
     }
 }
 
 /// A state, worked out for one kind of primitive and one set of arrays.
-pub(crate) struct Pipeline {
+pub struct Pipeline {
     pub state: Arc<DrawState>,
-    pub programs: Arc<Programs>,
-    pub words: [u32; word::COUNT],
-    pub view: View,
-    pub operations: Operations,
+    pub(crate) programs: Arc<Programs>,
+    pub(crate) words: [u32; word::COUNT],
+    pub(crate) view: View,
+    pub(crate) operations: Operations,
 }
 
 fn pipeline_words(state: &DrawState) -> [u32; word::COUNT] {
@@ -98,56 +96,15 @@ fn pipeline_words(state: &DrawState) -> [u32; word::COUNT] {
     words
 }
 
-pub(crate) struct Linker {
-    backend: Backend,
-    programs: FxHashMap<Key, Arc<Programs>>,
-    last: Option<(Primitive, AttributeShapes, Purpose, Arc<Pipeline>)>,
-}
-
-impl Linker {
-    /// Past this many variants the cache starts again: a compile is cheap, and memory must stay bounded.
-    const MOST_PROGRAMS: usize = 1024;
-
-    pub fn new(backend: Backend) -> Self {
-        Self { backend, programs: FxHashMap::default(), last: None }
-    }
-
-    pub fn backend(&self) -> Backend {
-        self.backend
-    }
-
-    #[inline]
-    pub fn pipeline(&mut self, draw: &Draw, purpose: Purpose) -> &Arc<Pipeline> {
-        let (primitive, attributes) = (draw.topology.primitive(), AttributeShapes::of(draw.attributes.arrays));
-        let last = self.last.take().filter(|last| {
-            Arc::ptr_eq(&last.3.state, draw.state) && (last.0, &last.1, &last.2) == (primitive, &attributes, &purpose)
-        });
-        let last = last.unwrap_or_else(|| {
-            (
-                primitive,
-                attributes,
-                purpose.clone(),
-                self.link(draw.state, Key::new(draw.state, primitive, attributes, purpose)),
-            )
-        });
-        &self.last.insert(last).3
-    }
-
-    fn link(&mut self, state: &Arc<DrawState>, key: Key) -> Arc<Pipeline> {
-        let programs = self.programs.get(&key).cloned().unwrap_or_else(|| {
-            if self.programs.len() >= Self::MOST_PROGRAMS {
-                self.programs.clear();
-            }
-            let programs = Arc::new(Programs::new(state, &key, self.backend));
-            self.programs.insert(key.clone(), Arc::clone(&programs));
-            programs
-        });
-        Arc::new(Pipeline {
+impl Pipeline {
+    /// `programs` are those of `key`.
+    pub fn new(state: &Arc<DrawState>, key: &Key, programs: Arc<Programs>) -> Self {
+        Self {
             state: Arc::clone(state),
             words: pipeline_words(state),
             view: View::new(state, key.primitive, key.purpose == Purpose::Trace),
             operations: Operations::new(state, programs.fragment.as_ref()),
             programs,
-        })
+        }
     }
 }

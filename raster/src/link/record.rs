@@ -1,7 +1,8 @@
 //! The words of a shaded vertex.
 //!
 //! First its place on the screen (x and y in fixed point, depth, 1/w) and its clip position. Then the varyings that are
-//! used, by group, and all of them again for back faces if colours are two-sided. Then what only set-up reads.
+//! used, by group, and all of them again for back faces if colours are two-sided. Then what only set-up reads,
+//! and what transform feedback captures.
 
 use std::ops::Range;
 
@@ -55,6 +56,7 @@ pub(crate) struct Record {
     pub back_offset: usize,
     pub has_generated: bool,
     pub clip_distances: Range<usize>,
+    pub captured: Range<usize>,
     pub point_size: Option<usize>,
     pub layer: Option<usize>,
     pub primitive_id: Option<usize>,
@@ -84,6 +86,8 @@ impl Record {
         let planes = (0..crate::MAX_CLIP_PLANES).filter(|plane| key.clip_planes >> plane & 1 != 0);
         slots.extend(planes.map(|plane| Slot::CLIP_DISTANCE.plus(plane)));
         let clip_distances = first_distance..Self::POSITION + slots.len();
+        slots.extend(&key.captured);
+        let captured = clip_distances.end..Self::POSITION + slots.len();
         let mut optional = |slot: Slot, is_wanted: bool| {
             (is_wanted && writes(slot)).then(|| {
                 slots.push(slot);
@@ -95,6 +99,7 @@ impl Record {
             has_generated: varyings.iter().any(|varying| varying.1 >= generated::FIRST),
             varyings,
             clip_distances,
+            captured,
             point_size: optional(Slot::POINT_SIZE, key.shapes.sized_points),
             layer: optional(Slot::LAYER, key.layered),
             primitive_id: optional(Slot::PRIMITIVE_ID, true),
@@ -114,8 +119,8 @@ impl Record {
 
 /// For a draw that has no fragment stage to say what it reads. A trace's are in the order of `TracedVertex`.
 pub(super) fn varyings_for(purpose: &Purpose, key: &Key) -> Vec<(Group, Slot)> {
-    if let Purpose::Capture(slots) = purpose {
-        return slots.iter().map(|&slot| (Group::Flat, slot)).collect();
+    if *purpose == Purpose::Record {
+        return Vec::new();
     }
     let colors =
         (0..8).map(|offset| (if key.flat { Group::Flat } else { Group::Perspective }, Slot::COLOR.plus(offset)));

@@ -26,7 +26,7 @@ pub const MAX_WIDTH: f32 = 255.0;
 /// Within a pixel, from its lower left corner.
 pub const SAMPLE_POSITIONS: [[f32; 2]; MAX_SAMPLES] = [[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]];
 
-/// Keep one `Arc` for as long as nothing in it changes: the renderer recognises it and repeats no work.
+/// Keep one `Arc` for as long as nothing in it changes: the device recognises it and repeats no work.
 /// A new one costs a hash look-up, and a compile only if its shaders or the few switches that they depend on are new.
 #[derive(Clone, Debug)]
 pub struct DrawState {

@@ -27,6 +27,9 @@ pub struct ClipState {
     /// else against its position (so in clip space).
     pub planes: [[f32; 4]; MAX_CLIP_PLANES],
     pub depth_clamp: bool,
+    /// As in OpenGL ES, wide points and lines are cut off at the viewport's edge. Otherwise their centres are clipped
+    /// there, and what is left may reach over it.
+    pub cuts_wide_shapes: bool,
     /// `glClipControl`. An upper-left origin flips y and the winding with it, so that faces stay as they were.
     pub upper_left_origin: bool,
     pub zero_to_one_depth: bool,

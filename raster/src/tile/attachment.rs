@@ -3,7 +3,7 @@
 
 use super::rows;
 use super::sheet::{BAND_ROWS, Bands, LANE_X, Sheet, TILE};
-use crate::queue::BlankTiles;
+use crate::scene::BlankTiles;
 use crate::tiling::Tile;
 use crate::{Framebuffer, MAX_DRAW_BUFFERS, Rect};
 use std::cell::Cell;

@@ -46,7 +46,7 @@ use tepui_lanes::{Simd, dispatch, kernel};
 
 use crate::geometry::{Binned, Entry, Triangle, Visit};
 use crate::link::{FragmentStage, Pipeline};
-use crate::queue::{QueuedDraw, Scene};
+use crate::scene::{QueuedDraw, Scene};
 use crate::tiling::Tile;
 use crate::{Framebuffer, Rect};
 

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use tepui_backend::Backend;
+use tepui_device::Device;
 use tepui_ir::{Builder, Input, Interpolation, Output, Slot, Stage};
 use tepui_raster::{
-    Attributes, Clear, ColorTarget, Draw, DrawState, Framebuffer, Renderer, Source, StageInputs, Topology, VertexArray,
+    Attributes, Clear, ColorTarget, Draw, DrawState, Framebuffer, Source, StageInputs, Topology, VertexArray,
     VertexFormat,
 };
 use tepui_sampler::{Format, Image, Size, Swizzle};
@@ -23,7 +24,7 @@ pub fn at([x, y]: [f32; 2], color: [f32; 4]) -> Vertex {
 }
 
 pub struct Canvas {
-    renderer: Renderer,
+    device: Device,
     pub state: DrawState,
 }
 
@@ -52,12 +53,12 @@ impl Canvas {
             let value = fragment.input(Input::varying(Slot::COLOR.plus(component.into()), Interpolation::ShadeModel));
             fragment.output(Output::SharedColor(component), value);
         }
-        let mut renderer = Renderer::with_backend(backend);
-        renderer.clear(&framebuffer, &Clear { depth: Some(1.0), ..Clear::default() });
+        let mut device = Device::with_backend(backend);
+        device.clear(&framebuffer, &Clear { depth: Some(1.0), ..Clear::default() });
         let mut state = DrawState::new(Arc::new(vertex.finish()), Arc::new(fragment.finish()), framebuffer);
         // A power of two, so that `at` is exact.
         (state.viewport.width, state.viewport.height) = (256.0, 256.0);
-        Self { renderer, state }
+        Self { device, state }
     }
 
     pub fn draw(&mut self, topology: Topology, vertices: &[Vertex]) {
@@ -69,7 +70,7 @@ impl Canvas {
             format: VertexFormat::floats(4),
             divisor: 0,
         };
-        self.renderer.draw(&Draw {
+        self.device.draw(&Draw {
             state: &Arc::new(self.state.clone()),
             vertex: StageInputs::default(),
             geometry: StageInputs::default(),
@@ -86,12 +87,12 @@ impl Canvas {
 
     pub fn clear(&mut self, color: [f32; 4]) {
         let colors = [Some((color.map(f32::to_bits), [true; 4])); _];
-        self.renderer.clear(&self.state.framebuffer, &Clear { colors, ..Clear::default() });
+        self.device.clear(&self.state.framebuffer, &Clear { colors, ..Clear::default() });
     }
 
     pub fn finish(&mut self) {
-        self.renderer.finish();
-        assert!(!self.renderer.take_failure());
+        self.device.finish();
+        assert!(!self.device.take_failure());
     }
 
     /// Of every image.

@@ -43,7 +43,7 @@ impl Codec {
         match self {
             Self::Dxt1 | Self::Dxt1Alpha | Self::Etc2 | Self::Etc2PunchThrough => 8,
             Self::Rgtc { channels, .. } | Self::Eac { channels, .. } => 8 * usize::from(channels),
-            _ => 16,
+            Self::Dxt3 | Self::Dxt5 | Self::Bptc | Self::BptcFloat { .. } | Self::Etc2Alpha => 16,
         }
     }
 
@@ -52,7 +52,14 @@ impl Codec {
             Self::Rgtc { channels, .. } => channels.into(),
             Self::Eac { channels, .. } => 2 * usize::from(channels),
             Self::BptcFloat { .. } => 8,
-            _ => 4,
+            Self::Dxt1
+            | Self::Dxt1Alpha
+            | Self::Dxt3
+            | Self::Dxt5
+            | Self::Bptc
+            | Self::Etc2
+            | Self::Etc2PunchThrough
+            | Self::Etc2Alpha => 4,
         }
     }
 
@@ -73,6 +80,43 @@ impl Codec {
             Self::Etc2PunchThrough => etc::decode_punch_through(block, tile),
             Self::Etc2Alpha => etc::decode_color(texture2ddecoder::decode_etc2_rgba8_block, block, tile),
             Self::Eac { signed, .. } => etc::decode_eac(block, signed, tile),
+        }
+    }
+
+    /// Decodes a row of blocks into the rows of texels that it has, which may end within the last block.
+    pub fn decode_strip(self, blocks: &[u8], rows: &mut [&mut [u8]]) {
+        match self.texel_bytes() {
+            1 => self.decode_rows::<4>(blocks, rows),
+            2 => self.decode_rows::<8>(blocks, rows),
+            4 => self.decode_rows::<16>(blocks, rows),
+            _ => self.decode_rows::<32>(blocks, rows),
+        }
+    }
+
+    fn decode_rows<const BYTES: usize>(self, blocks: &[u8], rows: &mut [&mut [u8]]) {
+        let mut tile = [0; 128];
+        for (x, block) in blocks.chunks_exact(self.block_bytes()).enumerate() {
+            self.decode(block, &mut tile);
+            for (row, texels) in rows.iter_mut().zip(tile.as_chunks::<BYTES>().0) {
+                let rest = &mut row[x * BYTES..];
+                match rest.first_chunk_mut() {
+                    Some(whole) => *whole = *texels,
+                    None => rest.copy_from_slice(&texels[..rest.len()]),
+                }
+            }
+        }
+    }
+
+    /// Compresses four rows of texels. Past their ends, the last texel is repeated.
+    pub fn encode_strip(self, rows: [&[u8]; 4], blocks: &mut [u8]) {
+        let (mut tile, texel_bytes) = ([0; 128], self.texel_bytes());
+        for (x, block) in blocks.chunks_exact_mut(self.block_bytes()).enumerate() {
+            for (index, texel) in tile.chunks_exact_mut(texel_bytes).take(16).enumerate() {
+                let row = rows[index / 4];
+                let start = ((4 * x + index % 4) * texel_bytes).min(row.len() - texel_bytes);
+                texel.copy_from_slice(&row[start..][..texel_bytes]);
+            }
+            self.encode(&tile, block);
         }
     }
 

@@ -3,10 +3,15 @@
 mod depth;
 mod number;
 mod packing;
+mod planes;
 mod shuffle;
+mod steps;
+mod transfer;
 
 pub use depth::DepthConverter;
 pub use packing::{Packing, Texel};
+pub use steps::{Conversion, Fields, Steps};
+pub use transfer::Transfer;
 
 use crate::{Channel, Encoding};
 use half::f16;
@@ -71,6 +76,10 @@ impl Converter {
         let channels = to.channels.map(|channel| Channel { offset: scale(channel.offset), bits: scale(channel.bits) });
         let ordered = Packing { bytes: scale(to.bytes), channels, ..from };
         Some(Kernel::Cast(if ordered == from { None } else { Some(Shuffle::new(from, ordered)?) }, cast))
+    }
+
+    fn is_general(&self) -> bool {
+        matches!(self.kernel, Kernel::General)
     }
 
     /// Converts as many whole pixels as both rows hold.
@@ -164,29 +173,44 @@ pub fn average_rows(packing: Packing, rows: [&[u8]; 4], destination: &mut [u8]) 
             },
         );
     }
-    let run_bytes = RUN * usize::from(packing.bytes);
+    let (run_bytes, mut samples) = (RUN * usize::from(packing.bytes), None);
     for (run, destination) in destination.chunks_mut(run_bytes).enumerate() {
         let count = destination.len() / usize::from(packing.bytes);
-        let mut samples = [[[0; 4]; RUN]; 4];
-        for (row, texels) in rows.iter().zip(&mut samples) {
-            packing.decode(&row[run * run_bytes..], &mut texels[..count]);
+        let parts = rows.map(|row| &row[run * run_bytes..][..destination.len()]);
+        // Most pixels are inside one triangle.
+        if parts[1..].iter().all(|part| *part == parts[0]) {
+            destination.copy_from_slice(parts[0]);
+            continue;
         }
-        let [mut first, second, third, fourth] = samples;
-        mix(&mut first[..count], &second, 0.5);
-        let mut rest = third;
-        mix(&mut rest[..count], &fourth, 0.5);
-        mix(&mut first[..count], &rest, 0.5);
+        let samples = samples.get_or_insert_with(|| vec![[[0; 4]; RUN]; 4]);
+        let [first, second, third, fourth] = &mut samples[..] else { return };
+        for (part, texels) in parts.into_iter().zip([&mut *first, second, third, fourth]) {
+            packing.decode(part, &mut texels[..count]);
+        }
+        mix(&mut first[..count], second, 0.5);
+        mix(&mut third[..count], fourth, 0.5);
+        mix(&mut first[..count], third, 0.5);
         packing.encode(&first[..count], false, destination);
     }
 }
 
-/// Moves float texels towards `other` by `weight`. Equal values stay exact, infinite ones too.
-#[inline]
-pub fn mix(texels: &mut [Texel], other: &[Texel], weight: f32) {
-    for (value, &other) in texels.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
-        let mixed = f32::from_bits(*value) * (1.0 - weight) + f32::from_bits(other) * weight;
-        *value = if *value == other || weight == 0.0 { *value } else { mixed.to_bits() };
-    }
+/// A float that is `weight` of the way from one to another. Equal values stay exact, infinite ones too.
+#[inline(always)]
+pub(crate) fn between(value: u32, other: u32, weight: f32) -> u32 {
+    let mixed = f32::from_bits(value) * (1.0 - weight) + f32::from_bits(other) * weight;
+    if (value == other) | (weight == 0.0) { value } else { mixed.to_bits() }
+}
+
+/// Moves float texels towards `other` by `weight`.
+pub(crate) fn mix(texels: &mut [Texel], other: &[Texel], weight: f32) {
+    Isa::current().run(
+        #[inline(always)]
+        || {
+            for (value, &other) in texels.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
+                *value = between(*value, other, weight);
+            }
+        },
+    );
 }
 
 #[cfg(test)]

@@ -28,27 +28,20 @@ pub fn from_wide_unorm(field: u32, max: u32) -> f32 {
     (f64::from(field) / f64::from(max)) as f32
 }
 
+#[inline(always)]
 pub fn to_snorm(value: f32, max: u32) -> u32 {
     let scaled = if value.is_nan() { 0.0 } else { f64::from(held(value, -1.0, 1.0)) * f64::from(max) };
-    (scaled + 0.5_f64.copysign(scaled)) as i32 as u32
+    ((scaled + 0.5_f64.copysign(scaled)).trunc() + (3_u64 << 51) as f64).to_bits() as u32
 }
 
-/// An 11-bit or 10-bit float is a half without its sign and last bits.
-pub fn from_small_float(field: u32, bits: u8) -> f32 {
-    half::f16::from_bits((field << (15 - bits)) as u16).to_f32()
-}
-
-pub fn to_small_float(value: f32, bits: u8) -> u32 {
+/// An 11-bit or 10-bit float is a half without its sign and last bits. `half` is the value, held to the finite halves
+/// that are not negative.
+#[inline(always)]
+pub fn to_small_float(value: f32, half: u32, bits: u8) -> u32 {
     let dropped = 15 - u32::from(bits);
     let infinity = 0x7c00 >> dropped;
-    match value {
-        _ if value.is_nan() => infinity | 1,
-        f32::INFINITY => infinity,
-        _ => {
-            let half = u32::from(half::f16::from_f32(held(value, 0.0, 65504.0)).to_bits());
-            ((half + (1 << (dropped - 1))) >> dropped).min(infinity - 1)
-        }
-    }
+    let finite = ((half + (1 << (dropped - 1))) >> dropped).min(infinity - 1);
+    if value < f32::INFINITY { finite } else { infinity | u32::from(value.is_nan()) }
 }
 
 fn power_of_two(exponent: i32) -> f32 {

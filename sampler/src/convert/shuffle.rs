@@ -18,9 +18,8 @@ impl Shuffle {
     /// Both must be arrays of one element type.
     pub fn new(from: Packing, to: Packing) -> Option<Self> {
         let (from_bytes, to_bytes) = (usize::from(from.bytes), usize::from(to.bytes));
-        let (mut defaults, mut default_bytes) = ([[0; 4]], [0; 16]);
-        Packing { channels: Default::default(), ..to }.decode(&[], &mut defaults);
-        to.encode(&defaults, false, default_bytes.get_mut(..to_bytes)?);
+        let mut default_bytes = [0; 16];
+        to.encode(&[to.absent()], false, default_bytes.get_mut(..to_bytes)?);
 
         let mut shuffle = Self { from_bytes, to_bytes, indices: [NO_BYTE; 16], constants: [0; 16] };
         for pixel in 0..shuffle.pixels_in_vector() {

@@ -2,82 +2,64 @@
 
 mod halve;
 
-use crate::convert::{Packing, Texel, mix};
-use crate::{Image, Size};
-
-/// The two texels that a new one lies between, and the weight of the second.
-#[derive(Clone, Copy)]
-struct Tap(u32, u32, f32);
+use crate::convert::Packing;
+use crate::resample::{Resampler, RowCache, Tap};
+use crate::{Format, Size};
 
 /// An axis that keeps its length, such as an array's, is copied. Border texels come from border texels.
 fn taps(from: u32, to: u32, border: u32) -> Vec<Tap> {
     let tap = |index: u32| match index {
-        _ if from == to || index < border => Tap(index, index, 0.0),
-        _ if index >= to - border => Tap(from - 1, from - 1, 0.0),
+        _ if from == to || index < border => Tap::on(index),
+        _ if index >= to - border => Tap::on(from - 1),
         _ => {
             let (inner_from, inner_to) = (u64::from(from - 2 * border), u64::from(to - 2 * border));
             // The centre, in units of half a new texel's share of an old one.
             let position = (2 * u64::from(index - border) + 1) * inner_from - inner_to;
             let first = (position / (2 * inner_to)) as u32 + border;
-            Tap(first, (first + 1).min(from - border - 1), (position % (2 * inner_to)) as f32 / (2 * inner_to) as f32)
+            let weight = (position % (2 * inner_to)) as f32 / (2 * inner_to) as f32;
+            Tap { pair: [first, (first + 1).min(from - border - 1)], weight }
         }
     };
     (0..to).map(tap).collect()
 }
 
-pub struct Downsampler<'a> {
-    source: &'a Image,
-    bytes: &'a [u8],
-    packing: Packing,
-    taps: [Vec<Tap>; 3],
+pub enum Downsampler {
     /// Every new texel is the mean of 2x2, in a format that has a kernel for that.
-    halves: bool,
+    Halving(Format),
+    General(Resampler),
 }
 
-impl<'a> Downsampler<'a> {
-    /// `bytes` is the memory of `source`.
-    pub fn new(source: &'a Image, bytes: &'a [u8], to: Size, border: u32) -> Self {
-        let (from, packing) = (source.size(), Packing::of(source.format()));
-        let taps = [
-            taps(from.width, to.width, border),
-            taps(from.height, to.height, border),
-            taps(from.layers, to.layers, border),
-        ];
+impl Downsampler {
+    pub fn new(format: Format, from: Size, to: Size, border: u32) -> Self {
         let halves = border == 0 && (from.width, from.height, from.layers) == (2 * to.width, 2 * to.height, to.layers);
-        Self { source, bytes, packing, taps, halves: halves && halve::has_kernel(source.format()) }
+        if halves && halve::has_kernel(format) {
+            Self::Halving(format)
+        } else {
+            Self::general(format, from, to, border)
+        }
     }
 
-    fn source_row(&self, y: u32, layer: u32) -> &'a [u8] {
-        &self.bytes[self.source.row(y, layer, 0)]
+    fn general(format: Format, from: Size, to: Size, border: u32) -> Self {
+        let axes = [(from.width, to.width), (from.height, to.height), (from.layers, to.layers)];
+        Self::General(Resampler::new(
+            Packing::of(format),
+            Packing::of(format),
+            axes.map(|(from, to)| taps(from, to, border)),
+        ))
     }
 
-    pub fn row(&self, y: u32, layer: u32, destination: &mut [u8]) {
-        let (Tap(y0, y1, y_weight), Tap(z0, z1, z_weight)) = (self.taps[1][y as usize], self.taps[2][layer as usize]);
-        if self.halves {
-            return halve::row(self.source.format(), [self.source_row(y0, z0), self.source_row(y1, z0)], destination);
+    /// `source` gives a row by its number and layer.
+    pub fn row<'a>(
+        &self,
+        source: impl Fn(u32, u32) -> &'a [u8],
+        [y, z]: [u32; 2],
+        cache: &mut RowCache,
+        destination: &mut [u8],
+    ) {
+        match self {
+            Self::Halving(format) => halve::row(*format, [source(2 * y, z), source(2 * y + 1, z)], destination),
+            Self::General(resampler) => resampler.row(source, [y, z], cache, destination),
         }
-        let decoded = |y, z| {
-            let mut texels: Vec<Texel> = vec![[0; 4]; self.source.size().width as usize];
-            self.packing.decode(self.source_row(y, z), &mut texels);
-            texels
-        };
-        let slice = |z| {
-            let mut texels = decoded(y0, z);
-            if y_weight != 0.0 {
-                mix(&mut texels, &decoded(y1, z), y_weight);
-            }
-            texels
-        };
-        let mut wide = slice(z0);
-        if z_weight != 0.0 {
-            mix(&mut wide, &slice(z1), z_weight);
-        }
-        let narrow = self.taps[0].iter().map(|&Tap(x0, x1, weight)| {
-            let mut texel = [wide[x0 as usize]];
-            mix(&mut texel, &[wide[x1 as usize]], weight);
-            texel[0]
-        });
-        self.packing.encode(&narrow.collect::<Vec<_>>(), false, destination);
     }
 }
 
@@ -93,9 +75,10 @@ mod tests {
             let texels = (0..148_u32).map(|n| [7, 13, 29, 3].map(|k| ((n * k % 101) as f32 / 100.0).to_bits()));
             packing.encode(&texels.collect::<Vec<_>>(), false, &mut image.memory().write());
             let bytes = image.memory().read();
-            let [fast, general] = [true, false].map(|halves| {
+            let [fast, general] = [Downsampler::new, Downsampler::general].map(|new| {
                 let (mut row, mut means) = (vec![0; 37 * format.bytes()], [[0; 4]; 37]);
-                Downsampler { halves, ..Downsampler::new(&image, &bytes, Size::flat(37, 1), 0) }.row(0, 0, &mut row);
+                let downsampler = new(format, image.size(), Size::flat(37, 1), 0);
+                downsampler.row(|y, z| &bytes[image.row(y, z, 0)], [0, 0], &mut Default::default(), &mut row);
                 packing.decode(&row, &mut means);
                 means.map(|texel| texel.map(f32::from_bits))
             });

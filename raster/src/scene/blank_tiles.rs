@@ -46,13 +46,14 @@ struct Entry {
 
 /// The most recently used last.
 #[derive(Default)]
-pub(crate) struct Notebook(Vec<Entry>);
+pub struct Notebook(Vec<Entry>);
 
 impl Notebook {
     const MOST_IMAGES: usize = 24;
 
-    /// For each of the framebuffer's images, in order. Call this once for a scene, which counts as a change.
-    pub fn open(&mut self, framebuffer: &Framebuffer, notes: &mut Vec<Option<BlankTiles>>) {
+    /// Gives a scene the notes of its images. Call this once, as it is submitted, which counts as a change.
+    pub fn open(&mut self, scene: &mut super::Scene) {
+        let (Some(framebuffer), notes) = (&scene.framebuffer, &mut scene.blank_tiles) else { return };
         let stencil = framebuffer.stencil.as_ref();
         let is_stencil = |image: &Image| stencil.is_some_and(|stencil| std::ptr::eq(stencil, image));
         notes.extend(framebuffer.images().map(|image| self.notes_for(framebuffer, image, is_stencil(image))));

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 #[repr(align(64))]
 struct Run(AtomicU64);
 
-pub(super) struct Tasks(Box<[Run]>);
+pub(crate) struct Tasks(Box<[Run]>);
 
 impl Run {
     fn take(&self, from_end: bool) -> Option<usize> {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 const MOST: usize = 256;
 
-pub(super) fn get() -> usize {
+pub(crate) fn get() -> usize {
     static COUNT: OnceLock<usize> = OnceLock::new();
     *COUNT.get_or_init(|| {
         // This follows the CPU affinity and the cgroup's quota.

@@ -1,11 +1,8 @@
-//! Where the rows of a block of pixels lie in some bytes, and loops over them that use every core.
+//! Where the rows of a block of pixels lie in some bytes.
 
 use std::ops::Range;
 
-use tepui_sampler::Image;
-
-/// Below this many bytes, waking the workers costs more than it saves.
-const BAND_BYTES: usize = 128 * 1024;
+use crate::Image;
 
 /// Width, height and depth in pixels.
 pub type Extent = [u32; 3];
@@ -61,34 +58,15 @@ impl Rows {
         start..start + self.row_bytes
     }
 
-    /// Calls `fill` with the position and bytes of each row, from several threads if there are many.
-    pub fn fill(self, bytes: &mut [u8], extent: Extent, fill: &(dyn Fn(u32, u32, &mut [u8]) + Sync)) {
-        let ([_, height, depth], step) = (extent, self.row_step.unsigned_abs());
-        if self.row_bytes == 0 || height == 0 {
-            return;
-        }
-        for z in 0..depth {
-            if self.row_bytes * (height as usize) < 2 * BAND_BYTES || step < self.row_bytes {
-                (0..height).for_each(|y| fill(y, z, &mut bytes[self.row(y, z)]));
-                continue;
-            }
-            let (first, last) = (self.row(0, z), self.row(height - 1, z));
-            let span = &mut bytes[first.start.min(last.start)..first.end.max(last.end)];
-            let band_rows = BAND_BYTES.div_ceil(self.row_bytes);
-            let bands: Vec<_> = span.chunks_mut(band_rows * step).enumerate().collect();
-            tepui_raster::parallel(bands, |(band, bytes)| {
-                for (row, bytes) in (band * band_rows..).zip(bytes.chunks_mut(step)) {
-                    let y = if self.row_step < 0 { height - 1 - row as u32 } else { row as u32 };
-                    fill(y, z, &mut bytes[..self.row_bytes]);
-                }
-            });
-        }
+    /// From the first byte of a block that is not empty to its last.
+    pub fn span(&self, [_, height, depth]: Extent) -> Range<usize> {
+        let (first, last) = (self.row(0, 0), self.row(height - 1, 0));
+        first.start.min(last.start)..first.end.max(last.end) + (depth - 1) as usize * self.image_step
     }
-}
 
-/// Zeroed bytes, or `GL_OUT_OF_MEMORY`.
-pub fn scratch(pixel_bytes: usize, extent: Extent) -> crate::error::Result<tepui_sampler::Memory> {
-    let bytes = extent.iter().try_fold(pixel_bytes, |bytes, &side| bytes.checked_mul(side as usize));
-    let memory = bytes.and_then(|bytes| tepui_sampler::Memory::zeroed(bytes).ok());
-    memory.ok_or_else(|| crate::out_of_memory!("there is no room for {}x{}x{} pixels", extent[0], extent[1], extent[2]))
+    /// Whether no byte of a block that is not empty is in two of its rows.
+    pub fn are_apart(&self, [width, height, depth]: Extent) -> bool {
+        (height == 1 || self.row_step.unsigned_abs() >= self.row_bytes)
+            && (depth == 1 || self.image_step >= self.span([width, height, 1]).len())
+    }
 }

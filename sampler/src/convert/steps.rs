@@ -1,0 +1,164 @@
+//! Takes rows of pixels between layouts, field by field, through the pixel transfer operations if any are on.
+
+use std::sync::Arc;
+
+use super::{Converter, DepthConverter, Packing, Texel, Transfer, convert_through};
+use crate::{Channel, Encoding};
+
+/// What a pixel holds, and where. Both a program's pixels and our images are described so.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Fields {
+    pub color: Option<Packing>,
+    pub index: Option<Packing>,
+    pub depth: Option<Packing>,
+    pub stencil: Option<Packing>,
+}
+
+impl Fields {
+    /// Between two such layouts, pixels are copied bit for bit.
+    pub fn raw(bytes: usize) -> Self {
+        Self { color: Some(Packing::single(bytes as u8, Encoding::Uint, Channel::default(), false)), ..Self::default() }
+    }
+}
+
+/// What happens to pixels on their way. By default, nothing.
+#[derive(Clone, Default)]
+pub struct Steps {
+    pub transfer: Option<Arc<Transfer>>,
+    /// Luminance is the sum of red, green and blue, as `glReadPixels` has it.
+    pub sums_luminance: bool,
+    pub clamps_color: bool,
+}
+
+type Pass = Box<dyn Fn(&[u8], &mut [u8]) + Send + Sync>;
+
+/// Fills those fields of the destination that the source has too.
+pub struct Conversion {
+    passes: Vec<Pass>,
+    /// Some pixels go one at a time.
+    pub is_slow: bool,
+}
+
+impl Conversion {
+    #[inline]
+    pub fn row(&self, source: &[u8], destination: &mut [u8]) {
+        self.passes.iter().for_each(|pass| pass(source, destination));
+    }
+
+    fn plain(&mut self, from: Packing, to: Packing) {
+        let converter = Converter::new(from, to);
+        self.is_slow |= converter.is_general();
+        self.passes.push(Box::new(move |source, row| converter.row(source, row)));
+    }
+
+    fn edited(&mut self, from: Packing, to: Packing, edit: impl Fn(Texel) -> Texel + Send + Sync + 'static) {
+        self.is_slow = true;
+        self.passes.push(Box::new(move |source, row| {
+            convert_through(from, to, source, row, &|texels| texels.iter_mut().for_each(|texel| *texel = edit(*texel)));
+        }));
+    }
+}
+
+fn to_index(bits: u32, from: Packing) -> i64 {
+    match from.encoding {
+        Encoding::Float => f32::from_bits(bits) as i64,
+        Encoding::Sint => (bits as i32).into(),
+        _ => bits.into(),
+    }
+}
+
+impl Steps {
+    pub fn between(&self, from: Fields, to: Fields) -> Conversion {
+        let mut conversion = Conversion { passes: Vec::new(), is_slow: false };
+        let is_same_depth_stencil =
+            from.stencil.is_some() && from == to && self.depth_factors().is_none() && self.stencil_transfer().is_none();
+        if let Some(depth) = from.depth.filter(|depth| is_same_depth_stencil && depth.encoding == Encoding::Unorm) {
+            return Self::default().between(Fields::raw(depth.bytes.into()), Fields::raw(depth.bytes.into()));
+        }
+        if let Some((from, to)) = from.color.zip(to.color) {
+            self.add_color(from, to, &mut conversion);
+        }
+        if let Some(((from, to), transfer)) =
+            from.index.zip(to.color).and_then(|pair| Some((pair, self.transfer.clone()?)))
+        {
+            conversion
+                .edited(from, to, move |[index, ..]| transfer.color_of_index(to_index(index, from)).map(f32::to_bits));
+        }
+        if let Some((from, to)) = from.depth.zip(to.depth) {
+            self.add_depth(from, to, &mut conversion);
+        }
+        if let Some((from, to)) = from.stencil.zip(to.stencil) {
+            self.add_stencil(from, to, &mut conversion);
+        }
+        conversion
+    }
+
+    fn depth_factors(&self) -> Option<(f32, f32)> {
+        self.transfer
+            .as_ref()
+            .map(|transfer| (transfer.depth_scale, transfer.depth_bias))
+            .filter(|&factors| factors != (1.0, 0.0))
+    }
+
+    fn stencil_transfer(&self) -> Option<&Arc<Transfer>> {
+        self.transfer
+            .as_ref()
+            .filter(|transfer| transfer.maps_stencil || (transfer.index_shift, transfer.index_offset) != (0, 0))
+    }
+
+    fn add_color(&self, from: Packing, to: Packing, conversion: &mut Conversion) {
+        let Self { sums_luminance, clamps_color, .. } = *self;
+        if from.is_integer() {
+            return if sums_luminance {
+                conversion.edited(from, to, move |texel| sum_integers(texel, from))
+            } else {
+                conversion.plain(from, to)
+            };
+        }
+        let transfer = self.transfer.as_ref().filter(|transfer| transfer.changes_color()).cloned();
+        let may_exceed = !matches!(from.encoding, Encoding::Unorm | Encoding::Srgb) && to.encoding != Encoding::Unorm;
+        if !(transfer.is_some() || sums_luminance || clamps_color && may_exceed) {
+            return conversion.plain(from, to);
+        }
+        conversion.edited(from, to, move |texel| {
+            let color = texel.map(f32::from_bits);
+            let mut color = transfer.as_ref().map_or(color, |transfer| transfer.color(color));
+            if sums_luminance {
+                color[0] += color[1] + color[2];
+            }
+            if clamps_color { color.map(|value| value.clamp(0.0, 1.0)) } else { color }.map(f32::to_bits)
+        });
+    }
+
+    fn add_depth(&self, from: Packing, to: Packing, conversion: &mut Conversion) {
+        let factors = self.depth_factors();
+        if let Some(converter) = DepthConverter::new(from, to).filter(|_| factors.is_none()) {
+            return conversion.passes.push(Box::new(move |source, row| converter.row(source, row)));
+        }
+        if factors.is_none() && (from.encoding == Encoding::Unorm || to.encoding == Encoding::Unorm) {
+            return conversion.plain(from, to);
+        }
+        let (scale, bias) = factors.unwrap_or((1.0, 0.0));
+        conversion
+            .edited(from, to, move |[depth, ..]| [(f32::from_bits(depth) * scale + bias).clamp(0.0, 1.0).to_bits(); 4]);
+    }
+
+    fn add_stencil(&self, from: Packing, to: Packing, conversion: &mut Conversion) {
+        let (transfer, mask) =
+            (self.stencil_transfer().cloned(), to.channels[0].max() >> u32::from(to.encoding == Encoding::Sint));
+        if transfer.is_none() && [from.encoding, to.encoding] == [Encoding::Uint; 2] && from.channels[0].max() <= mask {
+            return conversion.plain(from, to);
+        }
+        conversion.edited(from, to, move |[bits, ..]| {
+            let index = to_index(bits, from);
+            let index = transfer.as_ref().map_or(index, |transfer| transfer.stencil(index));
+            [if to.encoding == Encoding::Float { (index as f32).to_bits() } else { index as u32 & mask }; 4]
+        });
+    }
+}
+
+fn sum_integers(mut texel: Texel, from: Packing) -> Texel {
+    let range = if from.encoding == Encoding::Sint { (i32::MIN.into(), i32::MAX.into()) } else { (0, u32::MAX.into()) };
+    texel[0] = texel[..3].iter().map(|&bits| to_index(bits, from)).sum::<i64>().clamp(range.0, range.1) as u32;
+    texel
+}
