@@ -52,6 +52,7 @@ impl Simd for Avx512 {
         fn mul_high_u16(a: Raw, b: Raw) -> Raw = _mm512_mulhi_epu16(a, b);
         fn min_u16(a: Raw, b: Raw) -> Raw = _mm512_min_epu16(a, b);
         fn add_saturating_u16(a: Raw, b: Raw) -> Raw = _mm512_adds_epu16(a, b);
+        fn add_saturating_u8(a: Raw, b: Raw) -> Raw = _mm512_adds_epu8(a, b);
         fn sub_saturating_u16(a: Raw, b: Raw) -> Raw = _mm512_subs_epu16(a, b);
         fn mul_round_i16(a: Raw, b: Raw) -> Raw = _mm512_mulhrs_epi16(a, b);
         fn weigh_bytes(weights: Raw, bytes: Raw) -> Raw = _mm512_maddubs_epi16(weights, bytes);

@@ -36,6 +36,7 @@ pub trait Simd: Copy + 'static {
     fn mul_high_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn min_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn add_saturating_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
+    fn add_saturating_u8(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn sub_saturating_u16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn mul_round_i16(a: Self::Raw, b: Self::Raw) -> Self::Raw;
     fn weigh_bytes(weights: Self::Raw, bytes: Self::Raw) -> Self::Raw;

@@ -54,6 +54,7 @@ impl Simd for Portable {
         fn mul_high_u16(a, b) = halves(a, b, |a, b| (a * b) >> 16);
         fn min_u16(a, b) = halves(a, b, u32::min);
         fn add_saturating_u16(a, b) = halves(a, b, |a, b| (a + b).min(0xffff));
+        fn add_saturating_u8(a, b) = halves(a, b, |a, b| ((a & 0xff) + (b & 0xff)).min(0xff) | ((a >> 8) + (b >> 8)).min(0xff) << 8);
         fn sub_saturating_u16(a, b) = halves(a, b, u32::saturating_sub);
         fn mul_round_i16(a, b) = halves(a, b, |a, b| ((i32::from(a as i16) * i32::from(b as i16) + 0x4000) >> 15) as u32);
         fn weigh_bytes(weights, bytes) = halves(weights, bytes, weigh_two_bytes);

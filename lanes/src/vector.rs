@@ -172,6 +172,7 @@ impl<S: Simd> I32<S> {
         min_u16(other) -> I32 = min_u16;
         add_saturating_u16(other) -> I32 = add_saturating_u16;
         sub_saturating_u16(other) -> I32 = sub_saturating_u16;
+        add_saturating_u8(other) -> I32 = add_saturating_u8;
         /// Of signed halves: the product over 2^15, rounded half up.
         mul_round_i16(other) -> I32 = mul_round_i16;
         /// In each half, the sum of its two unsigned bytes times the signed ones of `bytes`, saturated.

@@ -8,7 +8,7 @@ use tepui_sampler::Swizzle;
 
 /// Each byte of a factor is a byte of the source, of the destination or of a constant, perhaps inverted.
 #[derive(Debug)]
-struct Factor {
+pub(super) struct Factor {
     from_source: [i32; 16],
     from_destination: [i32; 16],
     flipped: i32,
@@ -21,10 +21,11 @@ pub(super) struct Factors {
 }
 
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "a box would cost each state an allocation")]
 pub(super) enum ByteBlend {
     Crossfade,
     Sum(Factors),
+    /// The whole source, and the destination by this factor: premultiplied alpha, and light that adds up.
+    Onto(Factor),
     /// Of the bytes, with these bits flipped before and after: flipped, it is their maximum.
     Minimum {
         flipped: i32,
@@ -61,9 +62,13 @@ impl ByteBlend {
         let mut constant = constant.map(|component| (component.clamp(0.0, 1.0) * 255.0 + 0.5) as u8);
         constant.swap(0, usize::from(texels.codecs[0].channel.offset / 8));
         let has_alpha = texels.swizzle[3] == Swizzle::Alpha;
+        let destination = Factor::new([blend.color.destination, blend.alpha.destination], constant, has_alpha);
+        if [blend.color.source, blend.alpha.source] == [BlendFactor::One; 2] {
+            return Self::Onto(destination);
+        }
         Self::Sum(Factors {
             source: Factor::new([blend.color.source, blend.alpha.source], constant, has_alpha),
-            destination: Factor::new([blend.color.destination, blend.alpha.destination], constant, has_alpha),
+            destination,
         })
     }
 
@@ -72,6 +77,7 @@ impl ByteBlend {
         match self {
             Self::Crossfade => crossfade(source, destination),
             Self::Sum(factors) => factors.apply(source, destination),
+            Self::Onto(factor) => factor.add_onto(source, destination),
             &Self::Minimum { flipped } => {
                 let (a, b) = (source ^ flipped, destination ^ flipped);
                 (a.low_bytes().min_u16(b.low_bytes()) | (a.min_u16(b) & !0x00ff_00ff)) ^ flipped
@@ -138,6 +144,14 @@ impl Factor {
             from_destination: for_each_lane(from_destination),
             flipped: i32::from_le_bytes(flipped),
         }
+    }
+
+    #[inline(always)]
+    pub fn add_onto<S: Simd>(&self, source: I32<S>, destination: I32<S>) -> I32<S> {
+        let (factor, half, scale) = (self.of(source, destination), I32::splat(0x0080_0080), I32::splat(0x0101_0101));
+        let even = destination.low_bytes().mul_u16(factor.low_bytes()).add_u16(half).mul_high_u16(scale);
+        let odd = destination.high_bytes().mul_u16(factor.high_bytes()).add_u16(half).mul_high_u16(scale);
+        source.add_saturating_u8(even | (odd << 8))
     }
 
     #[inline(always)]

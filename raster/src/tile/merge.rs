@@ -254,6 +254,7 @@ fn merge_bytes<S: Simd, P: Patches>(
         (None, true) => with!(|new, old| target.masked(0, new, old)),
         (Some(ByteBlend::Crossfade), false) => with!(|new, old| crossfade(new, old)),
         (Some(ByteBlend::Sum(factors)), false) => with!(|new, old| factors.apply(new, old)),
+        (Some(ByteBlend::Onto(factor)), false) => with!(|new, old| factor.add_onto(new, old)),
         (Some(blend), _) => with!(|new, old| target.masked(0, blend.apply(new, old), old)),
     }
 }

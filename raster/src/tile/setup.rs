@@ -152,11 +152,13 @@ impl Triangles {
 
     #[inline(always)]
     pub fn set_up<S: Simd>(&mut self, records: &[u32], tile: Rect, pipeline: &Pipeline) {
+        let (mut lowest, mut highest) = (tile.top - 1, tile.bottom + 1);
         for (lane, triangle) in self.list[..self.len.min(S::LANES)].iter().enumerate() {
             for (corner, start) in triangle.vertices.into_iter().enumerate() {
                 self.staging.lane(corner * S::LANES + lane).copy_from_slice(&records[start as usize..][..4]);
             }
             let [left, bottom, right, top] = triangle.bounds.map(u32::from);
+            (lowest, highest) = (lowest.min(bottom as i32), highest.max(top as i32));
             *self.staging.lane(3 * S::LANES + lane) =
                 [left | bottom << 16, right | top << 16, triangle.id, triangle.flags.into()];
         }
@@ -170,10 +172,8 @@ impl Triangles {
             Column::of(first.mul_u16(I32::splat(0x1_0100))),
             Column::of(final_pixel.mul_u16(I32::splat(0x1_0100)) | 0xff),
         ];
-        let is_used = I32::<S>::lane_numbers().less(I32::splat(self.len as i32));
-        let lowest = -is_used.select(I32::splat(0) - (first >> 16), I32::splat(1 - TILE as i32)).greatest();
-        let highest = is_used.select(final_pixel >> 16, I32::splat(0)).greatest();
-        self.bands = Bands::between(lowest as usize, highest as usize);
+        self.bands =
+            Bands::between((lowest - tile.bottom).max(0) as usize, (highest.min(tile.top) - tile.bottom - 1) as usize);
         let is_back = I32::splat(0).less(flags & i32::from(Triangle::IS_BACK));
         (self.ids, self.back) = (Column::of(ids), is_back.bits());
 
