@@ -10,8 +10,8 @@ mod egl;
 mod glx;
 mod osmesa;
 mod preload;
+mod proc_address;
 mod screenshot;
-mod x11;
 
 pub mod buffer;
 pub mod client;

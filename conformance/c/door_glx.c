@@ -2,6 +2,10 @@
 #include "harness.h"
 
 #include <GL/glx.h>
+#include <signal.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 static Display *display;
 static Window window;
@@ -138,4 +142,26 @@ BARE_TEST(a_window_may_go_in_mid_frame) {
     draw_red_under_blue();
     CHECK_PIXEL(0, 0, 255, 0, 0, 255);
     close_window();
+}
+
+static int leave_quietly(Display *source) {
+    (void)source;
+    _exit(7);
+}
+
+BARE_TEST(a_loop_that_only_draws_hears_that_its_connection_has_ended) {
+    if (!open_window(true)) return;
+    close_window();
+    pid_t child = fork();
+    if (!child) {
+        signal(SIGPIPE, SIG_IGN);
+        open_window(true);
+        XSetIOErrorHandler(leave_quietly);
+        shutdown(ConnectionNumber(display), SHUT_RDWR);
+        for (int frame = 0; frame < 5; frame++) draw_red_under_blue(), glXSwapBuffers(display, window);
+        _exit(0);
+    }
+    int status = 0;
+    waitpid(child, &status, 0);
+    CHECK(WIFEXITED(status) && WEXITSTATUS(status) == 7);
 }

@@ -33,9 +33,13 @@ impl<T> Handles<T> {
         self.0.lock().values().any(|object| test(object))
     }
 
-    pub fn clear(&self) {
+    pub fn remove_if(&self, test: impl Fn(&T) -> bool) {
         // The objects are dropped after the lock is released.
-        let objects = std::mem::take(&mut *self.0.lock());
+        let objects: Vec<_> = self.0.lock().extract_if(.., |_, object| test(object)).collect();
         drop(objects);
+    }
+
+    pub fn clear(&self) {
+        self.remove_if(|_| true);
     }
 }

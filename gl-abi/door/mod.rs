@@ -1,5 +1,6 @@
 //! What GLX, EGL and OSMesa share: the config table, context handles and the thread's binding.
 
+pub mod backing;
 pub mod binding;
 pub mod config;
 pub mod context;
@@ -7,8 +8,10 @@ pub mod context;
 mod exports;
 pub mod fork;
 pub mod handles;
+pub mod images;
+pub mod x11;
 
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::CStr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Once;
 
@@ -50,23 +53,6 @@ pub unsafe fn store<T>(output: *mut T, value: T) {
         // SAFETY: promised by the caller.
         unsafe { output.write(value) };
     }
-}
-
-/// The one answer of all three GetProcAddress calls.
-///
-/// # Safety
-/// `name` is null or a C string.
-pub unsafe fn proc_address(name: *const c_char) -> *mut c_void {
-    if name.is_null() {
-        return std::ptr::null_mut();
-    }
-    // SAFETY: promised by the caller.
-    let name = unsafe { CStr::from_ptr(name) };
-    let bytes = name.to_bytes();
-    if [&b"glX"[..], b"egl", b"OSMesa"].iter().any(|prefix| bytes.starts_with(prefix)) {
-        return crate::preload::own_symbol(name);
-    }
-    crate::entry::address(bytes).map_or(std::ptr::null_mut(), <*const c_void>::cast_mut)
 }
 
 /// As `GL_RENDERER`.

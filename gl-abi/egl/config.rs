@@ -3,11 +3,12 @@
 use super::display::{Display, Windowing};
 use super::{BAD_ATTRIBUTE, Boolean, Error, Handle, Result, answer, attributes, boolean, token};
 use crate::door::config::{Attribute, CONFIGS, Config, DONT_CARE, MAX_PBUFFER_SIDE, Rule, Wishes};
+use crate::door::x11::visual_of;
 
 const APIS: i32 = token::OPENGL_BIT | token::OPENGL_ES2_BIT | token::OPENGL_ES3_BIT;
 
 fn visual(config: &Config, windowing: &Windowing) -> i32 {
-    windowing.screen().map_or(0, |screen| screen.visual_of(config) as i32)
+    windowing.screen().map_or(0, |screen| visual_of(config, screen) as i32)
 }
 
 const fn row(name: i32, rule: Rule, default: i32, read: fn(&Config, &Windowing) -> i32) -> Attribute<Windowing> {

@@ -3,15 +3,14 @@
 use super::{Attrib, BAD_ATTRIBUTE, BAD_PARAMETER, Boolean, Error, Handle, Result, attributes, boolean, call, token};
 use super::{context::Context, device, surface::Surface, sync::Fence};
 use crate::door::handles::Handles;
-use crate::door::store;
-use crate::x11::display::{Screen, XDisplay};
-use crate::x11::xlib;
+use crate::door::x11::{Displays, KeptDisplay};
+use crate::door::{images, store};
 use once_cell::sync::Lazy;
 use parking_lot::Mutex;
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::Arc;
-use tepui_core::texture::SharedImage;
+use tepui_wsi::x11::{Screen, XDisplay, xlib};
 
 const CLIENT_EXTENSIONS: &CStr = c"EGL_EXT_client_extensions EGL_EXT_device_base EGL_EXT_device_enumeration \
 EGL_EXT_device_query EGL_EXT_platform_base EGL_EXT_platform_device EGL_EXT_platform_x11 \
@@ -32,6 +31,17 @@ enum Platform {
     X11 { native: usize, screen: Option<usize> },
 }
 
+impl KeptDisplay for XDisplay {
+    fn all() -> &'static Displays<Self> {
+        static ALL: Displays<XDisplay> = Mutex::new(std::collections::BTreeMap::new());
+        &ALL
+    }
+
+    fn x(&self) -> &XDisplay {
+        self
+    }
+}
+
 /// Where an initialised display's windows are.
 #[derive(Clone, Default)]
 pub struct Windowing(pub Option<(Arc<XDisplay>, usize)>);
@@ -49,7 +59,6 @@ pub struct Display {
     pub contexts: Handles<Context>,
     pub surfaces: Handles<Surface>,
     pub fences: Handles<Fence>,
-    pub images: Handles<SharedImage>,
 }
 
 /// Display handles stay valid for the life of the process.
@@ -74,7 +83,6 @@ impl Display {
             contexts: Handles::new(),
             surfaces: Handles::new(),
             fences: Handles::new(),
-            images: Handles::new(),
         }));
         displays.push(display);
         display.handle()
@@ -173,7 +181,7 @@ exports! {
             display.contexts.clear();
             display.surfaces.clear();
             display.fences.clear();
-            display.images.clear();
+            images::remove_all(dpy);
             display.windowing.lock().take();
             Ok(())
         })

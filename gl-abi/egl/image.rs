@@ -3,16 +3,10 @@
 use super::display::Display;
 use super::{Attrib, Boolean, Handle, Result, attributes, boolean, call, token};
 use super::{BAD_ACCESS, BAD_CONTEXT, BAD_MATCH, BAD_PARAMETER};
-use crate::door::binding::{self, Door};
+use crate::door::images;
 use std::ptr::null_mut;
-use std::sync::Arc;
 use tepui_core::gl;
-use tepui_core::texture::{ExportError, SharedImage};
-
-/// An image of the current context's display.
-pub fn find_image(handle: Handle) -> Option<Arc<SharedImage>> {
-    Display::get(binding::names(Door::Egl).display as Handle).ok()?.images.get(handle)
-}
+use tepui_core::texture::ExportError;
 
 fn create(dpy: Handle, ctx: Handle, target: i32, buffer: Handle, pairs: &[(i32, i32)]) -> Result<Handle> {
     let display = Display::get(dpy)?;
@@ -37,7 +31,7 @@ fn create(dpy: Handle, ctx: Handle, target: i32, buffer: Handle, pairs: &[(i32, 
     }
     let name = buffer as usize as u32;
     match context.shared.with(|context| context.export_image(target, name, level, slice)).ok_or(BAD_ACCESS)? {
-        Ok(image) => Ok(display.images.insert(image)),
+        Ok(image) => Ok(images::insert(dpy, image)),
         Err(ExportError::Object) => Err(BAD_PARAMETER),
         Err(ExportError::Level) => Err(BAD_MATCH),
     }
@@ -53,6 +47,6 @@ exports! {
     }
 
     fn eglDestroyImage | eglDestroyImageKHR(dpy: Handle, image: Handle) -> Boolean {
-        boolean(|| Display::get(dpy)?.images.remove(image).map(drop).ok_or(BAD_PARAMETER))
+        boolean(|| Display::get(dpy).and_then(|_| images::remove(dpy, image).ok_or(BAD_PARAMETER)))
     }
 }

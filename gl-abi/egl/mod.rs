@@ -16,9 +16,8 @@ mod token {
     include!(concat!(env!("OUT_DIR"), "/egl_tokens.rs"));
 }
 
-pub use image::find_image;
-
-use crate::door::{attribute_pairs, guard, proc_address};
+use crate::door::{attribute_pairs, guard};
+use crate::proc_address::proc_address;
 use std::cell::Cell;
 use std::ffi::{c_char, c_void};
 

@@ -4,9 +4,9 @@ use super::display::Display;
 use super::{Attrib, Boolean, Error, Handle, Result, answer, attributes, boolean, call, config, token};
 use super::{BAD_ALLOC, BAD_ATTRIBUTE, BAD_CONTEXT, BAD_MATCH, BAD_PARAMETER, BAD_SURFACE};
 use crate::current;
+use crate::door::backing::Shown;
 use crate::door::binding::{self, Door};
 use crate::door::config::{Config, MAX_PBUFFER_SIDE};
-use crate::x11::window::WindowBacking;
 use parking_lot::Mutex;
 use std::ffi::{c_ulong, c_void};
 use std::ptr::null_mut;
@@ -113,10 +113,10 @@ fn buffers(config: &Config, settings: &Settings) -> DrawableConfig {
     DrawableConfig { srgb: settings.colorspace == token::GL_COLORSPACE_SRGB, ..config.buffers }
 }
 
-fn native_backing(display: &Display, kind: Kind, native: u32) -> Result<(WindowBacking, [u32; 2])> {
+fn native_backing(display: &Display, kind: Kind, native: u32) -> Result<(Box<Shown>, [u32; 2])> {
     let (x_display, _) = display.windowing().0.ok_or(kind.bad_native())?;
     let geometry = x_display.geometry(native).ok_or(kind.bad_native())?;
-    Ok((x_display.backing(native, geometry).ok_or(BAD_MATCH)?, geometry.size))
+    Ok((Shown::in_window(x_display.window(native, geometry).ok_or(BAD_MATCH)?), geometry.size))
 }
 
 fn create_native(dpy: Handle, config: Handle, kind: Kind, native: c_ulong, pairs: &[(i32, i32)]) -> Result<Handle> {
@@ -133,8 +133,8 @@ fn create_native(dpy: Handle, config: Handle, kind: Kind, native: c_ulong, pairs
     }
     let buffers = DrawableConfig { double_buffered: kind == Kind::Window, ..buffers(config, &settings) };
     let drawable = match kind {
-        Kind::Window => Drawable::new(buffers, size, Some(Box::new(backing))),
-        _ => Drawable::with_one_buffer(buffers, size, Some(Box::new(backing))),
+        Kind::Window => Drawable::new(buffers, size, Some(backing)),
+        _ => Drawable::with_one_buffer(buffers, size, Some(backing)),
     };
     Ok(display.surfaces.insert(Surface::new(kind, native, config, drawable, settings)))
 }
@@ -287,7 +287,7 @@ exports! {
             let surface = find_current(dpy, surface)?;
             let (backing, _) = native_backing(Display::get(dpy)?, Kind::Pixmap, target as u32)?;
             current::with(|context| context.finish());
-            surface.drawable.copy_to(&backing);
+            surface.drawable.copy_to(&*backing);
             Ok(())
         })
     }

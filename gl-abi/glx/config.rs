@@ -1,12 +1,14 @@
 //! Choosing and describing framebuffer configs and visuals.
 
+use super::display::GlxDisplay;
 use super::error::Request;
 use super::{GlxFbConfig, call, token};
 use crate::door::config::{Attribute, CONFIGS, Config, DONT_CARE, MAX_PBUFFER_SIDE, Rule, Wishes};
+use crate::door::x11::visual_of;
 use crate::door::{attribute_pairs, store};
-use crate::x11::display::{Screen, XDisplay};
 use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
+use tepui_wsi::x11::Screen;
 use x11_dl::xlib::{Display, VisualIDMask, XVisualInfo};
 
 /// A GLX config is a row of the shared table on one screen; the screen is in the handle's upper bits.
@@ -23,23 +25,22 @@ impl ScreenConfig {
         (self.config.handle() as usize | self.screen << SCREEN_SHIFT) as GlxFbConfig
     }
 
-    pub fn from_handle(display: &XDisplay, handle: GlxFbConfig) -> Option<Self> {
+    pub fn from_handle(display: &GlxDisplay, handle: GlxFbConfig) -> Option<Self> {
         let screen = handle as usize >> SCREEN_SHIFT;
         let config = Config::from_handle((handle as usize % (1 << SCREEN_SHIFT)) as *mut c_void)?;
         (screen < display.screens.len()).then_some(Self { screen, config })
     }
 
-    pub fn from_visual(display: &XDisplay, visual: u32) -> Option<Self> {
-        let mut screens = display.screens.iter().enumerate();
-        screens.find_map(|(screen, visuals)| Some(Self { screen, config: visuals.config_of(visual)? }))
+    pub fn from_visual(display: &GlxDisplay, visual: u32) -> Option<Self> {
+        display.config_of(visual).map(|(screen, config)| Self { screen, config })
     }
 
-    pub unsafe fn from_visual_info(display: &XDisplay, info: *const XVisualInfo) -> Option<Self> {
+    pub unsafe fn from_visual_info(display: &GlxDisplay, info: *const XVisualInfo) -> Option<Self> {
         // SAFETY: the program passes a visual, or null.
         Self::from_visual(display, unsafe { info.as_ref() }?.visualid as u32)
     }
 
-    fn attribute(self, display: &XDisplay, name: c_int) -> Option<c_int> {
+    fn attribute(self, display: &GlxDisplay, name: c_int) -> Option<c_int> {
         if name == token::SCREEN {
             return Some(self.screen as c_int);
         }
@@ -47,8 +48,8 @@ impl ScreenConfig {
     }
 
     /// A list of one, for the program to free.
-    fn visual_info(self, display: &XDisplay, is_chosen: bool) -> *mut XVisualInfo {
-        let visualid = display.screens[self.screen].give_out(self.config, is_chosen).into();
+    fn visual_info(self, display: &GlxDisplay, is_chosen: bool) -> *mut XVisualInfo {
+        let visualid = display.give_out(self.screen, self.config, is_chosen).into();
         // SAFETY: the display is open, and all zeros is a valid template.
         unsafe {
             let mut template = XVisualInfo { visualid, ..std::mem::zeroed() };
@@ -107,20 +108,20 @@ const ATTRIBUTES: &[Attribute<Screen>] =
         row(token::MAX_PBUFFER_WIDTH, Rule::Ignored, 0, |_, _| MAX_PBUFFER_SIDE),
         row(token::MAX_PBUFFER_HEIGHT, Rule::Ignored, 0, |_, _| MAX_PBUFFER_SIDE),
         row(token::MAX_PBUFFER_PIXELS, Rule::Ignored, 0, |_, _| MAX_PBUFFER_SIDE * MAX_PBUFFER_SIDE),
-        row(token::VISUAL_ID, Rule::Ignored, 0, |c, screen| screen.visual_of(c) as i32),
+        row(token::VISUAL_ID, Rule::Ignored, 0, |c, screen| visual_of(c, screen) as i32),
         row(token::FRAMEBUFFER_SRGB_CAPABLE_ARB, Rule::AtLeast, 0, |c, _| c.buffers.srgb.into()),
         row(token::USE_GL, Rule::Ignored, 0, |_, _| 1),
         row(token::RGBA, Rule::Ignored, 0, |_, _| 1),
     ];
 
-fn on_screen(display: &XDisplay, screen: c_int) -> Vec<ScreenConfig> {
+fn on_screen(display: &GlxDisplay, screen: c_int) -> Vec<ScreenConfig> {
     let Some(visuals) = display.screens.get(screen as usize) else { return Vec::new() };
-    let shown = CONFIGS.iter().filter(|config| config.has_deep_color() || visuals.visual_of(config) != 0);
+    let shown = CONFIGS.iter().filter(|config| config.has_deep_color() || visual_of(config, visuals) != 0);
     shown.map(|config| ScreenConfig { screen: screen as usize, config }).collect()
 }
 
 /// The configs that match, best first.
-fn choose(display: &XDisplay, screen: c_int, pairs: &[(i32, i32)]) -> Vec<ScreenConfig> {
+fn choose(display: &GlxDisplay, screen: c_int, pairs: &[(i32, i32)]) -> Vec<ScreenConfig> {
     let wishes = Wishes { table: ATTRIBUTES, pairs };
     let mut configs = on_screen(display, screen);
     configs.retain(|c| wishes.accept(c.config, &display.screens[c.screen], token::FBCONFIG_ID));

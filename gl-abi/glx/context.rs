@@ -1,6 +1,7 @@
 //! GLX contexts: creation, and making them current.
 
 use super::config::ScreenConfig;
+use super::display::GlxDisplay;
 use super::error::{Failure, Request};
 use super::{GlxContext, GlxFbConfig, call, drawable, token};
 use crate::current;
@@ -8,8 +9,8 @@ use crate::door::binding::{self, Binding, Door, Names};
 use crate::door::config::Config;
 use crate::door::context::{self, Profile, Refusal, SharedContext};
 use crate::door::handles::Handles;
+use crate::door::x11::visual_of;
 use crate::door::{each_attribute, guard, store};
-use crate::x11::display::XDisplay;
 use std::ffi::{c_int, c_ulong};
 use std::ptr::null_mut;
 use std::sync::Arc;
@@ -106,7 +107,7 @@ fn parse_request(
     Ok((request, screen))
 }
 
-fn make_current(display: &XDisplay, draw: XID, read: XID, handle: GlxContext) -> Result<Bool, Failure> {
+fn make_current(display: &GlxDisplay, draw: XID, read: XID, handle: GlxContext) -> Result<Bool, Failure> {
     let previous = binding::names(Door::Glx).context as GlxContext;
     if (draw == 0) != (read == 0) || (handle.is_null() && draw != 0) {
         return Err(Failure::Match);
@@ -213,7 +214,7 @@ exports! {
                 token::RENDER_TYPE => context.config.map_or(token::DONT_CARE, |_| token::RGBA_TYPE),
                 token::SCREEN => context.screen as c_int,
                 token::VISUAL_ID => {
-                    let visual = context.config.zip(display.screens.get(context.screen)).map(|(config, screen)| screen.visual_of(config));
+                    let visual = context.config.zip(display.screens.get(context.screen)).map(|(config, screen)| visual_of(config, screen));
                     visual.unwrap_or(0) as c_int
                 }
                 _ => return Ok(token::BAD_ATTRIBUTE),

@@ -1,51 +1,32 @@
 //! GLX windows, pixmaps and pbuffers, and swapping.
 
 use super::config::ScreenConfig;
+use super::display::{GlxDisplay, Kind, Surface};
 use super::error::{Failure, Request};
 use super::{GlxFbConfig, call, token};
+use crate::door::backing::Shown;
 use crate::door::binding::{self, Door};
 use crate::door::config::{Config, MAX_PBUFFER_SIDE};
 use crate::door::{attribute_pairs, store};
-use crate::x11::display::XDisplay;
 use std::ffi::{c_int, c_uint, c_ulong};
 use std::sync::Arc;
 use tepui_core::framebuffer::{Drawable, DrawableConfig};
 use x11_dl::xlib::{Display, XID, XVisualInfo};
-
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    /// An X window or pixmap that the program uses directly, as before GLX 1.3.
-    Plain,
-    Window,
-    Pixmap,
-    Pbuffer,
-}
-
-#[derive(Clone)]
-pub struct Surface {
-    kind: Kind,
-    /// The X drawable; zero for a pbuffer.
-    native: u32,
-    config: &'static Config,
-    drawable: Arc<Drawable>,
-    swap_interval: c_uint,
-    event_mask: c_ulong,
-    largest: bool,
-}
 
 impl Surface {
     fn new(kind: Kind, native: u32, config: &'static Config, drawable: Arc<Drawable>) -> Self {
         Self { kind, native, config, drawable, swap_interval: 0, event_mask: 0, largest: false }
     }
 
-    fn over(display: &XDisplay, kind: Kind, native: u32, config: &'static Config) -> Result<Self, Failure> {
+    fn over(display: &GlxDisplay, kind: Kind, native: u32, config: &'static Config) -> Result<Self, Failure> {
         let geometry = display.geometry(native).ok_or(match kind {
             Kind::Window => Failure::Window,
             Kind::Pixmap => Failure::Pixmap,
             _ => Failure::GlxDrawable,
         })?;
-        let backing =
-            Box::new(display.backing(native, geometry).filter(|_| !config.has_deep_color()).ok_or(Failure::Match)?);
+        let backing = Shown::in_window(
+            display.window(native, geometry).filter(|_| !config.has_deep_color()).ok_or(Failure::Match)?,
+        );
         let double_buffered = config.buffers.double_buffered && kind != Kind::Pixmap;
         let buffers = DrawableConfig { double_buffered, ..config.buffers };
         let drawable = match kind {
@@ -57,10 +38,10 @@ impl Surface {
 }
 
 /// Finds a GLX drawable, or starts to use an X drawable as one.
-fn find(display: &XDisplay, id: XID, context_config: Option<&'static Config>) -> Result<Surface, Failure> {
+fn find(display: &GlxDisplay, id: XID, context_config: Option<&'static Config>) -> Result<Surface, Failure> {
     let id = id as u32;
     let known = {
-        let surfaces = display.glx.surfaces.lock();
+        let surfaces = display.surfaces.lock();
         surfaces.get(&id).or_else(|| surfaces.values().find(|surface| surface.native == id && id != 0)).cloned()
     };
     if let Some(surface) = known {
@@ -71,19 +52,19 @@ fn find(display: &XDisplay, id: XID, context_config: Option<&'static Config>) ->
     let surface =
         Surface::over(display, Kind::Plain, id, context_config.or_else(of_visual).ok_or(Failure::GlxDrawable)?)?;
     forget_destroyed_windows(display);
-    Ok(display.glx.surfaces.lock().entry(id).or_insert(surface).clone())
+    Ok(display.surfaces.lock().entry(id).or_insert(surface).clone())
 }
 
 /// Nobody tells us when a plain window goes, so look each time that another comes.
-fn forget_destroyed_windows(display: &XDisplay) {
+fn forget_destroyed_windows(display: &GlxDisplay) {
     let plain: Vec<u32> =
-        display.glx.surfaces.lock().values().filter(|s| s.kind == Kind::Plain).map(|surface| surface.native).collect();
+        display.surfaces.lock().values().filter(|s| s.kind == Kind::Plain).map(|surface| surface.native).collect();
     for id in plain.into_iter().filter(|&id| display.connection.geometry(id).is_none()) {
-        display.glx.surfaces.lock().remove(&id);
+        display.surfaces.lock().remove(&id);
     }
 }
 
-pub fn for_context(display: &XDisplay, id: XID, config: Option<&'static Config>) -> Result<Arc<Drawable>, Failure> {
+pub fn for_context(display: &GlxDisplay, id: XID, config: Option<&'static Config>) -> Result<Arc<Drawable>, Failure> {
     let mut surface = find(display, id, config)?;
     // A plain window that was only queried so far takes the config of the first context that draws to it.
     if let Some(config) = config
@@ -93,25 +74,25 @@ pub fn for_context(display: &XDisplay, id: XID, config: Option<&'static Config>)
     {
         let fresh = Surface::over(display, Kind::Plain, surface.native, config)?;
         surface = Surface { config, drawable: fresh.drawable, ..surface };
-        display.glx.surfaces.lock().insert(surface.native, surface.clone());
+        display.surfaces.lock().insert(surface.native, surface.clone());
     }
     Ok(surface.drawable)
 }
 
-fn register(display: &XDisplay, surface: Surface) -> XID {
+fn register(display: &GlxDisplay, surface: Surface) -> XID {
     let id = display.connection.new_id();
-    let mut surfaces = display.glx.surfaces.lock();
+    let mut surfaces = display.surfaces.lock();
     surfaces.remove(&surface.native);
     surfaces.insert(id, surface);
     id.into()
 }
 
-fn create(display: &XDisplay, kind: Kind, config: GlxFbConfig, native: XID) -> Result<XID, Failure> {
+fn create(display: &GlxDisplay, kind: Kind, config: GlxFbConfig, native: XID) -> Result<XID, Failure> {
     let config = ScreenConfig::from_handle(display, config).ok_or(Failure::GlxFbConfig)?;
     Ok(register(display, Surface::over(display, kind, native as u32, config.config)?))
 }
 
-fn create_pbuffer(display: &XDisplay, config: GlxFbConfig, pairs: &[(c_int, c_int)]) -> Result<XID, Failure> {
+fn create_pbuffer(display: &GlxDisplay, config: GlxFbConfig, pairs: &[(c_int, c_int)]) -> Result<XID, Failure> {
     let config = ScreenConfig::from_handle(display, config).ok_or(Failure::GlxFbConfig)?.config;
     let value = |name| pairs.iter().rev().find(|pair| pair.0 == name).map_or(0, |pair| pair.1);
     let size = [value(token::PBUFFER_WIDTH), value(token::PBUFFER_HEIGHT)];
@@ -123,8 +104,8 @@ fn create_pbuffer(display: &XDisplay, config: GlxFbConfig, pairs: &[(c_int, c_in
     Ok(register(display, Surface { largest, ..Surface::new(Kind::Pbuffer, 0, config, drawable) }))
 }
 
-fn destroy(display: &XDisplay, id: XID, kind: Kind, failure: Failure) -> Result<(), Failure> {
-    let mut surfaces = display.glx.surfaces.lock();
+fn destroy(display: &GlxDisplay, id: XID, kind: Kind, failure: Failure) -> Result<(), Failure> {
+    let mut surfaces = display.surfaces.lock();
     surfaces.get(&(id as u32)).filter(|surface| surface.kind == kind).ok_or(failure)?;
     let native = surfaces.remove(&(id as u32)).map_or(0, |surface| surface.native);
     drop(surfaces);
@@ -132,9 +113,9 @@ fn destroy(display: &XDisplay, id: XID, kind: Kind, failure: Failure) -> Result<
     if kind == Kind::Window && display.geometry(native).is_none() { Err(failure) } else { Ok(()) }
 }
 
-fn change(display: &XDisplay, id: XID, edit: impl Fn(&mut Surface)) -> Result<(), Failure> {
+fn change(display: &GlxDisplay, id: XID, edit: impl Fn(&mut Surface)) -> Result<(), Failure> {
     let drawable = find(display, id, None)?.drawable;
-    display.glx.surfaces.lock().values_mut().filter(|surface| Arc::ptr_eq(&surface.drawable, &drawable)).for_each(edit);
+    display.surfaces.lock().values_mut().filter(|surface| Arc::ptr_eq(&surface.drawable, &drawable)).for_each(edit);
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 //! GLX errors, delivered as the X errors that a server would send.
 
-use crate::x11::display::XDisplay;
-use crate::x11::xcb::Extension;
+use super::display::GlxDisplay;
+use tepui_wsi::x11::Extension;
 use x11_dl::xlib::{self, XErrorEvent};
 
 /// The minor opcodes of the GLX protocol.
@@ -75,12 +75,12 @@ impl Failure {
 }
 
 /// The server's numbers for GLX, or else ones at the far end of their ranges, which servers fill from the start.
-pub fn codes(display: &XDisplay) -> Extension {
+pub fn codes(display: &GlxDisplay) -> Extension {
     let unused = Extension { opcode: 255, first_event: 110, first_error: 240 };
-    *display.glx.codes.get_or_init(|| display.connection.extension("GLX").unwrap_or(unused))
+    *display.codes.get_or_init(|| display.connection.extension("GLX").unwrap_or(unused))
 }
 
-pub fn report(display: &XDisplay, request: Request, failure: Failure) {
+pub fn report(display: &GlxDisplay, request: Request, failure: Failure) {
     let codes = codes(display);
     // SAFETY: the display is open. Setting a handler is the only public way to learn the current one.
     unsafe {

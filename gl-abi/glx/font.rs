@@ -1,10 +1,10 @@
 //! glXUseXFont: the server draws the glyphs, and each becomes a list with one glBitmap.
 
 use super::call;
+use super::display::GlxDisplay;
 use super::error::{Failure, Request};
 use crate::current;
 use crate::door::binding::{self, Door};
-use crate::x11::display::XDisplay;
 use std::ffi::{c_int, c_uint};
 use std::ptr::null_mut;
 use tepui_core::pixel::Bitmap;
@@ -26,7 +26,13 @@ unsafe fn metrics(font: &XFontStruct, code: c_uint) -> Option<XCharStruct> {
 }
 
 /// One byte a pixel, bottom row first.
-unsafe fn draw_glyph(display: &XDisplay, font: Font, code: c_uint, glyph: &XCharStruct, size: [c_uint; 2]) -> Vec<u8> {
+unsafe fn draw_glyph(
+    display: &GlxDisplay,
+    font: Font,
+    code: c_uint,
+    glyph: &XCharStruct,
+    size: [c_uint; 2],
+) -> Vec<u8> {
     let (xlib, raw, [width, height]) = (display.xlib, display.raw(), size);
     let mut coverage = vec![0; width as usize * height as usize];
     if coverage.is_empty() {

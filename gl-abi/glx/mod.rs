@@ -4,6 +4,7 @@
 
 mod config;
 mod context;
+mod display;
 mod drawable;
 mod error;
 mod font;
@@ -15,35 +16,27 @@ mod token {
 }
 
 use crate::door::guard;
-use crate::x11::display::XDisplay;
-use crate::x11::xcb::Extension;
+use crate::door::x11::KeptDisplay;
+use display::GlxDisplay;
 use error::{Failure, Request};
-use once_cell::sync::OnceCell;
-use parking_lot::Mutex;
-use std::collections::BTreeMap;
 use std::ffi::c_void;
 use x11_dl::xlib::Display;
 
 type GlxContext = *mut c_void;
 type GlxFbConfig = *mut c_void;
 
-/// GLX's part of a display.
-#[derive(Default)]
-pub struct DisplayState {
-    codes: OnceCell<Extension>,
-    surfaces: Mutex<BTreeMap<u32, drawable::Surface>>,
-}
-
 /// Runs a call on a display. A failure goes to the program's X error handler, and gives `failed`.
 unsafe fn call<T: Copy>(
     raw: *mut Display,
     request: Request,
     failed: T,
-    body: impl FnOnce(&XDisplay) -> Result<T, Failure>,
+    body: impl FnOnce(&GlxDisplay) -> Result<T, Failure>,
 ) -> T {
     // SAFETY: the program passes an open display, or null.
-    let Some(display) = guard(None, || unsafe { XDisplay::get(raw) }) else { return failed };
-    guard(Ok(failed), || body(&display)).unwrap_or_else(|failure| {
+    let Some(display) = guard(None, || unsafe { GlxDisplay::get(raw) }) else { return failed };
+    let result = guard(Ok(failed), || body(&display));
+    display.report_if_broken();
+    result.unwrap_or_else(|failure| {
         error::report(&display, request, failure);
         failed
     })

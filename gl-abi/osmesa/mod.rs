@@ -2,24 +2,28 @@
 //!
 //! Every exported function here takes its pointers on the terms of `GL/osmesa.h`.
 
-mod buffer;
+mod layout;
 #[allow(dead_code)]
 mod token;
 
 use crate::current;
+use crate::door::backing::Shown;
 use crate::door::binding::{self, Binding, Door, Names};
 use crate::door::config::MAX_PBUFFER_SIDE;
 use crate::door::context::{Profile, Request, SharedContext};
 use crate::door::handles::Handles;
-use crate::door::{attribute_pairs, guard, proc_address, store};
-use buffer::{ProgramBuffer, Settings};
+use crate::door::{attribute_pairs, guard, store};
+use crate::proc_address::proc_address;
+use layout::layout;
 use parking_lot::Mutex;
 use std::ffi::{c_char, c_uint, c_void};
 use std::ptr::null_mut;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use tepui_core::framebuffer::{Drawable, DrawableConfig};
 use tepui_core::gl;
 use tepui_sampler::Format;
+use tepui_wsi::{Placement, ProgramMemory};
 
 // The header is made from the signatures below, so they use its names.
 type OSMesaContext = *mut c_void;
@@ -33,7 +37,9 @@ struct Context {
     format: i32,
     /// Depth, stencil and accumulation.
     bits: [i32; 3],
-    settings: Arc<Mutex<Settings>>,
+    placement: Arc<Mutex<Placement>>,
+    /// The type of the buffer's components.
+    kind: AtomicU32,
     drawable: Mutex<Option<Arc<Drawable>>>,
     /// What OSMesaGetDepthBuffer last handed out.
     depths: Mutex<Vec<u8>>,
@@ -46,14 +52,15 @@ fn current_context() -> Option<Arc<Context>> {
 }
 
 fn create(format: i32, bits: [i32; 3], request: Request, share: OSMesaContext) -> Option<OSMesaContext> {
-    buffer::layout(format, gl::UNSIGNED_BYTE).or(buffer::layout(format, gl::UNSIGNED_SHORT_5_6_5))?;
+    layout(format, gl::UNSIGNED_BYTE).or(layout(format, gl::UNSIGNED_SHORT_5_6_5))?;
     let share = if share.is_null() { None } else { Some(CONTEXTS.get(share)?) };
     let shared = SharedContext::new(request, share.as_ref().map(|other| &*other.shared)).ok()?;
     let context = Context {
         shared,
         format,
         bits,
-        settings: Arc::default(),
+        placement: Arc::default(),
+        kind: 0.into(),
         drawable: Mutex::default(),
         depths: Mutex::default(),
     };
@@ -81,7 +88,7 @@ fn create_with_attributes(pairs: &[(i32, i32)], share: OSMesaContext) -> Option<
 /// Releases the current context without writing to its buffer, which the program may have freed.
 fn release_quietly() {
     if let Some(context) = current_context() {
-        context.settings.lock().address = 0;
+        context.placement.lock().address = 0;
     }
     binding::release(Door::OsMesa);
 }
@@ -94,15 +101,15 @@ fn make_current(handle: OSMesaContext, address: usize, kind: u32, size: [i32; 2]
     let context = CONTEXTS
         .get(handle)
         .filter(|_| address != 0 && size.iter().all(|side| (1..=MAX_PBUFFER_SIDE).contains(side)))?;
-    let (packing, color) = buffer::layout(context.format, kind)?;
+    let (packing, color) = layout(context.format, kind)?;
     let size = size.map(|side| side as u32);
     context.shared.with(|_| ())?;
     release_quietly();
 
-    let mut settings = context.settings.lock();
-    let keeps_buffers = settings.kind == kind;
-    *settings = Settings { address, kind, size, ..*settings };
-    drop(settings);
+    let mut placement = context.placement.lock();
+    let keeps_buffers = context.kind.swap(kind, Ordering::Relaxed) == kind;
+    *placement = Placement { address, size, ..*placement };
+    drop(placement);
     let [depth, stencil, accumulation] = context.bits;
     let config = DrawableConfig {
         color,
@@ -115,7 +122,8 @@ fn make_current(handle: OSMesaContext, address: usize, kind: u32, size: [i32; 2]
     };
     let mut kept = context.drawable.lock();
     kept.take_if(|_| !keeps_buffers);
-    let backing = Box::new(ProgramBuffer { settings: context.settings.clone(), packing });
+    // SAFETY: the program gave a buffer of this size, and the address is forgotten when the context is released.
+    let backing = Shown::in_memory(unsafe { ProgramMemory::new(context.placement.clone(), packing) });
     let drawable = Some(kept.get_or_insert_with(|| Drawable::with_one_buffer(config, size, Some(backing))).clone());
     let names = Names { context: handle as usize, ..Names::default() };
     binding::bind(Binding {
@@ -178,8 +186,8 @@ exports! {
     fn OSMesaPixelStore(pname: GLint, value: GLint) {
         let Some(context) = current_context() else { return };
         match (pname, value) {
-            (token::OSMESA_ROW_LENGTH, 0..) => context.settings.lock().row_length = value as u32,
-            (token::OSMESA_Y_UP, _) => context.settings.lock().y_down = value == 0,
+            (token::OSMESA_ROW_LENGTH, 0..) => context.placement.lock().row_length = value as u32,
+            (token::OSMESA_Y_UP, _) => context.placement.lock().is_top_down = value == 0,
             (token::OSMESA_ROW_LENGTH, _) => raise("OSMesaPixelStore", tepui_core::invalid_value!("the row length is {value}, but must not be negative")),
             _ => raise("OSMesaPixelStore", tepui_core::invalid_enum!("pname is {pname:#x}, but must be OSMESA_ROW_LENGTH or OSMESA_Y_UP")),
         }
@@ -187,14 +195,14 @@ exports! {
 
     fn OSMesaGetIntegerv(pname: GLint, value: *mut GLint) {
         let context = current_context();
-        let settings = context.as_ref().map(|context| *context.settings.lock()).unwrap_or_default();
+        let placement = context.as_ref().map(|context| *context.placement.lock()).unwrap_or_default();
         store(value, match pname {
-            token::OSMESA_WIDTH => settings.size[0] as i32,
-            token::OSMESA_HEIGHT => settings.size[1] as i32,
+            token::OSMESA_WIDTH => placement.size[0] as i32,
+            token::OSMESA_HEIGHT => placement.size[1] as i32,
             token::OSMESA_FORMAT => context.map_or(0, |context| context.format),
-            token::OSMESA_TYPE => settings.kind as i32,
-            token::OSMESA_ROW_LENGTH => settings.row_length as i32,
-            token::OSMESA_Y_UP => (!settings.y_down).into(),
+            token::OSMESA_TYPE => context.map_or(0, |context| context.kind.load(Ordering::Relaxed)) as i32,
+            token::OSMESA_ROW_LENGTH => placement.row_length as i32,
+            token::OSMESA_Y_UP => (!placement.is_top_down).into(),
             token::OSMESA_MAX_WIDTH | token::OSMESA_MAX_HEIGHT => MAX_PBUFFER_SIDE,
             _ => return raise("OSMesaGetIntegerv", tepui_core::invalid_enum!("pname is {pname:#x}, which names no OSMesa state")),
         })
@@ -215,12 +223,12 @@ exports! {
     fn OSMesaGetColorBuffer(c: OSMesaContext, width: *mut GLint, height: *mut GLint, format: *mut GLint, buffer: *mut *mut c_void) -> GLboolean {
         let context = CONTEXTS.get(c);
         guard(None, || context.as_ref()?.shared.with(|gl_context| gl_context.finish_and_present()));
-        let settings = context.as_ref().map(|context| *context.settings.lock()).unwrap_or_default();
-        store(width, settings.size[0] as i32);
-        store(height, settings.size[1] as i32);
+        let placement = context.as_ref().map(|context| *context.placement.lock()).unwrap_or_default();
+        store(width, placement.size[0] as i32);
+        store(height, placement.size[1] as i32);
         store(format, context.map_or(0, |context| context.format));
-        store(buffer, settings.address as *mut c_void);
-        (settings.address != 0).into()
+        store(buffer, placement.address as *mut c_void);
+        (placement.address != 0).into()
     }
 
     fn OSMesaGetProcAddress(name: *const c_char) -> OSMESAproc {

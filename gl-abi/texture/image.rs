@@ -7,7 +7,7 @@ use tepui_core::texture::{ImageCall, Region, Select};
 use tepui_core::{Context, invalid_value};
 
 use crate::client::In;
-use crate::egl::find_image;
+use crate::door::images::find_image;
 
 /// `glTexImage{1,2,3}D`, `glTexImage3DOES`
 pub fn tex_image<F: Into<i64>, const N: usize>(

@@ -1,19 +1,19 @@
-//! What we keep about each of the program's Xlib displays, until it closes them.
+//! One of the program's Xlib displays.
 
-use super::window::WindowBacking;
+use super::window::XWindow;
 use super::xcb::{Connection, Geometry};
-use super::xlib;
-use crate::door::config::{CONFIGS, Config};
-use crate::door::guard;
 use libloading::Library;
 use once_cell::sync::Lazy;
-use parking_lot::Mutex;
-use std::collections::BTreeMap;
 use std::ffi::{c_int, c_void};
 use std::sync::Arc;
 use x11_dl::xlib::{Display, TrueColor, VisualClassMask, VisualScreenMask, XExtCodes, XVisualInfo, Xlib};
 
-static DISPLAYS: Mutex<BTreeMap<usize, Arc<XDisplay>>> = Mutex::new(BTreeMap::new());
+pub fn xlib() -> Option<&'static Xlib> {
+    static XLIB: Lazy<Option<Xlib>> = Lazy::new(|| Xlib::open().ok());
+    XLIB.as_ref()
+}
+
+pub type CloseHook = unsafe extern "C" fn(*mut Display, *mut XExtCodes) -> c_int;
 
 type GetXcbConnection = unsafe extern "C" fn(*mut Display) -> *mut c_void;
 
@@ -29,43 +29,9 @@ static XLIB_XCB: Lazy<Option<(GetXcbConnection, Library)>> = Lazy::new(|| {
 #[derive(Default)]
 pub struct Screen {
     /// Of depth 24, the default visual first.
-    opaque: Vec<u32>,
-    translucent: Vec<u32>,
-    /// Where there are fewer visuals than configs, a visual means the config that it was last given out for.
-    given_out: Mutex<BTreeMap<u32, &'static Config>>,
-}
-
-impl Screen {
-    /// Zero if the screen cannot show this config.
-    pub fn visual_of(&self, config: &Config) -> u32 {
-        let (visuals, index) = match config.translucent {
-            _ if config.has_deep_color() => return 0,
-            true => {
-                (&self.translucent, CONFIGS.iter().rfind(|c| c.translucent).map_or(0, |c| c.id - config.id) as usize)
-            }
-            false => (&self.opaque, config.id as usize - 1),
-        };
-        visuals.get(index % visuals.len().max(1)).copied().unwrap_or(0)
-    }
-
-    /// A program that only looks through all the configs must not leave a shared visual meaning a slow one.
-    pub fn give_out(&self, config: &'static Config, is_chosen: bool) -> u32 {
-        let (visual, mut given_out) = (self.visual_of(config), self.given_out.lock());
-        if is_chosen || !config.is_slow() || !given_out.contains_key(&visual) {
-            given_out.insert(visual, config);
-        }
-        visual
-    }
-
-    pub fn config_of(&self, visual: u32) -> Option<&'static Config> {
-        let given = self.given_out.lock().get(&visual).copied();
-        let like = |translucent| CONFIGS.iter().find(|config| config.translucent == translucent);
-        given
-            .or_else(|| CONFIGS.iter().find(|config| !config.is_slow() && self.visual_of(config) == visual))
-            .or_else(|| self.opaque.contains(&visual).then(|| like(false))?)
-            .or_else(|| self.translucent.contains(&visual).then(|| like(true))?)
-            .filter(|_| visual != 0)
-    }
+    pub opaque: Vec<u32>,
+    /// Of depth 32.
+    pub translucent: Vec<u32>,
 }
 
 pub struct XDisplay {
@@ -74,38 +40,43 @@ pub struct XDisplay {
     pub connection: Arc<Connection>,
     pub screens: Vec<Screen>,
     pub default_screen: usize,
-    pub glx: crate::glx::DisplayState,
 }
 
 impl XDisplay {
     /// # Safety
-    /// `raw` is null or an open display.
-    pub unsafe fn get(raw: *mut Display) -> Option<Arc<Self>> {
-        if raw.is_null() {
-            return None;
-        }
-        if let Some(display) = DISPLAYS.lock().get(&(raw as usize)) {
-            return Some(display.clone());
-        }
+    /// `raw` is an open display, and `on_close` calls [`XDisplay::close`].
+    pub unsafe fn new(raw: *mut Display, on_close: CloseHook) -> Option<Self> {
         let xlib = xlib()?;
         // SAFETY: the display is open, and `on_close` closes the connection with it.
-        let display = unsafe {
+        unsafe {
             let connection = match &*XLIB_XCB {
                 Some((get_connection, _)) => Connection::borrow(get_connection(raw))?,
                 None => Connection::open((xlib.XDisplayString)(raw))?,
             };
             let codes = (xlib.XAddExtension)(raw).as_ref()?;
             (xlib.XESetCloseDisplay)(raw, codes.extension, Some(on_close));
-            Self {
+            Some(Self {
                 address: raw as usize,
                 xlib,
                 connection: Arc::new(connection),
                 screens: (0..(xlib.XScreenCount)(raw)).map(|screen| list_visuals(xlib, raw, screen)).collect(),
                 default_screen: (xlib.XDefaultScreen)(raw) as usize,
-                glx: Default::default(),
-            }
-        };
-        Some(DISPLAYS.lock().entry(raw as usize).or_insert(Arc::new(display)).clone())
+            })
+        }
+    }
+
+    /// From then on, every request fails quietly.
+    pub fn close(&self) {
+        self.connection.close();
+    }
+
+    /// If the server has gone, has Xlib find that out, so that it calls the program's I/O error handler. Our own
+    /// requests pass Xlib by, and a program that only draws would never hear of it.
+    pub fn report_if_broken(&self) {
+        if self.connection.is_broken() {
+            // SAFETY: the connection has not been closed, so the display is open.
+            unsafe { (self.xlib.XSync)(self.raw(), 0) };
+        }
     }
 
     pub fn raw(&self) -> *mut Display {
@@ -122,8 +93,8 @@ impl XDisplay {
     }
 
     /// None unless the drawable's pixels are 32-bit.
-    pub fn backing(&self, drawable: u32, geometry: Geometry) -> Option<WindowBacking> {
-        matches!(geometry.depth, 24 | 32).then(|| WindowBacking::new(self.connection.clone(), drawable, geometry.depth))
+    pub fn window(&self, drawable: u32, geometry: Geometry) -> Option<XWindow> {
+        matches!(geometry.depth, 24 | 32).then(|| XWindow::new(self.connection.clone(), drawable, geometry.depth))
     }
 }
 
@@ -149,14 +120,4 @@ unsafe fn list_visuals(xlib: &Xlib, raw: *mut Display, screen: c_int) -> Screen 
         result.opaque.sort_by_key(|&visual| visual != default);
     }
     result
-}
-
-unsafe extern "C" fn on_close(raw: *mut Display, _: *mut XExtCodes) -> c_int {
-    guard((), || {
-        let display = DISPLAYS.lock().remove(&(raw as usize));
-        if let Some(display) = display {
-            display.connection.close();
-        }
-    });
-    0
 }

@@ -1,12 +1,11 @@
-//! An X window or pixmap as the place where a drawable is shown.
+//! An X window or pixmap as an output.
 
 use super::segment::Segment;
 use super::xcb::{Connection, Destination, PendingGeometry};
+use crate::{Canvas, Output, Picture};
 use parking_lot::Mutex;
 use std::ptr::NonNull;
 use std::sync::{Arc, Weak};
-use tepui_core::framebuffer::Backing;
-use tepui_core::pixel::{Bytes, Device, Fields, Pixels, Rows, Steps, Surface};
 use tepui_sampler::convert::Packing;
 use tepui_sampler::{ExternalMemory, Format, Image, Memory, Size};
 
@@ -19,17 +18,17 @@ unsafe impl ExternalMemory for SharedBytes {
     }
 }
 
-pub struct WindowBacking {
+pub struct XWindow {
     connection: Arc<Connection>,
     destination: Destination,
-    /// Those under the images that `allocate` has made.
+    /// Those under the images that `acquire` has made.
     segments: Mutex<Vec<Weak<Segment>>>,
     /// Asked just before the last picture was sent.
     geometry: Mutex<Option<PendingGeometry>>,
 }
 
-impl WindowBacking {
-    pub fn new(connection: Arc<Connection>, drawable: u32, depth: u8) -> Self {
+impl XWindow {
+    pub(super) fn new(connection: Arc<Connection>, drawable: u32, depth: u8) -> Self {
         let destination = Destination { drawable, gc: connection.create_gc(drawable), depth };
         Self { connection, destination, segments: Mutex::default(), geometry: Mutex::default() }
     }
@@ -37,6 +36,21 @@ impl WindowBacking {
     fn replace_question(&self, question: Option<PendingGeometry>) {
         if let Some(old) = std::mem::replace(&mut *self.geometry.lock(), question) {
             self.connection.discard_geometry(old);
+        }
+    }
+
+    fn send(&self, image: &Image) {
+        let size = [image.size().width, image.size().height];
+        self.replace_question(self.connection.ask_geometry(self.destination.drawable));
+        match self.segment_under(image) {
+            Some(segment) => self.connection.shm_put_image(self.destination, size, image.pitch(), segment.id),
+            None => self.connection.put_image(self.destination, size, image.pitch(), &image.memory().read()),
+        }
+        if self.connection.is_programs() {
+            self.connection.flush();
+        } else {
+            // The program's own next request must find the picture there.
+            self.size();
         }
     }
 
@@ -49,24 +63,24 @@ impl WindowBacking {
     }
 }
 
-impl Drop for WindowBacking {
+impl Drop for XWindow {
     fn drop(&mut self) {
         self.replace_question(None);
         self.connection.free_gc(self.destination.gc);
     }
 }
 
-impl Backing for WindowBacking {
+impl Output for XWindow {
     fn size(&self) -> Option<[u32; 2]> {
         self.connection.geometry(self.destination.drawable).map(|geometry| geometry.size)
     }
 
-    fn size_at_last_show(&self) -> Option<[u32; 2]> {
+    fn size_at_last_present(&self) -> Option<[u32; 2]> {
         let question = self.geometry.lock().take()?;
         self.connection.await_geometry(question).map(|geometry| geometry.size)
     }
 
-    fn allocate(&self, format: Format, size: Size) -> Option<Image> {
+    fn acquire(&self, format: Format, size: Size) -> Option<Image> {
         let format = match format {
             Format::Rgbx8 => Format::Bgrx8,
             Format::Rgbx8Srgb => Format::Bgrx8Srgb,
@@ -88,43 +102,23 @@ impl Backing for WindowBacking {
         Image::over(Arc::new(memory), format, size, pitch, true)
     }
 
-    fn show(&self, surface: &Surface) {
-        let (image, [width, height, _]) = (&surface.image, surface.extent());
-        if !image.is_top_down() {
-            // A pbuffer's picture, for eglCopyBuffers.
-            let copy =
-                self.allocate(image.format(), image.size()).map(|image| Surface { image, format: surface.format });
-            let stored = copy.filter(|copy| {
-                copy.store(&mut Device::new(), [0; 3], &surface.pixels([0; 3], surface.extent()), &Steps::default())
-                    .is_ok()
-            });
-            return stored.iter().for_each(|copy| self.show(copy));
+    fn present(&self, picture: &dyn Picture) -> bool {
+        // Only acquired images are top-down.
+        if picture.image().is_top_down() {
+            self.send(picture.image());
+            return true;
         }
-        crate::frame::shown_in_window(surface);
-        self.replace_question(self.connection.ask_geometry(self.destination.drawable));
-        match self.segment_under(image) {
-            Some(segment) => {
-                self.connection.shm_put_image(self.destination, [width, height], image.pitch(), segment.id)
-            }
-            None => self.connection.put_image(self.destination, [width, height], image.pitch(), &image.memory().read()),
-        }
-        if self.connection.is_programs() {
-            self.connection.flush();
-        } else {
-            // The program's own next request must find the picture there.
-            self.size();
-        }
+        let Some(copy) = self.acquire(Format::Bgra8, picture.image().size()) else { return false };
+        let (pitch, packing) = (copy.pitch(), Packing::of(copy.format()));
+        picture.copy_into(Canvas { bytes: &mut copy.memory().write(), pitch, is_top_down: true, packing });
+        self.send(&copy);
+        true
     }
 
-    fn load(&self, surface: &Surface) -> bool {
-        let extent = surface.extent();
-        let bytes = self.connection.get_image(self.destination.drawable, [extent[0], extent[1]]);
-        let Some(bytes) = bytes.filter(|bytes| bytes.len() == 4 * extent[0] as usize * extent[1] as usize) else {
-            return false;
-        };
-        let fields = Fields { color: Some(Packing::of(Format::Bgra8)), ..Fields::default() };
-        let pixels =
-            Pixels { bytes: Bytes::Borrowed(&bytes), rows: Rows::tight(4, extent).flipped(extent[1]), fields, extent };
-        surface.store(&mut Device::new(), [0; 3], &pixels, &Steps::default()).is_ok()
+    fn contents(&self, [width, height]: [u32; 2]) -> Option<Image> {
+        let (bytes, pitch) =
+            (self.connection.get_image(self.destination.drawable, [width, height])?, 4 * width as usize);
+        let memory = (bytes.len() == pitch * height as usize).then(|| Memory::from_bytes(&bytes).ok())??;
+        Image::over(Arc::new(memory), Format::Bgra8, Size::flat(width, height), pitch, true)
     }
 }

@@ -40,6 +40,7 @@ struct Functions {
     discard_reply: unsafe extern "C" fn(Raw, c_uint),
     generate_id: unsafe extern "C" fn(Raw) -> u32,
     flush: unsafe extern "C" fn(Raw) -> c_int,
+    has_error: unsafe extern "C" fn(Raw) -> c_int,
     file_descriptor: unsafe extern "C" fn(Raw) -> c_int,
     connect: unsafe extern "C" fn(*const c_char, *mut c_int) -> Raw,
     disconnect: unsafe extern "C" fn(Raw),
@@ -57,6 +58,7 @@ static XCB: Lazy<Option<Functions>> = Lazy::new(|| {
             discard_reply: *library.get(b"xcb_discard_reply").ok()?,
             generate_id: *library.get(b"xcb_generate_id").ok()?,
             flush: *library.get(b"xcb_flush").ok()?,
+            has_error: *library.get(b"xcb_connection_has_error").ok()?,
             file_descriptor: *library.get(b"xcb_get_file_descriptor").ok()?,
             connect: *library.get(b"xcb_connect").ok()?,
             disconnect: *library.get(b"xcb_disconnect").ok()?,
@@ -204,6 +206,11 @@ impl Connection {
     pub fn flush(&self) {
         // SAFETY: the connection is open.
         self.raw().map(|raw| unsafe { (self.functions.flush)(raw) });
+    }
+
+    pub fn is_broken(&self) -> bool {
+        // SAFETY: the connection is open.
+        self.raw().is_some_and(|raw| unsafe { (self.functions.has_error)(raw) } != 0)
     }
 
     pub fn new_id(&self) -> u32 {
