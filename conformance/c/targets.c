@@ -203,3 +203,43 @@ TEST(triangles_of_every_size_blend_alike_where_they_overlap_and_show) {
         }
     }
 }
+
+/* Layers of large triangles from back to front, with ties, and now and then one that is not opaque. */
+static void draw_deep_stack(float away) {
+    srand(3);
+    glClearDepth(away > 0), glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+    for (int i = 0; i < 60; i++) {
+        glDepthFunc(away > 0 ? (rand() % 2 ? GL_LESS : GL_LEQUAL) : (rand() % 2 ? GL_GREATER : GL_GEQUAL));
+        (i % 23 == 22 ? glEnable : glDisable)(GL_BLEND);
+        glColorMask(i != 57, GL_TRUE, GL_TRUE, GL_TRUE);
+        float depth = away * (0.8f - i / 4 * 0.1f), size = i < 40 ? 3 : 1;
+        glBegin(GL_TRIANGLES);
+        for (int corner = 0; corner < 3; corner++) {
+            glColor4f(random_unit(), random_unit(), random_unit(), 0.5f);
+            float angle = corner * 2.1f + i, tilt = i % 5 ? 0 : 0.2f * random_unit();
+            glVertex3f(size * cosf(angle), size * sinf(angle), depth + tilt);
+        }
+        glEnd();
+    }
+}
+
+/* A query must see every sample that passes, so under one nothing is skipped. */
+TEST(skipping_hidden_fragments_changes_no_colour_or_depth) {
+    static GLuint colors[2][WINDOW * WINDOW], depths[2][WINDOW * WINDOW];
+    GLuint query;
+    glGenQueries(1, &query);
+    glEnable(GL_DEPTH_TEST), glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
+    for (int i = 0; i < 4; i++) {
+        note("case %d", i);
+        draw_to(GL_RGBA8), attach(GL_DEPTH_ATTACHMENT, i / 2 ? GL_DEPTH_COMPONENT32F : GL_DEPTH_COMPONENT16);
+        for (int is_counted = 0; is_counted < 2; is_counted++) {
+            if (is_counted) glBeginQuery(GL_SAMPLES_PASSED, query);
+            for (int frame = 0; frame < 3; frame++) draw_deep_stack(i % 2 ? -1 : 1), glFinish();
+            if (is_counted) glEndQuery(GL_SAMPLES_PASSED);
+            glReadPixels(0, 0, WINDOW, WINDOW, GL_RGBA, GL_UNSIGNED_BYTE, colors[is_counted]);
+            glReadPixels(0, 0, WINDOW, WINDOW, GL_DEPTH_COMPONENT, GL_FLOAT, depths[is_counted]);
+        }
+        CHECK(colors[0][WINDOW * 32 + 32] && !memcmp(colors[0], colors[1], sizeof *colors));
+        CHECK(!memcmp(depths[0], depths[1], sizeof *depths));
+    }
+}

@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd, kernel};
 
-use super::Painter;
 use super::attachment::Lines;
 use super::early_tests::{Coverage, Needs, by_tests};
 use super::interpolate::{Places, Vector};
 use super::merge::{Patches, Seen};
 use super::operations::Timing;
+use super::painter::Painter;
 use super::quads::Patch;
 use super::sheet::{BAND_ROWS, Bands, LANE_X, LANE_Y, TILE};
 use crate::MAX_SAMPLES;
@@ -120,10 +120,10 @@ impl Painter<'_> {
             let has_tests = operations.depth.is_some() || !operations.is_plain();
             let passed = if has_tests { by_tests!(S, self.test_band(triangle, band)) } else { all };
             self.samples_passed += passed;
-            if operations.is_shaded && passed == all {
+            if self.is_shaded && passed == all {
                 self.shade::<S>();
                 self.shade_band::<S>(triangle, band, Lines::of(color, y));
-            } else if operations.is_shaded && passed > 0 {
+            } else if self.is_shaded && passed > 0 {
                 self.join_batch::<S>(triangle, band);
             }
             depth_lines.prefetch::<S>(1);

@@ -4,9 +4,9 @@
 //! Testing and packing are separate loops: each is then a short chain of dependent instructions, and many turns of it
 //! overlap in the processor.
 
-use super::Painter;
 use super::early_tests::{AnyTests, Coverage, Needs, by_tests};
 use super::operations::Timing;
+use super::painter::Painter;
 use super::quads::{PIXELS, Patch};
 use super::setup::Triangles;
 use super::sheet::{offset_of, patch};
@@ -130,7 +130,7 @@ impl Painter<'_> {
             return end;
         }
         let count = by_tests!(S, self.test(candidates));
-        let mut rest = &candidates.survivors[..if operations.is_shaded { count } else { 0 }];
+        let mut rest = &candidates.survivors[..if self.is_shaded { count } else { 0 }];
         while !rest.is_empty() {
             let done = match (self.samples() > 1, operations.timing == Timing::Early) {
                 (false, true) => kernel!(S, self.pack::<S, 1>(rest, false)),

@@ -1,7 +1,7 @@
 //! The stencil and depth tests, on one sample of one patch.
 
-use super::Painter;
 use super::operations::DepthFormat;
+use super::painter::Painter;
 use super::sheet::Sheet;
 use crate::link::FragmentStage;
 use crate::{StencilFace, StencilOp};
@@ -44,6 +44,7 @@ pub(super) struct Tests<'a> {
     depth_sheets: &'a [Sheet],
     depth_test: RangeTest,
     writes_depth: bool,
+    depth_nudge: i32,
     stencil: Option<(&'a [StencilFace; 2], &'a [Sheet])>,
 }
 
@@ -59,6 +60,7 @@ impl<'a> Painter<'a> {
             depth_sheets: operations.depth.and(attachments.depth.as_ref()).map_or(&[], |attachment| attachment.sheets),
             depth_test: RangeTest::new(operations.depth.map_or(Comparison::Always, |depth| depth.comparison)),
             writes_depth: operations.depth.is_some_and(|depth| depth.write),
+            depth_nudge: self.depth_nudge,
             stencil: operations.stencil.as_ref().zip(attachments.stencil.as_ref().map(|attachment| attachment.sheets)),
         }
     }
@@ -94,7 +96,7 @@ impl Tests<'_> {
     #[inline(always)]
     pub fn run_plain<S: Simd>(&self, (offset, sample): Place, depth: I32<S>, covered: Mask<S>) -> Mask<S> {
         let sheet = &self.depth_sheets[sample];
-        let old = sheet.get(offset);
+        let (old, depth) = (sheet.get(offset), depth + self.depth_nudge);
         let passed = covered & self.depth_test.passes(depth, old);
         if self.writes_depth {
             sheet.set(offset, passed.select(depth, old));

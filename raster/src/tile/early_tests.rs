@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::Painter;
 use super::depth_stencil::Tests;
 use super::operations::Timing;
+use super::painter::Painter;
 use super::setup::{evaluate, sample_offset};
 use tepui_lanes::{F32, I32, Mask, Simd};
 

@@ -9,7 +9,7 @@ use tepui_backend::PlaneIndex;
 use tepui_ir::Input;
 use tepui_lanes::{F32, I32, Mask, Plane, Simd, kernel};
 
-use super::Painter;
+use super::painter::Painter;
 use super::quads::vector_starts;
 use super::setup::{Column, evaluate, sample_offset};
 use crate::MAX_SAMPLES;

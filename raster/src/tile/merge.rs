@@ -6,11 +6,11 @@ use std::ops::Range;
 use tepui_backend::PlaneIndex;
 use tepui_lanes::{BATCH, I32, Mask, Plane, Simd, kernel};
 
-use super::Painter;
 use super::attachment::Attachment;
 use super::blend_bytes::{ByteBlend, crossfade};
 use super::blend_floats::{BlendPlanes, FloatBlend};
 use super::operations::{Mode, Target};
+use super::painter::Painter;
 use super::quads::Patch;
 use super::sheet::{Bands, Sheet, TILE};
 use crate::link::FragmentStage;

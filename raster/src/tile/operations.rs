@@ -108,7 +108,8 @@ pub(crate) struct Operations {
     pub(super) timing: Timing,
     pub(super) sample_mask: u32,
     pub(super) targets: Vec<Target>,
-    pub(super) is_shaded: bool,
+    /// For an opaque draw, the step of depth that leads away from the eye; see `hidden`.
+    pub(super) hiding_nudge: Option<i32>,
     pub(super) has_centroids: bool,
     pub(super) has_offset: bool,
     offsets: [DepthOffset; 2],
@@ -138,7 +139,7 @@ impl Operations {
         };
         let colors = stage.iter().flat_map(|stage| stage.colors).zip(&framebuffer.colors).enumerate();
         let offsets = state.polygon.faces.map(|face| face.offset);
-        Self {
+        let operations = Self {
             depth,
             depth_format: DepthFormat::new(framebuffer.depth.as_ref(), range),
             stencil,
@@ -147,11 +148,23 @@ impl Operations {
             targets: colors
                 .filter_map(|(index, (colors, target))| Some(Target::new(index, target, colors?, &state.color)))
                 .collect(),
-            is_shaded: stage.is_some(),
+            hiding_nudge: None,
             has_centroids: stage.is_some_and(|stage| stage.groups.iter().any(|group| group.0.is_centroid())),
             has_offset: offsets != [DepthOffset::default(); 2],
             offsets,
-        }
+        };
+        // A colour that needs no varying costs no more than its depth.
+        let is_opaque = stage.is_some_and(|stage| !stage.varyings.is_empty())
+            && operations.is_plain()
+            && state.occlusion_counters.is_empty()
+            && operations.targets.len() == framebuffer.colors.len()
+            && !operations.targets.iter().any(Target::reads_old);
+        let hiding_nudge = depth.filter(|depth| depth.write && is_opaque).and_then(|depth| match depth.comparison {
+            Comparison::Less | Comparison::LessEqual => Some(1),
+            Comparison::Greater | Comparison::GreaterEqual => Some(-1),
+            Comparison::Never | Comparison::Equal | Comparison::NotEqual | Comparison::Always => None,
+        });
+        Self { hiding_nudge, ..operations }
     }
 
     /// No stencil test or sample mask, and the depth test before the shader: most draws.

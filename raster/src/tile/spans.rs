@@ -4,9 +4,9 @@
 //! is then two comparisons, and no patch outside the triangle is visited. The patches of a broad triangle join the
 //! batch unpacked, which wastes lanes only at the two ends of a row.
 
-use super::Painter;
 use super::candidates::{x_of, y_of};
 use super::early_tests::{Coverage, Needs, by_tests};
+use super::painter::Painter;
 use super::quads::Patch;
 use super::setup::Triangles;
 use super::sheet::{BAND_ROWS, LANE_X, LANE_Y, TILE, next_offset, offset_of, patch};
@@ -157,7 +157,7 @@ impl Painter<'_> {
     fn walk<S: Simd, N: Needs, const SAMPLES: usize, const PACKS: bool>(&mut self, spans: &mut Spans) {
         let (mut tests, triangle, (width, height)) = (self.early_tests::<N, SAMPLES>(), spans.triangle, patch::<S>());
         let (origin, facet) = (self.triangles.origin_of(triangle), self.triangles.facet(triangle));
-        let (is_shaded, has_centroids) = (self.pipeline.operations.is_shaded, self.has_centroids::<SAMPLES>());
+        let (is_shaded, has_centroids) = (self.is_shaded, self.has_centroids::<SAMPLES>());
         let (mut quads, mut x, mut y, last_y) = (self.quads.appender(), spans.x, spans.y, spans.last_y);
         'rows: while y <= last_y {
             let Row { first, last, ends, mut across, up } = spans.row::<S, SAMPLES>(x, y, origin);

@@ -2,7 +2,7 @@
 
 use tepui_lanes::{F32, Plane, Simd};
 
-use super::Painter;
+use super::painter::Painter;
 use super::setup::{Column, Gradient};
 use crate::link::{FragmentStage, Group, Record};
 
