@@ -84,7 +84,8 @@ impl Device {
         let rasterizes = recording.as_ref().is_none_or(|recording| recording.rasterizes);
         let variant = Variant::of(draw, if rasterizes { Purpose::Draw } else { Purpose::Record }, capture);
         let mut open = self.pass_for(&draw.state.framebuffer);
-        let is_whole = open.scene.push_draw(draw, self.linker.pipeline(draw.state, variant), recording);
+        let pipeline = self.linker.pipeline(draw.state, variant);
+        let is_whole = pipeline.is_some_and(|pipeline| open.scene.push_draw(draw, pipeline, recording));
         self.queue.shared.note_failure(!is_whole);
         self.keep(open);
     }
@@ -162,8 +163,8 @@ impl Device {
         self.before_copying(draw);
         let mut scene = Scene::default();
         scene.open(self.linker.backend.isa, None);
-        let is_whole =
-            scene.push_draw(draw, self.linker.pipeline(draw.state, Variant::of(draw, Purpose::Trace, None)), None);
+        let pipeline = self.linker.pipeline(draw.state, Variant::of(draw, Purpose::Trace, None));
+        let is_whole = pipeline.is_some_and(|pipeline| scene.push_draw(draw, pipeline, None));
         self.queue.shared.note_failure(!is_whole);
         scene.uses().iter().for_each(|(memory, bytes, _)| self.before_access(memory, bytes, false));
         pass::with_scratch(&self.queue.shared, |scratch| scene.trace(report, scratch));

@@ -25,18 +25,18 @@ type Generation = FxHashMap<(Key, Isa, bool), Entry>;
 /// The young and the old. Only GL calls lock this, and a `fork` waits for those.
 static CACHE: LazyLock<Mutex<[Generation; 2]>> = LazyLock::new(Mutex::default);
 
-fn programs(state: &DrawState, key: &(Key, Isa, bool), backend: Backend) -> Arc<Programs> {
+fn programs(state: &DrawState, key: &(Key, Isa, bool), backend: Backend) -> Option<Arc<Programs>> {
     let mut cache = lock(&CACHE);
     if let Some(entry) = cache[0].get(key) {
-        return Arc::clone(&entry.programs);
+        return Some(Arc::clone(&entry.programs));
     }
     let old = cache[1].remove(key);
     // Other contexts need not wait for a compile.
     drop(cache);
-    let entry = old.unwrap_or_else(|| Entry {
-        programs: Arc::new(Programs::new(state, &key.0, backend)),
-        shaders: [&state.vertex, &state.fragment].map(Arc::downgrade),
-    });
+    let entry = old.or_else(|| {
+        let programs = Arc::new(Programs::new(state, &key.0, backend).ok()?);
+        Some(Entry { programs, shaders: [&state.vertex, &state.fragment].map(Arc::downgrade) })
+    })?;
     let cache = &mut *lock(&CACHE);
     if cache[0].len() % 64 == 63 {
         forget_orphans(cache);
@@ -45,7 +45,7 @@ fn programs(state: &DrawState, key: &(Key, Isa, bool), backend: Backend) -> Arc<
         cache[1] = std::mem::take(&mut cache[0]);
     }
     cache[0].insert(key.clone(), entry.clone());
-    entry.programs
+    Some(entry.programs)
 }
 
 fn forget_orphans(cache: &mut [Generation; 2]) {
@@ -65,15 +65,15 @@ impl Linker {
         Self { backend, last: None }
     }
 
+    /// `None` if there is no memory to compile it.
     #[inline]
-    pub fn pipeline(&mut self, state: &Arc<DrawState>, variant: Variant) -> &Arc<Pipeline> {
+    pub fn pipeline(&mut self, state: &Arc<DrawState>, variant: Variant) -> Option<&Arc<Pipeline>> {
         self.last.take_if(|last| !Arc::ptr_eq(&last.1.state, state) || last.0 != variant);
-        let backend = self.backend;
-        let (_, pipeline) = self.last.get_or_insert_with(|| {
-            let key = (Key::new(state, &variant), backend.isa, backend.generates_code);
-            (variant, Arc::new(Pipeline::new(state, &key.0, programs(state, &key, backend))))
-        });
-        pipeline
+        if self.last.is_none() {
+            let key = (Key::new(state, &variant), self.backend.isa, self.backend.generates_code);
+            self.last = Some((variant, Arc::new(Pipeline::new(state, &key.0, programs(state, &key, self.backend)?))));
+        }
+        self.last.as_ref().map(|last| &last.1)
     }
 }
 

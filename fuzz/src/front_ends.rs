@@ -51,7 +51,7 @@ fn contains(text: &[u8], part: &[u8]) -> bool {
 
 fn run(shader: &Shader, lanes: usize) {
     let _mode = FloatMode::standard();
-    let program = Program::compile(shader, Backend::fastest(Isa::current()));
+    let program = Program::compile(shader, Backend::fastest(Isa::current())).expect("memory");
     let (mut workspace, mut uniforms) = (Workspace::default(), Vec::new());
     workspace.fit(&program);
     program.append_uniforms(&Resources::default(), [&[], &[]], &mut uniforms);

@@ -13,7 +13,7 @@ use tepui_lanes::FloatMode;
 
 use crate::choices::Choices;
 
-const LANES: usize = 48;
+const LANES: usize = 176;
 
 /// In a pattern, `$i`, `$u`, `$f`, `$v`, `$m` and `$b` are expressions: int, uint, float, vec4, mat2 and bool.
 /// `$n` is a digit, `$S` is statements, `$L` and `$W` those in a loop and a switch, and `$C` a function's name.
@@ -64,6 +64,11 @@ const COMPOUND_STATEMENTS: Patterns = &[
     "if ($b) {$S}", "if ($b) {$S} else {$S}", "for (int turn = 0; turn < 3; turn++) {$L}",
     "for (int turn = $i & 3; turn > 0; turn--) {$L}", "{ int left = $i & 3; do {$L} while (left-- > 0 && $b); }",
     "switch ($i & 3) { case 0: $W default: $W case 2: $W }",
+    // Branches and loops on which all lanes agree, and a loop that is long enough for its lanes to be regrouped.
+    "if (turn < shared_int) {$S} else {$S}", "for (int turn = zero; turn < shared_int; turn++) {$L}",
+    "switch (turn + zero) { case 1: $W case 2: $W default: $W }",
+    "{ int turn = zero; while (true) { if (++turn > 2) break; $L} }",
+    "for (int turn = 0; turn < (n & 7) * 9; turn++) { b = b * 3 + turn; if (turn == 50) {$L} }",
 ];
 
 const PRELUDE: &str = "#extension GL_ARB_shading_language_packing : require
@@ -137,8 +142,10 @@ impl Generator<'_> {
         for _ in 0..=self.choices.below(3) {
             let pattern = match self.choices.below(12) {
                 1..=4 if scope.depth < 3 => self.choices.pick(COMPOUND_STATEMENTS),
-                5 if scope.can_break => self.choices.pick(&["if ($b) break;", "break;"]),
-                6 if scope.can_continue => self.choices.pick(&["if ($b) continue;", "continue;"]),
+                5 if scope.can_break => self.choices.pick(&["if ($b) break;", "if (turn == 1) break;", "break;"]),
+                6 if scope.can_continue => {
+                    self.choices.pick(&["if ($b) continue;", "if (turn == 1) continue;", "continue;"])
+                }
                 7 if scope.depth > 0 && self.choices.one_in(4) => "return $i;",
                 _ => self.choices.pick(SIMPLE_STATEMENTS),
             };
@@ -187,13 +194,14 @@ pub fn compare(input: &[u8]) {
 }
 
 fn run(shader: &Shader, backend: Backend, default: &[u32], slots: &[Slot]) -> Vec<f64> {
-    let (program, mut workspace, mut uniforms) = (Program::compile(shader, backend), Workspace::default(), Vec::new());
+    let (program, mut workspace, mut uniforms) =
+        (Program::compile(shader, backend).expect("memory"), Workspace::default(), Vec::new());
     workspace.fit(&program);
     program.append_uniforms(&Resources { default, ..Resources::default() }, [&[], &[]], &mut uniforms);
     for &(input, plane) in program.inputs() {
         assert!(matches!(input, Input::Attribute { .. }));
         // The first lanes differ from their neighbours, and the last agree, so that branches are also skipped.
-        (0..LANES).for_each(|lane| workspace.plane(plane).set_lane(lane, lane.min(32) as u32));
+        (0..LANES).for_each(|lane| workspace.plane(plane).set_lane(lane, lane.min(144) as u32));
     }
     program.run(
         &workspace,

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use tepui_backend::{Backend, PlaneIndex, Program};
 use tepui_ir::{Block, Builder, Input, Interpolation, Linkage, Op, Output, Shader, Slot, Stage, Value};
+use tepui_sampler::OutOfMemory;
 
 use super::covered_area::covered_area;
 use super::key::Key;
@@ -38,16 +39,18 @@ pub(crate) struct FragmentStage {
     pub second_color: Option<[PlaneIndex; 4]>,
 }
 
+type Varyings = Vec<(Group, Slot)>;
+
 /// Also returns the varyings that the stage reads.
 pub(super) fn compile(
     state: &DrawState,
     key: &Key,
     previous: &Shader,
     backend: Backend,
-) -> (Option<FragmentStage>, Vec<(Group, Slot)>) {
+) -> Result<(Option<FragmentStage>, Varyings), OutOfMemory> {
     let mut builder = Builder::new(Stage::Fragment);
     builder.include(&state.fragment, &mut FixedSteps { key, previous });
-    let program = Program::compile(&builder.finish(), backend);
+    let program = Program::compile(&builder.finish(), backend)?;
 
     let (mut varyings, mut other_inputs) = (Vec::new(), Vec::new());
     for &(input, plane) in program.inputs() {
@@ -75,7 +78,7 @@ pub(super) fn compile(
     let planes = varyings.iter().map(|varying| varying.2).collect();
     let stage =
         FragmentStage { program, varyings: planes, groups, other_inputs, coverage, depth, colors, second_color };
-    (has_effect.then_some(stage), varyings.into_iter().map(|(group, slot, _)| (group, slot)).collect())
+    Ok((has_effect.then_some(stage), varyings.into_iter().map(|(group, slot, _)| (group, slot)).collect()))
 }
 
 fn group(interpolation: Interpolation, centroid: bool) -> Group {

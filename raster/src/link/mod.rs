@@ -13,8 +13,9 @@ pub(crate) use key::Shapes;
 pub use key::{Key, Purpose, Variant};
 pub(crate) use record::{Group, Record, generated};
 use tepui_backend::{Backend, PlaneIndex, Program};
-use tepui_ir::{Input, Interpolation};
+use tepui_ir::{Input, Interpolation, Shader};
 use tepui_report::{Stage, Timer};
+use tepui_sampler::OutOfMemory;
 pub(crate) use vertex::GeometryStage;
 
 use crate::DrawState;
@@ -47,23 +48,36 @@ pub struct Programs {
     pub(crate) captures_flat: bool,
 }
 
+/// Specialising copies the stages with allocations that cannot fail, so there must be room for those first.
+fn check_headroom(state: &DrawState) -> Result<(), OutOfMemory> {
+    const BYTES_FOR_A_NODE: usize = 512;
+    const ALWAYS_THERE: usize = 1 << 18;
+    let stages = [&state.vertex, &state.fragment].into_iter().chain(&state.geometry);
+    let size = |shader: &Arc<Shader>| {
+        shader.instructions.len() + shader.exits.iter().map(|exit| exit.arguments.len()).sum::<usize>() / 4
+    };
+    let bytes = stages.map(size).sum::<usize>() * BYTES_FOR_A_NODE;
+    if bytes <= ALWAYS_THERE || tepui_sampler::has_headroom(bytes) { Ok(()) } else { Err(OutOfMemory) }
+}
+
 impl Programs {
-    pub fn new(state: &DrawState, key: &Key, backend: Backend) -> Self {
+    pub fn new(state: &DrawState, key: &Key, backend: Backend) -> Result<Self, OutOfMemory> {
         let _timer = Timer::start(Stage::BackEnd);
+        check_headroom(state)?;
         let front = vertex::Front::specialize(state, key);
         let (fragment, varyings) = match &key.purpose {
-            Purpose::Draw => fragment::compile(state, key, front.last_stage(), backend),
+            Purpose::Draw => fragment::compile(state, key, front.last_stage(), backend)?,
             other => (None, record::varyings_for(other, key)),
         };
         let is_flat = |input| matches!(input, Input::Varying { interpolation: Interpolation::Flat, .. });
         let captures_flat = !key.captured.is_empty() && (key.flat || state.fragment.inputs().any(is_flat));
         let record = Record::new(varyings, key, front.last_stage());
-        let (vertex, vertex_outputs, geometry) = front.compile(&record, backend);
+        let (vertex, vertex_outputs, geometry) = front.compile(&record, backend)?;
         let attributes = vertex.inputs().iter().fold(0, |bits, input| match input.0 {
             Input::Attribute { index, .. } => bits | 1 << index,
             _ => bits,
         });
-        Self { vertex, vertex_outputs, attributes, geometry, fragment, record, shapes: key.shapes, captures_flat }
+        Ok(Self { vertex, vertex_outputs, attributes, geometry, fragment, record, shapes: key.shapes, captures_flat })
     }
 
     /// About how many primitives one may turn into.

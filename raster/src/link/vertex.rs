@@ -2,6 +2,7 @@
 
 use tepui_backend::{Backend, PlaneIndex, Program};
 use tepui_ir::{Block, Builder, GeometryLayout, Input, Linkage, Output, Shader, Slot, Stage, Value, attribute};
+use tepui_sampler::OutOfMemory;
 
 use super::key::Key;
 use super::record::{Record, unwritten};
@@ -47,12 +48,18 @@ impl Front {
     }
 
     /// The vertex program with the planes of its words, and the geometry stage.
-    pub fn compile(&self, record: &Record, backend: Backend) -> (Program, Vec<PlaneIndex>, Option<GeometryStage>) {
+    pub fn compile(
+        &self,
+        record: &Record,
+        backend: Backend,
+    ) -> Result<(Program, Vec<PlaneIndex>, Option<GeometryStage>), OutOfMemory> {
         let compile = |shader, slots: &[Slot]| Program::compile(&specialized(shader, &mut Words(slots)), backend);
         let mut passed_on = Vec::new();
-        let geometry = self.geometry.as_ref().and_then(|shader| {
-            let Stage::Geometry(layout) = shader.stage() else { return None };
-            let program = compile(shader, &record.slots);
+        let mut geometry = None;
+        if let Some(shader) = &self.geometry
+            && let Stage::Geometry(layout) = shader.stage()
+        {
+            let program = compile(shader, &record.slots)?;
             let inputs = program.inputs().iter().filter_map(|&(input, plane)| {
                 let Input::Vertex { vertex, slot } = input else { return None };
                 let word = passed_on.iter().position(|&known| known == slot).unwrap_or_else(|| {
@@ -61,12 +68,12 @@ impl Front {
                 });
                 Some((usize::from(vertex), word, plane))
             });
-            Some(GeometryStage { inputs: inputs.collect(), program, layout })
-        });
+            geometry = Some(GeometryStage { inputs: inputs.collect(), program, layout });
+        }
         let slots = if geometry.is_some() { &passed_on } else { &record.slots };
-        let vertex = compile(&self.vertex, slots);
+        let vertex = compile(&self.vertex, slots)?;
         let planes = (0..slots.len() as u16).filter_map(|word| vertex.output(Output::Word(word))).collect();
-        (vertex, planes, geometry)
+        Ok((vertex, planes, geometry))
     }
 }
 

@@ -1,77 +1,174 @@
-//! The reference back end: each line of a segment runs over the whole batch, by [`Op::evaluate`].
+//! The reference back end: each line runs for all the vectors that have got to it, by [`Op::evaluate`].
+//!
+//! Every vector takes its own jumps and every cell has a plane, so nothing here relies on a cell being shared.
 
 use std::array::from_fn;
 
 use tepui_ir::Op;
-use tepui_lanes::{Plane, Vectors};
+use tepui_lanes::{BATCH, Plane, Vectors};
 
-use super::PlaneIndex;
-use super::segment::{Line, Operand, Segment};
+use crate::PlaneIndex;
+use crate::lives::Lives;
+use crate::room::{Fallible, push};
+use crate::routine::{Cell, Class, Condition, Line, Position, Routine};
+use crate::run::Memory;
 
-/// A segment with a plane for every result. No operand is a `Line` any more.
-pub(super) struct Routine(Vec<(Op, [Operand; 3], PlaneIndex)>);
+#[derive(Clone, Copy)]
+enum Home {
+    Word(u32),
+    Plane(PlaneIndex),
+}
 
-impl Routine {
-    /// Raises `plane_count` to cover its temporaries.
-    pub fn new(segment: &Segment, first_temporary: PlaneIndex, plane_count: &mut usize) -> Self {
-        let mut last_use = vec![0; segment.len()];
-        for (position, line) in segment.iter().enumerate() {
-            for operand in line.operands() {
-                if let Operand::Line(source) = operand {
-                    last_use[*source as usize] = position;
-                }
-            }
-        }
-        let (mut lines, mut free, mut unused) = (Vec::<(Op, _, PlaneIndex)>::new(), Vec::new(), first_temporary..);
-        for (position, line) in segment.iter().enumerate() {
-            let place = |operand| {
-                if let Operand::Line(line) = operand { Operand::Plane(lines[line as usize].2) } else { operand }
+pub(crate) struct Interpreter {
+    lines: Vec<Line>,
+    labels: Vec<Position>,
+    homes: Vec<Home>,
+    fuel: PlaneIndex,
+    lanes: usize,
+}
+
+/// One stretch of a run.
+struct Pass<'a> {
+    interpreter: &'a Interpreter,
+    memory: Memory<'a>,
+    active: Vectors,
+    /// The vectors that have jumped ahead, the nearest last.
+    ahead: Vec<(Position, Vectors)>,
+}
+
+impl Interpreter {
+    /// Takes the routine's lines.
+    pub fn new(routine: &mut Routine, lives: &Lives, fuel: PlaneIndex, lanes: usize) -> Fallible<Self> {
+        let mut homes = Vec::new();
+        for (cell, &(class, _)) in (0..).zip(&routine.cells) {
+            let home = match class {
+                Class::Word(word, _) => Home::Word(word),
+                Class::Shared | Class::Lanes => Home::Plane(lives.plane(cell)),
             };
-            lines.push(match *line {
-                Line::Op(op, operands) => {
-                    (op, operands.map(place), free.pop().or_else(|| unused.next()).unwrap_or_default())
-                }
-                Line::Store(plane, source) => (Op::Or, [place(source); 3], plane),
-            });
-            for operand in line.operands() {
-                match *operand {
-                    Operand::Line(source) if last_use[source as usize] == position => {
-                        last_use[source as usize] = usize::MAX;
-                        free.push(lines[source as usize].2);
-                    }
-                    _ => {}
-                }
-            }
+            push(&mut homes, home)?;
         }
-        *plane_count = (*plane_count).max(unused.start as usize);
-        Self(lines)
+        let (lines, labels) = (std::mem::take(&mut routine.lines), std::mem::take(&mut routine.labels));
+        Ok(Self { lines, labels, homes, fuel, lanes })
     }
 
+    /// Runs each vector from a pause to the next that it meets.
     #[inline(never)]
-    pub fn run(&self, planes: &[Plane], uniforms: &[u32], vectors: Vectors, lanes: usize) {
-        let quads = || vectors.flat_map(|vector| vector * lanes / 4..(vector + 1) * lanes / 4);
-        for &(op, operands, result) in &self.0 {
-            let sources = operands.map(|operand| match operand {
-                Operand::Uniform(word, _) => Err(uniforms[word as usize]),
-                Operand::Plane(plane) | Operand::Line(plane) => Ok(&planes[plane as usize]),
-            });
-            let read = |operand: usize, quad: usize| match sources[operand] {
-                Ok(plane) => plane.quad(quad),
-                Err(uniform) => [uniform; 4],
-            };
-            let write = |quad: usize, words: [u32; 4]| planes[result as usize].set_quad(quad, words);
-            let neighbour = match op {
-                Op::DerivativeX => 1,
-                Op::DerivativeY => 2,
-                _ => {
-                    op.evaluate_quads(quads(), read, write);
-                    continue;
+    pub fn resume(&self, pause: Position, memory: Memory, vectors: Vectors) {
+        let (mut pass, mut position) =
+            (Pass { interpreter: self, memory, active: vectors, ahead: Vec::new() }, pause + 1);
+        loop {
+            if let Some((target, joining)) = pass.ahead.pop_if(|next| next.0 == position || pass.active.is_empty()) {
+                (position, pass.active.0) = (target, pass.active.0 | joining.0);
+            } else if pass.active.is_empty() {
+                return;
+            }
+            position = pass.line(position);
+        }
+    }
+}
+
+impl<'a> Pass<'a> {
+    fn source(&self, cell: Cell) -> Result<&'a Plane, u32> {
+        match self.interpreter.homes[cell as usize] {
+            Home::Plane(plane) => Ok(&self.memory.planes[plane as usize]),
+            Home::Word(word) => Err(self.memory.uniforms[word as usize]),
+        }
+    }
+
+    fn read(&self, cell: Cell, lane: usize) -> u32 {
+        self.source(cell).map_or_else(|word| word, |plane| plane.lane(lane))
+    }
+
+    fn lanes_of(&self, vectors: Vectors) -> impl Iterator<Item = usize> + use<> {
+        let lanes = self.interpreter.lanes;
+        vectors.flat_map(move |vector| vector * lanes..(vector + 1) * lanes)
+    }
+
+    fn write_lanes(&self, result: Cell, value: impl Fn(usize) -> u32) {
+        if let Ok(plane) = self.source(result) {
+            self.lanes_of(self.active).for_each(|lane| plane.set_lane(lane, value(lane)));
+        }
+    }
+
+    /// Returns the position of the next.
+    fn line(&mut self, position: Position) -> Position {
+        let Memory { planes, uniforms, waiting } = self.memory;
+        match self.interpreter.lines[position as usize] {
+            Line::Op { op, result, operands } => self.operation(op, result, operands),
+            Line::Copy { result, source } => self.operation(Op::Or, result, [source; 3]),
+            Line::TableLoad { result, first_word, index } => {
+                self.write_lanes(result, |lane| uniforms[(first_word + self.read(index, lane)) as usize]);
+            }
+            Line::ArrayLoad { result, first, index } => {
+                self.write_lanes(result, |lane| planes[(first + self.read(index, lane)) as usize].lane(lane));
+            }
+            Line::ArrayStore { first, operands: [index, value, mask] } => {
+                for lane in self.lanes_of(self.active).filter(|&lane| self.read(mask, lane) != 0) {
+                    planes[(first + self.read(index, lane)) as usize].set_lane(lane, self.read(value, lane));
                 }
-            };
-            for quad in quads() {
-                let values = read(0, quad).map(f32::from_bits);
-                write(quad, from_fn(|lane| (values[lane | neighbour] - values[lane & !neighbour]).to_bits()));
+            }
+            Line::Jump(label, condition) => {
+                return self.jump(position, self.interpreter.labels[label as usize], condition);
+            }
+            Line::Refuel { tank, turns } => self.active.for_each(|vector| self.set_fuel(vector, tank, |_| turns)),
+            Line::Pause(site) => waiting[site as usize].update(|vectors| vectors | std::mem::take(&mut self.active).0),
+            Line::Label(_) | Line::Head(..) | Line::Nothing => {}
+        }
+        position + 1
+    }
+
+    fn operation(&self, op: Op, result: Cell, operands: [Cell; 3]) {
+        let (Ok(result), sources) = (self.source(result), operands.map(|cell| self.source(cell))) else { return };
+        let in_a_vector = self.interpreter.lanes / 4;
+        let quads = self.active.flat_map(|vector| vector * in_a_vector..(vector + 1) * in_a_vector);
+        let read =
+            |operand: usize, quad: usize| sources[operand].map_or_else(|word| [word; 4], |plane| plane.quad(quad));
+        let neighbour = match op {
+            Op::DerivativeX => 1,
+            Op::DerivativeY => 2,
+            _ => return op.evaluate_quads(quads, read, |quad, words| result.set_quad(quad, words)),
+        };
+        for quad in quads {
+            let values = read(0, quad).map(f32::from_bits);
+            result.set_quad(quad, from_fn(|lane| (values[lane | neighbour] - values[lane & !neighbour]).to_bits()));
+        }
+    }
+
+    fn set_fuel(&self, vector: usize, tank: u8, change: impl FnOnce(u32) -> u32) {
+        let plane = &self.memory.planes[self.interpreter.fuel as usize];
+        let lane = (vector * self.interpreter.lanes + usize::from(tank)) % BATCH;
+        plane.set_lane(lane, change(plane.lane(lane)));
+    }
+
+    fn jump(&mut self, position: Position, target: Position, condition: Condition) -> Position {
+        let mut taken = Vectors::default();
+        for vector in self.active {
+            let any = |cell| self.lanes_of(Vectors(1 << vector)).any(|lane| self.read(cell, lane) != 0);
+            let mut holds = true;
+            match condition {
+                Condition::Always => {}
+                Condition::NoLane(cell) => holds = !any(cell),
+                Condition::AnyLane(cell) => holds = any(cell),
+                Condition::Fuel(tank) => self.set_fuel(vector, tank, |fuel| {
+                    holds = fuel > 1;
+                    fuel.saturating_sub(1)
+                }),
+            }
+            taken.insert_if(vector, holds);
+        }
+        // Whoever is further back goes first, so that the others are joined again as soon as possible.
+        let mut ways = [(position + 1, self.active.without(taken)), (target, taken)];
+        if target < position && !taken.is_empty() {
+            ways.reverse();
+        }
+        let [(next, active), (later, others)] = ways;
+        if !others.is_empty() {
+            match self.ahead.binary_search_by(|known| later.cmp(&known.0)) {
+                Ok(index) => self.ahead[index].1.0 |= others.0,
+                Err(index) => self.ahead.insert(index, (later, others)),
             }
         }
+        self.active = active;
+        next
     }
 }

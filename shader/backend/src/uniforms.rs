@@ -3,8 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use tepui_ir::{Block, Instruction, Op, Shader, Table, Value};
+use tepui_ir::{Block, Instruction, Op, Shader, Table, Uniformity, Value};
 use tepui_sampler::Memory;
+
+use crate::room::{Fallible, filled, push, reserved};
 
 /// The bound part of a uniform buffer.
 #[derive(Clone, Debug, Default)]
@@ -29,18 +31,28 @@ struct Run {
     block: Block,
     start: usize,
     len: usize,
+    /// A table is followed by a zero, for the indices that are out of its range.
+    is_table: bool,
 }
 
 enum Derived {
     Op(Op, [u32; 3]),
-    TableLoad { table: Range<u32>, index: u32, offset: u32 },
+    /// On the low and high halves of its operands. It gives two words.
+    Wide(Op, [[u32; 2]; 3]),
+    TableLoad {
+        table: Range<u32>,
+        index: u32,
+        offset: u32,
+    },
 }
 
-/// Constants, then runs, then derived words.
+/// Constants, runs, derived words, and the constants that lowering adds.
+#[derive(Default)]
 pub(super) struct Layout {
     constants: Vec<u32>,
     runs: Vec<Run>,
     derived: Vec<Derived>,
+    last_constants: Vec<u32>,
     len: usize,
 }
 
@@ -54,15 +66,19 @@ impl Layout {
     /// Copying this many unused words is cheaper than starting another run.
     const BRIDGED_GAP: usize = 8;
 
-    pub fn of(shader: &Shader) -> (Self, Places) {
-        let mut layout = Self { constants: Vec::new(), runs: Vec::new(), derived: Vec::new(), len: 0 };
-        let mut places = Places { words: vec![0; shader.instructions.len()], tables: vec![0..0; shader.tables.len()] };
+    pub fn of(shader: &Shader) -> Fallible<(Self, Places)> {
+        let mut layout = Self::default();
+        let mut places =
+            Places { words: filled(0, shader.instructions.len())?, tables: filled(0..0, shader.tables.len())? };
         let mut loads: Vec<(Block, usize, Value)> = Vec::new();
-        let mut table_is_live = vec![false; shader.tables.len()];
+        let mut table_is_live = filled(false, shader.tables.len())?;
         for (value, instruction) in shader.live_instructions() {
             match *instruction {
-                Instruction::Constant(bits) => places.words[value.index()] = layout.add_constants(&[bits]).start,
-                Instruction::Uniform(block, word) => loads.push((block, word as usize, value)),
+                Instruction::Constant(bits) => places.words[value.index()] = layout.add_constants(&[bits])?.start,
+                Instruction::WideConstant(bits) => {
+                    places.words[value.index()] = layout.add_constants(&[bits as u32, (bits >> 32) as u32])?.start;
+                }
+                Instruction::Uniform(block, word) => push(&mut loads, (block, word as usize, value))?,
                 Instruction::TableLoad(table, _) => table_is_live[table as usize] = true,
                 _ => {}
             }
@@ -70,32 +86,51 @@ impl Layout {
         let live_tables = || shader.tables.iter().enumerate().filter(|&(number, _)| table_is_live[number]);
         for (number, table) in live_tables() {
             if let Table::Constants(words) = table {
-                places.tables[number] = layout.add_constants(words);
+                places.tables[number] = layout.add_constants(words)?;
+                layout.add_constants(&[0])?;
             }
         }
         loads.sort_unstable_by_key(|&(block, word, _)| (block.0, word));
         for (block, word, value) in loads {
-            places.words[value.index()] = layout.add_run(block, word, 1).start;
+            places.words[value.index()] = layout.add_word(block, word)?;
         }
         for (number, table) in live_tables() {
             if let Table::Uniforms { block, start, len } = *table {
-                places.tables[number] = layout.add_run(block, start as usize, len as usize);
+                push(&mut layout.runs, Run { block, start: start as usize, len: len as usize, is_table: true })?;
+                places.tables[number] = layout.grow(len as usize);
+                layout.grow(1);
             }
         }
-        for (value, instruction) in shader.live_instructions().filter(|(value, _)| shader.uniform[value.index()]) {
+        layout.derive(shader, &mut places)?;
+        Ok((layout, places))
+    }
+
+    fn derive(&mut self, shader: &Shader, places: &mut Places) -> Fallible {
+        for (value, instruction) in
+            shader.live_instructions().filter(|pair| shader.uniformity(pair.0) == Uniformity::Draw)
+        {
             let word = |operand: Value| places.words[operand.index()];
-            layout.derived.push(match *instruction {
-                Instruction::Op(op, operands) => Derived::Op(op, operands.map(word)),
-                Instruction::TableLoad(table, index) => Derived::TableLoad {
-                    table: places.tables[table as usize].clone(),
-                    index: word(index.value),
-                    offset: index.offset,
-                },
+            let halves = |operand: Value| [word(operand), word(operand) + u32::from(shader.type_of(operand).is_wide())];
+            let (derived, words) = match *instruction {
+                Instruction::Op(op, operands) if op.is_wide() || shader.type_of(value).is_wide() => {
+                    (Derived::Wide(op, operands.map(halves)), 2)
+                }
+                Instruction::Op(op, operands) => (Derived::Op(op, operands.map(word)), 1),
+                Instruction::TableLoad(table, index) => {
+                    let table = places.tables[table as usize].clone();
+                    (Derived::TableLoad { table, index: word(index.value), offset: index.offset }, 1)
+                }
                 _ => continue,
-            });
-            places.words[value.index()] = layout.grow(1).start;
+            };
+            push(&mut self.derived, derived)?;
+            places.words[value.index()] = self.grow(words).start;
         }
-        (layout, places)
+        Ok(())
+    }
+
+    pub fn add_last_constant(&mut self, bits: u32) -> u32 {
+        self.last_constants.push(bits);
+        self.grow(1).start
     }
 
     pub fn len(&self) -> usize {
@@ -107,21 +142,22 @@ impl Layout {
         (self.len - words) as u32..self.len as u32
     }
 
-    fn add_constants(&mut self, words: &[u32]) -> Range<u32> {
+    fn add_constants(&mut self, words: &[u32]) -> Fallible<Range<u32>> {
+        reserved(self.constants.try_reserve(words.len()))?;
         self.constants.extend(words);
-        self.grow(words.len())
+        Ok(self.grow(words.len()))
     }
 
-    fn add_run(&mut self, block: Block, start: usize, len: usize) -> Range<u32> {
+    fn add_word(&mut self, block: Block, start: usize) -> Fallible<u32> {
         let gap_after = |run: &Run| start.checked_sub(run.start + run.len).filter(|&gap| gap <= Self::BRIDGED_GAP);
         match self.runs.last_mut() {
             Some(run) if let Some(gap) = gap_after(run).filter(|_| run.block == block) => {
-                run.len += gap + len;
+                run.len += gap + 1;
                 self.len += gap;
             }
-            _ => self.runs.push(Run { block, start, len }),
+            _ => push(&mut self.runs, Run { block, start, len: 1, is_table: false })?,
         }
-        self.grow(len)
+        Ok(self.grow(1).start)
     }
 
     /// `own` is [`Block::PIPELINE`] and [`Block::CURRENT_ATTRIBUTES`].
@@ -130,7 +166,7 @@ impl Layout {
         words.reserve(self.len);
         words.extend_from_slice(&self.constants);
         for run in &self.runs {
-            let end = words.len() + run.len;
+            let end = words.len() + run.len + usize::from(run.is_table);
             let source = match run.block {
                 Block::DEFAULT => resources.default,
                 Block::STATE => resources.state,
@@ -147,14 +183,19 @@ impl Layout {
         }
         for derived in &self.derived {
             let word = |index: u32| words[base + index as usize];
-            words.push(match derived {
-                Derived::Op(op, operands) => op.evaluate(operands.map(word)),
-                Derived::TableLoad { table, index, offset } => {
-                    let index = word(*index).wrapping_add(*offset);
-                    if index < table.end - table.start { word(table.start + index) } else { 0 }
+            match derived {
+                Derived::Op(op, operands) => words.push(op.evaluate(operands.map(word))),
+                Derived::Wide(op, operands) => {
+                    let bits = op
+                        .evaluate_wide(operands.map(|[low, high]| u64::from(word(high)) << 32 | u64::from(word(low))));
+                    words.extend([bits as u32, (bits >> 32) as u32]);
                 }
-            });
+                Derived::TableLoad { table, index, offset } => {
+                    words.push(word(table.start + word(*index).wrapping_add(*offset).min(table.end - table.start)));
+                }
+            }
         }
+        words.extend_from_slice(&self.last_constants);
     }
 }
 

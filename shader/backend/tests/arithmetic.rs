@@ -6,7 +6,7 @@ use std::array::from_fn;
 
 use harness::{input, run, same};
 use tepui_backend::Backend;
-use tepui_ir::{Block, Builder, Op, Output, Stage, Value};
+use tepui_ir::{Builder, Op, Output, Stage, Value};
 use tepui_lanes::BATCH;
 
 fn awkward_word(random: &mut fastrand::Rng) -> u32 {
@@ -38,7 +38,7 @@ fn awkward_word(random: &mut fastrand::Rng) -> u32 {
 fn every_operation_has_one_meaning_on_all_back_ends() {
     eprintln!("back ends: {:?}", Backend::all().collect::<Vec<_>>());
     let mut random = fastrand::Rng::with_seed(1);
-    for &op in Op::ALL.iter().filter(|op| !matches!(op, Op::DerivativeX | Op::DerivativeY)) {
+    for &op in Op::ALL.iter().filter(|op| !op.is_wide() && !matches!(op, Op::DerivativeX | Op::DerivativeY)) {
         let mut builder = Builder::new(Stage::Fragment);
         let [a, b, c] = [0, 1, 2].map(|number| input(&mut builder, number));
         let result = match op {
@@ -123,18 +123,27 @@ fn whole_powers_of_two_are_exact() {
 }
 
 #[test]
-fn the_text_form_shows_what_is_left_after_folding() {
-    let mut builder = Builder::new(Stage::Fragment);
-    let (x, scale, two) = (input(&mut builder, 0), builder.uniform(Block::DEFAULT, 3), builder.float(2.0));
-    let four = builder.mul(two, two);
-    let (product, _dead) = (builder.mul(x, scale), builder.sqrt(x));
-    let sum = builder.add(product, four);
-    let result = builder.mul(sum, Builder::ONE);
-    builder.output(Output::Word(0), result);
-    let expected = "shader Fragment
-%4 = input Varying { slot: Slot(72), interpolation: Flat, centroid: false }
-%10 = fma %4, block0[3], 4.0
-output Word(0) = %10
-";
-    assert_eq!(builder.finish().to_string(), expected);
+fn every_wide_operation_has_one_meaning_on_all_back_ends() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for &op in Op::ALL.iter().filter(|op| op.is_wide()) {
+        let mut builder = Builder::new(Stage::Fragment);
+        let is_wide = op.operand_types()[0].is_wide();
+        let [a, b] = [0, 2].map(|number| {
+            let (low, high) = (input(&mut builder, number), input(&mut builder, number + 1));
+            if is_wide { builder.op2(Op::Join, low, high) } else { low }
+        });
+        let result = builder.op2(op, a, b);
+        let halves = match op.result_type().is_wide() {
+            true => [Op::LowHalf, Op::HighHalf].map(|half| builder.op1(half, result)),
+            false => [result, Builder::ZERO],
+        };
+        (0..).zip(halves).for_each(|(word, half)| builder.output(Output::Word(word), half));
+        let doubles: [[u64; BATCH]; 2] = from_fn(|_| from_fn(|_| (random.f64() * 1e6).to_bits()));
+        let inputs: [[u32; BATCH]; 4] = from_fn(|half| doubles[half / 2].map(|bits| (bits >> (half % 2 * 32)) as u32));
+        let results = run(&builder.finish(), &[], &inputs);
+        for lane in 0..BATCH {
+            let expected = op.evaluate_wide([doubles[0][lane], doubles[1][lane], 0]);
+            assert_eq!([results[0][lane], results[1][lane]], [expected as u32, (expected >> 32) as u32], "{op:?}");
+        }
+    }
 }

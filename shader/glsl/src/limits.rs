@@ -44,12 +44,14 @@ pub(crate) const INDEXED_COMPONENTS: u32 = 1 << 17;
 pub(crate) const INLINED_DEPTH: u32 = 8192;
 /// Components computed by one stage, once calls are inlined and loops unrolled; also those of one shader's constants.
 pub(crate) const INLINED_SIZE: u32 = 4 << 20;
-/// Loops within each other, once calls are inlined. Branches deeper than this are masked, but never skipped.
+/// Loops within each other, once calls are inlined.
 pub(crate) const REGION_DEPTH: u32 = 64;
 /// IR instructions of one stage.
 pub(crate) const INSTRUCTIONS: usize = tepui_ir::Builder::MOST_INSTRUCTIONS;
 /// A loop unrolls if it runs at most this often...
 pub(crate) const UNROLLED_ITERATIONS: u32 = 32;
+/// ...or this often if it may break, since only a real loop regroups the lanes that are left...
+pub(crate) const UNROLLED_BREAKING_ITERATIONS: u32 = 8;
 /// ...and the copies, with those of the loops around it, hold at most this many expressions.
 pub(crate) const UNROLLED_SIZE: u32 = 4096;
 /// The compiler's own stack. Only the pages that it touches are ever backed by memory.

@@ -1,23 +1,35 @@
-//! Turns segments into AVX2 or AVX-512 code.
+//! Compiles a routine to machine code, in one pass.
 //!
-//! Each becomes a function that loops over the active vectors. It touches only planes and uniforms, at addresses
-//! that are fixed when it is made.
+//! Each site gets an entry, which takes the waiting gangs one after the other to their next pause. All but [`x86`] is
+//! written for any [`machine::Machine`].
 
-mod assembler;
-mod memory;
-mod pairs;
+mod flow;
+mod gangs;
+mod machine;
+mod pages;
+mod perf_map;
 mod registers;
 mod select;
+mod x86;
 
-use memory::Executable;
+use std::cell::Cell;
+
+use pages::Executable;
+use tepui_ir::Shader;
 use tepui_lanes::{Isa, Level, Plane, Vectors};
 
-use super::segment::Segment;
+use self::machine::Machine;
+use crate::Kernel;
+use crate::lives::Lives;
+use crate::room::Fallible;
+use crate::routine::Routine;
+use crate::run::Memory;
 
-type Function = unsafe extern "sysv64" fn(planes: *const Plane, uniforms: *const u32, vectors: u32);
+type Entry = unsafe extern "C" fn(*const Plane, *const u32, u32, *const Cell<u64>, *const u8);
 
-pub(super) struct Code {
-    memory: Executable,
+pub(super) struct Native {
+    pages: Executable,
+    /// For each site.
     entries: Vec<usize>,
     spill_planes: usize,
 }
@@ -27,40 +39,51 @@ pub(super) fn is_allowed() -> bool {
     *ALLOWED.get_or_init(|| Executable::new(&[]).is_some())
 }
 
-impl Code {
-    /// Spills go to the planes from `plane_count` on. `None` if there is no executable memory to be had.
-    pub fn new(segments: &[Segment], isa: Isa, plane_count: usize) -> Option<Self> {
-        if isa.level() == Level::Portable {
-            return None;
-        }
-        let mut assembler = assembler::Assembler::new(isa.level() == Level::Avx512);
-        let (mut entries, mut spill_bytes) = (Vec::new(), 0);
-        for segment in segments {
-            let is_paired = isa.level() == Level::Avx2 && pairs::is_worthwhile(segment);
-            let doubled = is_paired.then(|| pairs::doubled(segment));
-            let (entry, segment) = (assembler.begin_function(is_paired).ok()?, doubled.as_ref().unwrap_or(segment));
-            spill_bytes = spill_bytes.max(select::emit(&mut assembler, segment, plane_count).ok()?);
-            assembler.end_function(entry).ok()?;
-            entries.push(entry);
-        }
-        let memory = Executable::new(&assembler.finish())?;
-        Some(Self { memory, entries, spill_planes: spill_bytes.div_ceil(size_of::<Plane>()) })
+impl Native {
+    /// Chooses the kernels' gangs. Fuel and spills go to the planes from `planes` on. `None` if there is no executable
+    /// memory to be had.
+    pub fn new(
+        shader: &Shader,
+        isa: Isa,
+        (routine, lives): (&Routine, &Lives),
+        kernels: &mut [Kernel],
+        planes: u32,
+    ) -> Fallible<Option<Self>> {
+        let mut machine = match isa.level() {
+            Level::Portable => return Ok(None),
+            Level::Avx2 => x86::X86::new(false),
+            Level::Avx512 => x86::X86::new(true),
+        };
+        gangs::choose(routine, lives, machine.shape(), kernels)?;
+        let (entries, spill_planes) = flow::compile(&mut machine, routine, lives, kernels, planes)?;
+        let Some(code) = machine.finish()? else { return Ok(None) };
+        let fits_offsets = (planes as usize + spill_planes) * size_of::<Plane>() < i32::MAX as usize;
+        let Some(pages) = fits_offsets.then(|| Executable::new(&code)).flatten() else { return Ok(None) };
+        perf_map::announce(
+            shader,
+            pages.start().addr(),
+            kernels.iter().map(|kernel| entries[kernel.sites.start]),
+            code.len(),
+        );
+        Ok(Some(Self { pages, entries, spill_planes }))
     }
 
+    /// With the fuel's.
     pub fn spill_planes(&self) -> usize {
         self.spill_planes
     }
 
     /// # Safety
-    /// `planes` and `uniforms` must be as long as the segments and spills need, and `vectors` not empty and inside a
-    /// batch.
+    /// `memory` must be as long as the program needs, the site must be followed by lines, and `leaders` must be the first
+    /// vectors of one or more of its kernel's gangs, inside a batch.
     #[inline(always)]
-    pub unsafe fn run(&self, segment: usize, planes: &[Plane], uniforms: &[u32], vectors: Vectors) {
+    pub unsafe fn resume(&self, site: usize, Memory { planes, uniforms, waiting }: Memory, leaders: Vectors) {
         // SAFETY: a function of this type starts at each entry, for an instruction set that `Isa` has vouched for.
-        // It writes only to planes, which are cells; the caller vouches for the lengths.
+        // It writes only to cells, at offsets that are fixed or clamped; the caller vouches for the lengths.
         unsafe {
-            let function = std::mem::transmute::<*const u8, Function>(self.memory.start().add(self.entries[segment]));
-            function(planes.as_ptr(), uniforms.as_ptr(), vectors.0 as u32);
+            let start = self.pages.start().add(self.entries[site]);
+            let entry = std::mem::transmute::<*const u8, Entry>(start);
+            entry(planes.as_ptr(), uniforms.as_ptr(), leaders.0 as u32, waiting.as_ptr(), start);
         }
     }
 }

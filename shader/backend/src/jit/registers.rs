@@ -1,172 +1,288 @@
-//! Register allocation in one pass: a segment has no branches, so the best value to evict is simply the one whose
-//! next use is furthest away. Planes and uniforms are reloaded from where they are; only results are spilled.
+//! Register allocation as the code is written. The value to evict is the one whose next use is furthest away, and
+//! whatever is in no register is in its home: its plane, its word of the uniforms, or a spill.
 
-use rustc_hash::FxHashMap;
 use tepui_lanes::Plane;
 
-use super::assembler::{Argument, Assembler, Encoded};
-use super::pairs::SECOND;
-use crate::segment::{Line, Operand, Segment};
+use super::machine::{Flags, Machine, Place, Register, Shape, Source};
+use crate::lives::{Lives, NEVER};
+use crate::room::{Fallible, filled};
+use crate::routine::{Cell, Class, Position, Routine};
+use crate::run::Gang;
 
-#[derive(Default)]
+/// A cell's vector for one member of the gang. A cell that does not vary has only the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Slot {
+    pub cell: Cell,
+    pub member: u8,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Held {
+    pub slot: Slot,
+    /// Its home is out of date.
+    pub is_dirty: bool,
+}
+
+/// What each register holds.
+pub(super) type State = [Option<Held>; 32];
+
+#[derive(Clone, Copy, Default)]
 struct Tracked {
-    /// The lines that will still read it, last first.
-    uses: Vec<u32>,
-    register: Option<u8>,
-    /// Where a result has been spilled.
-    spill: Option<i64>,
+    register: Option<Register>,
+    flags: Option<Flags>,
+    /// Where the next turn of a loop expects it.
+    wish: Option<Register>,
+    spill: Option<u32>,
 }
 
-pub(super) struct Registers<'a> {
-    pub assembler: &'a mut Assembler,
-    operands: FxHashMap<Operand, Tracked>,
-    holders: Vec<Option<Operand>>,
-    /// A bit for each register that the current line needs.
+pub(super) struct Registers<'a, M> {
+    pub machine: &'a mut M,
+    pub shape: Shape,
+    pub routine: &'a Routine,
+    pub lives: &'a Lives,
+    pub gang: Gang,
+    pub position: Position,
+    pub next_pause: Position,
+    /// The next line that reads each cell.
+    pub next_reads: Vec<Position>,
+    pub state: State,
+    /// A bit for each register that some slot wishes for.
+    pub wished: u32,
+    flagged: [Option<Slot>; 8],
+    tracked: Vec<Tracked>,
+    largest_gang: usize,
+    /// A bit for each register that the current instruction needs.
     pinned: u32,
-    line: u32,
-    spill_start: usize,
-    free_spills: Vec<i64>,
-    pub spill_bytes: usize,
+    /// As in [`Place::Spill`]. The first vectors there are scratch.
+    pub spill_start: usize,
+    pub spills: u32,
+    free_spills: Vec<u32>,
 }
 
-impl<'a> Registers<'a> {
-    pub fn new(assembler: &'a mut Assembler, segment: &Segment, plane_count: usize) -> Self {
-        let mut operands: FxHashMap<Operand, Tracked> = FxHashMap::default();
-        for (position, line) in segment.iter().enumerate().rev() {
-            line.operands().iter().for_each(|&operand| operands.entry(operand).or_default().uses.push(position as u32));
-        }
-        let holders = vec![None; if assembler.is_wide { 32 } else { 16 }];
-        let spill_start = plane_count * size_of::<Plane>();
-        Self { assembler, operands, holders, pinned: 0, line: 0, spill_start, free_spills: Vec::new(), spill_bytes: 0 }
+impl<'a, M: Machine> Registers<'a, M> {
+    const SCRATCH: u32 = 3;
+
+    pub fn new(
+        machine: &'a mut M,
+        routine: &'a Routine,
+        lives: &'a Lives,
+        largest: Gang,
+        spill_start: usize,
+    ) -> Fallible<Self> {
+        Ok(Self {
+            shape: machine.shape(),
+            machine,
+            routine,
+            lives,
+            gang: Gang(1),
+            position: 0,
+            next_pause: 0,
+            next_reads: filled(NEVER, routine.cells.len())?,
+            state: [None; _],
+            wished: 0,
+            flagged: [None; _],
+            tracked: filled(Tracked::default(), routine.cells.len() * usize::from(largest.0))?,
+            largest_gang: largest.0.into(),
+            pinned: 0,
+            spill_start,
+            spills: Self::SCRATCH,
+            free_spills: Vec::new(),
+        })
     }
 
-    pub fn plane(plane: u32) -> Argument {
-        let offset = i64::from(plane & !SECOND) * size_of::<Plane>() as i64;
-        if plane & SECOND == 0 { Argument::Plane(offset) } else { Argument::SecondPlane(offset) }
+    pub fn varies(&self, cell: Cell) -> bool {
+        self.routine.class(cell) == Class::Lanes
     }
 
-    fn tracked(&mut self, operand: Operand) -> &mut Tracked {
-        self.operands.entry(operand).or_default()
+    pub fn slot(&self, cell: Cell, member: u8) -> Slot {
+        Slot { cell, member: if self.varies(cell) { member } else { 0 } }
     }
 
-    pub fn uses(&self, operand: Operand) -> &[u32] {
-        self.operands.get(&operand).map_or(&[], |tracked| &tracked.uses)
+    pub fn slots(&self, cell: Cell) -> impl ExactSizeIterator<Item = Slot> + use<M> {
+        (0..if self.varies(cell) { self.gang.0 } else { 1 }).map(move |member| Slot { cell, member })
     }
 
-    fn is_needed_later(&self, operand: Operand) -> bool {
-        self.uses(operand).first().is_some_and(|&last| last > self.line)
+    fn tracked(&mut self, slot: Slot) -> &mut Tracked {
+        &mut self.tracked[slot.cell as usize * self.largest_gang + usize::from(slot.member)]
     }
 
-    pub fn is_in_register(&self, operand: Operand) -> bool {
-        self.operands.get(&operand).is_some_and(|tracked| tracked.register.is_some())
+    fn known(&self, slot: Slot) -> Tracked {
+        self.tracked[slot.cell as usize * self.largest_gang + usize::from(slot.member)]
     }
 
-    /// Whether it is in a register and dies at the current line.
-    pub fn is_expendable(&self, operand: Operand) -> bool {
-        self.is_in_register(operand) && !self.is_needed_later(operand)
+    pub fn register_of(&self, slot: Slot) -> Option<Register> {
+        self.known(slot).register
     }
 
-    pub fn begin_line(&mut self, position: usize, line: &Line) {
-        (self.line, self.pinned) = (position as u32, 0);
-        for &operand in line.operands() {
-            self.pinned |= self.tracked(operand).register.map_or(0, |register| 1 << register);
-        }
+    pub fn flags_of(&self, slot: Slot) -> Option<Flags> {
+        self.known(slot).flags
     }
 
-    /// Frees what died, and notes where the line's result is.
-    pub fn end_line(&mut self, line: &Line, result: Option<u8>) {
-        for &operand in line.operands() {
-            let tracked = self.tracked(operand);
-            tracked.uses.pop();
-            if tracked.uses.is_empty() {
-                let (register, spill) = (tracked.register.take(), tracked.spill.take());
-                self.free_spills.extend(spill);
-                register.inspect(|&register| self.holders[usize::from(register)] = None);
+    pub fn wish(&mut self, slot: Slot, register: Register) {
+        self.tracked(slot).wish = Some(register);
+        self.wished |= 1 << register;
+    }
+
+    /// Bytes from the gang's place in the first plane to a member's in another.
+    pub fn lanes_offset(&self, plane: u32, member: u8) -> usize {
+        plane as usize * size_of::<Plane>() + usize::from(member) * self.shape.vector_bytes
+    }
+
+    pub fn home(&mut self, slot: Slot) -> Place {
+        match (self.routine.class(slot.cell), self.lives[slot.cell].plane) {
+            (Class::Word(word, _), _) => Place::Word(word),
+            (_, Some(plane)) => Place::Lanes(self.lanes_offset(plane, slot.member)),
+            (_, None) => {
+                let spill = self.known(slot).spill.or_else(|| self.free_spills.pop()).unwrap_or(self.spills);
+                self.spills = self.spills.max(spill + 1);
+                self.tracked(slot).spill = Some(spill);
+                Place::Spill(self.spill_start + spill as usize * self.shape.vector_bytes)
             }
         }
-        if let Some(register) = result {
-            self.assign(register, Operand::Line(self.line));
+    }
+
+    /// Brings the home of what a register holds up to date. In a plane, calls may read any member of a shared cell.
+    pub fn write_back(&mut self, register: Register) {
+        let Some(Held { slot, is_dirty: true }) = self.state[usize::from(register)] else { return };
+        self.state[usize::from(register)] = Some(Held { slot, is_dirty: false });
+        let is_for_all = !self.varies(slot.cell) && self.lives[slot.cell].plane.is_some();
+        for member in if is_for_all { 0..self.gang.0 } else { slot.member..slot.member + 1 } {
+            let home = self.home(Slot { member, ..slot });
+            self.machine.store(home, register);
         }
     }
 
-    fn assign(&mut self, register: u8, operand: Operand) {
-        self.holders[usize::from(register)] = Some(operand);
-        self.tracked(operand).register = Some(register);
+    pub fn evict(&mut self, register: Register) {
+        self.write_back(register);
+        if let Some(held) = self.state[usize::from(register)].take() {
+            self.tracked(held.slot).register = None;
+        }
     }
 
-    fn home(&mut self, operand: Operand) -> Argument {
-        match operand {
-            Operand::Plane(plane) => Self::plane(plane),
-            Operand::Uniform(word, _) => Argument::Uniform(i64::from(word) * 4),
-            Operand::Line(_) => Argument::Spill(self.tracked(operand).spill.unwrap_or_default()),
+    /// Forgets a slot's value, but keeps its spill.
+    pub fn release(&mut self, slot: Slot) {
+        let tracked = self.tracked(slot);
+        let (register, flags) = (tracked.register.take(), tracked.flags.take());
+        register.inspect(|&register| self.state[usize::from(register)] = None);
+        flags.inspect(|&flags| self.flagged[usize::from(flags)] = None);
+    }
+
+    /// For a slot that is never used again.
+    pub fn bury(&mut self, slot: Slot) {
+        self.release(slot);
+        if let Some(spill) = self.tracked(slot).spill.take()
+            && self.free_spills.try_reserve(1).is_ok()
+        {
+            self.free_spills.push(spill);
         }
+    }
+
+    pub fn hold(&mut self, register: Register, slot: Slot, is_dirty: bool) {
+        self.state[usize::from(register)] = Some(Held { slot, is_dirty });
+        self.tracked(slot).register = Some(register);
+    }
+
+    /// Takes on another state, without any code.
+    pub fn adopt(&mut self, state: &State) {
+        for held in std::mem::take(&mut self.state).into_iter().flatten() {
+            self.tracked(held.slot).register = None;
+        }
+        for (register, held) in (0..).zip(state) {
+            held.inspect(|held| self.hold(register, held.slot, held.is_dirty));
+        }
+    }
+
+    pub fn free_flags(&self) -> Option<Flags> {
+        (1..=self.shape.flags as Flags).find(|&flags| self.flagged[usize::from(flags)].is_none())
+    }
+
+    pub fn hold_in_flags(&mut self, flags: Flags, slot: Slot) {
+        self.flagged[usize::from(flags)] = Some(slot);
+        self.tracked(slot).flags = Some(flags);
+    }
+
+    /// Flags last only through straight code.
+    pub fn spread_all_flags(&mut self) {
+        for slot in self.flagged.into_iter().flatten() {
+            self.pin(&[]);
+            self.register(slot);
+        }
+    }
+
+    /// Begins an instruction.
+    pub fn pin(&mut self, slots: &[Slot]) {
+        self.pinned =
+            slots.iter().filter_map(|&slot| self.register_of(slot)).fold(0, |bits, register| bits | 1 << register);
+    }
+
+    fn empty(&self) -> u32 {
+        let held = self.state[..self.shape.registers].iter().enumerate();
+        held.fold(0, |bits, (register, held)| bits | u32::from(held.is_none()) << register) & !self.pinned
     }
 
     /// A register that holds nothing needed.
-    pub fn fresh(&mut self) -> Encoded<u8> {
-        let worth = |register: &usize| match self.holders[*register] {
-            None => u64::MAX,
-            // What need not be stored first is cheaper to lose.
-            Some(holder) => {
-                let distance = self.uses(holder).last().map_or(u32::MAX, |next| next - self.line);
-                u64::from(distance) * if matches!(holder, Operand::Line(_)) { 1 } else { 4 }
-            }
+    pub fn fresh(&mut self) -> Register {
+        let worth = |register: &usize| {
+            self.state[*register].map_or(0, |held| {
+                let distance =
+                    self.next_reads[held.slot.cell as usize].min(self.next_pause).saturating_sub(self.position);
+                // What need not be stored first is cheaper to lose, and so is what a pause would store anyway.
+                let must_be_stored = held.is_dirty && self.lives[held.slot.cell].plane.is_none();
+                u64::from(distance) * if must_be_stored { 1 } else { 4 }
+            })
         };
-        let candidates = (0..self.holders.len()).filter(|register| self.pinned >> register & 1 == 0);
-        let empty = candidates.clone().find(|&register| self.holders[register].is_none());
-        let register = empty.or_else(|| candidates.max_by_key(worth)).unwrap_or_default();
+        let register = match self.empty() {
+            0 => (0..self.shape.registers)
+                .filter(|register| self.pinned >> register & 1 == 0)
+                .max_by_key(worth)
+                .unwrap_or(0) as u32,
+            empty if empty & !self.wished != 0 => (empty & !self.wished).trailing_zeros(),
+            empty => empty.trailing_zeros(),
+        } as Register;
         self.pinned |= 1 << register;
-        if let Some(evicted) = self.holders[register].take() {
-            self.tracked(evicted).register = None;
-            if matches!(evicted, Operand::Line(_)) && self.tracked(evicted).spill.is_none() {
-                let place = self.free_spills.pop().unwrap_or_else(|| {
-                    self.spill_bytes += self.assembler.vector_bytes();
-                    (self.spill_start + self.spill_bytes - self.assembler.vector_bytes()) as i64
-                });
-                self.tracked(evicted).spill = Some(place);
-                self.assembler.store(Argument::Spill(place), register as u8)?;
-            }
-        }
-        Ok(register as u8)
+        self.evict(register);
+        register
     }
 
-    pub fn register(&mut self, operand: Operand) -> Encoded<u8> {
-        if let Some(register) = self.tracked(operand).register {
-            return Ok(register);
-        }
-        let (register, home) = (self.fresh()?, self.home(operand));
-        self.assembler.load(register, home)?;
-        self.assign(register, operand);
-        Ok(register)
+    /// The register that a slot wishes for, if it is empty or one of `dying` has it.
+    pub fn granted(&mut self, slot: Slot, dying: &[Slot]) -> Option<Register> {
+        let is_free = |&wish: &Register| match self.state[usize::from(wish)] {
+            Some(held) => dying.contains(&held.slot),
+            None => self.pinned >> wish & 1 == 0,
+        };
+        self.known(slot).wish.filter(is_free).inspect(|wish| self.pinned |= 1 << wish)
     }
 
-    /// For the one place in an instruction that may be memory. What will be read again soon is loaded instead.
-    pub fn register_or_memory(&mut self, operand: Operand) -> Encoded<Argument> {
-        let can_address = self.assembler.is_wide || !matches!(operand, Operand::Uniform(..));
-        let worth_keeping =
-            self.is_needed_later(operand) && self.holders.iter().filter(|holder| holder.is_none()).count() > 3;
-        if self.is_in_register(operand) || !can_address || worth_keeping {
-            return self.register(operand).map(Argument::Vector);
+    pub fn register(&mut self, slot: Slot) -> Register {
+        if let Some(register) = self.register_of(slot) {
+            return register;
         }
-        Ok(self.home(operand))
+        let register = self.granted(slot, &[]).unwrap_or_else(|| self.fresh());
+        let is_dirty = self.flags_of(slot).is_some();
+        self.fetch(register, slot);
+        self.release(slot);
+        self.hold(register, slot, is_dirty);
+        register
     }
 
-    /// A register with the operand's value, to be overwritten by the result.
-    pub fn overwritable(&mut self, operand: Operand) -> Encoded<u8> {
-        if self.is_expendable(operand) {
-            return self.register(operand);
-        }
-        let source = self.tracked(operand).register.map_or(self.home(operand), Argument::Vector);
-        let register = self.fresh()?;
-        self.assembler.load(register, source)?;
-        Ok(register)
+    /// Copies a slot from wherever it is.
+    pub fn fetch(&mut self, target: Register, slot: Slot) {
+        let source = match self.known(slot) {
+            Tracked { flags: Some(flags), .. } => return self.machine.spread(target, flags),
+            Tracked { register: Some(register), .. } => Source::Register(register),
+            Tracked { .. } => Source::Memory(self.home(slot)),
+        };
+        self.machine.load(target, source);
     }
 
-    /// A register for a result that is written after all operands have been read.
-    pub fn result(&mut self, operands: &[Operand]) -> Encoded<u8> {
-        match operands.iter().find(|&&operand| self.is_expendable(operand)) {
-            Some(&dying) => self.register(dying),
-            None => self.fresh(),
+    /// For the one place in an instruction that may be memory. What will be read again is loaded, if there is room.
+    pub fn source(&mut self, slot: Slot, is_read_again: bool) -> Source {
+        let is_word = matches!(self.routine.class(slot.cell), Class::Word(..));
+        let can_address = if is_word { self.shape.reads_words } else { self.shape.reads_vectors };
+        let Tracked { register, flags, .. } = self.known(slot);
+        if register.or(flags).is_some() || !can_address || is_read_again && self.empty().count_ones() > 3 {
+            return Source::Register(self.register(slot));
         }
+        Source::Memory(self.home(slot))
     }
 }

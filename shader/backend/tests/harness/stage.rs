@@ -14,7 +14,7 @@ pub fn run(
     let _mode = FloatMode::standard();
     let run_on = |backend| {
         let (program, mut workspace, mut words) =
-            (tepui_backend::Program::compile(shader, backend), Workspace::default(), Vec::new());
+            (tepui_backend::Program::compile(shader, backend).expect("memory"), Workspace::default(), Vec::new());
         workspace.fit(&program);
         program.append_uniforms(resources, [&[], &[]], &mut words);
         for &(wanted, plane) in program.inputs() {

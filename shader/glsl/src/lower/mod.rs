@@ -75,8 +75,7 @@ struct Lowerer<'l> {
     /// The words of the stage's samplers of each type.
     samplers: FxHashMap<Sampler, Vec<u32>>,
     depth: u32,
-    /// The open branches, and the open loops.
-    branches: u32,
+    /// How many are open.
     loops: u32,
     size: u32,
     indexed_components: u32,
@@ -99,7 +98,6 @@ impl<'l> Lowerer<'l> {
             textures: Vec::new(),
             samplers: stage.map(textures::sampler_words).unwrap_or_default(),
             depth: 0,
-            branches: 0,
             loops: 0,
             size: 0,
             indexed_components: 0,

@@ -37,23 +37,14 @@ impl Lowerer<'_> {
         })
     }
 
-    /// Lowers code for the lanes in which `condition` holds.
+    /// Lowers code that runs if `condition` holds.
     pub(super) fn when(&mut self, condition: Value, lower: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         match self.builder.constant_of(condition) {
             Some(0) => Ok(()),
             Some(_) => lower(self),
-            None if self.branches >= limits::REGION_DEPTH => {
-                let (label, otherwise) = (self.builder.begin_block(), self.builder.not(condition));
-                self.builder.exit_if(label, otherwise);
-                lower(self).map(|()| self.builder.end_block())
-            }
             None => {
-                self.branches += 1;
                 self.builder.begin_if(condition);
-                lower(self)?;
-                self.builder.end_if();
-                self.branches -= 1;
-                Ok(())
+                lower(self).map(|()| self.builder.end_if())
             }
         }
     }
@@ -182,7 +173,8 @@ impl Lowerer<'_> {
             return Ok(None);
         }
         let most_turns =
-            limits::UNROLLED_ITERATIONS.min(limits::UNROLLED_SIZE / self.copies.saturating_mul(repeated.size).max(1));
+            if repeated.breaks { limits::UNROLLED_BREAKING_ITERATIONS } else { limits::UNROLLED_ITERATIONS };
+        let most_turns = most_turns.min(limits::UNROLLED_SIZE / self.copies.saturating_mul(repeated.size).max(1));
         let place = self.variable(counter);
         let (mut current, reads) = (self.load(&place)?, self.mutable_reads);
         let mut values = Vec::new();
@@ -209,9 +201,7 @@ impl Lowerer<'_> {
         let label = repeated.breaks.then(|| self.builder.begin_block());
         for turn in values.windows(2) {
             self.frame.locals.insert(counter, Place::of_values(&turn[..1], place.ty.clone()));
-            // Once lanes can leave, the turns that none reaches are worth skipping.
-            let running = if repeated.breaks { self.builder.active() } else { Builder::TRUE };
-            self.when(running, |lowerer| lowerer.loop_body(repeated, label))?;
+            self.loop_body(repeated, label)?;
             self.store(&place, &turn[1..])?;
         }
         if repeated.breaks {

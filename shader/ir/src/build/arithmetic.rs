@@ -30,9 +30,7 @@ impl Builder {
     /// Fuses with a product, however often that is used, so that equal expressions always give equal results.
     pub fn add(&mut self, a: Value, b: Value) -> Value {
         for (product, term) in [(b, a), (a, b)] {
-            if let Some([x, y, _]) =
-                self.operands_of(product, Op::Mul).filter(|_| !self.shader.uniform[product.index()])
-            {
+            if let Some([x, y, _]) = self.operands_of(product, Op::Mul).filter(|_| !self.is_fixed(product)) {
                 return self.fma(x, y, term);
             }
         }

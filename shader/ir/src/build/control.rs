@@ -1,237 +1,316 @@
-//! Variables and structured control flow, lowered to SSA and lane masks as they are emitted.
-//!
-//! Every construct is a frame with a mask of the lanes still running in it. An assignment is a select on the innermost
-//! mask, and leaving a construct clears the leaving lanes from each frame on the way out.
+//! Structured control flow. Each construct is a frame, which becomes a region only if it has to.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::Builder;
-use crate::ir::{Instruction, Op, Value};
-
-/// A mutable scalar.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Variable(u32);
+use super::variables::{ALIVE, Change, Variable};
+use crate::Uniformity;
+use crate::ir::{Exit, ExitId, Instruction, Node, Region, RegionId, RegionKind, Value};
 
 /// An open block or loop, for [`Builder::exit`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Label(usize);
 
-const ALIVE: Variable = Variable(0);
-
-struct Binding {
-    value: Value,
-    /// The last value assigned, with the depth and serial of its frame: right for every lane still running there.
-    assigned: Option<(Value, usize, u32)>,
-    /// The depth of the frame that declared it.
-    frame: usize,
-    /// How many of the open loops either declared it or have a phi for it.
-    loops: usize,
+pub(super) struct Frame {
+    kind: RegionKind,
+    /// The place in the body that is kept for its `Begin`, and how many values had been shared by then.
+    start: usize,
+    shared: usize,
+    is_reachable: bool,
+    exits: Vec<ExitId>,
+    /// The value on entry of each outer variable that has been set since.
+    pub replaced: FxHashMap<Variable, Value>,
 }
 
-struct Frame {
-    serial: u32,
-    running: Variable,
-    entry_mask: Value,
-    condition: Value,
-    /// Each assignment's variable and the value that it replaced.
-    replaced: Vec<(Variable, Value)>,
+/// An exit whose target is still open.
+pub(super) struct OpenExit {
+    label: Label,
+    node: usize,
+    /// The variables that it gives other values than they had when the target began.
+    values: FxHashMap<Variable, Value>,
 }
 
-struct Loop {
+pub(super) struct Loop {
     frame: usize,
+    first_exit: usize,
     /// Variable, phi and value on entry.
-    carried: Vec<(Variable, Value, Value)>,
-}
-
-#[derive(Default)]
-pub(super) struct State {
-    bindings: Vec<Binding>,
-    frames: Vec<Frame>,
-    loops: Vec<Loop>,
-    frames_made: u32,
+    pub carried: Vec<(Variable, Value, Value)>,
 }
 
 impl Builder {
-    pub(super) fn begin_root(&mut self) {
-        self.declare(Self::TRUE, 0, 0);
-        self.push_frame(Self::TRUE, Self::TRUE);
-    }
-
-    /// A variable that lasts until the innermost open construct ends.
-    pub fn variable(&mut self, initial: Value) -> Variable {
-        self.declare(initial, self.depth(), self.control.loops.len())
-    }
-
-    /// A variable that has been zero since the shader began, wherever it is declared.
-    pub fn global_variable(&mut self) -> Variable {
-        self.declare(Self::ZERO, 0, 0)
-    }
-
-    pub fn get(&mut self, variable: Variable) -> Value {
-        let value = self.current(variable);
-        match self.control.bindings[variable.0 as usize].assigned {
-            Some((assigned, depth, serial)) if self.control.frames.get(depth).is_some_and(|f| f.serial == serial) => {
-                assigned
-            }
-            _ => value,
-        }
-    }
-
-    /// Changes the variable in the running lanes.
-    pub fn set(&mut self, variable: Variable, value: Value) {
-        let (old, active) = (self.current(variable), self.active());
-        let home = self.binding(variable).frame.min(self.depth());
-        let in_same_turn = self.control.loops.last().is_none_or(|innermost| innermost.frame <= home);
-        let all_readers_run = in_same_turn && self.current(self.control.frames[home].running) == active;
-        let merged = if all_readers_run { value } else { self.select(active, value, old) };
-        self.replace(variable, merged);
-        let depth = self.depth();
-        self.binding(variable).assigned = Some((value, depth, self.control.frames[depth].serial));
-    }
-
-    /// The lanes that are running.
-    pub fn active(&mut self) -> Value {
-        self.current(self.control.frames[self.depth()].running)
-    }
-
-    /// Whether it is known that no lane gets here, so that the front end may skip the code.
-    pub fn is_unreachable(&mut self) -> bool {
-        self.active() == Self::FALSE
+    /// Whether it is known that nothing gets here, so that the front end may skip the code.
+    pub fn is_unreachable(&self) -> bool {
+        self.frames.last().is_some_and(|frame| !frame.is_reachable)
     }
 
     pub fn begin_if(&mut self, condition: Value) {
-        let active = self.active();
-        let mask = self.and(active, condition);
-        self.open_body();
-        self.push_frame(mask, condition);
+        let condition = self.condition(condition);
+        self.push_frame(RegionKind::If { condition });
+        if condition == Self::FALSE {
+            self.set_reachable(false);
+        }
     }
 
     pub fn begin_else(&mut self) {
-        let condition = self.control.frames[self.depth()].condition;
+        let RegionKind::If { condition } = self.frames[self.depth()].kind else { return };
         self.end_if();
         let otherwise = self.not(condition);
         self.begin_if(otherwise);
     }
 
     pub fn end_if(&mut self) {
-        let Some(Frame { entry_mask, mut replaced, .. }) = self.control.frames.pop() else { return };
-        let (mut seen, depth) = (FxHashSet::default(), self.depth());
-        replaced.retain(|&(variable, _)| self.binding(variable).frame <= depth && seen.insert(variable));
-        let changes: Vec<_> = replaced.iter().map(|&(variable, old)| (old, self.binding(variable).value)).collect();
-        for (&(variable, _), merged) in replaced.iter().zip(self.close_if(entry_mask, &changes)) {
-            self.binding(variable).value = merged;
+        let Some((frame, mut changes)) = self.pop_frame() else { return };
+        let RegionKind::If { condition } = frame.kind else { return };
+        if condition == Self::TRUE {
+            return self.dissolve(&frame, &changes);
         }
-        self.control.frames[depth].replaced.extend(replaced);
+        changes.retain(|change| frame.is_reachable && change.before != change.after);
+        if self.optimises && self.is_short(&frame, changes.len()) {
+            self.flatten(&frame, condition);
+            for Change { variable, before, after } in changes {
+                let merged = self.select(condition, after, before);
+                self.set(variable, merged);
+            }
+            return;
+        }
+        let id = self.close_region(&frame);
+        for Change { variable, before, after } in changes {
+            let phi = self.allocate(Instruction::Phi { first: before, next: after });
+            self.shader.regions[id.index()].phis.push(phi);
+            self.set(variable, phi);
+        }
     }
 
-    /// Code that lanes can leave early: a function, a `switch`, a loop's body for `continue`, an unrolled loop.
+    /// Whether the body of an `if` may run everywhere, and costs less to run than to skip.
+    fn is_short(&self, frame: &Frame, changes: usize) -> bool {
+        const WORTH_SKIPPING: usize = 20;
+        let limit = WORTH_SKIPPING + changes / 2;
+        let cost = |node: &Node| match *node {
+            Node::Instruction(value) if self.is_fixed(value) => Some(0),
+            Node::Instruction(value) => match &self.shader[value] {
+                op @ Instruction::Op(..) if op.effect().is_repeatable() => Some(1),
+                _ => None,
+            },
+            Node::Exit(_) => Some(2),
+            Node::Begin(_) | Node::End(_) => None,
+        };
+        let mut nodes = self.body[frame.start..].iter().flatten();
+        nodes.try_fold(0, |total, node| Some(total + cost(node)?).filter(|&total| total < limit)).is_some()
+    }
+
+    /// Joins the body of an `if` to the code around it.
+    fn flatten(&mut self, frame: &Frame, condition: Value) {
+        for node in self.body.split_off(frame.start).into_iter().flatten() {
+            if let Node::Exit(id) = node {
+                // Not shared: the same instruction may already be among those that are still to be put back.
+                let both = match self.shader[id].condition {
+                    Self::TRUE => condition,
+                    own => self.append(Instruction::Op(crate::Op::And, [condition, own, condition])),
+                };
+                self.shader.exits[id.index()].condition = both;
+                self.open_exits[id.index()].node = self.body.len();
+            }
+            self.body.push(Some(node));
+        }
+    }
+
+    /// Code that can be left early: a function, a `switch`, a loop's body for `continue`, an unrolled loop.
     pub fn begin_block(&mut self) -> Label {
-        let active = self.active();
-        self.push_frame(active, Self::TRUE)
+        self.push_frame(RegionKind::Block)
     }
 
     pub fn end_block(&mut self) {
-        let Some(Frame { mut replaced, .. }) = self.control.frames.pop() else { return };
-        let depth = self.depth();
-        replaced.retain(|&(variable, _)| self.binding(variable).frame <= depth);
-        self.control.frames[depth].replaced.extend(replaced);
+        let (label, frame) = (Label(self.depth()), &self.frames[self.depth()]);
+        if !frame.exits.is_empty() {
+            self.exit(label);
+        }
+        let Some((frame, changes)) = self.pop_frame() else { return };
+        match frame.exits[..] {
+            [] => self.dissolve(&frame, &changes),
+            [only] if self.shader[only].condition == Self::TRUE && self.is_last_of_its_level(only) => {
+                self.body[self.open_exits[only.index()].node] = None;
+                for (variable, value) in std::mem::take(&mut self.open_exits[only.index()].values) {
+                    self.set(variable, value);
+                }
+            }
+            _ => {
+                let id = self.close_region(&frame);
+                self.merge_exits(id, &frame.exits);
+            }
+        }
     }
 
-    /// Repeats until every lane has left by [`Builder::exit`]. The whole body runs on each turn, so test the condition
-    /// before the loop and at its end, not at its start.
+    fn is_last_of_its_level(&self, exit: ExitId) -> bool {
+        self.body[self.open_exits[exit.index()].node..].iter().flatten().all(|node| !matches!(node, Node::End(_)))
+    }
+
+    /// Repeats until it is left by [`Builder::exit`].
     pub fn begin_loop(&mut self) -> Label {
-        let active = self.active();
-        let label = self.push_frame(active, Self::TRUE);
-        self.open_body();
-        self.control.loops.push(Loop { frame: label.0, carried: Vec::new() });
+        let alive = self.get(ALIVE);
+        self.begin_loop_of(alive)
+    }
+
+    pub(super) fn begin_loop_of(&mut self, alive: Value) -> Label {
+        let alive = self.condition(alive);
+        let label = self.push_frame(RegionKind::Loop { alive });
+        self.loops.push(Loop { frame: label.0, first_exit: self.open_exits.len(), carried: Vec::new() });
         label
     }
 
     pub fn end_loop(&mut self) {
-        let again = self.active();
-        self.control.frames.pop();
-        let Some(Loop { carried, .. }) = self.control.loops.pop() else { return };
-        let ends: Vec<_> = carried.iter().map(|&(variable, phi, _)| (phi, self.binding(variable).value)).collect();
-        self.close_loop(again, &ends);
-        let depth = self.depth();
-        for ((variable, phi, entry), (_, last)) in carried.into_iter().zip(ends) {
-            let binding = self.binding(variable);
-            binding.loops -= 1;
-            binding.value = if last == phi { entry } else { phi };
-            self.control.frames[depth].replaced.push((variable, entry));
+        let Some(Loop { first_exit, carried, .. }) = self.loops.pop() else { return };
+        let repeats = !self.is_unreachable();
+        let mut phis = Vec::new();
+        for &(variable, phi, first) in &carried {
+            let next = if repeats { self.present_value(variable) } else { phi };
+            self.shader.instructions[phi.index()] = Instruction::Phi { first, next };
+            self.shader.types[phi.index()] = self.shader.type_of(phi).or(self.shader.type_of(next));
+            phis.push(phi);
+            if next != phi {
+                self.carry_to_exits(first_exit, variable, phi);
+            }
+        }
+        let popped = self.pop_frame();
+        carried.iter().for_each(|&(variable, _, first)| self.leave_loop(variable, first));
+        let Some((frame, _)) = popped else { return };
+        let id = self.close_region(&frame);
+        self.shader.regions[id.index()].phis = phis;
+        self.merge_exits(id, &frame.exits);
+    }
+
+    /// An exit that stands before a variable's first assignment in a loop still sees that of the turn before.
+    fn carry_to_exits(&mut self, first_exit: usize, variable: Variable, phi: Value) {
+        let home = self.home_of(variable);
+        for exit in &mut self.open_exits[first_exit..] {
+            if exit.label.0 > home && exit.label.0 < self.frames.len() && self.arguments < Self::MOST_ARGUMENTS {
+                exit.values.entry(variable).or_insert(phi);
+                self.arguments += 1;
+            }
         }
     }
 
-    /// The running lanes go on after the end of `label`.
+    /// Goes on after the end of `label`.
     pub fn exit(&mut self, label: Label) {
         self.exit_if(label, Self::TRUE);
     }
 
     pub fn exit_if(&mut self, label: Label, condition: Value) {
-        let active = self.active();
-        let leaving = self.and(active, condition);
-        for depth in label.0..self.control.frames.len() {
-            let running = self.control.frames[depth].running;
-            let before = self.current(running);
-            let after = self.op2(Op::AndNot, if before == active { condition } else { leaving }, before);
-            self.replace(running, after);
-        }
+        self.exit_with(label, condition, FxHashMap::default());
     }
 
-    /// Discarded lanes go on as helpers, so that their neighbours keep their derivatives, but they leave all loops.
+    /// `values` are set only if the exit is taken.
+    pub(super) fn exit_with(&mut self, label: Label, condition: Value, mut values: FxHashMap<Variable, Value>) {
+        let condition = self.condition(condition);
+        if condition == Self::FALSE || self.is_unreachable() {
+            return;
+        }
+        let changed: Vec<_> = self.frames[label.0..].iter().flat_map(|frame| frame.replaced.keys()).copied().collect();
+        for variable in changed {
+            if self.home_of(variable) < label.0 && !values.contains_key(&variable) {
+                values.insert(variable, self.get(variable));
+            }
+        }
+        self.arguments += values.len() + (self.frames.len() - label.0) / 4;
+        let id = ExitId(self.open_exits.len() as u32);
+        self.open_exits.push(OpenExit { label, node: self.body.len(), values });
+        self.shader.exits.push(Exit { target: RegionId(0), condition, arguments: Vec::new() });
+        self.frames[label.0].exits.push(id);
+        self.body.push(Some(Node::Exit(id)));
+        self.set_reachable(condition != Self::TRUE);
+    }
+
+    /// A discarded invocation goes on as a helper, so that its neighbours keep their derivatives, but it leaves all
+    /// open loops.
     pub fn discard_if(&mut self, condition: Value) {
-        let (active, alive) = (self.active(), self.current(ALIVE));
-        let discarded = self.and(active, condition);
-        let alive = self.op2(Op::AndNot, discarded, alive);
-        self.replace(ALIVE, alive);
-        if let Some(outermost) = self.control.loops.first() {
+        let alive = self.get(ALIVE);
+        let alive = self.op2(crate::Op::AndNot, condition, alive);
+        self.set(ALIVE, alive);
+        if let Some(outermost) = self.loops.first() {
             self.exit_if(Label(outermost.frame), condition);
         }
     }
 
-    pub(super) fn alive(&mut self) -> Value {
-        self.current(ALIVE)
-    }
-
-    fn depth(&self) -> usize {
-        self.control.frames.len() - 1
-    }
-
-    fn binding(&mut self, variable: Variable) -> &mut Binding {
-        &mut self.control.bindings[variable.0 as usize]
-    }
-
-    fn declare(&mut self, value: Value, frame: usize, loops: usize) -> Variable {
-        self.control.bindings.push(Binding { value, assigned: None, frame, loops });
-        Variable(self.control.bindings.len() as u32 - 1)
-    }
-
-    fn push_frame(&mut self, entry_mask: Value, condition: Value) -> Label {
-        let depth = self.control.frames.len();
-        let running = self.declare(entry_mask, depth, self.control.loops.len());
-        self.control.frames_made += 1;
-        let serial = self.control.frames_made;
-        self.control.frames.push(Frame { serial, running, entry_mask, condition, replaced: Vec::new() });
-        Label(depth)
-    }
-
-    /// The value in all lanes. The first use inside a loop makes the loop carry the variable.
-    fn current(&mut self, variable: Variable) -> Value {
-        while self.binding(variable).loops < self.control.loops.len() {
-            let Binding { value: entry, loops, .. } = *self.binding(variable);
-            let phi = self.allocate(Instruction::Phi { first: entry, next: entry });
-            self.control.loops[loops].carried.push((variable, phi, entry));
-            let binding = self.binding(variable);
-            (binding.value, binding.assigned, binding.loops) = (phi, None, loops + 1);
+    /// Gives a region a result for each variable on which its exits disagree.
+    fn merge_exits(&mut self, id: RegionId, exits: &[ExitId]) {
+        let mut given = Vec::new();
+        for exit in exits {
+            let open = &mut self.open_exits[exit.index()];
+            open.label = Label(0);
+            given.push(std::mem::take(&mut open.values));
+            self.shader.exits[exit.index()].target = id;
         }
-        self.binding(variable).value
+        let mut variables: Vec<_> = given.iter().flat_map(FxHashMap::keys).copied().collect();
+        variables.sort_unstable();
+        variables.dedup();
+        for variable in variables {
+            let before = self.get(variable);
+            let arguments = given.iter().map(|values| values.get(&variable).copied().unwrap_or(before));
+            let first = arguments.clone().next().unwrap_or(before);
+            let stands_outside = first == before || self.shader[first].is_leaf();
+            if stands_outside && arguments.clone().all(|argument| argument == first) {
+                self.set(variable, first);
+            } else if self.arguments < Self::MOST_ARGUMENTS {
+                self.arguments += exits.len();
+                for (exit, argument) in exits.iter().zip(arguments) {
+                    self.shader.exits[exit.index()].arguments.push(argument);
+                }
+                let position = self.shader[id].results.len() as u32;
+                let result = self.allocate(Instruction::Result { region: id, position });
+                self.shader.regions[id.index()].results.push(result);
+                self.set(variable, result);
+            }
+        }
+        self.set_reachable(!exits.is_empty());
     }
 
-    fn replace(&mut self, variable: Variable, value: Value) {
-        let old = std::mem::replace(&mut self.binding(variable).value, value);
+    pub(super) fn depth(&self) -> usize {
+        self.frames.len() - 1
+    }
+
+    fn set_reachable(&mut self, is_reachable: bool) {
         let depth = self.depth();
-        if self.binding(variable).frame < depth {
-            self.control.frames[depth].replaced.push((variable, old));
+        self.frames[depth].is_reachable = is_reachable;
+    }
+
+    pub(super) fn push_frame(&mut self, kind: RegionKind) -> Label {
+        let (start, shared, is_reachable) = (self.body.len(), self.shared.len(), !self.is_unreachable());
+        self.frames.push(Frame {
+            kind,
+            start,
+            shared,
+            is_reachable,
+            exits: Vec::new(),
+            replaced: FxHashMap::default(),
+        });
+        self.body.push(None);
+        Label(self.depth())
+    }
+
+    /// Gives all variables back the values that they had on entry. `None` if nothing ever entered.
+    fn pop_frame(&mut self) -> Option<(Frame, Vec<Change>)> {
+        let frame = self.frames.pop()?;
+        let changes = frame.replaced.iter().map(|(&variable, &before)| self.restore(variable, before)).collect();
+        if self.is_unreachable() {
+            self.forget_shared(frame.shared);
+            self.body.truncate(frame.start);
+            return None;
         }
+        Some((frame, changes))
+    }
+
+    /// Joins the body of a frame that is always run to its end to the code around it.
+    fn dissolve(&mut self, frame: &Frame, changes: &[Change]) {
+        changes.iter().for_each(|change| self.set(change.variable, change.after));
+        self.set_reachable(frame.is_reachable);
+    }
+
+    fn close_region(&mut self, frame: &Frame) -> RegionId {
+        let id = RegionId(self.shader.regions.len() as u32);
+        let (kind, control, exits) = (frame.kind, Uniformity::Varying, frame.exits.clone());
+        self.shader.regions.push(Region { kind, control, exits, phis: Vec::new(), results: Vec::new() });
+        self.forget_shared(frame.shared);
+        self.body[frame.start] = Some(Node::Begin(id));
+        self.body.push(Some(Node::End(id)));
+        id
     }
 }

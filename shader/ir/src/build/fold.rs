@@ -1,6 +1,7 @@
 //! Constant folding and algebraic identities. As GLSL allows, `x * 0` is 0 and `x + 0` is `x` whatever `x` holds.
 
 use super::Builder;
+use crate::Uniformity;
 use crate::ir::{Instruction, Op, Value};
 
 impl Builder {
@@ -13,20 +14,31 @@ impl Builder {
     }
 
     pub(super) fn op(&mut self, op: Op, mut operands: [Value; 3]) -> Value {
+        if op == Op::Select {
+            operands[0] = self.condition(operands[0]);
+        }
         // Constants, then uniforms, go second: there the identities look for them, and x86 can read them from memory.
-        let rank = |value: Value| (self.constant_of(value).is_some(), self.shader.uniform[value.index()], value);
+        let rank = |value: Value| (self.constant_of(value).is_some(), self.is_fixed(value), value);
         if op.is_commutative() && rank(operands[0]) > rank(operands[1]) {
             operands.swap(0, 1);
         }
         let first = operands[0];
         operands[op.arity()..].fill(first);
-        if let [Some(a), Some(b), Some(c)] = operands.map(|operand| self.constant_of(operand)) {
-            return self.constant(op.evaluate([a, b, c]));
+        if let [Some(a), Some(b), Some(c)] = operands.map(|operand| self.constant_bits(operand)) {
+            let (bits, ty) = (op.evaluate_wide([a, b, c]), self.shader.infer_type(&Instruction::Op(op, operands)));
+            return if ty.is_wide() { self.wide_constant(bits) } else { self.constant(bits as u32) };
         }
         if !self.optimises {
             return self.append(Instruction::Op(op, operands));
         }
         self.identity(op, operands).unwrap_or_else(|| self.share(Instruction::Op(op, operands)))
+    }
+
+    fn constant_bits(&self, value: Value) -> Option<u64> {
+        match *self.instruction(value) {
+            Instruction::WideConstant(bits) => Some(bits),
+            _ => self.constant_of(value).map(u64::from),
+        }
     }
 
     pub(super) fn operands_of(&self, value: Value, wanted: Op) -> Option<[Value; 3]> {
@@ -52,7 +64,7 @@ impl Builder {
             (Op::Mul | Op::IntMul | Op::And | Op::AndNot, ZERO) | (Op::Or, TRUE) => b,
             (Op::And | Op::Or | Op::Min | Op::Max, _) if a == b => a,
             (Op::Xor | Op::AndNot | Op::IntSub, _) if a == b => ZERO,
-            (Op::DerivativeX | Op::DerivativeY, _) if self.shader.uniform[a.index()] => ZERO,
+            (Op::DerivativeX | Op::DerivativeY, _) if self.shader.uniformity(a) <= Uniformity::Primitive => ZERO,
             (Op::Fma, ZERO) => c,
             (Op::Fma, ONE) => self.op2(Op::Add, a, c),
             (Op::Fma, _) if c == ZERO => self.op2(Op::Mul, a, b),

@@ -1,8 +1,9 @@
 //! Copies a finished shader into a new one, to specialise it. Everything is folded again on the way.
 
-use super::Builder;
+use super::{Builder, Label, Variable};
 use crate::ir::{
-    Array, Block, Index, Input, Instruction, Node, Op, Output, Region, RegionKind, Shader, TextureAccess, Value,
+    Array, Block, ExitId, Index, Input, Instruction, Node, Op, Output, RegionId, RegionKind, Shader, TextureAccess,
+    Value,
 };
 
 /// How an included shader meets the code around it.
@@ -41,14 +42,22 @@ impl Builder {
     pub fn include(&mut self, shader: &Shader, linkage: &mut dyn Linkage) {
         let first_array = self.shader.array_lengths.len() as u32;
         self.shader.array_lengths.extend(&shader.array_lengths);
-        let mut copier = Copier { shader, linkage, first_array, copies: vec![Self::ZERO; shader.instructions.len()] };
+        let (copies, open) = (vec![Self::ZERO; shader.instructions.len()], vec![Open::default(); shader.regions.len()]);
+        let mut copier = Copier { shader, linkage, first_array, copies, open };
         for (value, instruction) in shader.live_instructions().filter(|(_, instruction)| instruction.is_leaf()) {
             copier.copies[value.index()] = match instruction {
                 Instruction::Input(input) => copier.linkage.input(self, *input),
                 other => self.share(other.clone()),
             };
         }
-        copier.body(self, &shader.body);
+        for node in &shader.body {
+            match *node {
+                Node::Instruction(value) => copier.copies[value.index()] = copier.instruction(self, value),
+                Node::Begin(region) => copier.begin(self, region),
+                Node::Exit(exit) => copier.exit(self, exit),
+                Node::End(region) => copier.end(self, region),
+            }
+        }
         if !matches!(shader.stage, crate::Stage::Geometry(_)) {
             self.shader.outputs = copier.outputs(self, &shader.outputs);
         }
@@ -60,6 +69,17 @@ struct Copier<'a> {
     linkage: &'a mut dyn Linkage,
     first_array: u32,
     copies: Vec<Value>,
+    open: Vec<Open>,
+}
+
+/// A region that is being copied. Its phis and results go through variables, as those of any front end do.
+#[derive(Clone, Default)]
+struct Open {
+    label: Option<Label>,
+    /// The phi, its variable, and its next value.
+    phis: Vec<(Value, Variable, Value)>,
+    /// One for each live result.
+    results: Vec<(Value, Variable)>,
 }
 
 impl Copier<'_> {
@@ -76,50 +96,51 @@ impl Copier<'_> {
         self.linkage.outputs(builder, outputs)
     }
 
-    fn body(&mut self, builder: &mut Builder, body: &[Node]) {
-        for node in body {
-            match node {
-                Node::Instruction(value) if self.shader.live[value.index()] => {
-                    self.copies[value.index()] = self.instruction(builder, *value);
-                }
-                Node::Region(region) if self.shader.is_live_region(region) => self.region(builder, region),
-                _ => {}
+    fn begin(&mut self, builder: &mut Builder, id: RegionId) {
+        let (shader, mut open) = (self.shader, Open::default());
+        for &phi in &shader[id].phis {
+            let Instruction::Phi { first, next } = shader[phi] else { continue };
+            self.copies[phi.index()] = self.copy_of(first);
+            // A variable that a loop only reads needs no phi.
+            if next != phi {
+                open.phis.push((phi, builder.variable(self.copy_of(first)), next));
             }
         }
+        for &result in shader[id].results.iter().filter(|result| shader.live[result.index()]) {
+            let zero = if shader.type_of(result).is_wide() { builder.wide_constant(0) } else { Builder::ZERO };
+            open.results.push((result, builder.variable(zero)));
+        }
+        match shader[id].kind {
+            RegionKind::If { condition } => builder.begin_if(self.copy_of(condition)),
+            RegionKind::Block => open.label = Some(builder.begin_block()),
+            RegionKind::Loop { alive } => {
+                open.label = Some(builder.begin_loop_of(self.copy_of(alive)));
+                open.phis.iter().for_each(|&(phi, variable, _)| self.copies[phi.index()] = builder.get(variable));
+            }
+        }
+        self.open[id.index()] = open;
     }
 
-    fn region(&mut self, builder: &mut Builder, region: &Region) {
-        let shader = self.shader;
-        let live_phis = region.phis.iter().filter(|phi| shader.live[phi.index()]);
-        let mut phis: Vec<_> = live_phis
-            .filter_map(|&phi| match shader.instructions[phi.index()] {
-                Instruction::Phi { first, next } => Some((phi, self.copy_of(first), next)),
-                _ => None,
-            })
-            .collect();
-        phis.iter().for_each(|&(phi, first, _)| self.copies[phi.index()] = first);
-        if region.kind == RegionKind::If {
-            let mask = self.copy_of(region.mask);
-            if mask == Builder::FALSE {
-                return;
+    fn exit(&mut self, builder: &mut Builder, id: ExitId) {
+        let exit = &self.shader[id];
+        let Open { label: Some(label), results, .. } = &self.open[exit.target.index()] else { return };
+        let pairs = results.iter().zip(self.shader.live_arguments(id));
+        let values = pairs.map(|(&(_, variable), (_, argument))| (variable, self.copy_of(argument))).collect();
+        builder.exit_with(*label, self.copy_of(exit.condition), values);
+    }
+
+    fn end(&mut self, builder: &mut Builder, id: RegionId) {
+        let Open { phis, results, .. } = std::mem::take(&mut self.open[id.index()]);
+        phis.iter().for_each(|&(_, variable, next)| builder.set(variable, self.copy_of(next)));
+        match self.shader[id].kind {
+            RegionKind::If { .. } => {
+                builder.end_if();
+                phis.iter().for_each(|&(phi, variable, _)| self.copies[phi.index()] = builder.get(variable));
             }
-            builder.open_body();
-            self.body(builder, &region.body);
-            let changes: Vec<_> = phis.iter().map(|&(_, first, next)| (first, self.copy_of(next))).collect();
-            for (&(phi, ..), merged) in phis.iter().zip(builder.close_if(mask, &changes)) {
-                self.copies[phi.index()] = merged;
-            }
-        } else {
-            // A variable that the loop only reads needs no phi.
-            phis.retain(|&(phi, _, next)| next != phi);
-            for &(phi, first, _) in &phis {
-                self.copies[phi.index()] = builder.allocate(Instruction::Phi { first, next: first });
-            }
-            builder.open_body();
-            self.body(builder, &region.body);
-            let ends: Vec<_> = phis.iter().map(|&(phi, _, next)| (self.copy_of(phi), self.copy_of(next))).collect();
-            builder.close_loop(self.copy_of(region.mask), &ends);
+            RegionKind::Block => builder.end_block(),
+            RegionKind::Loop { .. } => builder.end_loop(),
         }
+        results.iter().for_each(|&(result, variable)| self.copies[result.index()] = builder.get(variable));
     }
 
     fn instruction(&mut self, builder: &mut Builder, value: Value) -> Value {
@@ -134,12 +155,11 @@ impl Copier<'_> {
             Instruction::ArrayLoad(source, index) => {
                 builder.append(Instruction::ArrayLoad(array(source), self.index(*index)))
             }
-            Instruction::ArrayStore { array: target, index, value, mask } => builder.append(Instruction::ArrayStore {
-                array: array(target),
-                index: self.index(*index),
-                value: self.copy_of(*value),
-                mask: self.copy_of(*mask),
-            }),
+            Instruction::ArrayStore { array: target, index, value } => {
+                let (index, value) = (self.index(*index), self.copy_of(*value));
+                builder.perform(Instruction::ArrayStore { array: array(target), index, value });
+                Builder::ZERO
+            }
             Instruction::Texture(access) => {
                 let operands = access.operands.map(|operand| self.copy_of(operand));
                 builder.texture_with_components(TextureAccess { operands, ..**access }).0
@@ -147,16 +167,17 @@ impl Copier<'_> {
             Instruction::Component(texture, component) => {
                 builder.share(Instruction::Component(self.copy_of(*texture), *component))
             }
-            Instruction::EmitVertex { mask, outputs } => {
-                let outputs = self.outputs(builder, outputs).into();
-                builder.append(Instruction::EmitVertex { mask: self.copy_of(*mask), outputs })
+            Instruction::EmitVertex(outputs) => {
+                let outputs = self.outputs(builder, outputs);
+                builder.emit_vertex(&outputs);
+                Builder::ZERO
             }
-            Instruction::EndPrimitive { mask } => {
-                builder.append(Instruction::EndPrimitive { mask: self.copy_of(*mask) })
+            Instruction::EndPrimitive => {
+                builder.end_primitive();
+                Builder::ZERO
             }
-            Instruction::Constant(_) | Instruction::Uniform(..) | Instruction::Input(_) | Instruction::Phi { .. } => {
-                self.copy_of(value)
-            }
+            Instruction::Constant(_) | Instruction::WideConstant(_) | Instruction::Uniform(..) => self.copy_of(value),
+            Instruction::Input(_) | Instruction::Phi { .. } | Instruction::Result { .. } => self.copy_of(value),
         }
     }
 }

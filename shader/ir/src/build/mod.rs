@@ -4,31 +4,41 @@ mod arithmetic;
 mod control;
 mod fold;
 mod include;
-mod liveness;
 mod packed;
 mod transcendental;
+mod variables;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use control::{Label, Variable};
+pub use control::Label;
 pub use include::Linkage;
 use rustc_hash::FxHashMap;
 use tepui_lanes::FloatMode;
 use tepui_sampler::{Lookup, Operands, Operation};
 
+pub use variables::Variable;
+
+use crate::Uniformity;
 use crate::ir::{
-    Array, Block, Index, Input, Instruction, Node, Op, Output, Region, RegionKind, Shader, Stage, Table, TextureAccess,
+    Array, Block, Index, Input, Instruction, Node, Op, Output, RegionKind, Shader, Stage, Table, TextureAccess, Type,
     Value,
 };
 
-/// A [`Value`] made inside an `if` or a loop must not be used after it: carry it out in a [`Variable`].
+/// A [`Value`] made inside an `if`, a block or a loop must not be used after it: carry it out in a [`Variable`].
 pub struct Builder {
     shader: Shader,
+    /// With a gap where a construct that is still open, or that needed no region, begins.
+    body: Vec<Option<Node>>,
     known: FxHashMap<Instruction, Value>,
-    /// The bodies of the regions that are open around `shader.body`.
-    outer_bodies: Vec<Vec<Node>>,
-    control: control::State,
+    /// What `known` holds besides leaves, oldest first.
+    shared: Vec<Value>,
+    bindings: Vec<variables::Binding>,
+    frames: Vec<control::Frame>,
+    loops: Vec<control::Loop>,
+    open_exits: Vec<control::OpenExit>,
+    /// The work that exits have caused, which may grow with the square of the source.
+    arguments: usize,
     optimises: bool,
     _mode: FloatMode,
 }
@@ -41,8 +51,9 @@ impl Builder {
     /// 1.0.
     pub const ONE: Value = Value(2);
 
-    /// Front ends refuse a shader whose [`Builder::size`] passes this.
+    /// Front ends must refuse a shader whose [`Builder::size`] passes this: far beyond it, the builder loses values.
     pub const MOST_INSTRUCTIONS: usize = 1 << 20;
+    const MOST_ARGUMENTS: usize = 32 * Self::MOST_INSTRUCTIONS;
 
     pub fn new(stage: Stage) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(1);
@@ -50,20 +61,34 @@ impl Builder {
             id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
             stage,
             instructions: Vec::new(),
-            uniform: Vec::new(),
+            types: Vec::new(),
+            uniformities: Vec::new(),
+            regions: Vec::new(),
+            exits: Vec::new(),
             body: Vec::new(),
             outputs: Vec::new(),
             array_lengths: Vec::new(),
             tables: Vec::new(),
             live: Vec::new(),
         };
-        let (known, control) = (FxHashMap::default(), control::State::default());
-        let _mode = FloatMode::standard();
-        let mut builder = Self { shader, known, outer_bodies: Vec::new(), control, optimises: true, _mode };
+        let mut builder = Self {
+            shader,
+            body: Vec::new(),
+            known: FxHashMap::default(),
+            shared: Vec::new(),
+            bindings: Vec::new(),
+            frames: Vec::new(),
+            loops: Vec::new(),
+            open_exits: Vec::new(),
+            arguments: 0,
+            optimises: true,
+            _mode: FloatMode::standard(),
+        };
         for bits in [0, u32::MAX, 1.0_f32.to_bits()] {
             builder.constant(bits);
         }
-        builder.begin_root();
+        builder.push_frame(RegionKind::Block);
+        builder.variable(Self::TRUE);
         builder
     }
 
@@ -72,13 +97,17 @@ impl Builder {
         self.optimises = false;
     }
 
-    /// Instructions so far, for front ends that limit inlining and unrolling.
+    /// Instructions so far, for front ends that limit inlining and unrolling. Four arguments of exits count as one.
     pub fn size(&self) -> usize {
-        self.shader.instructions.len()
+        self.shader.instructions.len() + self.arguments / 4
     }
 
     pub fn constant(&mut self, bits: u32) -> Value {
         self.share(Instruction::Constant(bits))
+    }
+
+    pub fn wide_constant(&mut self, bits: u64) -> Value {
+        self.share(Instruction::WideConstant(bits))
     }
 
     pub fn float(&mut self, value: f32) -> Value {
@@ -98,6 +127,16 @@ impl Builder {
             Instruction::Constant(bits) => Some(bits),
             _ => None,
         }
+    }
+
+    /// `value` as a boolean. One that has been kept as a word must be all ones or zero.
+    fn condition(&mut self, value: Value) -> Value {
+        if self.shader.type_of(value) == Type::Bool { value } else { self.op2(Op::IntLess, value, Self::ZERO) }
+    }
+
+    /// Whether it can be computed once for a draw.
+    fn is_fixed(&self, value: Value) -> bool {
+        self.shader.uniformity(value) == Uniformity::Draw
     }
 
     pub fn input(&mut self, input: Input) -> Value {
@@ -152,12 +191,11 @@ impl Builder {
     }
 
     pub fn load(&mut self, array: Array, index: Value) -> Value {
-        self.append(Instruction::ArrayLoad(array, self.split_index(index)))
+        self.share(Instruction::ArrayLoad(array, self.split_index(index)))
     }
 
     pub fn store(&mut self, array: Array, index: Value, value: Value) {
-        let mask = self.active();
-        self.append(Instruction::ArrayStore { array, index: self.split_index(index), value, mask });
+        self.perform(Instruction::ArrayStore { array, index: self.split_index(index), value });
     }
 
     /// `texture` is an index into the textures that the draw gives this stage.
@@ -168,7 +206,6 @@ impl Builder {
         self.texture_with_components(TextureAccess { texture, lookup, operands }).1
     }
 
-    /// The scheduler counts on the components following their lookup at once.
     fn texture_with_components(&mut self, access: TextureAccess) -> (Value, [Value; 4]) {
         let result = self.share(Instruction::Texture(Box::new(access)));
         (result, [0, 1, 2, 3].map(|component| self.share(Instruction::Component(result, component))))
@@ -176,13 +213,11 @@ impl Builder {
 
     /// Gives every slot that the shader writes anywhere, each time.
     pub fn emit_vertex(&mut self, outputs: &[(Output, Value)]) {
-        let mask = self.active();
-        self.append(Instruction::EmitVertex { mask, outputs: outputs.into() });
+        self.perform(Instruction::EmitVertex(outputs.into()));
     }
 
     pub fn end_primitive(&mut self) {
-        let mask = self.active();
-        self.append(Instruction::EndPrimitive { mask });
+        self.perform(Instruction::EndPrimitive);
     }
 
     /// Call this outside all control flow. A second value replaces the first.
@@ -192,11 +227,13 @@ impl Builder {
     }
 
     pub fn finish(mut self) -> Shader {
-        let alive = self.alive();
+        let alive = self.get(variables::ALIVE);
         if alive != Self::TRUE {
             self.output(Output::Alive, alive);
         }
-        self.shader.find_live_values();
+        self.shader.body = self.body.into_iter().flatten().collect();
+        self.shader.remove_dead_code();
+        self.shader.analyse_uniformity();
         debug_assert_eq!(self.shader.verify(), Ok(()));
         self.shader
     }
@@ -205,93 +242,47 @@ impl Builder {
         &self.shader.instructions[value.index()]
     }
 
+    /// Uses an equal instruction again, if its effect allows that.
     fn share(&mut self, instruction: Instruction) -> Value {
+        if !instruction.effect().is_repeatable() {
+            return self.append(instruction);
+        }
         if let Some(&value) = self.known.get(&instruction) {
             return value;
         }
         let value = self.append(instruction.clone());
+        self.shared.extend((!instruction.is_leaf()).then_some(value));
         self.known.insert(instruction, value);
         value
+    }
+
+    /// What a region computed cannot be shared with code after it.
+    fn forget_shared(&mut self, kept: usize) {
+        for value in self.shared.drain(kept..) {
+            self.known.remove(&self.shader[value]);
+        }
+    }
+
+    /// For an instruction that is there for its effect.
+    fn perform(&mut self, instruction: Instruction) {
+        if !self.is_unreachable() {
+            self.append(instruction);
+        }
     }
 
     fn append(&mut self, instruction: Instruction) -> Value {
         let is_leaf = instruction.is_leaf();
         let value = self.allocate(instruction);
         if !is_leaf {
-            self.shader.body.push(Node::Instruction(value));
+            self.body.push(Some(Node::Instruction(value)));
         }
         value
     }
 
     fn allocate(&mut self, instruction: Instruction) -> Value {
-        let uniform = &self.shader.uniform;
-        let is_uniform = match &instruction {
-            Instruction::Constant(_) | Instruction::Uniform(..) => true,
-            Instruction::Op(_, operands) => operands.iter().all(|operand| uniform[operand.index()]),
-            Instruction::TableLoad(_, index) => uniform[index.value.index()],
-            _ => false,
-        };
-        self.shader.uniform.push(is_uniform);
+        self.shader.types.push(self.shader.infer_type(&instruction));
+        self.shader.uniformities.push(self.shader.infer_uniformity(&instruction));
         self.shader.instructions.push(instruction);
         Value(self.shader.instructions.len() as u32 - 1)
-    }
-
-    fn open_body(&mut self) {
-        self.outer_bodies.push(std::mem::take(&mut self.shader.body));
-    }
-
-    fn close_body(&mut self) -> Vec<Node> {
-        std::mem::replace(&mut self.shader.body, self.outer_bodies.pop().unwrap_or_default())
-    }
-
-    /// What a region computed cannot be shared with code after it.
-    fn forget(&mut self, body: &[Node]) {
-        for node in body {
-            if let Node::Instruction(value) = node {
-                self.known.remove(&self.shader.instructions[value.index()]);
-            }
-        }
-    }
-
-    /// Ends the body of an `if`. A short one costs less to run than to skip, and joins the code around it.
-    /// `changes` are pairs of values before and after; the result is what each is from here on.
-    fn close_if(&mut self, mask: Value, changes: &[(Value, Value)]) -> Vec<Value> {
-        const WORTH_SKIPPING: usize = 20;
-        let body = self.close_body();
-        let cost = |node: &Node| match node {
-            Node::Instruction(value) if self.shader.uniform[value.index()] => 0,
-            Node::Instruction(value) if matches!(self.instruction(*value), Instruction::Op(..)) => 1,
-            _ => WORTH_SKIPPING,
-        };
-        let is_short = self.optimises && body.iter().map(cost).sum::<usize>() < WORTH_SKIPPING + changes.len() / 2;
-        if self.constant_of(mask).is_some() || is_short {
-            self.shader.body.extend(body);
-            return changes.iter().map(|change| change.1).collect();
-        }
-        self.forget(&body);
-        let mut phis = Vec::new();
-        let mut merge = |&(first, next): &(Value, Value)| {
-            if first == next {
-                return first;
-            }
-            phis.push(self.allocate(Instruction::Phi { first, next }));
-            phis[phis.len() - 1]
-        };
-        let merged = changes.iter().map(&mut merge).collect();
-        self.shader.body.push(Node::Region(Region { kind: RegionKind::If, mask, phis, body }));
-        merged
-    }
-
-    /// Ends the body of a loop, given each phi with its value at the end of a turn.
-    fn close_loop(&mut self, mask: Value, carried: &[(Value, Value)]) {
-        for &(phi, last) in carried {
-            if let Instruction::Phi { next, .. } = &mut self.shader.instructions[phi.index()] {
-                *next = last;
-            }
-        }
-        let body = self.close_body();
-        self.forget(&body);
-        let phis = carried.iter().map(|pair| pair.0).collect();
-        self.shader.body.push(Node::Region(Region { kind: RegionKind::Loop, mask, phis, body }));
     }
 }

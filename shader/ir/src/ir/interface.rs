@@ -143,6 +143,13 @@ impl Input {
     pub const fn varying(slot: Slot, interpolation: Interpolation) -> Self {
         Self::Varying { slot, interpolation, centroid: false }
     }
+
+    /// The others are integers, or whatever the stage before has put there.
+    pub(super) fn is_float(self) -> bool {
+        let is_interpolated =
+            matches!(self, Self::Varying { interpolation, .. } if interpolation != Interpolation::Flat);
+        is_interpolated || matches!(self, Self::FragCoord(_) | Self::FramebufferHeight | Self::PointCoord(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,149 +1,126 @@
-//! The one IR of every front end: scalar SSA, run on many lanes at once.
+//! The one IR of every front end: typed, structured, scalar SSA that says what one invocation does.
 //!
-//! A value is 32 untyped bits in each lane; a boolean is all ones or zero. Divergence is already lowered to masks and
-//! selects, so control flow only says which work may be skipped or must be repeated.
+//! Regions nest, but the body is a flat list in which they begin and end, so that no pass needs recursion.
 
+mod instruction;
 mod interface;
 mod op;
 mod text;
+mod types;
 mod verify;
 
-use std::sync::Arc;
-
+pub use instruction::{Array, Effect, Index, Instruction, Table, TextureAccess};
 pub use interface::{Block, GeometryLayout, Input, Interpolation, Output, Primitive, Slot, Stage, attribute};
 pub use op::Op;
-use tepui_sampler::{Lookup, Operands};
+pub use types::Type;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Value(pub u32);
+use crate::Uniformity;
 
-impl Value {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+macro_rules! handles {
+    ($($name:ident in $list:ident: $item:ty;)*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
 
-/// Words of each lane's own, indexed at run time. They start as zeros.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Array(pub u32);
-
-/// Words that are the same in all lanes, indexed at run time.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Table {
-    Uniforms { block: Block, start: u32, len: u32 },
-    Constants(Arc<[u32]>),
-}
-
-/// `value + offset`. Out of range, it reads zero and writes nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Index {
-    pub value: Value,
-    pub offset: u32,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct TextureAccess {
-    pub texture: u32,
-    pub lookup: Lookup,
-    pub operands: Operands<Value>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Instruction {
-    Constant(u32),
-    Uniform(Block, u32),
-    Input(Input),
-    /// Operands past the operation's arity repeat the first.
-    Op(Op, [Value; 3]),
-    TableLoad(u32, Index),
-    ArrayLoad(Array, Index),
-    ArrayStore {
-        array: Array,
-        index: Index,
-        value: Value,
-        mask: Value,
-    },
-    Texture(Box<TextureAccess>),
-    /// One of the four results of a `Texture`.
-    Component(Value, u8),
-    /// `first` until its region has run, then `next` as of the region's latest run.
-    Phi {
-        first: Value,
-        next: Value,
-    },
-    EmitVertex {
-        mask: Value,
-        outputs: Box<[(Output, Value)]>,
-    },
-    EndPrimitive {
-        mask: Value,
-    },
-}
-
-impl Instruction {
-    /// Valid everywhere, so listed in no body.
-    pub fn is_leaf(&self) -> bool {
-        matches!(self, Self::Constant(_) | Self::Uniform(..) | Self::Input(_))
-    }
-
-    pub fn has_effect(&self) -> bool {
-        matches!(self, Self::ArrayStore { .. } | Self::EmitVertex { .. } | Self::EndPrimitive { .. })
-    }
-
-    pub fn for_each_operand(&self, mut visit: impl FnMut(Value)) {
-        match self {
-            Self::Constant(_) | Self::Uniform(..) | Self::Input(_) => {}
-            Self::Op(op, operands) => operands[..op.arity()].iter().copied().for_each(visit),
-            Self::TableLoad(_, index) | Self::ArrayLoad(_, index) => visit(index.value),
-            Self::ArrayStore { index, value, mask, .. } => [index.value, *value, *mask].into_iter().for_each(visit),
-            Self::Texture(access) => drop(access.operands.map(visit)),
-            Self::Component(value, _) | Self::EndPrimitive { mask: value } => visit(*value),
-            Self::Phi { first, next } => [*first, *next].into_iter().for_each(visit),
-            Self::EmitVertex { mask, outputs } => {
-                visit(*mask);
-                outputs.iter().for_each(|&(_, value)| visit(value));
+        impl $name {
+            pub fn index(self) -> usize {
+                self.0 as usize
             }
         }
-    }
+
+        impl std::ops::Index<$name> for Shader {
+            type Output = $item;
+
+            fn index(&self, handle: $name) -> &$item {
+                &self.$list[handle.index()]
+            }
+        }
+    )*};
+}
+
+handles! {
+    Value in instructions: Instruction;
+    RegionId in regions: Region;
+    ExitId in exits: Exit;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RegionKind {
-    /// Runs once, and may be skipped for any quad in which `mask` has no lane.
-    If,
-    /// Runs once, then again for every quad in which `mask`, computed by the body, has a lane.
-    Loop,
+    If {
+        condition: Value,
+    },
+    /// Left only by exits.
+    Block,
+    /// Repeats until it is left by an exit. Where `alive` is false the invocation has been discarded.
+    Loop {
+        alive: Value,
+    },
 }
 
-/// Only its phis are valid after a region; a loop's are valid inside it too.
+impl RegionKind {
+    pub fn operand(self) -> Option<Value> {
+        match self {
+            Self::If { condition: operand } | Self::Loop { alive: operand } => Some(operand),
+            Self::Block => None,
+        }
+    }
+}
+
+/// Of what it defines, only [`Region::merged`] is valid after it.
 #[derive(Clone, Debug)]
 pub struct Region {
     pub kind: RegionKind,
-    pub mask: Value,
+    /// Among whom the branch, or the exit that is taken, is the same.
+    pub control: Uniformity,
     pub phis: Vec<Value>,
-    pub body: Vec<Node>,
+    pub results: Vec<Value>,
+    /// Those that lead to its end, in order.
+    pub exits: Vec<ExitId>,
 }
 
+impl Region {
+    /// The values that go from turn to turn.
+    pub fn carried(&self) -> &[Value] {
+        if matches!(self.kind, RegionKind::Loop { .. }) { &self.phis } else { &[] }
+    }
+
+    pub fn merged(&self) -> &[Value] {
+        if matches!(self.kind, RegionKind::If { .. }) { &self.phis } else { &self.results }
+    }
+}
+
+/// If `condition` holds, goes on after the end of a block or loop around it, with an argument for each result.
 #[derive(Clone, Debug)]
+pub struct Exit {
+    pub target: RegionId,
+    pub condition: Value,
+    pub arguments: Vec<Value>,
+}
+
+#[derive(Clone, Copy, Debug)]
 pub enum Node {
     Instruction(Value),
-    Region(Region),
+    Begin(RegionId),
+    Exit(ExitId),
+    End(RegionId),
 }
 
 /// One stage of a program, as [`crate::Builder`] leaves it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Shader {
     pub id: u64,
     pub stage: Stage,
     pub instructions: Vec<Instruction>,
-    /// Whether each value is the same in all lanes and throughout a draw.
-    pub uniform: Vec<bool>,
+    pub types: Vec<Type>,
+    pub(crate) uniformities: Vec<Uniformity>,
+    /// Whether an output or an effect depends on each value.
+    pub live: Vec<bool>,
+    pub regions: Vec<Region>,
+    pub exits: Vec<Exit>,
+    /// Only what is live.
     pub body: Vec<Node>,
     pub outputs: Vec<(Output, Value)>,
     pub array_lengths: Vec<u32>,
     pub tables: Vec<Table>,
-    /// Whether an output depends on each value.
-    pub live: Vec<bool>,
 }
 
 impl Shader {
@@ -193,7 +170,7 @@ impl Shader {
 
     /// Whether `output` is the same for all vertices of a draw.
     pub fn is_uniform_output(&self, output: Output) -> bool {
-        self.sole_writer(output).is_some_and(|value| self.uniform[value.index()])
+        self.sole_writer(output).is_some_and(|value| self.uniformity(value) == Uniformity::Draw)
     }
 
     /// The value that `output` always has.
@@ -205,10 +182,21 @@ impl Shader {
     fn writers(&self, output: Output) -> impl Iterator<Item = Value> {
         let emits = if matches!(self.stage, Stage::Geometry(_)) { &self.instructions[..] } else { &[] };
         let emitted = emits.iter().flat_map(|instruction| match instruction {
-            Instruction::EmitVertex { outputs, .. } => &outputs[..],
+            Instruction::EmitVertex(outputs) => &outputs[..],
             _ => &[],
         });
         self.outputs.iter().chain(emitted).filter(move |written| written.0 == output).map(|written| written.1)
+    }
+
+    /// What each exit of a region gives one of its results.
+    pub fn arguments(&self, region: RegionId, position: u32) -> impl Iterator<Item = Value> {
+        self[region].exits.iter().map(move |&exit| self[exit].arguments[position as usize])
+    }
+
+    /// The live results of an exit's target, each with its argument.
+    pub fn live_arguments(&self, exit: ExitId) -> impl Iterator<Item = (Value, Value)> {
+        let results = self[self[exit].target].results.iter().copied();
+        results.zip(self[exit].arguments.iter().copied()).filter(|pair| self.live[pair.0.index()])
     }
 
     pub fn live_instructions(&self) -> impl Iterator<Item = (Value, &Instruction)> {

@@ -1,14 +1,26 @@
-//! Checks the rules that back ends rely on.
+//! Checks the rules that back ends rely on: nesting, scopes, types, and what each stage may do.
 
-use super::{Input, Instruction, Node, Op, RegionKind, Shader, Stage, Value};
+use super::{Effect, ExitId, Input, Instruction, Node, Op, RegionId, RegionKind, Shader, Stage, Type, Value};
+
+type Verdict = Result<(), String>;
 
 impl Shader {
     /// Says which rule is broken, if any.
-    pub fn verify(&self) -> Result<(), String> {
-        let mut verifier =
-            Verifier { shader: self, defined: self.instructions.iter().map(Instruction::is_leaf).collect() };
-        verifier.body(&self.body)?;
-        self.outputs.iter().try_for_each(|&(_, value)| verifier.operand(value))?;
+    pub fn verify(&self) -> Verdict {
+        let defined = self.instructions.iter().map(Instruction::is_leaf).collect();
+        let mut verifier = Verifier { shader: self, defined, scoped: Vec::new(), open: Vec::new() };
+        for node in &self.body {
+            match *node {
+                Node::Instruction(value) => verifier.instruction(value)?,
+                Node::Begin(region) => verifier.begin(region)?,
+                Node::Exit(exit) => verifier.exit(exit)?,
+                Node::End(region) => verifier.end(region)?,
+            }
+        }
+        if let Some((region, _)) = verifier.open.last() {
+            return Err(format!("{region} never ends"));
+        }
+        self.outputs.iter().try_for_each(|&(_, value)| verifier.operand(value, Type::I32))?;
         match self.inputs().find(|&input| !belongs_to(input, self.stage)) {
             Some(input) => Err(format!("{input:?} is no input of a {:?} shader", self.stage)),
             None => Ok(()),
@@ -24,80 +36,104 @@ fn belongs_to(input: Input, stage: Stage) -> bool {
         Input::VertexId | Input::InstanceId => stage == Stage::Vertex,
         Input::Vertex { vertex, .. } => matches!(stage, Stage::Geometry(_)) && vertex < 6,
         Input::PrimitiveId => stage != Stage::Vertex,
-        _ => stage == Stage::Fragment,
+        Input::Varying { .. } | Input::FragCoord(_) | Input::FramebufferHeight => stage == Stage::Fragment,
+        Input::FrontFacing | Input::PointCoord(_) => stage == Stage::Fragment,
     }
 }
 
 struct Verifier<'a> {
     shader: &'a Shader,
     defined: Vec<bool>,
+    /// The defined values in order, and for each open region how many came before it.
+    scoped: Vec<Value>,
+    open: Vec<(RegionId, usize)>,
 }
 
 impl Verifier<'_> {
-    fn operand(&self, value: Value) -> Result<(), String> {
-        match self.defined.get(value.index()) {
-            Some(true) => Ok(()),
-            _ => Err(format!("{value} is used where it is not defined")),
+    fn operand(&self, value: Value, wanted: Type) -> Verdict {
+        if self.defined.get(value.index()) != Some(&true) {
+            return Err(format!("{value} is used where it is not defined"));
+        }
+        match self.shader.type_of(value) {
+            ty if ty.can_be_read_as(wanted) => Ok(()),
+            ty => Err(format!("{value} is {ty:?}, where {wanted:?} is needed")),
         }
     }
 
-    fn phi(&self, value: Value) -> Result<(Value, Value), String> {
-        match self.shader.instructions[value.index()] {
-            Instruction::Phi { first, next } => Ok((first, next)),
-            _ => Err(format!("{value} is not a phi")),
+    fn define(&mut self, value: Value) -> Verdict {
+        self.scoped.push(value);
+        match std::mem::replace(&mut self.defined[value.index()], true) {
+            true => Err(format!("{value} is defined twice")),
+            false => Ok(()),
         }
     }
 
-    fn body(&mut self, body: &[Node]) -> Result<(), String> {
-        for node in body {
-            let region = match node {
-                Node::Instruction(value) => {
-                    self.instruction(*value)?;
-                    continue;
-                }
-                Node::Region(region) => region,
-            };
-            let is_loop = region.kind == RegionKind::Loop;
-            if !is_loop {
-                self.operand(region.mask)?;
-            }
-            for &phi in &region.phis {
-                self.operand(self.phi(phi)?.0)?;
-                self.defined[phi.index()] = is_loop;
-            }
-            self.body(&region.body)?;
-            self.operand(region.mask)?;
-            region.phis.iter().try_for_each(|&phi| self.operand(self.phi(phi)?.1))?;
-            for inner in &region.body {
-                match inner {
-                    Node::Instruction(value) => self.defined[value.index()] = false,
-                    Node::Region(inner) => inner.phis.iter().for_each(|phi| self.defined[phi.index()] = false),
-                }
-            }
-            region.phis.iter().for_each(|phi| self.defined[phi.index()] = true);
-        }
-        Ok(())
+    fn phis(&self, region: RegionId, pick: fn(Value, Value) -> Value) -> Verdict {
+        self.shader[region].phis.iter().try_for_each(|&phi| match self.shader[phi] {
+            Instruction::Phi { first, next } => self.operand(pick(first, next), self.shader.type_of(phi)),
+            _ => Err(format!("{phi} is not a phi")),
+        })
     }
 
-    fn instruction(&mut self, value: Value) -> Result<(), String> {
-        let instruction = &self.shader.instructions[value.index()];
-        let mut checked = Ok(());
-        instruction.for_each_operand(|operand| checked = checked.clone().and(self.operand(operand)));
-        checked?;
-        let is_allowed = match instruction {
-            Instruction::Op(Op::DerivativeX | Op::DerivativeY, _) => self.shader.stage == Stage::Fragment,
-            Instruction::EmitVertex { .. } | Instruction::EndPrimitive { .. } => {
-                matches!(self.shader.stage, Stage::Geometry(_))
-            }
-            Instruction::Component(texture, component) => {
-                *component < 4 && matches!(self.shader.instructions[texture.index()], Instruction::Texture(_))
-            }
-            Instruction::Phi { .. } => false,
-            _ => true,
+    fn begin(&mut self, id: RegionId) -> Verdict {
+        let region = &self.shader[id];
+        region.kind.operand().map_or(Ok(()), |condition| self.operand(condition, Type::Bool))?;
+        self.phis(id, |first, _| first)?;
+        self.open.push((id, self.scoped.len()));
+        region.carried().iter().try_for_each(|&phi| self.define(phi))
+    }
+
+    fn exit(&self, id: ExitId) -> Verdict {
+        let (exit, shader) = (&self.shader[id], self.shader);
+        let target = &shader[exit.target];
+        let is_around = self.open.iter().rev().any(|open| open.0 == exit.target);
+        if !is_around || matches!(target.kind, RegionKind::If { .. }) {
+            return Err(format!("{} is no block or loop around its exit", exit.target));
+        }
+        if exit.arguments.len() != target.results.len() {
+            return Err(format!("an exit of {} has the wrong number of arguments", exit.target));
+        }
+        self.operand(exit.condition, Type::Bool)?;
+        shader.live_arguments(id).try_for_each(|(result, argument)| self.operand(argument, shader.type_of(result)))
+    }
+
+    fn end(&mut self, id: RegionId) -> Verdict {
+        self.phis(id, |_, next| next)?;
+        let Some((_, before)) = self.open.pop().filter(|open| open.0 == id) else {
+            return Err(format!("{id} ends, but is not the innermost region"));
         };
-        if !is_allowed || std::mem::replace(&mut self.defined[value.index()], true) {
+        self.scoped.drain(before..).for_each(|value| self.defined[value.index()] = false);
+        self.shader[id].merged().iter().try_for_each(|&value| self.define(value))
+    }
+
+    fn instruction(&mut self, value: Value) -> Verdict {
+        let (shader, ty) = (self.shader, self.shader.type_of(value));
+        let (instruction, mut position, mut checked) = (&shader[value], 0, Ok(()));
+        instruction.for_each_operand(|operand| {
+            let wanted = match instruction {
+                Instruction::Op(Op::Select, _) if position > 0 => ty,
+                Instruction::Op(Op::And | Op::AndNot | Op::Or | Op::Xor, _) if ty == Type::Bool => ty,
+                Instruction::Op(op, _) => op.operand_types()[position],
+                Instruction::Component(..) => Type::Texel,
+                _ => Type::I32,
+            };
+            (checked, position) = (checked.clone().and(self.operand(operand, wanted)), position + 1);
+        });
+        checked?;
+        let suits_stage = match instruction.effect() {
+            Effect::ReadsQuad => shader.stage == Stage::Fragment,
+            Effect::Emits => matches!(shader.stage, Stage::Geometry(_)),
+            Effect::Reads(array) | Effect::Writes(array) => (array.0 as usize) < shader.array_lengths.len(),
+            Effect::None => true,
+        };
+        let is_node = match *instruction {
+            Instruction::Component(texel, component) => component < 4 && value.0 == texel.0 + 1 + u32::from(component),
+            Instruction::Phi { .. } | Instruction::Result { .. } => false,
+            _ => ty == Type::Nothing || shader.infer_type(instruction).can_be_read_as(ty),
+        };
+        if !suits_stage || !is_node {
             return Err(format!("{value} = {instruction:?} cannot stand here"));
         }
-        Ok(())
+        self.define(value)
     }
 }
