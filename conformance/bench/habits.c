@@ -138,6 +138,8 @@ static void draw_in_pieces(int step) {
     for (int i = 0; i < DRAWS; i++) glDrawElements(GL_TRIANGLES, 6, GL_UNSIGNED_INT, (unsigned[]){i, i + 1, i + MESH, i + step, i + step + 1, i + step + MESH});
 }
 
+static void draw_grid(int mode) { glDrawArrays(mode, 0, MESH * MESH); }
+
 static void capture(int way) {
     glUseProgram(capturing), glBeginQuery(GL_PRIMITIVES_GENERATED, queries[0]);
     if (way == 0) glEnable(GL_RASTERIZER_DISCARD);
@@ -169,6 +171,7 @@ static void geometry_habits(void) {
     if (begin("indices", "sparse, in a buffer")) new_buffer(0, GL_ARRAY_BUFFER, sizeof grid, grid), report(draw_in_pieces, 60000);
     if (begin("indices", "sparse, in client memory"))
         glBindBuffer(GL_ARRAY_BUFFER, 0), glVertexAttribPointer(0, 4, GL_FLOAT, GL_FALSE, 0, grid), report(draw_in_pieces, 60000);
+    if (begin("lines", "a long strip")) new_buffer(0, GL_ARRAY_BUFFER, sizeof grid, grid), report(draw_grid, GL_LINE_STRIP);
     static const char *captures[] = {"captured", "captured and drawn", "counted and drawn"};
     for (int i = 0; i < COUNT(captures); i++) {
         if (!begin("points", captures[i])) continue;

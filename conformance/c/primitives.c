@@ -1,4 +1,4 @@
-/* From vertices to primitives: sparse indices, restarts, stipple across chunks, and wide points and lines at the edge. */
+/* From vertices to primitives and their counts: sparse indices, restarts, long stipples, wide points and lines. */
 #include "harness.h"
 
 static const char es_vertex[] = "attribute vec4 position; void main() { gl_Position = position; gl_PointSize = 12.; }";
@@ -62,4 +62,34 @@ TEST(sparse_indices_keep_their_elements_numbers_and_restarts) {
         note("vertex %d", i);
         CHECK_EQUAL(seen[i][2], expected[i] + BASE), CHECK_EQUAL(seen[i][0], 3 * seen[i][2]), CHECK_EQUAL(seen[i][1], 3 * seen[i][2]);
     }
+}
+
+TEST(a_square_point_covers_the_pixels_that_the_specification_gives) {
+    glOrtho(0, WINDOW, 0, WINDOW, -1, 1);
+    for (int sprite = 0; sprite < 2; sprite++) {
+        for (float size = 1; size < 7; size += .75) {
+            const float x = 15.3125, y = 31.8125, whole = (int)(size + .5);
+            float centre[] = {x, y}, reach = (sprite ? size : whole) / 2;
+            for (int axis = 0; axis < 2 && !sprite; axis++) centre[axis] = (int)whole % 2 ? (int)centre[axis] + .5 : (int)(centre[axis] + .5);
+            (sprite ? glEnable : glDisable)(GL_POINT_SPRITE), glClear(GL_COLOR_BUFFER_BIT), glPointSize(size);
+            glBegin(GL_POINTS), glVertex2f(x, y), glEnd(), note("size %g, sprite %d", size, sprite);
+            for (int i = 0; i < 100; i++) {
+                float across = 10.5 + i % 10 - centre[0], up = 27.5 + i / 10 - centre[1];
+                int value = 255 * (across * across < reach * reach && up * up < reach * reach);
+                CHECK_PIXEL(10 + i % 10, 27 + i / 10, value, value, value, value);
+            }
+        }
+    }
+}
+
+TEST(query_results_become_available_in_order) {
+    GLuint queries[3], is_available = 0;
+    glGenQueries(COUNT(queries), queries);
+    for (int i = 0; i < COUNT(queries); i++) {
+        glBeginQuery(GL_SAMPLES_PASSED, queries[i]);
+        for (int draws = i ? 0 : 200; draws > 0; draws--) glRecti(-1, -1, 1, 1);
+        glEndQuery(GL_SAMPLES_PASSED);
+    }
+    while (!is_available) glGetQueryObjectuiv(queries[2], GL_QUERY_RESULT_AVAILABLE, &is_available);
+    glGetQueryObjectuiv(queries[0], GL_QUERY_RESULT_AVAILABLE, &is_available), CHECK(is_available);
 }

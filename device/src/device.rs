@@ -71,6 +71,12 @@ impl Device {
         self.draw_and_record(draw, None);
     }
 
+    /// For triangles that may become part of the draw before, since no shader tells primitives apart.
+    pub fn draw_joined(&mut self, draw: &Draw) {
+        self.draw(draw);
+        self.open.iter_mut().for_each(|open| open.scene.join_last_draws());
+    }
+
     pub fn draw_and_record(&mut self, draw: &Draw, recording: Option<Recording>) {
         if draw.count == 0 || draw.instances == 0 {
             return;

@@ -69,11 +69,11 @@ exports! {
             let description = info.as_ref().ok_or(Failure::Font)?;
             let result = (0..count).try_for_each(|index| {
                 let code = first.wrapping_add(index) as c_uint;
-                let bitmap = metrics(description, code).and_then(|glyph| {
+                let bitmap = metrics(description, code).map(|glyph| {
                     let extent = [i32::from(glyph.rbearing) - i32::from(glyph.lbearing), i32::from(glyph.ascent) + i32::from(glyph.descent)];
                     let size = extent.map(|side| side.max(0) as c_uint);
                     let origin = [-f32::from(glyph.lbearing), glyph.descent.into()];
-                    Bitmap::new(size, &draw_glyph(display, font, code, &glyph, size), origin, [glyph.width.into(), 0.0]).ok()
+                    Bitmap::new(size, &draw_glyph(display, font, code, &glyph, size), origin, [glyph.width.into(), 0.0])
                 });
                 let defined = current::with(|context| context.define_bitmap_list(list.wrapping_add(index) as u32, bitmap));
                 defined.and_then(Result::ok).ok_or(Failure::GlxContextState)

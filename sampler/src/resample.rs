@@ -1,8 +1,6 @@
 //! Makes rows of one size from rows of another, for blits and mipmaps.
 
-use tepui_lanes::Isa;
-
-use crate::convert::{Packing, Texel, between, mix};
+use crate::convert::{Packing, Plane, RUN, Run, mix};
 
 /// The two texels that a new one lies between, and the weight of the second.
 #[derive(Clone, Copy, Debug)]
@@ -39,31 +37,35 @@ pub fn pick(source: &[u8], texel_bytes: usize, columns: &[u32], destination: &mu
 pub struct Resampler {
     from: Packing,
     to: Packing,
-    taps: [Vec<Tap>; 3],
-    /// If few columns are read, just those are decoded, and the taps count among them.
-    picked: Option<Vec<u32>>,
-    decoded_width: usize,
+    /// The left and the right source column of each new one, and its weight, in runs.
+    columns: [Vec<u32>; 2],
+    weights: Vec<[f32; RUN]>,
+    up: Vec<Tap>,
+    deep: Vec<Tap>,
+}
+
+/// A source row at the new width.
+#[derive(Default)]
+struct Filtered {
+    row_and_layer: Option<[u32; 2]>,
+    runs: Vec<[Plane; 4]>,
 }
 
 /// What one thread keeps from row to row.
 #[derive(Default)]
 pub struct RowCache {
-    /// Source rows at the new width, by row and layer: the lower and the upper of each of two layers.
-    rows: [(Option<[u32; 2]>, Vec<Texel>); 4],
+    /// The lower and the upper row of each of two layers.
+    rows: [[Filtered; 2]; 2],
     picked: Vec<u8>,
-    decoded: Vec<Texel>,
-    mixed: [Vec<Texel>; 2],
+    runs: Option<Box<[Run; 2]>>,
 }
 
 impl Resampler {
-    pub fn new(from: Packing, to: Packing, mut taps: [Vec<Tap>; 3]) -> Self {
-        let width = taps[0].iter().flat_map(|tap| tap.pair).max().map_or(0, |last| last as usize + 1);
-        let picked: Option<Vec<u32>> =
-            (width > 3 * taps[0].len()).then(|| taps[0].iter().flat_map(|tap| tap.pair).collect());
-        if picked.is_some() {
-            (0..).zip(&mut taps[0]).for_each(|(place, tap)| tap.pair = [2 * place, 2 * place + 1]);
-        }
-        Self { from, to, taps, decoded_width: picked.as_ref().map_or(width, Vec::len), picked }
+    pub fn new(from: Packing, to: Packing, [across, up, deep]: [Vec<Tap>; 3]) -> Self {
+        let columns = [0, 1].map(|side| across.iter().map(|tap| tap.pair[side]).collect());
+        let weights =
+            across.chunks(RUN).map(|taps| std::array::from_fn(|index| taps.get(index).map_or(0.0, |tap| tap.weight)));
+        Self { from, to, columns, weights: weights.collect(), up, deep }
     }
 
     /// `source` gives a row by its number and layer.
@@ -74,48 +76,51 @@ impl Resampler {
         cache: &mut RowCache,
         destination: &mut [u8],
     ) {
-        let (up, deep) = (self.taps[1][y as usize], self.taps[2][z as usize]);
-        for (side, layer) in deep.pair.into_iter().enumerate().take(1 + usize::from(deep.weight != 0.0)) {
-            let (lower, upper) = (2 * side, 2 * side + 1);
-            if cache.rows[upper].0 == Some([up.pair[0], layer]) || cache.rows[lower].0 == Some([up.pair[1], layer]) {
-                cache.rows.swap(lower, upper);
+        let (up, deep) = (self.up[y as usize], self.deep[z as usize]);
+        let (layers, runs) = (1 + usize::from(deep.weight != 0.0), &mut **cache.runs.get_or_insert_default());
+        for (rows, layer) in cache.rows.iter_mut().zip(deep.pair).take(layers) {
+            if rows[1].row_and_layer == Some([up.pair[0], layer]) || rows[0].row_and_layer == Some([up.pair[1], layer])
+            {
+                rows.swap(0, 1);
             }
-            for (slot, row) in [lower, upper].into_iter().zip(up.pair) {
-                if cache.rows[slot].0.replace([row, layer]) != Some([row, layer]) {
-                    self.filter_across(source(row, layer), slot, cache);
+            for (filtered, row) in rows.iter_mut().zip(up.pair) {
+                if filtered.row_and_layer.replace([row, layer]) != Some([row, layer]) {
+                    self.filter_across(source(row, layer), &mut cache.picked, runs, &mut filtered.runs);
                 }
             }
-            cache.mixed[side].clone_from(&cache.rows[lower].1);
-            mix(&mut cache.mixed[side], &cache.rows[upper].1, up.weight);
         }
-        let [near, far] = &mut cache.mixed;
-        if deep.weight != 0.0 {
-            mix(near, far, deep.weight);
+        let (up_weights, deep_weights) = ([up.weight; RUN], [deep.weight; RUN]);
+        for (number, pixels) in destination.chunks_mut(RUN * usize::from(self.to.bytes)).enumerate() {
+            for (run, [lower, upper]) in runs.iter_mut().zip(&cache.rows).take(layers) {
+                copy_present(&self.to, &lower.runs[number], &mut run.channels);
+                mix(&self.to, &mut run.channels, &upper.runs[number], &up_weights);
+            }
+            let [near, far] = runs;
+            if layers > 1 {
+                mix(&self.to, &mut near.channels, &far.channels, &deep_weights);
+            }
+            near.encode(&self.to, false, pixels);
         }
-        self.to.encode(near, false, destination);
     }
 
-    fn filter_across(&self, source: &[u8], slot: usize, cache: &mut RowCache) {
-        let RowCache { rows, picked, decoded, .. } = cache;
-        let source = self.picked.as_ref().map_or(source, |columns| {
-            picked.resize(columns.len() * usize::from(self.from.bytes), 0);
-            pick(source, self.from.bytes.into(), columns, picked);
-            picked
-        });
-        decoded.resize(self.decoded_width, [0; 4]);
-        self.from.decode(source, decoded);
-        rows[slot].1.resize(self.taps[0].len(), [0; 4]);
-        let (decoded, row, taps) = (&decoded[..], &mut rows[slot].1[..], &self.taps[0][..]);
-        Isa::current().run(
-            #[inline(always)]
-            || {
-                for (texel, tap) in row.iter_mut().zip(taps) {
-                    let (left, right) = (decoded[tap.pair[0] as usize], decoded[tap.pair[1] as usize]);
-                    for channel in 0..4 {
-                        texel[channel] = between(left[channel], right[channel], tap.weight);
-                    }
-                }
-            },
-        );
+    fn filter_across(&self, source: &[u8], picked: &mut Vec<u8>, runs: &mut [Run; 2], filtered: &mut Vec<[Plane; 4]>) {
+        let bytes = usize::from(self.from.bytes);
+        picked.resize(RUN * bytes, 0);
+        filtered.resize(self.weights.len(), [[0; RUN]; 4]);
+        for (number, (filtered, weights)) in filtered.iter_mut().zip(&self.weights).enumerate() {
+            for (run, columns) in runs.iter_mut().zip(&self.columns) {
+                let columns = &columns[number * RUN..columns.len().min((number + 1) * RUN)];
+                pick(source, bytes, columns, picked);
+                run.decode(&self.from, &picked[..columns.len() * bytes]);
+            }
+            copy_present(&self.to, &runs[0].channels, filtered);
+            mix(&self.to, filtered, &runs[1].channels, weights);
+        }
+    }
+}
+
+fn copy_present(packing: &Packing, from: &[Plane; 4], to: &mut [Plane; 4]) {
+    for channel in (0..4).filter(|&channel| packing.channels[channel].is_present()) {
+        to[channel] = from[channel];
     }
 }

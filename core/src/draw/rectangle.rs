@@ -12,7 +12,7 @@ use tepui_raster::{
 use tepui_sampler::BoundTexture;
 
 use super::DrawCall;
-use super::snapshot::FRAGMENT;
+use super::snapshot::{FRAGMENT, Snapshot};
 use crate::Context;
 use crate::error::Result;
 use crate::vertex::{Slot, padded};
@@ -22,43 +22,79 @@ static VERTEX_SHADER: Lazy<Arc<Shader>> = Lazy::new(rectangle_vertex_shader);
 pub struct PixelRectangle {
     /// The window x and y of the image's first corner, then of the opposite one.
     pub corners: [f32; 4],
+    /// The texture coordinates of those corners.
+    pub coordinates: [f32; 4],
     pub source: PixelSource,
     pub texture: Arc<BoundTexture>,
 }
 
-/// The ends of a span, held to 0..limit, each with its position within the image.
-fn clip_span(start: f32, end: f32, limit: u32) -> [[f32; 2]; 2] {
-    [start, end].map(|at| at.clamp(0.0, limit as f32)).map(|at| [at, (at - start) / (end - start)])
+/// Text is thousands of rectangles in one state.
+pub(super) struct LastRectangle {
+    base: Arc<DrawState>,
+    /// With the number of textures and the depth's bits.
+    key: (PixelSource, u32, u32),
+    state: Arc<DrawState>,
+}
+
+/// The ends of a span, held to 0..limit, each with its texture coordinate.
+fn clip_span([start, end]: [f32; 2], [first, last]: [f32; 2], limit: u32) -> [[f32; 2]; 2] {
+    let held = |at: f32| at.clamp(0.0, limit as f32);
+    let coordinate = |at: f32| first + (last - first) * ((held(at) - start) / (end - start));
+    [[held(start), coordinate(start)], [held(end), coordinate(end)]]
+}
+
+/// With a power of two as the viewport, window coordinates survive the trip through clip space exactly.
+fn viewport_size(state: &DrawState) -> u32 {
+    state.framebuffer.width.max(state.framebuffer.height).next_power_of_two()
+}
+
+impl Snapshot {
+    fn prepare_rectangle(&mut self, source: PixelSource, depth: f32) {
+        let Some(base) = &self.state else { return self.last_rectangle = None };
+        let key = (source, self.stages[FRAGMENT].textures.len() as u32, depth.to_bits());
+        if self.last_rectangle.as_ref().is_some_and(|last| Arc::ptr_eq(&last.base, base) && last.key == key) {
+            return;
+        }
+        let build = |_: &_| Arc::new(rectangle_fragment_shader(&base.fragment, source, key.1));
+        let state = Arc::new(DrawState {
+            vertex: Arc::clone(&VERTEX_SHADER),
+            geometry: None,
+            fragment: Arc::clone(self.rectangle_shaders.get(&(base.fragment.id(), source, key.1), build)),
+            viewport: Viewport {
+                near: depth,
+                far: depth,
+                ..Viewport::covering(viewport_size(base), viewport_size(base))
+            },
+            clip: ClipState::default(),
+            shading: Shading::default(),
+            polygon: PolygonState::default(),
+            ..(**base).clone()
+        });
+        self.last_rectangle = Some(LastRectangle { base: Arc::clone(base), key, state });
+    }
 }
 
 impl Context {
     /// Gives each fragment the raster position's data, and runs the fragment stage and all that follows.
-    pub fn draw_pixel_rectangle(&mut self, PixelRectangle { corners, source, texture }: PixelRectangle) -> Result<()> {
+    pub fn draw_pixel_rectangle(
+        &mut self,
+        PixelRectangle { corners, coordinates, source, texture }: PixelRectangle,
+    ) -> Result<()> {
         self.prepare_draw()?;
-        let Some(base) = self.snapshot.state.clone().filter(|_| self.produces_fragments()) else { return Ok(()) };
-        let snapshot = &mut self.snapshot;
-        let stage = &snapshot.stages[FRAGMENT];
-        let key = (base.fragment.id(), source, stage.textures.len() as u32);
-        let fragment = snapshot
-            .rectangle_shaders
-            .get(&key, |key| Arc::new(rectangle_fragment_shader(&base.fragment, source, key.2)));
-
-        // With a power of two as the viewport, window coordinates survive the trip through clip space exactly.
-        let (width, height) = (base.framebuffer.width, base.framebuffer.height);
-        let (size, raster) = (width.max(height).next_power_of_two(), &self.raster_position);
-        let state = Arc::new(DrawState {
-            vertex: Arc::clone(&VERTEX_SHADER),
-            geometry: None,
-            fragment: Arc::clone(fragment),
-            viewport: Viewport { near: raster.window[2], far: raster.window[2], ..Viewport::covering(size, size) },
-            clip: ClipState::default(),
-            shading: Shading::default(),
-            polygon: PolygonState::default(),
-            ..(*base).clone()
-        });
-        let (across, up) = (clip_span(corners[0], corners[2], width), clip_span(corners[1], corners[3], height));
-        let to_clip = |window: f32| window * (2.0 / size as f32) - 1.0;
-        let vertices = up.map(|[y, t]| across.map(|[x, s]| [to_clip(x), to_clip(y), s, t]));
+        if !self.produces_fragments() {
+            return Ok(());
+        }
+        self.snapshot.prepare_rectangle(source, self.raster_position.window[2]);
+        let (snapshot, raster) = (&self.snapshot, &self.raster_position);
+        let Some(LastRectangle { state, .. }) = &snapshot.last_rectangle else { return Ok(()) };
+        let span = |axis: usize, limit| {
+            clip_span([corners[axis], corners[axis + 2]], [coordinates[axis], coordinates[axis + 2]], limit)
+        };
+        let ([left, right], [bottom, top]) = (span(0, state.framebuffer.width), span(1, state.framebuffer.height));
+        let scale = 2.0 / viewport_size(state) as f32;
+        let vertex = |[x, s]: [f32; 2], [y, t]: [f32; 2]| [x * scale - 1.0, y * scale - 1.0, s, t];
+        let (lower_right, upper_left) = (vertex(right, bottom), vertex(left, top));
+        let vertices = [vertex(left, bottom), lower_right, upper_left, upper_left, lower_right, vertex(right, top)];
         let source = Source::Client(bytemuck::cast_slice(&vertices));
         let array = |offset| VertexArray { source, offset, stride: 16, format: VertexFormat::floats(2), divisor: 0 };
 
@@ -72,12 +108,29 @@ impl Context {
             current: bytemuck::cast_slice(&current),
         };
 
-        let textures: Vec<_> = stage.textures.iter().cloned().chain([texture]).collect();
-        if let Some(draw) = snapshot.draw(&self.programs, &DrawCall::arrays(Topology::TriangleStrip, 0, 4), attributes)
-        {
+        let textures: smallvec::SmallVec<[_; 4]> =
+            snapshot.stages[FRAGMENT].textures.iter().cloned().chain([texture]).collect();
+        if let Some(draw) = snapshot.draw(&self.programs, &DrawCall::arrays(Topology::Triangles, 0, 6), attributes) {
             let (none, fragment) = (StageInputs::default(), StageInputs { textures: &textures, ..draw.fragment });
-            self.device.draw(&Draw { state: &state, vertex: none, geometry: none, fragment, ..draw });
+            self.device.draw_joined(&Draw { state, vertex: none, geometry: none, fragment, ..draw });
         }
         Ok(())
+    }
+
+    /// Whether a rectangle's colours would just replace those of the one colour buffer.
+    pub(crate) fn stores_colors_plainly(&mut self) -> Result<bool> {
+        self.prepare_draw()?;
+        let Some(state) = self.snapshot.state.as_deref().filter(|_| self.snapshot.passes_colors()) else {
+            return Ok(false);
+        };
+        let (framebuffer, [target]) = (&state.framebuffer, &state.framebuffer.colors[..]) else { return Ok(false) };
+        Ok(framebuffer.samples == 1
+            && target.image.format().layout().encoding == tepui_sampler::Encoding::Unorm
+            && state.color.targets[usize::from(target.buffer)] == tepui_raster::TargetState::default()
+            && state.color.logic_op.is_none()
+            && state.alpha_test.is_none()
+            && (state.depth.is_none() || framebuffer.depth.is_none())
+            && (state.stencil.is_none() || framebuffer.stencil.is_none())
+            && state.occlusion_counters.is_empty())
     }
 }

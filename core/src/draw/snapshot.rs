@@ -105,6 +105,7 @@ pub struct Snapshot {
     traces: bool,
     vertex_shaders: ShaderCache<VertexKey, FixedShader>,
     fragment_shaders: ShaderCache<FragmentKey, FixedShader>,
+    pub(super) last_rectangle: Option<super::rectangle::LastRectangle>,
     pub(super) rectangle_shaders: ShaderCache<(u64, PixelSource, u32), Arc<Shader>>,
 }
 
@@ -137,6 +138,15 @@ impl Snapshot {
             instances,
             base_instance,
         })
+    }
+
+    /// Whether fixed function leaves a fragment's colour as it is.
+    pub(super) fn passes_colors(&self) -> bool {
+        let key = &self.fragment_key;
+        !self.stages[FRAGMENT].is_program
+            && key.units.iter().all(Option::is_none)
+            && !key.color_sum
+            && key.fog.is_none()
     }
 
     pub fn has_vertex_program(&self) -> bool {

@@ -2,39 +2,37 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+use tepui_sampler::Format;
 use tepui_sampler::convert::Packing;
-use tepui_sampler::{BoundTexture, Format, Size, Swizzle};
 
-use super::draw::nearest_texture;
-use super::{
-    Bytes, ClientFormat, Fields, Pixels, Readable, Request, Rows, Shape, Source, Steps, Writable, extent, new_image,
-};
+use super::glyphs::{Bits, HEADER, size_of_bits};
+use super::{Bytes, ClientFormat, Fields, Pixels, Readable, Request, Rows, Shape, Source, Steps, Writable, extent};
 use crate::draw::{PixelRectangle, PixelSource};
 use crate::error::Result;
 use crate::{Context, gl};
 
 const STIPPLE: [u32; 3] = [32, 32, 1];
 
-/// Ready to draw, so a font's display lists convert nothing when they are called.
+/// As a display list keeps it.
 #[derive(Clone)]
 pub struct Bitmap {
-    size: [u32; 2],
-    coverage: Option<Arc<BoundTexture>>,
+    bits: Option<Arc<Bits>>,
     origin: [f32; 2],
     advance: [f32; 2],
 }
 
 impl Bitmap {
-    /// `bits` has a byte for each pixel, bottom row first, or is empty.
-    pub fn new(size: [u32; 2], bits: &[u8], origin: [f32; 2], advance: [f32; 2]) -> Result<Self> {
-        if bits.is_empty() {
-            return Ok(Self { size, coverage: None, origin, advance });
+    /// `pixels` has a byte for each, bottom row first, or is empty.
+    pub fn new(size: [u32; 2], pixels: &[u8], origin: [f32; 2], advance: [f32; 2]) -> Self {
+        let byte =
+            |pixels: &[u8]| (0..).zip(pixels).fold(0, |byte, (x, &pixel)| byte | u8::from(pixel != 0) << (7 - x));
+        let rows = || pixels.chunks(size[0] as usize).flat_map(|row| row.chunks(8).map(byte));
+        Self {
+            bits: (!pixels.is_empty()).then(|| bytemuck::bytes_of(&size).iter().copied().chain(rows()).collect()),
+            origin,
+            advance,
         }
-        let image = new_image(Format::R8, Size::flat(size[0], size[1]))?;
-        for (row, bits) in image.memory().write().chunks_mut(image.pitch()).zip(bits.chunks(size[0] as usize)) {
-            row.iter_mut().zip(bits).for_each(|(texel, &bit)| *texel = if bit == 0 { 0 } else { u8::MAX });
-        }
-        Ok(Self { size, coverage: Some(nearest_texture(image, [Swizzle::Red; 4])), origin, advance })
     }
 }
 
@@ -48,24 +46,60 @@ impl Context {
         }))
     }
 
-    pub fn draw_bitmap(&mut self, bitmap: &Bitmap) -> Result<()> {
-        if !self.raster_position.valid {
+    /// Leaves `bits` empty for a null pointer.
+    fn read_bitmap(&mut self, size: [i32; 2], pointer: &dyn Readable, bits: &mut SmallVec<[u8; 256]>) -> Result<()> {
+        let (extent @ [width, height, _], store) = (extent([size[0], size[1], 1])?, self.pixels.unpack);
+        let Some((bytes, rows)) = self.find_bytes(pointer, store.span(&ClientFormat::BITMAP, extent, 2)?, 1)? else {
             return Ok(());
-        }
-        if let (true, Some(texture)) = (self.begin_pixel_command(gl::BITMAP_TOKEN), bitmap.coverage.clone()) {
-            // A position that was meant to be whole may come out of the transform a little short.
-            let [x, y] =
-                [0, 1].map(|axis| libm::floorf(self.raster_position.window[axis] - bitmap.origin[axis] + 1e-4));
-            let corners = [x, y, x + bitmap.size[0] as f32, y + bitmap.size[1] as f32];
-            self.draw_pixel_rectangle(PixelRectangle { corners, source: PixelSource::Bitmap, texture })?;
-        }
-        (0..2).for_each(|axis| self.raster_position.window[axis] += bitmap.advance[axis]);
+        };
+        let (row_bytes, skipped) = (width.div_ceil(8) as usize, store.skip_pixels % 8);
+        bits.try_reserve(HEADER + row_bytes * height as usize).map_err(|_| tepui_sampler::OutOfMemory)?;
+        bits.extend_from_slice(bytemuck::bytes_of(&[width, height]));
+        self.device.read(&Pixels { bytes, rows, fields: Fields::default(), extent }, |rows| {
+            for row in (0..height).map(|y| rows.row(y, 0)) {
+                let byte = |x: usize| {
+                    row.get(x).map_or(0, |&byte| if store.lsb_first != 0 { byte.reverse_bits() } else { byte })
+                };
+                (0..row_bytes)
+                    .for_each(|x| bits.push((u16::from_be_bytes([byte(x), byte(x + 1)]) >> (8 - skipped)) as u8));
+            }
+        });
         Ok(())
     }
 
-    pub fn bitmap(&mut self, size: [i32; 2], origin: [f32; 2], advance: [f32; 2], bits: &dyn Readable) -> Result<()> {
-        let bitmap = extent([size[0], size[1], 1])
-            .and_then(|extent| Bitmap::new([extent[0], extent[1]], &self.unpack_bits(bits, extent)?, origin, advance));
+    fn draw_bitmap(&mut self, Bitmap { bits, origin, advance }: &Bitmap) -> Result<()> {
+        self.draw_bits(bits.as_deref().unwrap_or_default(), *origin, *advance)
+    }
+
+    fn draw_bits(&mut self, bits: &Bits, origin: [f32; 2], advance: [f32; 2]) -> Result<()> {
+        if !self.raster_position.valid {
+            return Ok(());
+        }
+        if self.begin_pixel_command(gl::BITMAP_TOKEN) && !bits.is_empty() {
+            // A position that was meant to be whole may come out of the transform a little short.
+            let corner = |axis: usize| libm::floorf(self.raster_position.window[axis] - origin[axis] + 1e-4);
+            let (x, y, [width, height]) = (corner(0), corner(1), size_of_bits(bits));
+            let (texture, coordinates) = self.pixels.glyphs.place(&mut self.device, bits)?;
+            let corners = [x, y, x + width as f32, y + height as f32];
+            self.draw_pixel_rectangle(PixelRectangle { corners, coordinates, source: PixelSource::Bitmap, texture })?;
+        }
+        (0..2).for_each(|axis| self.raster_position.window[axis] += advance[axis]);
+        Ok(())
+    }
+
+    pub fn bitmap(
+        &mut self,
+        size: [i32; 2],
+        origin: [f32; 2],
+        advance: [f32; 2],
+        pointer: &dyn Readable,
+    ) -> Result<()> {
+        let mut bits = SmallVec::new();
+        let read = self.read_bitmap(size, pointer, &mut bits);
+        if !self.is_recording() {
+            return read.and_then(|()| self.draw_bits(&bits, origin, advance));
+        }
+        let bitmap = read.map(|()| Bitmap { bits: (!bits.is_empty()).then(|| bits[..].into()), origin, advance });
         self.record(move |context| context.draw_bitmap(bitmap.as_ref().map_err(Clone::clone)?))
     }
 

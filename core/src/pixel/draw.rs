@@ -43,6 +43,11 @@ fn check_destination(framebuffer: &Resolved, class: Class) -> Result<()> {
     Ok(())
 }
 
+/// Storing ends the open pass. A small rectangle from the program's memory had better join it.
+fn is_worth_storing(pixels: &Pixels) -> bool {
+    matches!(pixels.bytes, super::Bytes::Shared(_)) || pixels.extent[0] * pixels.extent[1] >= 128 * 128
+}
+
 impl Context {
     /// The window coordinates of pixels that begin `skipped` into their rectangle.
     fn zoomed_corners(&self, skipped: [u32; 2], extent: [u32; 3]) -> [f32; 4] {
@@ -62,6 +67,11 @@ impl Context {
         let (corners, steps) = (self.zoomed_corners(skipped, pixels.extent), self.pixels.steps());
         let (format, source) = match class {
             Class::Stencil | Class::DepthStencil => return self.write_directly(framebuffer, class, pixels, corners),
+            Class::Color
+                if self.pixels.zoom == [1.0; 2] && is_worth_storing(pixels) && self.stores_colors_plainly()? =>
+            {
+                return self.store_colors(framebuffer, pixels, corners);
+            }
             Class::Depth => (Format::R32Float, PixelSource::Depth),
             _ => {
                 let is_bytes = pixels.fields.color.is_some_and(|c| {
@@ -87,9 +97,24 @@ impl Context {
         )?;
         self.draw_pixel_rectangle(PixelRectangle {
             corners,
+            coordinates: [0.0, 0.0, 1.0, 1.0],
             source,
             texture: nearest_texture(image, Swizzle::IDENTITY),
         })
+    }
+
+    fn store_colors(&mut self, framebuffer: &Resolved, pixels: &Pixels<'_>, corners: [f32; 4]) -> Result<()> {
+        let [x, y] = [corners[0], corners[1]].map(|edge| libm::ceilf(edge - 0.5) as i32);
+        let area = tepui_raster::Rect::new(x, y, pixels.extent[0] as i32, pixels.extent[1] as i32)
+            .intersection(self.writable_area(framebuffer));
+        let Some((_, target)) = framebuffer.colors.first().filter(|_| !area.is_empty()) else { return Ok(()) };
+        let (extent, pixel_bytes) = (
+            [area.right.abs_diff(area.left), area.top.abs_diff(area.bottom), 1],
+            pixels.rows.row_bytes / pixels.extent[0] as usize,
+        );
+        let rows = pixels.rows.part(pixel_bytes, [area.left.abs_diff(x), area.bottom.abs_diff(y)], extent[0]);
+        let (origin, steps) = ([area.left as u32, area.bottom as u32, 0], self.pixels.steps());
+        target.store(&mut self.device, origin, &Pixels { rows, extent, ..pixels.clone() }, &steps)
     }
 
     /// Stencil values pass only the scissor test and the write masks, and so do the depths that come with them.

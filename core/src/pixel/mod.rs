@@ -4,6 +4,7 @@ mod accumulation;
 mod bitmap;
 mod draw;
 mod format;
+mod glyphs;
 mod pack;
 mod read;
 mod store;
@@ -44,6 +45,7 @@ pub struct State {
     transfer: Arc<Transfer>,
     zoom: [f32; 2],
     pub clear_accumulation: [f32; 4],
+    glyphs: glyphs::Atlas,
 }
 
 impl Default for State {
@@ -54,6 +56,7 @@ impl Default for State {
             transfer: Arc::default(),
             zoom: [1.0; 2],
             clear_accumulation: [0.0; 4],
+            glyphs: glyphs::Atlas::default(),
         }
     }
 }

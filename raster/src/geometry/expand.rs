@@ -92,17 +92,32 @@ impl Setup<'_> {
         }
         let reach = size / 2.0 + if programs.shapes.round_points && !programs.shapes.multisampled { 0.5 } else { 0.0 };
         let flips = state.lower_left_origin == self.pipeline.state.clip.upper_left_origin;
-        let corners = [[-reach, -reach], [reach, -reach], [-reach, reach], [reach, reach]].map(|[x, y]| {
-            self.corner(vertex, [centre[0] + x, centre[1] + y], origin.depth_offset, || {
+        // Without samples, one triangle covers the square, and its bounds cut it down.
+        let (is_one_triangle, mut corners) = (!programs.shapes.multisampled, [0; 4]);
+        let (near, far) = if is_one_triangle { (-reach - 1.0, 3.0 * reach + 3.0) } else { (-reach, reach) };
+        for (corner, [x, y]) in corners
+            .iter_mut()
+            .zip([[near, near], [far, near], [near, far], [far, far]])
+            .take(4 - usize::from(is_one_triangle))
+        {
+            *corner = self.corner(vertex, [centre[0] + x, centre[1] + y], origin.depth_offset, || {
                 let sprite = [0.5 + x / size, 0.5 + if flips { -y } else { y } / size];
                 generated_with(&[
                     (generated::POINT_COORD, &sprite),
                     (generated::DISC, &[x, y, size / 2.0]),
                     (generated::FADE, &[fade]),
                 ])
-            })
-        });
-        self.add_quad(corners, origin);
+            });
+        }
+        if is_one_triangle {
+            let square = [
+                [snap(centre[0] - reach), snap(centre[1] - reach)],
+                [snap(centre[0] + reach), snap(centre[1] + reach)],
+            ];
+            self.add_within([corners[0], corners[1], corners[2]], square, origin, false);
+        } else {
+            self.add_quad(corners, origin);
+        }
     }
 
     /// A vertex at `share` of the way along a line on the screen, which may be a little past its ends.

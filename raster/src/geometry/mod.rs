@@ -10,6 +10,7 @@ mod clip;
 mod expand;
 mod fetch;
 mod geometry_shader;
+mod points;
 mod setup;
 mod shade;
 mod smooth;
@@ -165,7 +166,9 @@ pub(crate) fn fill_chunk(
                     let mut setup =
                         setup::Setup::new(instance.pipeline, at.command, chunk, &mut scratch.bins, &mut stipple);
                     dispatch!(scene.isa, S => setup.run::<S>(&scratch.batch));
-                    chunk.compact(first, instance.pipeline.programs.record.words, &mut scratch.moves);
+                    if scratch.batch.corners == 3 {
+                        chunk.compact(first, instance.pipeline.programs.record.words, &mut scratch.moves);
+                    }
                 }
                 chunk.stipple = stipple;
                 if at.instance + 1 < draw.instances {

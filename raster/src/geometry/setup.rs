@@ -47,6 +47,9 @@ impl<'a> Setup<'a> {
     #[inline(always)]
     pub fn run<S: Simd>(&mut self, batch: &Batch) {
         let (programs, words) = (&self.pipeline.programs, self.pipeline.programs.record.words);
+        if batch.corners == 1 && self.has_plain_points() {
+            return self.add_plain_points(batch);
+        }
         if batch.corners != 3
             || programs.shapes.outlines
             || programs.shapes.smooth_polygons
@@ -136,22 +139,36 @@ impl<'a> Setup<'a> {
 
     /// Bins one triangle of either winding.
     pub fn add(&mut self, mut vertices: [u32; 3], origin: Origin, is_polygon: bool) {
-        let (records, view, reach) = (&self.chunk.records, &self.pipeline.view, self.reach());
+        let (records, reach) = (&self.chunk.records, self.reach());
         let area = clip::signed_area(records, vertices);
         if area < 0 {
             vertices.swap(1, 2);
         }
-        let [[left, right], [bottom, top]] = [0, 1].map(|axis| {
-            let [a, b, c] = vertices.map(|start| records[start as usize + axis] as i32);
-            [a.min(b).min(c) - reach, a.max(b).max(c) + reach].map(|edge| (edge + HALF_PIXEL - 1) >> SUBPIXEL_BITS)
-        });
+        let (mut low, mut high) = ([i32::MAX; 2], [i32::MIN; 2]);
+        for start in vertices {
+            for axis in 0..2 {
+                let place = records[start as usize + axis] as i32;
+                (low[axis], high[axis]) = (low[axis].min(place - reach), high[axis].max(place + reach));
+            }
+        }
+        if area != 0 {
+            self.add_within(vertices, [low, high], origin, is_polygon);
+        }
+    }
+
+    /// Bins the part of a counter-clockwise triangle that is between two corners, in subpixels.
+    #[inline(always)]
+    pub fn add_within(&mut self, vertices: [u32; 3], [low, high]: [[i32; 2]; 2], origin: Origin, is_polygon: bool) {
+        let (records, view, pixel) =
+            (&self.chunk.records, &self.pipeline.view, |edge: i32| (edge + HALF_PIXEL - 1) >> SUBPIXEL_BITS);
+        let (left, bottom, right, top) = (pixel(low[0]), pixel(low[1]), pixel(high[0]), pixel(high[1]));
         let rect = Rect { left, bottom, right, top }.intersection(if is_polygon {
             view.polygon_bounds
         } else {
             view.other_bounds
         });
         let layer = self.pipeline.programs.record.layer.map_or(0, |word| records[origin.provoking as usize + word]);
-        if area == 0 || rect.is_empty() || layer >= self.pipeline.state.framebuffer.layers.max(1) {
+        if rect.is_empty() || layer >= self.pipeline.state.framebuffer.layers.max(1) {
             return;
         }
         let flags = (layer as u16 & Triangle::LAYER)

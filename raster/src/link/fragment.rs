@@ -195,6 +195,7 @@ impl FixedSteps<'_> {
                 return value;
             }
             _ if !has_two_sides && self.previous.is_uniform_output(output) => Interpolation::Flat,
+            _ if key.primitive == tepui_ir::Primitive::Point => Interpolation::Flat,
             Interpolation::ShadeModel if key.flat => Interpolation::Flat,
             Interpolation::ShadeModel => Interpolation::Smooth,
             other => other,

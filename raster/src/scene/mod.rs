@@ -201,6 +201,32 @@ impl Scene {
         true
     }
 
+    /// Makes the last two draws one, if they are whole triangles that differ only in their vertices. Their numbers then
+    /// run on, so no shader may care about those.
+    pub fn join_last_draws(&mut self) {
+        let [.., Command::Draw(first), Command::Draw(second)] = &self.commands[..] else { return };
+        let words = |stage: &StageData| &self.uniforms[stage.uniforms.start as usize..stage.uniforms.end as usize];
+        let is_same = |a: &StageData, b: &StageData| a.textures == b.textures && words(a) == words(b);
+        let is_plain = |draw: &QueuedDraw| {
+            (draw.topology, draw.instances, draw.recording, draw.vertices.count % 3)
+                == (Topology::Triangles, 1, None, 0)
+        };
+        let can_join = first.pipeline == second.pipeline
+            && is_plain(first)
+            && is_plain(second)
+            && is_same(&first.vertex, &second.vertex)
+            && is_same(&first.geometry, &second.geometry)
+            && is_same(&first.fragment, &second.fragment)
+            && self.vertices_run_on(&first.vertices, &second.vertices);
+        if can_join
+            && let (Some(Command::Draw(second)), Some(Command::Draw(first))) =
+                (self.commands.pop(), self.commands.last_mut())
+        {
+            self.uniforms.truncate(second.vertex.uniforms.start as usize);
+            Self::join_vertices(&mut self.arrays, &mut first.vertices, &second.vertices);
+        }
+    }
+
     fn push_recording(&mut self, recording: Recording) -> u32 {
         if let Some(capture) = &recording.capture {
             for buffer in &capture.buffers {

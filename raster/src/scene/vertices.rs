@@ -159,6 +159,29 @@ impl Scene {
         Some(Vertices { arrays: start as u32..self.arrays.len() as u32, ..vertices })
     }
 
+    /// Whether the second draw's vertices are copies that lie just where more of the first's would.
+    pub(super) fn vertices_run_on(&self, first: &Vertices, second: &Vertices) -> bool {
+        let arrays = |vertices: &Vertices| &self.arrays[vertices.arrays.start as usize..vertices.arrays.end as usize];
+        let runs_on = |(a, b): (&QueuedArray, &QueuedArray)| {
+            (a.attribute, a.offset, a.stride, a.format, a.divisor, a.data.held)
+                == (b.attribute, b.offset, b.stride, b.format, 0, None)
+                && (b.data.held, b.data.start, a.data.len)
+                    == (None, a.data.start + a.data.len, first.count as usize * a.stride as usize)
+        };
+        [first, second].iter().all(|vertices| vertices.indices.is_none() && vertices.first == 0)
+            && first.arrays.len() == second.arrays.len()
+            && arrays(first).iter().zip(arrays(second)).all(runs_on)
+    }
+
+    /// Gives `first` the vertices that run on from its own. They must be the scene's last.
+    pub(super) fn join_vertices(arrays: &mut Vec<QueuedArray>, first: &mut Vertices, second: &Vertices) {
+        for (own, next) in first.arrays.clone().zip(second.arrays.clone()) {
+            arrays[own as usize].data.len += arrays[next as usize].data.len;
+        }
+        arrays.truncate(second.arrays.start as usize);
+        (first.count, first.primitives) = (first.count + second.count, first.primitives + second.primitives);
+    }
+
     /// Also returns where in the source the data begins. Interleaved arrays share one copy.
     #[inline]
     fn keep_array<'a>(

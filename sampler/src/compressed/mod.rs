@@ -1,10 +1,14 @@
 //! Block compression. Images are sampled decoded; the blocks are kept for reading back and copying.
 
 mod bptc;
+mod bptc_bytes;
 mod etc;
 mod line;
 mod rgtc;
 mod s3tc;
+mod vectors;
+
+use tepui_lanes::{Isa, dispatch};
 
 /// Every codec's blocks are this many texels wide and high.
 pub const BLOCK_SIDE: u32 = 4;
@@ -68,35 +72,44 @@ impl Codec {
         !matches!(self, Self::Etc2 | Self::Etc2PunchThrough | Self::Etc2Alpha | Self::Eac { .. })
     }
 
-    pub fn decode(self, block: &[u8], tile: &mut Tile) {
-        match self {
-            Self::Dxt1 | Self::Dxt1Alpha => bcdec_rs::bc1(block, tile, 16),
-            Self::Dxt3 => bcdec_rs::bc2(block, tile, 16),
-            Self::Dxt5 => bcdec_rs::bc3(block, tile, 16),
-            Self::Rgtc { signed, .. } => rgtc::decode(block, signed, tile),
-            Self::Bptc => bcdec_rs::bc7(block, tile, 16),
-            Self::BptcFloat { signed } => bptc::decode_float(block, signed, tile),
-            Self::Etc2 => etc::decode_color(texture2ddecoder::decode_etc2_rgb_block, block, tile),
-            Self::Etc2PunchThrough => etc::decode_punch_through(block, tile),
-            Self::Etc2Alpha => etc::decode_color(texture2ddecoder::decode_etc2_rgba8_block, block, tile),
-            Self::Eac { signed, .. } => etc::decode_eac(block, signed, tile),
-        }
-    }
-
     /// Decodes a row of blocks into the rows of texels that it has, which may end within the last block.
     pub fn decode_strip(self, blocks: &[u8], rows: &mut [&mut [u8]]) {
-        match self.texel_bytes() {
-            1 => self.decode_rows::<4>(blocks, rows),
-            2 => self.decode_rows::<8>(blocks, rows),
-            4 => self.decode_rows::<16>(blocks, rows),
-            _ => self.decode_rows::<32>(blocks, rows),
+        self.decode_with(Isa::current(), blocks, rows);
+    }
+
+    fn decode_with(self, isa: Isa, blocks: &[u8], rows: &mut [&mut [u8]]) {
+        use texture2ddecoder::{decode_etc2_rgb_block, decode_etc2_rgba8_block};
+        match self {
+            Self::Dxt1 | Self::Dxt1Alpha | Self::Dxt3 | Self::Dxt5 => {
+                dispatch!(isa, S => vectors::decode_s3tc::<S>(self, blocks, rows))
+            }
+            Self::Rgtc { channels, signed } => {
+                dispatch!(isa, S => vectors::decode_rgtc::<S>(channels.into(), signed, blocks, rows))
+            }
+            Self::Bptc => dispatch!(isa, S => bptc_bytes::decode::<S>(blocks, rows)),
+            Self::BptcFloat { signed } => {
+                self.decode_each::<32>(blocks, rows, &|block, tile| bptc::decode_float(block, signed, tile))
+            }
+            Self::Etc2 => self
+                .decode_each::<16>(blocks, rows, &|block, tile| etc::decode_color(decode_etc2_rgb_block, block, tile)),
+            Self::Etc2PunchThrough => self.decode_each::<16>(blocks, rows, &etc::decode_punch_through),
+            Self::Etc2Alpha => self.decode_each::<16>(blocks, rows, &|block, tile| {
+                etc::decode_color(decode_etc2_rgba8_block, block, tile)
+            }),
+            Self::Eac { channels: 1, signed } => {
+                self.decode_each::<8>(blocks, rows, &|block, tile| etc::decode_eac(block, signed, tile))
+            }
+            Self::Eac { signed, .. } => {
+                self.decode_each::<16>(blocks, rows, &|block, tile| etc::decode_eac(block, signed, tile))
+            }
         }
     }
 
-    fn decode_rows<const BYTES: usize>(self, blocks: &[u8], rows: &mut [&mut [u8]]) {
+    /// `BYTES` are those of a row of a block.
+    fn decode_each<const BYTES: usize>(self, blocks: &[u8], rows: &mut [&mut [u8]], decode: &dyn Fn(&[u8], &mut Tile)) {
         let mut tile = [0; 128];
         for (x, block) in blocks.chunks_exact(self.block_bytes()).enumerate() {
-            self.decode(block, &mut tile);
+            decode(block, &mut tile);
             for (row, texels) in rows.iter_mut().zip(tile.as_chunks::<BYTES>().0) {
                 let rest = &mut row[x * BYTES..];
                 match rest.first_chunk_mut() {
@@ -135,7 +148,55 @@ impl Codec {
 
 #[cfg(test)]
 mod tests {
-    use super::Codec;
+    use super::{Codec, Isa};
+
+    #[test]
+    fn vectors_of_blocks_decode_as_another_decoder_has_them() {
+        const BLOCKS: usize = 5003;
+        type Decoder = fn(&[u8], &mut [u8], usize);
+        // That one rounds S3TC's alpha down at times.
+        let cases: [(Codec, Decoder, u8); 7] = [
+            (Codec::Dxt1Alpha, bcdec_rs::bc1, 0),
+            (Codec::Dxt3, bcdec_rs::bc2, 0),
+            (Codec::Dxt5, bcdec_rs::bc3, 1),
+            (
+                Codec::Rgtc { channels: 1, signed: false },
+                |block, texels, pitch| bcdec_rs::bc4(block, texels, pitch, false),
+                0,
+            ),
+            (
+                Codec::Rgtc { channels: 2, signed: false },
+                |block, texels, pitch| bcdec_rs::bc5(block, texels, pitch, false),
+                0,
+            ),
+            (
+                Codec::Rgtc { channels: 2, signed: true },
+                |block, texels, pitch| bcdec_rs::bc5(block, texels, pitch, true),
+                0,
+            ),
+            (Codec::Bptc, bcdec_rs::bc7, 0),
+        ];
+        let mut random = fastrand::Rng::with_seed(7);
+        for (codec, decode, tolerance) in cases {
+            let mut blocks: Vec<u8> = (0..BLOCKS * codec.block_bytes()).map(|_| random.u8(..)).collect();
+            // Every mode of BPTC alike.
+            blocks.chunks_mut(16).filter(|_| codec == Codec::Bptc).for_each(|block| block[0] <<= random.u8(..8));
+            let pitch = 4 * BLOCKS * codec.texel_bytes();
+            let mut expected = vec![0; 4 * pitch];
+            for (x, block) in blocks.chunks(codec.block_bytes()).enumerate() {
+                decode(block, &mut expected[4 * x * codec.texel_bytes()..], pitch);
+            }
+            for isa in Isa::available() {
+                let mut rows = vec![vec![0; pitch - codec.texel_bytes()]; 4];
+                codec.decode_with(isa, &blocks, &mut rows.iter_mut().map(|row| &mut row[..]).collect::<Vec<_>>());
+                for (row, expected) in rows.iter().zip(expected.chunks(pitch)) {
+                    let wrong =
+                        row.iter().zip(expected).position(|(byte, &expected)| byte.abs_diff(expected) > tolerance);
+                    assert_eq!(wrong, None, "{codec:?} with {isa:?}");
+                }
+            }
+        }
+    }
 
     #[test]
     fn a_block_of_two_values_survives_each_encoder() {
@@ -157,7 +218,7 @@ mod tests {
                 texel.copy_from_slice(if index % 3 == 0 { &first } else { &second });
             }
             codec.encode(&tile, &mut block);
-            codec.decode(&block, &mut decoded);
+            codec.decode_strip(&block, &mut decoded.chunks_mut(4 * codec.texel_bytes()).take(4).collect::<Vec<_>>());
             assert_eq!(decoded, tile, "{codec:?}");
         }
     }

@@ -1,7 +1,5 @@
 //! RGTC: for each channel, two end values and a 3-bit choice among them and what lies between.
 
-use super::Tile;
-
 fn value(byte: u8, signed: bool) -> i32 {
     if signed { i32::from(byte as i8) } else { byte.into() }
 }
@@ -18,16 +16,6 @@ fn palette(ends: [u8; 2], signed: bool) -> [i32; 8] {
         6 => lowest,
         _ => highest,
     })
-}
-
-pub fn decode(block: &[u8], signed: bool, tile: &mut Tile) {
-    let channels = block.len() / 8;
-    for (channel, &bytes) in block.as_chunks::<8>().0.iter().enumerate() {
-        let (palette, codes) = (palette([bytes[0], bytes[1]], signed), u64::from_le_bytes(bytes) >> 16);
-        for texel in 0..16 {
-            tile[texel * channels + channel] = palette[(codes >> (3 * texel)) as usize % 8] as u8;
-        }
-    }
 }
 
 pub fn encode(tile: &[u8], signed: bool, block: &mut [u8]) {

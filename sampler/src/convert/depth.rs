@@ -74,7 +74,7 @@ mod tests {
             let [mut source, mut actual, mut expected] = [0; 3].map(|_| vec![0x5a; 4 * depths.len()]);
             converter.from.encode(&depths, false, &mut source);
             converter.row(&source, &mut actual);
-            convert_through(converter.from, converter.to, &source, &mut expected, &|_| {});
+            convert_through(converter.from, converter.to, &source, &mut expected, &|_, _| {});
             assert_eq!(actual, expected);
         }
     }

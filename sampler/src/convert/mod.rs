@@ -10,6 +10,7 @@ mod transfer;
 
 pub use depth::DepthConverter;
 pub use packing::{Packing, Texel};
+pub(crate) use planes::{Plane, Run};
 pub use steps::{Conversion, Fields, Steps};
 pub use transfer::Transfer;
 
@@ -102,20 +103,25 @@ impl Converter {
                     cast.run(ordered, destination);
                 }
             }
-            Kernel::General => convert_through(self.from, self.to, source, destination, &|_| {}),
+            Kernel::General => convert_through(self.from, self.to, source, destination, &|_, _| {}),
         }
     }
 }
 
-/// Converts a row by way of floats or integers, which `edit` may change.
-pub fn convert_through(from: Packing, to: Packing, source: &[u8], destination: &mut [u8], edit: &dyn Fn(&mut [Texel])) {
-    let (from_bytes, to_bytes) = (usize::from(from.bytes), usize::from(to.bytes));
-    let mut texels = [[0; 4]; RUN];
+/// Converts a row by way of floats or integers. `edit` may change the channels of each run, and is told its length.
+fn convert_through(
+    from: Packing,
+    to: Packing,
+    source: &[u8],
+    destination: &mut [u8],
+    edit: &dyn Fn(&mut [Plane; 4], usize),
+) {
+    let (from_bytes, to_bytes, mut run) = (usize::from(from.bytes), usize::from(to.bytes), Run::default());
     for (source, destination) in source.chunks(RUN * from_bytes).zip(destination.chunks_mut(RUN * to_bytes)) {
-        let texels = &mut texels[..source.len() / from_bytes];
-        from.decode(source, texels);
-        edit(texels);
-        to.encode(texels, from.encoding == Encoding::Sint, destination);
+        let count = source.len() / from_bytes;
+        run.decode(&from, &source[..count * from_bytes]);
+        edit(&mut run.channels, count);
+        run.encode(&to, from.encoding == Encoding::Sint, &mut destination[..count * to_bytes]);
     }
 }
 
@@ -173,41 +179,43 @@ pub fn average_rows(packing: Packing, rows: [&[u8]; 4], destination: &mut [u8]) 
             },
         );
     }
-    let (run_bytes, mut samples) = (RUN * usize::from(packing.bytes), None);
-    for (run, destination) in destination.chunks_mut(run_bytes).enumerate() {
-        let count = destination.len() / usize::from(packing.bytes);
-        let parts = rows.map(|row| &row[run * run_bytes..][..destination.len()]);
+    let (run_bytes, mut runs) = (RUN * usize::from(packing.bytes), None);
+    for (number, destination) in destination.chunks_mut(run_bytes).enumerate() {
+        let parts = rows.map(|row| &row[number * run_bytes..][..destination.len()]);
         // Most pixels are inside one triangle.
         if parts[1..].iter().all(|part| *part == parts[0]) {
             destination.copy_from_slice(parts[0]);
             continue;
         }
-        let samples = samples.get_or_insert_with(|| vec![[[0; 4]; RUN]; 4]);
-        let [first, second, third, fourth] = &mut samples[..] else { return };
-        for (part, texels) in parts.into_iter().zip([&mut *first, second, third, fourth]) {
-            packing.decode(part, &mut texels[..count]);
+        let [mean, half, other] = runs.get_or_insert_with(<[Run; 3]>::default);
+        for (run, pair) in [&mut *mean, half].into_iter().zip(parts.as_chunks::<2>().0) {
+            run.decode(&packing, pair[0]);
+            other.decode(&packing, pair[1]);
+            mix(&packing, &mut run.channels, &other.channels, &[0.5; RUN]);
         }
-        mix(&mut first[..count], second, 0.5);
-        mix(&mut third[..count], fourth, 0.5);
-        mix(&mut first[..count], third, 0.5);
-        packing.encode(&first[..count], false, destination);
+        mix(&packing, &mut mean.channels, &half.channels, &[0.5; RUN]);
+        mean.encode(&packing, false, destination);
     }
 }
 
 /// A float that is `weight` of the way from one to another. Equal values stay exact, infinite ones too.
 #[inline(always)]
-pub(crate) fn between(value: u32, other: u32, weight: f32) -> u32 {
+fn between(value: u32, other: u32, weight: f32) -> u32 {
     let mixed = f32::from_bits(value) * (1.0 - weight) + f32::from_bits(other) * weight;
     if (value == other) | (weight == 0.0) { value } else { mixed.to_bits() }
 }
 
-/// Moves float texels towards `other` by `weight`.
-pub(crate) fn mix(texels: &mut [Texel], other: &[Texel], weight: f32) {
+/// Moves the float channels that a packing has towards `other`, each pixel by its weight.
+pub(crate) fn mix(packing: &Packing, channels: &mut [Plane; 4], other: &[Plane; 4], weights: &[f32; RUN]) {
     Isa::current().run(
         #[inline(always)]
         || {
-            for (value, &other) in texels.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
-                *value = between(*value, other, weight);
+            for ((values, other), channel) in channels.iter_mut().zip(other).zip(packing.channels) {
+                if channel.is_present() {
+                    for ((value, &other), &weight) in values.iter_mut().zip(other).zip(weights) {
+                        *value = between(*value, other, weight);
+                    }
+                }
             }
         },
     );
@@ -233,7 +241,7 @@ mod tests {
             from.encode(&texels, false, &mut source);
             let mut expected = vec![0; texels.len() * usize::from(to.bytes)];
             let mut actual = expected.clone();
-            convert_through(from, to, &source, &mut expected, &|_| {});
+            convert_through(from, to, &source, &mut expected, &|_, _| {});
             let converter = Converter::new(from, to);
             converter.row(&source, &mut actual);
             assert_eq!(actual, expected, "{converter:?}");

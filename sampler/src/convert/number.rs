@@ -48,9 +48,9 @@ fn power_of_two(exponent: i32) -> f32 {
     f32::from_bits(((exponent + 127) as u32) << 23)
 }
 
-pub fn from_shared_exponent(word: u32) -> [f32; 3] {
-    let scale = power_of_two((word >> 27) as i32 - 24);
-    [0, 9, 18].map(|shift| ((word >> shift) & 0x1ff) as f32 * scale)
+#[inline(always)]
+pub fn from_shared_exponent(word: u32, channel: usize) -> f32 {
+    (word >> (9 * channel) & 0x1ff) as i32 as f32 * power_of_two((word >> 27) as i32 - 24)
 }
 
 pub fn to_shared_exponent(color: [f32; 3]) -> u32 {

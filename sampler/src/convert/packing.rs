@@ -1,8 +1,7 @@
 //! Any layout of a pixel, a program's or ours, and the general way into and out of it.
 
-use super::{RUN, number, planes};
+use super::{RUN, Run};
 use crate::{Channel, Encoding, Format};
-use tepui_lanes::{Isa, dispatch};
 
 /// Red, green, blue and alpha, as the bits of floats or of integers.
 pub type Texel = [u32; 4];
@@ -53,31 +52,21 @@ impl Packing {
 
     /// Fills `texels` from the start of `source`.
     pub fn decode(&self, source: &[u8], texels: &mut [Texel]) {
-        let one = 1.0_f32.to_bits();
-        if self.encoding == Encoding::SharedExponent {
-            for (texel, &bytes) in texels.iter_mut().zip(source.as_chunks().0) {
-                let [red, green, blue] = number::from_shared_exponent(u32::from_ne_bytes(bytes)).map(f32::to_bits);
-                *texel = [red, green, blue, one];
-            }
-            return;
-        }
-        for (source, texels) in source.chunks(RUN * usize::from(self.bytes)).zip(texels.chunks_mut(RUN)) {
-            dispatch!(Isa::current(), S => planes::decode::<S>(self, source, texels));
+        let (mut run, bytes) = (Run::default(), usize::from(self.bytes));
+        for (source, texels) in source.chunks(RUN * bytes).zip(texels.chunks_mut(RUN)) {
+            let count = texels.len().min(source.len() / bytes);
+            run.decode(self, &source[..count * bytes]);
+            run.get_texels(&mut texels[..count]);
         }
     }
 
     /// Stores `texels` at the start of `destination`. Integers saturate; `signed` says how to read them.
     pub fn encode(&self, texels: &[Texel], signed: bool, destination: &mut [u8]) {
-        let float = f32::from_bits;
-        if self.encoding == Encoding::SharedExponent {
-            for (texel, bytes) in texels.iter().zip(destination.as_chunks_mut().0) {
-                *bytes = number::to_shared_exponent([texel[0], texel[1], texel[2]].map(float)).to_ne_bytes();
-            }
-            return;
-        }
+        let mut run = Run::default();
         let destination = &mut destination[..texels.len() * usize::from(self.bytes)];
         for (texels, destination) in texels.chunks(RUN).zip(destination.chunks_mut(RUN * usize::from(self.bytes))) {
-            dispatch!(Isa::current(), S => planes::encode::<S>(self, texels, signed, destination));
+            run.set_texels(texels);
+            run.encode(self, signed, destination);
         }
     }
 

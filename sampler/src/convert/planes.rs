@@ -1,7 +1,7 @@
 //! The general way into and out of a packing. A run of pixels is split into a plane for each word and for each channel,
 //! so that every step is a plain loop that vectorises.
 
-use tepui_lanes::{I32, Simd};
+use tepui_lanes::{I32, Isa, Simd, Staging, dispatch};
 
 use super::number::{self, SRGB};
 use super::{Packing, RUN, Texel};
@@ -9,45 +9,88 @@ use crate::{Channel, Encoding};
 
 const ALPHA: usize = 3;
 
-type Plane = [u32; RUN];
+pub type Plane = [u32; RUN];
 
-/// Calls a function with the bytes of a pixel as its constant.
-macro_rules! by_size {
-    ($bytes:expr, $function:ident $arguments:tt) => {
-        match $bytes {
-            1 => $function::<1> $arguments,
-            2 => $function::<2> $arguments,
-            3 => $function::<3> $arguments,
-            4 => $function::<4> $arguments,
-            6 => $function::<6> $arguments,
-            8 => $function::<8> $arguments,
-            12 => $function::<12> $arguments,
-            _ => $function::<16> $arguments,
-        }
-    };
+/// Up to [`RUN`] pixels on their way.
+pub struct Run {
+    /// The bits of floats or integers.
+    pub channels: [Plane; 4],
+    words: [Plane; 4],
+    staging: Staging,
+}
+
+impl Default for Run {
+    fn default() -> Self {
+        Self { channels: [[0; RUN]; 4], words: [[0; RUN]; 4], staging: Staging::default() }
+    }
 }
 
 #[inline(always)]
-fn split<const BYTES: usize>(pixels: &[u8], words: &mut [Plane; 4]) {
-    let pixels = pixels.as_chunks::<BYTES>().0;
-    for (index, pixel) in pixels[..pixels.len().min(RUN)].iter().enumerate() {
-        for word in 0..BYTES.div_ceil(4) {
-            let (mut bytes, len) = ([0; 4], (BYTES - 4 * word).min(4));
-            bytes[..len].copy_from_slice(&pixel[4 * word..][..len]);
-            words[word][index] = u32::from_le_bytes(bytes);
+fn split_each<const BYTES: usize>(pixels: &[u8], words: &mut [Plane; 4]) {
+    let [low, high, ..] = words;
+    for ((pixel, low), high) in pixels.as_chunks::<BYTES>().0.iter().zip(low).zip(high) {
+        let mut bytes = [0; 8];
+        bytes[..BYTES].copy_from_slice(pixel);
+        *low = u64::from_le_bytes(bytes) as u32;
+        if BYTES > 4 {
+            *high = (u64::from_le_bytes(bytes) >> 32) as u32;
         }
     }
 }
 
 #[inline(always)]
-fn join<const BYTES: usize>(words: &[Plane; 4], pixels: &mut [u8]) {
-    let pixels = pixels.as_chunks_mut::<BYTES>().0;
-    let count = pixels.len().min(RUN);
-    for (index, pixel) in pixels[..count].iter_mut().enumerate() {
-        for word in 0..BYTES.div_ceil(4) {
-            let len = (BYTES - 4 * word).min(4);
-            pixel[4 * word..][..len].copy_from_slice(&words[word][index].to_le_bytes()[..len]);
+fn join_each<const BYTES: usize>(words: &[Plane; 4], pixels: &mut [u8]) {
+    for ((pixel, &low), &high) in pixels.as_chunks_mut::<BYTES>().0.iter_mut().zip(&words[0]).zip(&words[1]) {
+        pixel.copy_from_slice(&(u64::from(high) << 32 | u64::from(low)).to_le_bytes()[..BYTES]);
+    }
+}
+
+#[inline(always)]
+fn split<S: Simd>(bytes: u8, pixels: &[u8], staging: &mut Staging, words: &mut [Plane; 4]) {
+    match bytes {
+        1 => return split_each::<1>(pixels, words),
+        2 => return split_each::<2>(pixels, words),
+        3 => return split_each::<3>(pixels, words),
+        4 => return split_each::<4>(pixels, words),
+        6 => return split_each::<6>(pixels, words),
+        8 => return split_each::<8>(pixels, words),
+        12 => {
+            for (staged, pixel) in staging.0.iter_mut().zip(pixels.as_chunks::<12>().0) {
+                bytemuck::bytes_of_mut(staged)[..12].copy_from_slice(pixel);
+            }
         }
+        _ => bytemuck::cast_slice_mut(&mut staging.0)[..pixels.len()].copy_from_slice(pixels),
+    }
+    for vector in 0..(pixels.len() / usize::from(bytes)).div_ceil(S::LANES) {
+        for (plane, word) in words.iter_mut().zip(staging.words::<S>(vector)) {
+            word.store(&mut plane[vector * S::LANES..]);
+        }
+    }
+}
+
+#[inline(always)]
+fn join<S: Simd>(bytes: u8, words: &[Plane; 4], staging: &mut Staging, pixels: &mut [u8]) {
+    match bytes {
+        1 => return join_each::<1>(words, pixels),
+        2 => return join_each::<2>(words, pixels),
+        3 => return join_each::<3>(words, pixels),
+        4 => return join_each::<4>(words, pixels),
+        6 => return join_each::<6>(words, pixels),
+        8 => return join_each::<8>(words, pixels),
+        _ => {}
+    }
+    for vector in 0..(pixels.len() / usize::from(bytes)).div_ceil(S::LANES) {
+        let ([a, b, c, d], start) = (words, vector * S::LANES);
+        staging.set_words::<S>(
+            vector,
+            [I32::load(&a[start..]), I32::load(&b[start..]), I32::load(&c[start..]), I32::load(&d[start..])],
+        );
+    }
+    if bytes == 16 {
+        return pixels.copy_from_slice(&bytemuck::cast_slice(&staging.0)[..pixels.len()]);
+    }
+    for (pixel, staged) in pixels.as_chunks_mut::<12>().0.iter_mut().zip(&staging.0) {
+        pixel.copy_from_slice(&bytemuck::bytes_of(staged)[..12]);
     }
 }
 
@@ -71,15 +114,6 @@ fn to_halves<S: Simd>(values: &mut [u32]) {
     for vector in values.chunks_exact_mut(S::LANES) {
         I32::<S>::load(vector).as_floats().to_half().store(vector);
     }
-}
-
-/// The size of each element, if they are red, green, blue and alpha, and all convert alike.
-#[inline(always)]
-fn ordered_bits(packing: &Packing) -> Option<u8> {
-    let bits = packing.bytes * 2;
-    let is_ordered =
-        (0..).zip(packing.channels).all(|(place, channel)| channel == Channel { offset: place * bits, bits });
-    (is_ordered && matches!(bits, 8 | 16 | 32) && packing.encoding != Encoding::Srgb).then_some(bits)
 }
 
 /// From fields, in place.
@@ -143,70 +177,70 @@ fn encoding_of(packing: &Packing, channel: usize) -> Encoding {
     if packing.encoding == Encoding::Srgb && channel == ALPHA { Encoding::Unorm } else { packing.encoding }
 }
 
-/// At most a run.
-#[inline(always)]
-pub fn decode<S: Simd>(packing: &Packing, source: &[u8], texels: &mut [Texel]) {
-    let count = texels.len().min(source.len() / usize::from(packing.bytes)).min(RUN);
-    if let Some(bits) = ordered_bits(packing).filter(|_| count.is_multiple_of(4)) {
-        let values = texels[..count].as_flattened_mut();
-        match bits {
-            8 => values.iter_mut().zip(source).for_each(|(value, &byte)| *value = byte.into()),
-            16 => values
-                .iter_mut()
-                .zip(source.as_chunks().0)
-                .for_each(|(value, &bytes)| *value = u16::from_le_bytes(bytes).into()),
-            _ => bytemuck::cast_slice_mut(values).copy_from_slice(&source[..16 * count]),
-        }
-        return decode_fields::<S>(packing.encoding, packing.channels[0], values);
+impl Run {
+    /// `pixels` are at most a run. Channels that they lack get their defaults.
+    pub fn decode(&mut self, packing: &Packing, pixels: &[u8]) {
+        dispatch!(Isa::current(), S => self.decode_with::<S>(packing, pixels));
     }
-    let (mut words, mut planes) = ([[0; RUN]; 4], [[0; RUN]; 4]);
-    by_size!(packing.bytes, split(source, &mut words));
-    for (index, (plane, channel)) in planes.iter_mut().zip(packing.channels).enumerate() {
-        let values = &mut plane[..count.next_multiple_of(S::LANES)];
-        if !channel.is_present() {
-            values.fill(packing.absent()[index]);
-            continue;
-        }
-        for (value, word) in values.iter_mut().zip(&words[channel.word()]) {
-            *value = word >> channel.shift() & channel.max();
-        }
-        decode_fields::<S>(encoding_of(packing, index), channel, values);
-    }
-    join::<16>(&planes, bytemuck::cast_slice_mut(&mut texels[..count]));
-}
 
-/// At most a run, and just as many as `destination` holds.
-#[inline(always)]
-pub fn encode<S: Simd>(packing: &Packing, texels: &[Texel], signed: bool, destination: &mut [u8]) {
-    let (mut planes, padded) = ([[0; RUN]; 4], texels.len().next_multiple_of(S::LANES));
-    if let Some(bits) = ordered_bits(packing) {
-        let values = &mut planes.as_flattened_mut()[..4 * padded];
-        values[..4 * texels.len()].copy_from_slice(texels.as_flattened());
-        encode_fields::<S>(packing.encoding, packing.channels[0], signed, values);
-        return match bits {
-            8 => destination.iter_mut().zip(&*values).for_each(|(byte, &value)| *byte = value as u8),
-            16 => destination
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(&*values)
-                .for_each(|(bytes, &value)| *bytes = (value as u16).to_le_bytes()),
-            _ => destination.copy_from_slice(bytemuck::cast_slice(&values[..4 * texels.len()])),
-        };
+    /// Integers saturate; `signed` says how to read them. This spoils the channels.
+    pub fn encode(&mut self, packing: &Packing, signed: bool, pixels: &mut [u8]) {
+        dispatch!(Isa::current(), S => self.encode_with::<S>(packing, signed, pixels));
     }
-    let mut words = [[0; RUN]; 4];
-    if packing.keeps_other_bits {
-        by_size!(packing.bytes, split(destination, &mut words));
+
+    pub fn get_texels(&mut self, texels: &mut [Texel]) {
+        dispatch!(Isa::current(), S => join::<S>(16, &self.channels, &mut self.staging, bytemuck::cast_slice_mut(texels)));
     }
-    split::<16>(bytemuck::cast_slice(texels), &mut planes);
-    for (index, (plane, channel)) in planes.iter_mut().zip(packing.channels).enumerate() {
-        if channel.is_present() {
-            let (values, mask) = (&mut plane[..padded], channel.max() << channel.shift());
-            encode_fields::<S>(encoding_of(packing, index), channel, signed, values);
-            for (word, value) in words[channel.word()].iter_mut().zip(&*values) {
-                *word = *word & !mask | value << channel.shift() & mask;
+
+    pub fn set_texels(&mut self, texels: &[Texel]) {
+        dispatch!(Isa::current(), S => split::<S>(16, bytemuck::cast_slice(texels), &mut self.staging, &mut self.channels));
+    }
+
+    #[inline(always)]
+    fn decode_with<S: Simd>(&mut self, packing: &Packing, pixels: &[u8]) {
+        split::<S>(packing.bytes, pixels, &mut self.staging, &mut self.words);
+        let padded = (pixels.len() / usize::from(packing.bytes)).next_multiple_of(S::LANES);
+        for (index, (plane, channel)) in self.channels.iter_mut().zip(packing.channels).enumerate() {
+            let (values, words) = (&mut plane[..padded], &self.words[channel.word()]);
+            if !channel.is_present() {
+                values.fill(packing.absent()[index]);
+            } else if packing.encoding == Encoding::SharedExponent {
+                for (value, &word) in values.iter_mut().zip(words) {
+                    *value = number::from_shared_exponent(word, index).to_bits();
+                }
+            } else {
+                for (value, word) in values.iter_mut().zip(words) {
+                    *value = word >> channel.shift() & channel.max();
+                }
+                decode_fields::<S>(encoding_of(packing, index), channel, values);
             }
         }
     }
-    by_size!(packing.bytes, join(&words, destination));
+
+    #[inline(always)]
+    fn encode_with<S: Simd>(&mut self, packing: &Packing, signed: bool, pixels: &mut [u8]) {
+        let padded = (pixels.len() / usize::from(packing.bytes)).next_multiple_of(S::LANES);
+        if packing.encoding == Encoding::SharedExponent {
+            let [red, green, blue, _] = &self.channels;
+            for (index, word) in self.words[0][..padded].iter_mut().enumerate() {
+                *word = number::to_shared_exponent([red[index], green[index], blue[index]].map(f32::from_bits));
+            }
+            return join_each::<4>(&self.words, pixels);
+        }
+        if packing.keeps_other_bits {
+            split::<S>(packing.bytes, pixels, &mut self.staging, &mut self.words);
+        } else {
+            self.words[..usize::from(packing.bytes).div_ceil(4)].fill([0; RUN]);
+        }
+        for (index, (plane, channel)) in self.channels.iter_mut().zip(packing.channels).enumerate() {
+            if channel.is_present() {
+                let (values, mask) = (&mut plane[..padded], channel.max() << channel.shift());
+                encode_fields::<S>(encoding_of(packing, index), channel, signed, values);
+                for (word, value) in self.words[channel.word()].iter_mut().zip(&*values) {
+                    *word = *word & !mask | value << channel.shift() & mask;
+                }
+            }
+        }
+        join::<S>(packing.bytes, &self.words, &mut self.staging, pixels);
+    }
 }

@@ -54,7 +54,12 @@ impl Conversion {
     fn edited(&mut self, from: Packing, to: Packing, edit: impl Fn(Texel) -> Texel + Send + Sync + 'static) {
         self.is_slow = true;
         self.passes.push(Box::new(move |source, row| {
-            convert_through(from, to, source, row, &|texels| texels.iter_mut().for_each(|texel| *texel = edit(*texel)));
+            convert_through(from, to, source, row, &|[red, green, blue, alpha], count| {
+                for index in 0..count {
+                    [red[index], green[index], blue[index], alpha[index]] =
+                        edit([red[index], green[index], blue[index], alpha[index]]);
+                }
+            });
         }));
     }
 }
@@ -70,10 +75,12 @@ fn to_index(bits: u32, from: Packing) -> i64 {
 impl Steps {
     pub fn between(&self, from: Fields, to: Fields) -> Conversion {
         let mut conversion = Conversion { passes: Vec::new(), is_slow: false };
-        let is_same_depth_stencil =
-            from.stencil.is_some() && from == to && self.depth_factors().is_none() && self.stencil_transfer().is_none();
-        if let Some(depth) = from.depth.filter(|depth| is_same_depth_stencil && depth.encoding == Encoding::Unorm) {
-            return Self::default().between(Fields::raw(depth.bytes.into()), Fields::raw(depth.bytes.into()));
+        let is_plain = self.depth_factors().is_none() && self.stencil_transfer().is_none();
+        if let Some((from, to)) =
+            depth_shift_beside_stencil(from).zip(depth_shift_beside_stencil(to)).filter(|_| is_plain)
+        {
+            conversion.passes.push(Box::new(move |source, row| rotate_words(source, row, (32 + to - from) % 32)));
+            return conversion;
         }
         if let Some((from, to)) = from.color.zip(to.color) {
             self.add_color(from, to, &mut conversion);
@@ -155,6 +162,24 @@ impl Steps {
             [if to.encoding == Encoding::Float { (index as f32).to_bits() } else { index as u32 & mask }; 4]
         });
     }
+}
+
+/// For pixels of 24 bits of depth and 8 of stencil.
+fn depth_shift_beside_stencil(fields: Fields) -> Option<u32> {
+    let depth =
+        fields.depth.filter(|depth| fields.stencil.is_some() && (depth.bytes, depth.channels[0].bits) == (4, 24))?;
+    Some(depth.channels[0].offset.into())
+}
+
+fn rotate_words(source: &[u8], destination: &mut [u8], bits: u32) {
+    tepui_lanes::Isa::current().run(
+        #[inline(always)]
+        || {
+            for (to, &from) in destination.as_chunks_mut().0.iter_mut().zip(source.as_chunks().0) {
+                *to = u32::from_le_bytes(from).rotate_left(bits).to_le_bytes();
+            }
+        },
+    );
 }
 
 fn sum_integers(mut texel: Texel, from: Packing) -> Texel {
