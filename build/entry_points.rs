@@ -8,7 +8,8 @@
 //! pub fn vertex<T: Scalar, const N: usize>(context: &mut Context, position: [T; N]) -> Result<()>
 //! ```
 //!
-//! A call that needs no pointer can be bound in the same way straight to a method in an `impl Context` block of `core`.
+//! A call that needs no pointer can be bound in the same way straight to a method in `core`: of `Context`, or of a
+//! part or view `SomeName`, which `Context::some_name` must give.
 //!
 //! | C | Rust |
 //! |---|---|
@@ -146,14 +147,17 @@ fn write_body(code: &mut String, command: &Command, handler: &Handler, is_inline
                 format!("[{}]", (0..length).map(|_| next()).collect::<std::result::Result<Vec<_>, _>>()?.join(", "))
             }
         };
-        write!(arguments, ", {argument}")?;
+        write!(arguments, "{argument}, ")?;
     }
     if parameters.next().is_some() {
         return Err(mismatch().into());
     }
     let inline = if is_inlined { "#[inline(always)] " } else { "" };
-    let call =
-        format!("{}::<{}>(c{arguments}){}", handler.path, generics.join(", "), if handler.can_fail { "?" } else { "" });
+    let (generics, check) = (generics.join(", "), if handler.can_fail { "?" } else { "" });
+    let call = match (&handler.receiver, handler.path.rsplit("::").next()) {
+        (Some(receiver), Some(method)) => format!("{receiver}.{method}::<{generics}>({arguments}){check}"),
+        _ => format!("{}::<{generics}>(c, {arguments}){check}", handler.path),
+    };
     let result = if returns(command) { format!("Ok({call} as Word)") } else { format!("let () = {call}; Ok(0)") };
     Ok(writeln!(code, "{inline}unsafe fn run_{name}(c: &mut Context, w: &[Word]) -> Result<Word> {{ {result} }}")?)
 }

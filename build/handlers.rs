@@ -1,4 +1,4 @@
-//! Finds the functions of `gl-abi`, and the methods of `Context`, whose first doc line binds them to GL names.
+//! Finds the functions of `gl-abi`, and the methods of `core`, whose first doc line binds them to GL names.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -21,6 +21,8 @@ pub enum Shape {
 
 pub struct Handler {
     pub path: String,
+    /// For a method, the expression that reaches its owner from the context `c`.
+    pub receiver: Option<String>,
     pub generics: Vec<Generic>,
     /// The parameters after the context.
     pub parameters: Vec<Shape>,
@@ -32,13 +34,14 @@ pub type Handlers = BTreeMap<String, Rc<Handler>>;
 pub fn find(boundary: &Path, core: &Path) -> Result<Handlers> {
     let (mut functions, mut methods) = (Handlers::new(), Handlers::new());
     scan(boundary, "crate", &mut |item, module| match item {
-        Item::Fn(function) => add(&function.attrs, &function.sig, module, &mut functions),
+        Item::Fn(function) => add(&function.attrs, &function.sig, module, None, &mut functions),
         _ => Ok(()),
     })?;
     scan(core, "tepui_core", &mut |item, _| match item {
-        Item::Impl(block) if matches!(&*block.self_ty, Type::Path(path) if path.path.is_ident("Context")) => {
+        Item::Impl(block) if let Type::Path(owner) = &*block.self_ty => {
+            let owner = owner.path.segments.last().map(|last| last.ident.to_string()).unwrap_or_default();
             block.items.iter().try_for_each(|member| match member {
-                ImplItem::Fn(method) => add(&method.attrs, &method.sig, "Context", &mut methods),
+                ImplItem::Fn(method) => add(&method.attrs, &method.sig, &owner, Some(receiver(&owner)), &mut methods),
                 _ => Ok(()),
             })
         }
@@ -46,6 +49,15 @@ pub fn find(boundary: &Path, core: &Path) -> Result<Handlers> {
     })?;
     methods.extend(functions);
     Ok(methods)
+}
+
+/// A part or a view is reached by the context's method of its name.
+fn receiver(owner: &str) -> String {
+    if owner == "Context" {
+        return "c".to_owned();
+    }
+    let words = owner.chars().flat_map(|letter| letter.is_uppercase().then_some('_').into_iter().chain([letter]));
+    format!("c.{}()", words.skip(1).collect::<String>().to_lowercase())
 }
 
 fn scan(directory: &Path, module: &str, visit: &mut dyn FnMut(&Item, &str) -> Result<()>) -> Result<()> {
@@ -66,7 +78,13 @@ fn scan(directory: &Path, module: &str, visit: &mut dyn FnMut(&Item, &str) -> Re
     Ok(())
 }
 
-fn add(attributes: &[Attribute], signature: &Signature, owner: &str, handlers: &mut Handlers) -> Result<()> {
+fn add(
+    attributes: &[Attribute],
+    signature: &Signature,
+    owner: &str,
+    receiver: Option<String>,
+    handlers: &mut Handlers,
+) -> Result<()> {
     let generics = signature.generics.params.iter().filter_map(|generic| match generic {
         GenericParam::Type(_) => Some(Generic::Type),
         GenericParam::Const(constant) => Some(Generic::Const(constant.ident.to_string())),
@@ -78,6 +96,7 @@ fn add(attributes: &[Attribute], signature: &Signature, owner: &str, handlers: &
     };
     let handler = Rc::new(Handler {
         path: format!("{owner}::{}", signature.ident),
+        receiver,
         generics: generics.collect(),
         parameters: signature.inputs.iter().skip(1).map(shape).collect(),
         can_fail: matches!(&signature.output, ReturnType::Type(_, result) if is_result(result)),

@@ -15,7 +15,7 @@ fn contents<'call>(data: In<u8>, size: isize) -> Result<Option<&'call [u8]>> {
 
 fn read(context: &mut Context, buffer: &Buffer, range: Range<usize>, out: Out<u8>) -> Result<()> {
     let destination = out.bytes(range.len())?;
-    context.read_buffer(buffer, range, |bytes| destination.copy_from_slice(bytes))
+    context.buffer_access().read_buffer(buffer, range, |bytes| destination.copy_from_slice(bytes))
 }
 
 fn write_pointer(buffer: &Buffer, name: u32, out: Out<usize>) -> Result<()> {
@@ -39,12 +39,13 @@ pub fn bind_each(first: u32, count: i32, limit: usize, mut bind: impl FnMut(u32,
 
 /// `glGenBuffers`
 pub fn generate(context: &mut Context, count: i32, out: Out<u32>) -> Result<()> {
-    out.write_names(count, || context.shared.buffers.lock().generate())
+    out.write_names(count, || context.buffers().generate_buffer())
 }
 
 /// `glCreateBuffers`
 pub fn create(context: &mut Context, count: i32, out: Out<u32>) -> Result<()> {
-    (0..non_negative("n", count)?).try_for_each(|index| context.create_buffer().map(|name| out.skip(index).write(name)))
+    (0..non_negative("n", count)?)
+        .try_for_each(|index| context.buffers().create_buffer().map(|name| out.skip(index).write(name)))
 }
 
 /// `glDeleteBuffers`
@@ -55,87 +56,95 @@ pub fn delete(context: &mut Context, count: i32, names: In<u32>) -> Result<()> {
 
 /// `glBufferData`
 pub fn data(context: &mut Context, target: u32, size: isize, data: In<u8>, usage: u32) -> Result<()> {
-    let buffer = context.buffer_bound_to(target)?;
-    context.buffer_data(&buffer, non_negative("size", size)?, contents(data, size)?, usage)
+    let buffer = context.buffer_access().buffer_bound_to(target)?;
+    context.buffer_access().buffer_data(&buffer, non_negative("size", size)?, contents(data, size)?, usage)
 }
 
 /// `glNamedBufferData`
 pub fn named_data(context: &mut Context, buffer: u32, size: isize, data: In<u8>, usage: u32) -> Result<()> {
-    let buffer = context.buffer_named(buffer)?;
-    context.buffer_data(&buffer, non_negative("size", size)?, contents(data, size)?, usage)
+    let buffer = context.buffers().buffer_named(buffer)?;
+    context.buffer_access().buffer_data(&buffer, non_negative("size", size)?, contents(data, size)?, usage)
 }
 
 /// `glBufferStorage`
 pub fn storage(context: &mut Context, target: u32, size: isize, data: In<u8>, flags: u32) -> Result<()> {
-    let buffer = context.buffer_bound_to(target)?;
-    context.buffer_storage(&buffer, non_negative("size", size)?, contents(data, size)?, flags)
+    let buffer = context.buffer_access().buffer_bound_to(target)?;
+    context.buffer_access().buffer_storage(&buffer, non_negative("size", size)?, contents(data, size)?, flags)
 }
 
 /// `glNamedBufferStorage`
 pub fn named_storage(context: &mut Context, buffer: u32, size: isize, data: In<u8>, flags: u32) -> Result<()> {
-    let buffer = context.buffer_named(buffer)?;
-    context.buffer_storage(&buffer, non_negative("size", size)?, contents(data, size)?, flags)
+    let buffer = context.buffers().buffer_named(buffer)?;
+    context.buffer_access().buffer_storage(&buffer, non_negative("size", size)?, contents(data, size)?, flags)
 }
 
 /// `glBufferSubData`
 pub fn sub_data(context: &mut Context, target: u32, offset: isize, size: isize, data: In<u8>) -> Result<()> {
-    let buffer = context.buffer_bound_to(target)?;
-    context.buffer_sub_data(&buffer, buffer.range(offset, size)?, contents(data, size)?.unwrap_or_default())
+    let buffer = context.buffer_access().buffer_bound_to(target)?;
+    context.buffer_access().buffer_sub_data(
+        &buffer,
+        buffer.range(offset, size)?,
+        contents(data, size)?.unwrap_or_default(),
+    )
 }
 
 /// `glNamedBufferSubData`
 pub fn named_sub_data(context: &mut Context, buffer: u32, offset: isize, size: isize, data: In<u8>) -> Result<()> {
-    let buffer = context.buffer_named(buffer)?;
-    context.buffer_sub_data(&buffer, buffer.range(offset, size)?, contents(data, size)?.unwrap_or_default())
+    let buffer = context.buffers().buffer_named(buffer)?;
+    context.buffer_access().buffer_sub_data(
+        &buffer,
+        buffer.range(offset, size)?,
+        contents(data, size)?.unwrap_or_default(),
+    )
 }
 
 /// `glGetBufferSubData`
 pub fn get_sub_data(context: &mut Context, target: u32, offset: isize, size: isize, out: Out<u8>) -> Result<()> {
-    let buffer = context.buffer_bound_to(target)?;
+    let buffer = context.buffer_access().buffer_bound_to(target)?;
     read(context, &buffer, buffer.range(offset, size)?, out)
 }
 
 /// `glGetNamedBufferSubData`
 pub fn named_get_sub_data(context: &mut Context, buffer: u32, offset: isize, size: isize, out: Out<u8>) -> Result<()> {
-    let buffer = context.buffer_named(buffer)?;
+    let buffer = context.buffers().buffer_named(buffer)?;
     read(context, &buffer, buffer.range(offset, size)?, out)
 }
 
 /// `glGetBufferParameter{i,i64}v`
 pub fn get_parameter<T: Scalar>(context: &mut Context, target: u32, name: u32, out: Out<T>) -> Result<()> {
-    let buffer = context.buffer_bound_to(target)?;
+    let buffer = context.buffer_access().buffer_bound_to(target)?;
     out.write_value(&buffer.parameter(name)?);
     Ok(())
 }
 
 /// `glGetNamedBufferParameter{i,i64}v`
 pub fn named_get_parameter<T: Scalar>(context: &mut Context, buffer: u32, name: u32, out: Out<T>) -> Result<()> {
-    let buffer = context.buffer_named(buffer)?;
+    let buffer = context.buffers().buffer_named(buffer)?;
     out.write_value(&buffer.parameter(name)?);
     Ok(())
 }
 
 /// `glGetBufferPointerv`
 pub fn get_pointer(context: &mut Context, target: u32, name: u32, out: Out<usize>) -> Result<()> {
-    let buffer = context.buffer_bound_to(target)?;
+    let buffer = context.buffer_access().buffer_bound_to(target)?;
     write_pointer(&buffer, name, out)
 }
 
 /// `glGetNamedBufferPointerv`
 pub fn named_get_pointer(context: &mut Context, buffer: u32, name: u32, out: Out<usize>) -> Result<()> {
-    let buffer = context.buffer_named(buffer)?;
+    let buffer = context.buffers().buffer_named(buffer)?;
     write_pointer(&buffer, name, out)
 }
 
 /// `glClearBufferData`
 pub fn clear(context: &mut Context, target: u32, internal: u32, layout: [u32; 2], data: In<u8>) -> Result<()> {
-    let buffer = context.buffer_to_clear(target)?;
+    let buffer = context.buffer_access().buffer_to_clear(target)?;
     context.fill_buffer(&buffer, 0..buffer.size(), internal, layout, &data)
 }
 
 /// `glClearNamedBufferData`
 pub fn named_clear(context: &mut Context, buffer: u32, internal: u32, layout: [u32; 2], data: In<u8>) -> Result<()> {
-    let buffer = context.buffer_named(buffer)?;
+    let buffer = context.buffers().buffer_named(buffer)?;
     context.fill_buffer(&buffer, 0..buffer.size(), internal, layout, &data)
 }
 
@@ -149,7 +158,7 @@ pub fn clear_part(
     layout: [u32; 2],
     data: In<u8>,
 ) -> Result<()> {
-    let buffer = context.buffer_to_clear(target)?;
+    let buffer = context.buffer_access().buffer_to_clear(target)?;
     context.fill_buffer(&buffer, buffer.range(offset, size)?, internal, layout, &data)
 }
 
@@ -163,7 +172,7 @@ pub fn named_clear_part(
     layout: [u32; 2],
     data: In<u8>,
 ) -> Result<()> {
-    let buffer = context.buffer_named(buffer)?;
+    let buffer = context.buffers().buffer_named(buffer)?;
     context.fill_buffer(&buffer, buffer.range(offset, size)?, internal, layout, &data)
 }
 
@@ -171,7 +180,8 @@ pub fn named_clear_part(
 pub fn bind_bases(context: &mut Context, target: u32, first: u32, count: i32, buffers: In<u32>) -> Result<()> {
     bind_each(first, count, context.indexed_binding_count(target)?, |binding, index| {
         let name = if buffers.is_null() { 0 } else { buffers.skip(index).read()? };
-        context.set_indexed_binding(target, binding, context.buffer_or_none(name)?, 0, None)
+        let buffer = context.buffers().buffer_or_none(name)?;
+        context.set_indexed_binding(target, binding, buffer, 0, None)
     })
 }
 
@@ -189,7 +199,7 @@ pub fn bind_ranges(
         return bind_bases(context, target, first, count, buffers);
     }
     bind_each(first, count, context.indexed_binding_count(target)?, |binding, index| {
-        let buffer = context.buffer_or_none(buffers.skip(index).read()?)?;
+        let buffer = context.buffers().buffer_or_none(buffers.skip(index).read()?)?;
         context.set_indexed_binding(
             target,
             binding,

@@ -26,7 +26,7 @@ struct Envelope {
 #[inline(never)]
 fn next_message(text: &mut [u8; MAX_DEBUG_MESSAGE_LENGTH]) -> Option<Envelope> {
     current::with(|context| {
-        let (callback, message) = context.debug.next_for_callback()?;
+        let (callback, message) = context.messages().next_for_callback()?;
         let length = message.text.len().min(text.len() - 1);
         text[..length].copy_from_slice(&message.text[..length]);
         text[length] = 0;

@@ -7,8 +7,8 @@ use std::borrow::Cow;
 use std::ffi::CStr;
 
 use tepui_core::error::{Result, non_negative};
-use tepui_core::get::{Value, parameter_count};
-use tepui_core::parameters::Parameter;
+use tepui_core::get::Value;
+use tepui_core::parameters::{Parameter, parameter_count};
 use tepui_core::scalar::Scalar;
 use tepui_core::{invalid_value, room};
 

@@ -31,7 +31,7 @@ fn load(label: &Label, capacity: i32, length: Out<i32>, out: Out<u8>) -> Result<
 
 /// `glDebugMessageCallback`
 pub fn set_callback(context: &mut Context, function: usize, user: In<u8>) {
-    context.debug.callback = (function != 0).then(|| Callback { function, user: user.address() });
+    context.messages().set_callback((function != 0).then(|| Callback { function, user: user.address() }));
 }
 
 /// `glDebugMessageControl`
@@ -42,12 +42,12 @@ pub fn control(
     ids: In<u32>,
     enabled: bool,
 ) -> Result<()> {
-    context.debug.control(Filter { source, kind, severity }, &ids.counted(count)?, enabled)
+    context.messages().control(Filter { source, kind, severity }, &ids.counted(count)?, enabled)
 }
 
 /// `glDebugMessageInsert`
 pub fn insert(context: &mut Context, [source, kind, id, severity]: [u32; 4], length: i32, text: In<u8>) -> Result<()> {
-    context.debug.insert(Message {
+    context.messages().insert(Message {
         source,
         kind,
         id,
@@ -58,12 +58,12 @@ pub fn insert(context: &mut Context, [source, kind, id, severity]: [u32; 4], len
 
 /// `glPushDebugGroup`
 pub fn push_group(context: &mut Context, source: u32, id: u32, length: i32, text: In<u8>) -> Result<()> {
-    context.debug.push_group(source, id, bounded(text, length, MAX_DEBUG_MESSAGE_LENGTH)?.to_vec())
+    context.messages().push_group(source, id, bounded(text, length, MAX_DEBUG_MESSAGE_LENGTH)?.to_vec())
 }
 
 /// `glPopDebugGroup`
 pub fn pop_group(context: &mut Context) -> Result<()> {
-    context.debug.pop_group()
+    context.messages().pop_group()
 }
 
 /// `glGetDebugMessageLog`
@@ -82,7 +82,7 @@ pub fn read_log(
     let capacity = if texts.is_null() { usize::MAX } else { non_negative("bufSize", capacity)? };
     let mut used = 0;
     for index in 0..count as usize {
-        let Some(message) = context.debug.log.pop_front_if(|message| used + message.text.len() < capacity) else {
+        let Some(message) = context.messages().take_logged(|message| used + message.text.len() < capacity) else {
             return Ok(index as u32);
         };
         for (out, value) in
@@ -104,7 +104,7 @@ pub fn set_label(context: &mut Context, identifier: u32, name: u32, length: i32,
 
 /// `glObjectPtrLabel`
 pub fn set_sync_label(context: &mut Context, sync: In<u8>, length: i32, text: In<u8>) -> Result<()> {
-    store(&context.sync_object(sync.address())?.label, text, length)
+    store(&context.syncs().sync_object(sync.address())?.label, text, length)
 }
 
 /// `glGetObjectLabel`
@@ -127,5 +127,5 @@ pub fn get_sync_label(
     length: Out<i32>,
     out: Out<u8>,
 ) -> Result<()> {
-    load(&context.sync_object(sync.address())?.label, capacity, length, out)
+    load(&context.syncs().sync_object(sync.address())?.label, capacity, length, out)
 }

@@ -6,7 +6,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use tepui_core::error::{GlError, Result};
-use tepui_core::get::parameter_count;
+use tepui_core::parameters::parameter_count;
 use tepui_core::{Context, Feature, invalid_operation, out_of_memory};
 use tepui_lanes::FloatMode;
 
@@ -120,7 +120,7 @@ fn guarded<const TAKES_LOCKS: bool>(entry: &'static Entry, call: impl FnOnce(&mu
     let _in_call = TAKES_LOCKS.then(|| unsafe { InCall::enter(context) });
     // SAFETY: a current context is alive and this thread's alone. Calls do not nest, as the callback runs after them.
     let context = unsafe { context.as_mut() };
-    let result = if context.features.has(entry.feature) {
+    let result = if context.features().has(entry.feature) {
         match catch_unwind(AssertUnwindSafe(|| call(context))) {
             Ok(Ok(result)) => result,
             Ok(Err(error)) => fail(context, entry, error),
@@ -130,7 +130,7 @@ fn guarded<const TAKES_LOCKS: bool>(entry: &'static Entry, call: impl FnOnce(&mu
     } else {
         fail(context, entry, invalid_operation!("this kind of context does not have the call"))
     };
-    Done { result, has_messages: context.debug.has_new_for_callback() }
+    Done { result, has_messages: context.messages().has_new_for_callback() }
 }
 
 #[cold]

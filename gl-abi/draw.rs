@@ -1,8 +1,9 @@
 //! Draws from arrays, clears, and flushing.
 
-use tepui_core::draw::{ArrayDraw, ClientMemory, Elements};
+use tepui_core::draw::{ArrayDraw, Elements};
 use tepui_core::error::{Result, non_negative};
-use tepui_core::get::parameter_count;
+use tepui_core::parameters::parameter_count;
+use tepui_core::vertex::element::ClientMemory;
 use tepui_core::{Context, gl, invalid_value};
 
 use crate::client::In;

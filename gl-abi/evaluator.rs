@@ -43,7 +43,7 @@ pub fn surface<T: Scalar>(
 
 /// `glGetMap{f,i,d}v`
 pub fn get_map<T: Scalar>(context: &mut Context, target: u32, query: u32, out: Out<T>) -> Result<()> {
-    out.write_value(&context.map_parameter(target, query)?);
+    out.write_value(&context.evaluators().map_parameter(target, query)?);
     Ok(())
 }
 
@@ -55,7 +55,7 @@ pub fn get_map_bounded<T: Scalar>(
     capacity: i32,
     out: Out<T>,
 ) -> Result<()> {
-    let value = context.map_parameter(target, query)?;
+    let value = context.evaluators().map_parameter(target, query)?;
     let needed = value.converted::<T>().len() * size_of::<T>();
     if needed as i64 > capacity.into() {
         return Err(invalid_operation!("bufSize is {capacity}, but {needed} bytes are needed"));

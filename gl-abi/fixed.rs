@@ -13,13 +13,13 @@ pub fn set_light<T: Scalar>(context: &mut Context, light: u32, name: u32, values
 
 /// `glGetLight{f,i}v`
 pub fn get_light<T: Scalar>(context: &mut Context, light: u32, name: u32, out: Out<T>) -> Result<()> {
-    out.write_value(&context.light(light, name)?);
+    out.write_value(&context.fixed_function().light(light, name)?);
     Ok(())
 }
 
 /// `glLightModel{f,i}v`
 pub fn set_light_model<T: Scalar>(context: &mut Context, name: u32, values: In<T>) -> Result<()> {
-    context.set_light_model(&values.parameter(name)?)
+    context.fixed_function().set_light_model(&values.parameter(name)?)
 }
 
 /// `glMaterial{f,i}v`
@@ -35,12 +35,12 @@ pub fn get_material<T: Scalar>(context: &mut Context, face: u32, name: u32, out:
 
 /// `glFog{f,i}v`
 pub fn set_fog<T: Scalar>(context: &mut Context, name: u32, values: In<T>) -> Result<()> {
-    context.set_fog(&values.parameter(name)?)
+    context.fixed_function().set_fog(&values.parameter(name)?)
 }
 
 /// `glPointParameter{f,i}v`
 pub fn set_point_parameter<T: Scalar>(context: &mut Context, name: u32, values: In<T>) -> Result<()> {
-    context.set_point_parameter(&values.parameter(name)?)
+    context.rasterization().set_point_parameter(&values.parameter(name)?)
 }
 
 /// `glTexGen{f,i,d}v`
@@ -67,6 +67,6 @@ pub fn get_environment<T: Scalar>(context: &mut Context, target: u32, name: u32,
 
 /// `glGetClipPlane`
 pub fn get_clip_plane(context: &mut Context, plane: u32, out: Out<f64>) -> Result<()> {
-    out.write_value(&context.clip_plane(plane)?);
+    out.write_value(&context.transform().clip_plane(plane)?);
     Ok(())
 }

@@ -39,8 +39,8 @@ pub fn get_pointer(context: &mut Context, name: u32, out: Out<usize>) -> Result<
 /// `glGetString`
 pub fn get_string(context: &mut Context, name: u32) -> Result<usize> {
     let text = match name {
-        gl::PROGRAM_ERROR_STRING_ARB if context.features.has_enum::<{ gl::PROGRAM_ERROR_STRING_ARB }>() => {
-            context.programs.arb.error_string()
+        gl::PROGRAM_ERROR_STRING_ARB if context.features().has_enum::<{ gl::PROGRAM_ERROR_STRING_ARB }>() => {
+            context.programs().arb_error_string()
         }
         _ => context.string(name)?,
     };

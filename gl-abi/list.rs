@@ -34,17 +34,17 @@ pub fn call_lists(context: &mut Context, count: i32, kind: u32, lists: In<u8>) -
 
 /// `glFeedbackBuffer`
 pub fn feedback_buffer(context: &mut Context, size: i32, kind: u32, buffer: Out<f32>) -> Result<()> {
-    context.feedback_buffer(size, kind, buffer.address())
+    context.render_modes().feedback_buffer(size, kind, buffer.address())
 }
 
 /// `glSelectBuffer`
 pub fn select_buffer(context: &mut Context, size: i32, buffer: Out<u32>) -> Result<()> {
-    context.select_buffer(size, buffer.address())
+    context.render_modes().select_buffer(size, buffer.address())
 }
 
 /// `glRenderMode`
 pub fn render_mode(context: &mut Context, mode: u32) -> Result<i32> {
-    let (results, count) = context.set_render_mode(mode)?;
+    let (results, count) = context.render_modes().set_render_mode(mode)?;
     // SAFETY: the program gave this buffer for the length of the mode, and the words are no more than it holds.
     unsafe { Out::new(results.address) }.write_all(results.words);
     Ok(count)

@@ -4,7 +4,6 @@ use tepui_core::error::{Result, non_negative};
 use tepui_core::limits::MAX_VERTEX_ATTRIB_BINDINGS;
 use tepui_core::scalar::Scalar;
 use tepui_core::vertex::Slot;
-use tepui_core::vertex::array::ArrayObject;
 use tepui_core::vertex::pointer::Pointer;
 use tepui_core::{Context, gl};
 
@@ -23,19 +22,27 @@ fn set_buffers(
     offsets: In<isize>,
     strides: In<i32>,
 ) -> Result<()> {
-    context.array_object(object)?;
+    context.arrays().array_object(object)?;
     bind_each(first, count, MAX_VERTEX_ATTRIB_BINDINGS, |binding, index| {
         if buffers.is_null() {
-            return context.set_vertex_buffer(object, binding, None, 0, INITIAL_STRIDE);
+            return context.arrays().set_vertex_buffer(object, binding, None, 0, INITIAL_STRIDE);
         }
-        let buffer = context.buffer_or_none(buffers.skip(index).read()?)?;
-        context.set_vertex_buffer(object, binding, buffer, offsets.skip(index).read()?, strides.skip(index).read()?)
+        let buffer = context.buffers().buffer_or_none(buffers.skip(index).read()?)?;
+        context.arrays().set_vertex_buffer(
+            object,
+            binding,
+            buffer,
+            offsets.skip(index).read()?,
+            strides.skip(index).read()?,
+        )
     })
 }
 
 /// `glVertexPointer`
 pub fn vertex_pointer(context: &mut Context, size: i32, kind: u32, stride: i32, data: In<u8>) -> Result<()> {
-    context.set_conventional_pointer(Slot::POSITION, Pointer { size, kind, stride, address: data.address() })
+    context
+        .array_pointers()
+        .set_conventional_pointer(Slot::POSITION, Pointer { size, kind, stride, address: data.address() })
 }
 
 /// `glVertexPointerEXT`
@@ -53,7 +60,9 @@ pub fn counted_vertex_pointer(
 
 /// `glColorPointer`
 pub fn color_pointer(context: &mut Context, size: i32, kind: u32, stride: i32, data: In<u8>) -> Result<()> {
-    context.set_conventional_pointer(Slot::COLOR, Pointer { size, kind, stride, address: data.address() })
+    context
+        .array_pointers()
+        .set_conventional_pointer(Slot::COLOR, Pointer { size, kind, stride, address: data.address() })
 }
 
 /// `glColorPointerEXT`
@@ -71,12 +80,15 @@ pub fn counted_color_pointer(
 
 /// `glSecondaryColorPointer`
 pub fn secondary_color_pointer(context: &mut Context, size: i32, kind: u32, stride: i32, data: In<u8>) -> Result<()> {
-    context.set_conventional_pointer(Slot::SECONDARY_COLOR, Pointer { size, kind, stride, address: data.address() })
+    context
+        .array_pointers()
+        .set_conventional_pointer(Slot::SECONDARY_COLOR, Pointer { size, kind, stride, address: data.address() })
 }
 
 /// `glTexCoordPointer`
 pub fn tex_coord_pointer(context: &mut Context, size: i32, kind: u32, stride: i32, data: In<u8>) -> Result<()> {
-    context.set_conventional_pointer(context.tex_coord_slot(), Pointer { size, kind, stride, address: data.address() })
+    let slot = context.arrays().tex_coord_slot();
+    context.array_pointers().set_conventional_pointer(slot, Pointer { size, kind, stride, address: data.address() })
 }
 
 /// `glTexCoordPointerEXT`
@@ -94,7 +106,9 @@ pub fn counted_tex_coord_pointer(
 
 /// `glNormalPointer`
 pub fn normal_pointer(context: &mut Context, kind: u32, stride: i32, data: In<u8>) -> Result<()> {
-    context.set_conventional_pointer(Slot::NORMAL, Pointer { size: 3, kind, stride, address: data.address() })
+    context
+        .array_pointers()
+        .set_conventional_pointer(Slot::NORMAL, Pointer { size: 3, kind, stride, address: data.address() })
 }
 
 /// `glNormalPointerEXT`
@@ -105,12 +119,16 @@ pub fn counted_normal_pointer(context: &mut Context, kind: u32, stride: i32, cou
 
 /// `glFogCoordPointer`
 pub fn fog_coord_pointer(context: &mut Context, kind: u32, stride: i32, data: In<u8>) -> Result<()> {
-    context.set_conventional_pointer(Slot::FOG_COORD, Pointer { size: 1, kind, stride, address: data.address() })
+    context
+        .array_pointers()
+        .set_conventional_pointer(Slot::FOG_COORD, Pointer { size: 1, kind, stride, address: data.address() })
 }
 
 /// `glIndexPointer`
 pub fn index_pointer(context: &mut Context, kind: u32, stride: i32, data: In<u8>) -> Result<()> {
-    context.set_conventional_pointer(Slot::COLOR_INDEX, Pointer { size: 1, kind, stride, address: data.address() })
+    context
+        .array_pointers()
+        .set_conventional_pointer(Slot::COLOR_INDEX, Pointer { size: 1, kind, stride, address: data.address() })
 }
 
 /// `glIndexPointerEXT`
@@ -121,7 +139,7 @@ pub fn counted_index_pointer(context: &mut Context, kind: u32, stride: i32, coun
 
 /// `glEdgeFlagPointer`
 pub fn edge_flag_pointer(context: &mut Context, stride: i32, data: In<u8>) -> Result<()> {
-    context.set_conventional_pointer(
+    context.array_pointers().set_conventional_pointer(
         Slot::EDGE_FLAG,
         Pointer { size: 1, kind: gl::UNSIGNED_BYTE, stride, address: data.address() },
     )
@@ -135,7 +153,7 @@ pub fn counted_edge_flag_pointer(context: &mut Context, stride: i32, count: i32,
 
 /// `glInterleavedArrays`
 pub fn interleaved_arrays(context: &mut Context, format: u32, stride: i32, data: In<u8>) -> Result<()> {
-    context.interleaved_arrays(format, stride, data.address())
+    context.array_pointers().interleaved_arrays(format, stride, data.address())
 }
 
 /// `glVertexAttribPointer`
@@ -148,7 +166,11 @@ pub fn attribute_pointer(
     stride: i32,
     data: In<u8>,
 ) -> Result<()> {
-    context.set_generic_pointer(index, normalized, Pointer { size, kind, stride, address: data.address() })
+    context.array_pointers().set_generic_pointer(
+        index,
+        normalized,
+        Pointer { size, kind, stride, address: data.address() },
+    )
 }
 
 /// `glVertexAttribIPointer`
@@ -160,7 +182,7 @@ pub fn integer_attribute_pointer(
     stride: i32,
     data: In<u8>,
 ) -> Result<()> {
-    context.set_integer_pointer(index, Pointer { size, kind, stride, address: data.address() })
+    context.array_pointers().set_integer_pointer(index, Pointer { size, kind, stride, address: data.address() })
 }
 
 /// `glGetVertexAttrib{f,i,d}v`
@@ -177,28 +199,28 @@ pub fn get_integer_attribute<T: Scalar>(context: &mut Context, index: u32, name:
 
 /// `glGetVertexAttribPointerv`
 pub fn get_attribute_pointer(context: &mut Context, index: u32, name: u32, out: Out<usize>) -> Result<()> {
-    out.write(context.vertex_attribute_pointer(index, name)?);
+    out.write(context.arrays().vertex_attribute_pointer(index, name)?);
     Ok(())
 }
 
 /// `glGenVertexArrays`
 pub fn generate(context: &mut Context, count: i32, out: Out<u32>) -> Result<()> {
-    out.write_names(count, || context.arrays.others.generate())
+    out.write_names(count, || context.arrays().generate_array_object())
 }
 
 /// `glCreateVertexArrays`
 pub fn create(context: &mut Context, count: i32, out: Out<u32>) -> Result<()> {
-    out.write_names(count, || context.arrays.others.create(ArrayObject::new))
+    out.write_names(count, || context.arrays().create_array_object())
 }
 
 /// `glDeleteVertexArrays`
 pub fn delete(context: &mut Context, count: i32, names: In<u32>) -> Result<()> {
-    names.counted(count)?.iter().try_for_each(|&name| context.delete_array_object(name))
+    names.counted(count)?.iter().try_for_each(|&name| context.arrays().delete_array_object(name))
 }
 
 /// `glGetVertexArrayiv`
 pub fn get_object(context: &mut Context, object: u32, name: u32, out: Out<i32>) -> Result<()> {
-    out.write_value(&context.array_object_parameter(object, name)?);
+    out.write_value(&context.arrays().array_object_parameter(object, name)?);
     Ok(())
 }
 
@@ -210,7 +232,7 @@ pub fn get_object_indexed<T: Scalar>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    out.write_value(&context.array_object_indexed_parameter(object, index, name)?);
+    out.write_value(&context.arrays().array_object_indexed_parameter(object, index, name)?);
     Ok(())
 }
 

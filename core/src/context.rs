@@ -1,17 +1,36 @@
-//! A context, and the objects that contexts share.
+//! A context: its parts, its error, and the objects that contexts share.
 
 use std::sync::Arc;
 
 use tepui_device::Device;
 
+use crate::attribute_stack::AttributeStacks;
+use crate::buffer::{self, BufferAccess, Buffers};
+use crate::debug::Messages;
 use crate::error::GlError;
-use crate::fixed::texenv::Environment;
-use crate::fixed::texgen::Generator;
-use crate::limits::{MAX_COMBINED_TEXTURE_IMAGE_UNITS, MAX_TEXTURE_COORDS};
-use crate::{
-    Api, Dirty, Features, attribute_stack, buffer, debug, draw, feedback, fixed, fragment, framebuffer, gl, hint, list,
-    out_of_memory, pixel, primitive, program, query, selection, sync, texture, transform, transform_feedback, vertex,
-};
+use crate::fixed::{BuiltIns, FixedFunction};
+use crate::fragment::Fragments;
+use crate::framebuffer::{self, Framebuffers};
+use crate::hint::Hints;
+use crate::list::{self, Lists};
+use crate::pixel::{PixelModes, PixelTransfer};
+use crate::program::{self, Programs};
+use crate::query::{Queries, QueryAccess};
+use crate::raster_position::RasterPosition;
+use crate::rasterization::Rasterization;
+use crate::render_mode::RenderModes;
+use crate::snapshot::Snapshot;
+use crate::sync::Syncs;
+use crate::texture::{self, TextureImages, Textures};
+use crate::transform::Transform;
+use crate::transform::stacks::CurrentMatrix;
+use crate::transform_feedback::TransformFeedback;
+use crate::vertex::array::Arrays;
+use crate::vertex::element::ElementReader;
+use crate::vertex::evaluator::Evaluators;
+use crate::vertex::immediate::Immediate;
+use crate::vertex::pointer::ArrayPointers;
+use crate::{Api, Dirty, Features, gl, out_of_memory};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ContextConfig {
@@ -42,102 +61,153 @@ impl Default for ContextConfig {
 
 #[derive(Default)]
 pub struct ShareGroup {
-    pub textures: texture::Shared,
-    pub framebuffers: framebuffer::Shared,
-    pub programs: program::Shared,
-    pub buffers: buffer::Shared,
-    pub lists: list::Shared,
-    pub syncs: sync::Shared,
+    buffers: Arc<buffer::Shared>,
+    textures: Arc<texture::Shared>,
+    framebuffers: Arc<framebuffer::Shared>,
+    programs: Arc<program::Shared>,
+    lists: Arc<list::Shared<Context>>,
+    syncs: Syncs,
 }
 
-pub struct Context {
-    pub features: Features,
-    pub config: ContextConfig,
-    pub shared: Arc<ShareGroup>,
-    pub dirty: Dirty,
-    pub debug: debug::State,
-    pub textures: texture::State,
-    pub pixels: pixel::State,
-    pub framebuffers: framebuffer::State,
-    pub programs: program::State,
-    pub lists: list::State,
-    pub device: Device,
-    pub immediate: vertex::immediate::State,
-    pub arrays: vertex::array::State,
-    pub evaluators: vertex::evaluator::State,
-    pub buffers: buffer::State,
-    pub matrices: transform::stacks::Matrices,
-    pub transform: transform::State,
-    pub viewport: transform::Viewport,
-    pub lighting: fixed::lighting::State,
-    pub fog: fixed::fog::State,
-    pub raster_position: fixed::raster_position::RasterPosition,
-    pub point: primitive::Point,
-    pub line: primitive::Line,
-    pub polygon: primitive::Polygon,
-    pub switches: primitive::Switches,
-    pub scissor: fragment::coverage::Scissor,
-    pub multisample: fragment::coverage::Multisample,
-    pub stencil: fragment::depth_stencil::Stencil,
-    pub depth: fragment::depth_stencil::Depth,
-    pub hints: hint::Hints,
-    pub queries: query::State,
-    pub transform_feedback: transform_feedback::State,
-    pub feedback: feedback::State,
-    pub selection: selection::State,
-    pub attribute_stacks: attribute_stack::State,
-    pub snapshot: draw::Snapshot,
-    pub color: fragment::color::State,
-    pub generators: [[Generator; 4]; MAX_TEXTURE_COORDS],
-    pub texture_environments: Box<[Environment]>,
-    error: u32,
+/// Defines [`Context`]. A part is reached by the method of its name, which is that of its type.
+macro_rules! parts {
+    (|$config:ident, $features:ident, $shared:ident| $($name:ident: $part:ty = $initial:expr;)*) => {
+        pub struct Context {
+            pub(crate) features: Features,
+            pub(crate) config: ContextConfig,
+            $(pub(crate) $name: $part,)*
+            pub(crate) snapshot: Snapshot,
+            pub(crate) device: Device,
+            shared: Arc<ShareGroup>,
+            error: u32,
+        }
+
+        impl Context {
+            pub fn new($config: ContextConfig, share: Option<Arc<ShareGroup>>) -> Self {
+                let ($features, $shared) = (crate::version::features($config.api), share.unwrap_or_default());
+                Self {
+                    features: $features,
+                    config: $config,
+                    $($name: $initial,)*
+                    snapshot: Snapshot { stale: Dirty::ALL, ..Snapshot::default() },
+                    device: Device::new(),
+                    shared: $shared,
+                    error: gl::NO_ERROR,
+                }
+            }
+
+            $(#[inline(always)]
+            pub fn $name(&mut self) -> &mut $part {
+                &mut self.$name
+            })*
+        }
+
+        $(impl AsRef<$part> for Context {
+            fn as_ref(&self) -> &$part {
+                &self.$name
+            }
+        }
+
+        impl AsMut<$part> for Context {
+            fn as_mut(&mut self) -> &mut $part {
+                &mut self.$name
+            }
+        })*
+    };
+}
+
+parts! { |config, features, shared|
+    messages: Messages = Messages::new(config.debug);
+    hints: Hints = Hints::new(features);
+    transform: Transform = Transform::default();
+    rasterization: Rasterization = Rasterization::new(features, config.forward_compatible);
+    fragments: Fragments = Fragments::new(features);
+    buffers: Buffers = Buffers::new(features, Arc::clone(&shared.buffers));
+    pixel_modes: PixelModes = PixelModes::new(features);
+    textures: Textures = Textures::new(features, Arc::clone(&shared.textures));
+    framebuffers: Framebuffers =
+        Framebuffers::new(features, Arc::clone(&shared.framebuffers), Arc::clone(&shared.textures));
+    programs: Programs = Programs::new(features, Arc::clone(&shared.programs));
+    arrays: Arrays = Arrays::new(features);
+    immediate: Immediate = Immediate::default();
+    evaluators: Evaluators = Evaluators::default();
+    fixed_function: FixedFunction = FixedFunction::default();
+    raster_position: RasterPosition = RasterPosition::default();
+    render_modes: RenderModes = RenderModes::default();
+    queries: Queries = Queries::new(features);
+    syncs: Syncs = shared.syncs.clone();
+    transform_feedback: TransformFeedback = TransformFeedback::new(features);
+    lists: Lists<Context> = Lists::new(Arc::clone(&shared.lists));
+    attribute_stacks: AttributeStacks<Context> = AttributeStacks::default();
+}
+
+impl AsRef<Self> for Context {
+    fn as_ref(&self) -> &Self {
+        self
+    }
+}
+
+impl AsMut<Self> for Context {
+    fn as_mut(&mut self) -> &mut Self {
+        self
+    }
+}
+
+/// Views: some calls of one subject also borrow parts below it, or the device.
+impl Context {
+    #[inline(always)]
+    pub fn current_matrix(&mut self) -> CurrentMatrix<'_> {
+        CurrentMatrix { transform: &mut self.transform, unit: self.textures.active_unit() }
+    }
+
+    #[inline(always)]
+    pub fn buffer_access(&mut self) -> BufferAccess<'_> {
+        BufferAccess { buffers: &mut self.buffers, elements: self.arrays.element_binding(), device: &mut self.device }
+    }
+
+    #[inline(always)]
+    pub fn array_pointers(&mut self) -> ArrayPointers<'_> {
+        ArrayPointers { arrays: &mut self.arrays, buffers: &self.buffers }
+    }
+
+    pub(crate) fn element_reader(&mut self) -> ElementReader<'_> {
+        ElementReader { arrays: &self.arrays, immediate: &self.immediate, device: &mut self.device }
+    }
+
+    pub fn pixel_transfer(&mut self) -> PixelTransfer<'_> {
+        PixelTransfer { modes: &self.pixel_modes, buffers: &self.buffers, device: &mut self.device }
+    }
+
+    pub fn texture_images(&mut self) -> TextureImages<'_> {
+        let transfer = PixelTransfer { modes: &self.pixel_modes, buffers: &self.buffers, device: &mut self.device };
+        TextureImages { textures: &mut self.textures, transfer, others: &mut self.framebuffers }
+    }
+
+    pub fn query_access(&mut self) -> QueryAccess<'_> {
+        QueryAccess { queries: &mut self.queries, device: &mut self.device }
+    }
+
+    #[inline]
+    pub(crate) fn built_ins(&self, draws_to_floats: bool) -> BuiltIns<'_> {
+        BuiltIns {
+            fixed: &self.fixed_function,
+            transform: &self.transform,
+            rasterization: &self.rasterization,
+            immediate: &self.immediate,
+            clamps_fragments: self.fragments.clamps_fragments(|| draws_to_floats),
+            texture_formats: &self.snapshot.texture_formats,
+        }
+    }
 }
 
 impl Context {
-    pub fn new(config: ContextConfig, share: Option<Arc<ShareGroup>>) -> Self {
-        let features = crate::version::features(config.api);
-        Self {
-            features,
-            config,
-            shared: share.unwrap_or_default(),
-            dirty: Dirty::ALL,
-            debug: debug::State::new(config.debug),
-            textures: texture::State::new(features),
-            pixels: Default::default(),
-            framebuffers: Default::default(),
-            programs: Default::default(),
-            lists: list::State::default(),
-            device: Device::new(),
-            immediate: Default::default(),
-            arrays: Default::default(),
-            evaluators: Default::default(),
-            buffers: Default::default(),
-            matrices: Default::default(),
-            transform: Default::default(),
-            viewport: Default::default(),
-            lighting: Default::default(),
-            fog: Default::default(),
-            raster_position: Default::default(),
-            point: Default::default(),
-            line: Default::default(),
-            polygon: Default::default(),
-            switches: Default::default(),
-            scissor: Default::default(),
-            multisample: Default::default(),
-            stencil: Default::default(),
-            depth: Default::default(),
-            hints: Default::default(),
-            queries: Default::default(),
-            transform_feedback: Default::default(),
-            feedback: Default::default(),
-            selection: Default::default(),
-            attribute_stacks: Default::default(),
-            snapshot: Default::default(),
-            color: fragment::color::State::new(features),
-            generators: [std::array::from_fn(Generator::new); MAX_TEXTURE_COORDS],
-            texture_environments: [Environment::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS].into(),
-            error: gl::NO_ERROR,
-        }
+    #[inline(always)]
+    pub fn features(&self) -> Features {
+        self.features
+    }
+
+    pub fn share_group(&self) -> &Arc<ShareGroup> {
+        &self.shared
     }
 
     /// Keeps the error for `glGetError`, unless an earlier one waits there, and reports it through KHR_debug.
@@ -147,9 +217,9 @@ impl Context {
         if self.error == gl::NO_ERROR {
             self.error = code;
         }
-        if self.debug.is_listening() {
+        if self.messages.is_listening() {
             let text = format!("{} in {call}: {}", gl::name(code), error.message());
-            self.debug.report(gl::DEBUG_SOURCE_API, gl::DEBUG_TYPE_ERROR, code, gl::DEBUG_SEVERITY_HIGH, &text);
+            self.messages.report(gl::DEBUG_SOURCE_API, gl::DEBUG_TYPE_ERROR, code, gl::DEBUG_SEVERITY_HIGH, &text);
         }
     }
 
@@ -177,11 +247,11 @@ impl Context {
 
     /// Shaders run after their draw has returned, so this is told by the calls that wait for them.
     pub(crate) fn report_loop_limit(&mut self) {
-        if self.debug.is_listening() && self.device.take_loop_limit() {
+        if self.messages.is_listening() && self.device.take_loop_limit() {
             let turns = tepui_backend::LOOP_LIMIT;
             let text =
                 format!("the loops of a shader passed the limit of {turns} turns; the rest of its draw is dropped");
-            self.debug.report(
+            self.messages.report(
                 gl::DEBUG_SOURCE_API,
                 gl::DEBUG_TYPE_UNDEFINED_BEHAVIOR,
                 0,
@@ -189,18 +259,5 @@ impl Context {
                 &text,
             );
         }
-    }
-
-    /// Starts all the work that has been asked for. A primitive that is still open goes on waiting.
-    pub fn flush(&mut self) {
-        let _ = self.leave_immediate_mode();
-        self.device.flush();
-    }
-
-    /// Waits for all the work that has been asked for.
-    pub fn finish(&mut self) {
-        let _ = self.leave_immediate_mode();
-        self.device.finish();
-        self.report_loop_limit();
     }
 }

@@ -1,8 +1,9 @@
-//! What has changed since the last draw, so that a draw rebuilds only that part of its snapshot.
+//! What has changed since the last draw, so that a draw rebuilds only that part of its snapshot. Each part of a
+//! context notes its own changes, and a draw collects them.
 
 use std::ops::BitOr;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Dirty(u32);
 
 impl Dirty {
@@ -57,3 +58,17 @@ impl BitOr for Dirty {
         Self(self.0 | other.0)
     }
 }
+
+/// For a part with a field `changes`.
+macro_rules! notes_changes {
+    ($part:ty) => {
+        impl $part {
+            #[inline(always)]
+            pub(crate) fn take_changes(&mut self) -> $crate::Dirty {
+                std::mem::take(&mut self.changes)
+            }
+        }
+    };
+}
+
+pub(crate) use notes_changes;

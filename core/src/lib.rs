@@ -4,31 +4,31 @@
 
 pub mod attribute_stack;
 pub mod buffer;
+mod calls;
 pub mod context;
 pub mod debug;
-pub mod dirty;
+mod dirty;
 pub mod draw;
 pub mod error;
-
-pub mod feedback;
 pub mod fixed;
+pub mod format;
 pub mod fragment;
 pub mod framebuffer;
 pub mod get;
 pub mod gl;
 pub mod hint;
-pub mod identity;
-
 pub mod list;
 pub mod names;
 pub mod parameters;
 pub mod pixel;
-pub mod primitive;
 pub mod program;
 pub mod query;
+pub mod raster_position;
+pub mod rasterization;
+pub mod render_mode;
 pub mod room;
 pub mod scalar;
-pub mod selection;
+mod snapshot;
 pub mod sync;
 pub mod texture;
 pub mod transform;
@@ -37,5 +37,5 @@ pub mod version;
 pub mod vertex;
 
 pub use context::{Context, ContextConfig, ShareGroup};
-pub use dirty::Dirty;
+use dirty::Dirty;
 pub use tepui_features::{Api, Feature, Features, limits};

@@ -1,9 +1,9 @@
 //! The value of a `pname, param` call, whether it came through the scalar or the vector form, in any type.
 
 use crate::error::Result;
-use crate::get::parameter_count;
+use crate::limits::MAX_TEXTURE_COORDS;
 use crate::scalar::Scalar;
-use crate::{gl, invalid_enum};
+use crate::{gl, invalid_enum, invalid_operation};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Parameter {
@@ -51,4 +51,23 @@ impl Parameter {
 /// The error for a `pname` that the call does not have.
 pub fn unknown_name(name: u32, subject: &str) -> crate::error::GlError {
     invalid_enum!("pname is {}, which is no parameter of {subject}", gl::name(name))
+}
+
+/// How many values a vector call such as `glLightfv`, `glTexParameteriv` or `glClearBufferfv` reads for this name.
+pub fn parameter_count(name: u32) -> usize {
+    match name {
+        gl::AMBIENT | gl::DIFFUSE | gl::SPECULAR | gl::EMISSION | gl::AMBIENT_AND_DIFFUSE | gl::POSITION => 4,
+        gl::LIGHT_MODEL_AMBIENT | gl::FOG_COLOR | gl::OBJECT_PLANE | gl::EYE_PLANE | gl::COLOR => 4,
+        gl::TEXTURE_ENV_COLOR | gl::TEXTURE_BORDER_COLOR | gl::TEXTURE_SWIZZLE_RGBA => 4,
+        gl::SPOT_DIRECTION | gl::COLOR_INDEXES | gl::POINT_DISTANCE_ATTENUATION => 3,
+        _ => 1,
+    }
+}
+
+/// Checks that the active texture unit is one of those that have coordinates.
+pub fn coordinate_unit(unit: usize) -> Result<usize> {
+    if unit >= MAX_TEXTURE_COORDS {
+        return Err(invalid_operation!("unit {unit} is active, but only {MAX_TEXTURE_COORDS} have this state"));
+    }
+    Ok(unit)
 }

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use tepui_device::{Mark, now};
+use tepui_device::{Device, Mark, now};
 
 use crate::debug::Label;
+use crate::dirty::notes_changes;
 use crate::error::{GlError, Result};
 use crate::get::state_rows;
 use crate::names::Names;
 use crate::parameters::unknown_name;
-use crate::{Context, Dirty, Feature, gl, invalid_operation, invalid_value};
+use crate::{Dirty, Feature, Features, gl, invalid_operation, invalid_value};
 
 /// What a query counts. One of each can be active.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,15 +49,29 @@ struct Active {
     count: Arc<AtomicU64>,
 }
 
-#[derive(Default)]
-pub struct State {
+pub struct Queries {
+    features: Features,
     objects: Names<Query>,
     active: [Option<Active>; 4],
     /// Under conditional rendering, the query's name and whether it passed.
     condition: Option<(u32, bool)>,
+    changes: Dirty,
 }
 
-impl State {
+notes_changes!(Queries);
+
+/// The calls on queries that reach the device.
+pub struct QueryAccess<'a> {
+    pub(crate) queries: &'a mut Queries,
+    pub(crate) device: &'a mut Device,
+}
+
+impl Queries {
+    pub fn new(features: Features) -> Self {
+        let (objects, active, condition, changes) = Default::default();
+        Self { features, objects, active, condition, changes }
+    }
+
     pub fn generate(&mut self) -> u32 {
         self.objects.generate()
     }
@@ -89,7 +104,7 @@ fn no_result(name: u32) -> GlError {
     invalid_operation!("id is {name}, which is not a query that has ended")
 }
 
-impl Context {
+impl Queries {
     fn counter(&self, target: u32) -> Result<Counter> {
         TARGETS.parse(self.features, "target", target)
     }
@@ -103,30 +118,30 @@ impl Context {
     }
 
     pub fn create_query(&mut self, target: u32) -> u32 {
-        self.queries.objects.create(|_| new_query(target))
+        self.objects.create(|_| new_query(target))
     }
 
     pub fn delete_query(&mut self, name: u32) {
-        for active in &mut self.queries.active {
-            active.take_if(|active| active.name == name).inspect(|_| self.dirty.set(Dirty::PIPELINE));
+        for active in &mut self.active {
+            active.take_if(|active| active.name == name).inspect(|_| self.changes.set(Dirty::PIPELINE));
         }
-        self.queries.objects.remove(name);
+        self.objects.remove(name);
     }
 
     /// `glIsQuery`
     pub fn is_query(&mut self, name: u32) -> bool {
-        self.queries.objects.lookup(name).is_some()
+        self.objects.lookup(name).is_some()
     }
 
     /// Gives the query a fresh count, since queued draws may still add to its old one.
     fn restart_query(&mut self, name: u32, target: u32) -> Result<Arc<AtomicU64>> {
-        if name == 0 || (!self.features.has(Feature::UNGENERATED_QUERY_NAMES) && !self.queries.objects.is_used(name)) {
+        if name == 0 || (!self.features.has(Feature::UNGENERATED_QUERY_NAMES) && !self.objects.is_used(name)) {
             return Err(invalid_operation!("id is {name}, which glGenQueries has not returned"));
         }
-        if self.queries.is_active(name) || self.queries.condition.is_some_and(|(used, _)| used == name) {
+        if self.is_active(name) || self.condition.is_some_and(|(used, _)| used == name) {
             return Err(invalid_operation!("query {name} is in use"));
         }
-        let query = self.queries.objects.lookup_or_insert_with(name, || new_query(target));
+        let query = self.objects.lookup_or_insert_with(name, || new_query(target));
         if query.target != target {
             return Err(invalid_operation!("query {name} belongs to {}", gl::name(query.target)));
         }
@@ -134,24 +149,54 @@ impl Context {
         Ok(Arc::clone(&query.count))
     }
 
+    pub fn query_target_parameter(&self, target: u32, name: u32) -> Result<u32> {
+        self.check_query_target(target)?;
+        match name {
+            gl::CURRENT_QUERY => {
+                Ok(self.active.iter().flatten().find(|active| active.target == target).map_or(0, |active| active.name))
+            }
+            gl::QUERY_COUNTER_BITS if self.features.has_enum::<{ gl::QUERY_COUNTER_BITS }>() => {
+                Ok(if is_boolean(target) { 1 } else { u64::BITS })
+            }
+            _ => Err(unknown_name(name, "a query target")),
+        }
+    }
+
+    /// `glEndConditionalRender`
+    pub fn end_conditional_render(&mut self) -> Result<()> {
+        self.condition.take().map(drop).ok_or_else(|| invalid_operation!("conditional rendering has not begun"))
+    }
+
+    pub fn passes_render_condition(&self) -> bool {
+        self.condition.is_none_or(|(_, passed)| passed)
+    }
+}
+
+impl QueryAccess<'_> {
+    fn note_end(&mut self, name: u32) {
+        if let Some(query) = self.queries.objects.lookup_mut(name) {
+            query.end = self.device.mark();
+        }
+    }
+
     /// `glBeginQuery`
     pub fn begin_query(&mut self, target: u32, name: u32) -> Result<()> {
-        let counter = self.counter(target)?;
+        let counter = self.queries.counter(target)?;
         if let Some(active) = &self.queries.active[counter as usize] {
             return Err(invalid_operation!("query {} is active for {}", active.name, gl::name(active.target)));
         }
-        let count = self.restart_query(name, target)?;
+        let count = self.queries.restart_query(name, target)?;
         if counter == Counter::Time {
             self.device.measure_time(&count);
         }
         self.queries.active[counter as usize] = Some(Active { name, target, count });
-        self.dirty.set(Dirty::PIPELINE);
+        self.queries.changes.set(Dirty::PIPELINE);
         Ok(())
     }
 
     /// `glEndQuery`
     pub fn end_query(&mut self, target: u32) -> Result<()> {
-        let counter = self.counter(target)?;
+        let counter = self.queries.counter(target)?;
         let active = self.queries.active[counter as usize].take_if(|active| active.target == target);
         let Active { name, count, .. } =
             active.ok_or_else(|| invalid_operation!("no query is active for {}", gl::name(target)))?;
@@ -159,40 +204,17 @@ impl Context {
             self.device.measure_time(&count);
         }
         self.note_end(name);
-        self.dirty.set(Dirty::PIPELINE);
+        self.queries.changes.set(Dirty::PIPELINE);
         Ok(())
-    }
-
-    fn note_end(&mut self, name: u32) {
-        if let Some(query) = self.queries.objects.lookup_mut(name) {
-            query.end = self.device.mark();
-        }
     }
 
     /// `glQueryCounter`
     pub fn query_counter(&mut self, name: u32, target: u32) -> Result<()> {
         gl::one_of("target", target, &[gl::TIMESTAMP])?;
-        let count = self.restart_query(name, target)?;
+        let count = self.queries.restart_query(name, target)?;
         self.device.measure_time(&count);
         self.note_end(name);
         Ok(())
-    }
-
-    pub fn query_target_parameter(&self, target: u32, name: u32) -> Result<u32> {
-        self.check_query_target(target)?;
-        match name {
-            gl::CURRENT_QUERY => Ok(self
-                .queries
-                .active
-                .iter()
-                .flatten()
-                .find(|active| active.target == target)
-                .map_or(0, |active| active.name)),
-            gl::QUERY_COUNTER_BITS if self.features.has_enum::<{ gl::QUERY_COUNTER_BITS }>() => {
-                Ok(if is_boolean(target) { 1 } else { u64::BITS })
-            }
-            _ => Err(unknown_name(name, "a query target")),
-        }
     }
 
     pub fn query_parameter(&mut self, id: u32, name: u32) -> Result<u64> {
@@ -230,7 +252,7 @@ impl Context {
             mode,
             &[gl::QUERY_WAIT, gl::QUERY_NO_WAIT, gl::QUERY_BY_REGION_WAIT, gl::QUERY_BY_REGION_NO_WAIT],
         )?;
-        if self.counter(query.target) != Ok(Counter::Samples) {
+        if self.queries.counter(query.target) != Ok(Counter::Samples) {
             return Err(invalid_operation!(
                 "query {name} belongs to {}, and does not count samples",
                 gl::name(query.target)
@@ -239,18 +261,9 @@ impl Context {
         self.queries.condition = Some((name, self.query_parameter(name, gl::QUERY_RESULT)? != 0));
         Ok(())
     }
-
-    /// `glEndConditionalRender`
-    pub fn end_conditional_render(&mut self) -> Result<()> {
-        self.queries.condition.take().map(drop).ok_or_else(|| invalid_operation!("conditional rendering has not begun"))
-    }
-
-    pub fn passes_render_condition(&self) -> bool {
-        self.queries.condition.is_none_or(|(_, passed)| passed)
-    }
 }
 
-state_rows! { |c|
+state_rows! { |c: Queries|
     values {
         TIMESTAMP => now();
     }

@@ -91,3 +91,8 @@ macro_rules! float_scalars {
 }
 
 float_scalars!(f32, f64);
+
+/// Clamps to 0 to 1; NaN becomes 0.
+pub fn unit_range(value: f64) -> f64 {
+    if value > 0.0 { value.min(1.0) } else { 0.0 }
+}

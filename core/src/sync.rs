@@ -4,14 +4,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use tepui_device::Fence;
+use tepui_device::{Device, Fence};
 
 use crate::debug::Label;
 use crate::error::Result;
 use crate::get::state_rows;
 use crate::names::Names;
 use crate::parameters::unknown_name;
-use crate::{Context, gl, invalid_value};
+use crate::{gl, invalid_value};
 
 /// A wait with a timeout below this polls; a longer one helps with the work, which cannot be broken off.
 const LONGEST_POLL: Duration = Duration::from_millis(10);
@@ -21,7 +21,9 @@ pub struct SyncObject {
     pub label: Label,
 }
 
-pub type Shared = Mutex<Names<Arc<SyncObject>>>;
+/// Clones are the same objects.
+#[derive(Clone, Default)]
+pub struct Syncs(Arc<Mutex<Names<Arc<SyncObject>>>>);
 
 fn check_flags(flags: u32, allowed: u32) -> Result<()> {
     if flags & !allowed == 0 {
@@ -31,18 +33,17 @@ fn check_flags(flags: u32, allowed: u32) -> Result<()> {
     }
 }
 
-impl Context {
+impl Syncs {
     pub fn sync_object(&self, handle: usize) -> Result<Arc<SyncObject>> {
-        let object = u32::try_from(handle).ok().and_then(|name| self.shared.syncs.lock().lookup(name).cloned());
+        let object = u32::try_from(handle).ok().and_then(|name| self.0.lock().lookup(name).cloned());
         object.ok_or_else(|| invalid_value!("sync is {handle:#x}, which is no sync object"))
     }
 
-    /// `glFenceSync`
-    pub fn fence_sync(&mut self, condition: u32, flags: u32) -> Result<usize> {
+    pub fn fence_sync(&mut self, device: &mut Device, condition: u32, flags: u32) -> Result<usize> {
         gl::one_of("condition", condition, &[gl::SYNC_GPU_COMMANDS_COMPLETE])?;
         check_flags(flags, 0)?;
-        let object = SyncObject { fence: self.device.flush(), label: Label::default() };
-        Ok(self.shared.syncs.lock().create(|_| Arc::new(object)) as usize)
+        let object = SyncObject { fence: device.flush(), label: Label::default() };
+        Ok(self.0.lock().create(|_| Arc::new(object)) as usize)
     }
 
     /// `glIsSync`
@@ -54,7 +55,7 @@ impl Context {
     pub fn delete_sync(&mut self, handle: usize) -> Result<()> {
         if handle != 0 {
             self.sync_object(handle)?;
-            self.shared.syncs.lock().remove(handle as u32);
+            self.0.lock().remove(handle as u32);
         }
         Ok(())
     }
@@ -100,7 +101,7 @@ impl Context {
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Syncs|
     values {
         MAX_SERVER_WAIT_TIMEOUT => 1_i64 << 62;
     }

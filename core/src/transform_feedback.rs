@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use tepui_ir::{Primitive, Slot};
-use tepui_raster::{Capture, CaptureBuffer, Counter, Recording};
+use tepui_raster::{Capture, CaptureBuffer, Counter};
 
-use crate::buffer::{IndexedBinding, name_of};
+use crate::buffer::{Buffer, IndexedBinding, name_of};
 use crate::debug::Label;
-use crate::draw::{ArrayDraw, DrawCall};
 use crate::error::{Result, below};
 use crate::get::{Value, state_rows};
 use crate::limits::{
@@ -16,7 +15,8 @@ use crate::limits::{
 };
 use crate::names::Names;
 use crate::parameters::unknown_name;
-use crate::{Context, Feature, gl, invalid_operation, invalid_value};
+use crate::program::Programs;
+use crate::{Feature, Features, gl, invalid_operation, invalid_value};
 
 const MODES: &[(u32, Primitive)] =
     &[(gl::POINTS, Primitive::Point), (gl::LINES, Primitive::Line), (gl::TRIANGLES, Primitive::Triangle)];
@@ -36,8 +36,8 @@ struct Active {
 #[derive(Default)]
 pub struct Object {
     name: u32,
-    pub label: Label,
-    pub bindings: [IndexedBinding; MAX_TRANSFORM_FEEDBACK_BUFFERS],
+    label: Label,
+    bindings: [IndexedBinding; MAX_TRANSFORM_FEEDBACK_BUFFERS],
     capture: Option<Active>,
     /// How many vertices the last capture wrote, once one has ended.
     captured: Option<Counter>,
@@ -50,6 +50,14 @@ impl Object {
 
     pub fn check_inactive(&self) -> Result<()> {
         self.capture.as_ref().map_or(Ok(()), |_| Err(invalid_operation!("transform feedback is active")))
+    }
+
+    pub fn bind_buffer(&mut self, index: usize, binding: IndexedBinding) {
+        self.bindings[index] = binding;
+    }
+
+    pub fn forget_buffer(&mut self, deleted: &Arc<Buffer>) {
+        self.bindings.iter_mut().for_each(|binding| binding.forget(deleted));
     }
 
     fn is_paused(&self) -> bool {
@@ -75,14 +83,37 @@ impl Object {
     }
 }
 
-#[derive(Default)]
-pub struct State {
-    pub bound: Object,
+pub struct TransformFeedback {
+    features: Features,
+    bound: Object,
     /// The objects that are not bound, the default one among them.
     others: Names<Object>,
 }
 
-impl State {
+impl TransformFeedback {
+    pub fn new(features: Features) -> Self {
+        Self { features, bound: Object::default(), others: Names::default() }
+    }
+
+    pub fn bound(&self) -> &Object {
+        &self.bound
+    }
+
+    pub fn bound_mut(&mut self) -> &mut Object {
+        &mut self.bound
+    }
+
+    pub fn label(&mut self, name: u32) -> Option<Label> {
+        self.object(name).ok().map(|object| object.label.clone())
+    }
+
+    /// How many vertices an object's last capture wrote, once the device has settled it.
+    pub fn captured_vertices(&mut self, name: u32) -> Result<&Counter> {
+        let object = self.object(name).map_err(|error| invalid_value!("{}", error.message()))?;
+        let never = || invalid_operation!("transform feedback object {name} has never ended a capture");
+        object.captured.as_ref().ok_or_else(never)
+    }
+
     /// The kind of primitive that is being captured.
     #[inline]
     pub fn capturing(&self) -> Option<Primitive> {
@@ -132,31 +163,29 @@ impl State {
     }
 }
 
-impl Context {
+impl TransformFeedback {
     /// `glBindTransformFeedback`
     pub fn bind_transform_feedback(&mut self, target: u32, name: u32) -> Result<()> {
         gl::one_of("target", target, &[gl::TRANSFORM_FEEDBACK])?;
-        let state = &mut self.transform_feedback;
-        if state.is_active_unpaused() {
+        if self.is_active_unpaused() {
             return Err(invalid_operation!("transform feedback is active and not paused"));
         }
-        if name != 0 && !state.others.is_used(name) {
+        if name != 0 && !self.others.is_used(name) {
             return Err(invalid_operation!("id is {name}, which glGenTransformFeedbacks has not returned"));
         }
-        state.bind(name);
+        self.bind(name);
         Ok(())
     }
 
     /// `glIsTransformFeedback`
     pub fn is_transform_feedback(&mut self, name: u32) -> bool {
-        name != 0 && self.transform_feedback.object(name).is_ok()
+        name != 0 && self.object(name).is_ok()
     }
 
-    /// `glBeginTransformFeedback`
-    pub fn begin_transform_feedback(&mut self, mode: u32) -> Result<()> {
-        let (primitive, object) = (gl::parse("primitiveMode", mode, MODES)?, &mut self.transform_feedback.bound);
+    pub fn begin_transform_feedback(&mut self, mode: u32, programs: &Programs) -> Result<()> {
+        let (primitive, object) = (gl::parse("primitiveMode", mode, MODES)?, &mut self.bound);
         object.check_inactive()?;
-        let layout = self.programs.capture_layout().filter(|(_, layout)| !layout.is_empty());
+        let layout = programs.capture_layout().filter(|(_, layout)| !layout.is_empty());
         let (program, layout) =
             layout.ok_or_else(|| invalid_operation!("no program with varyings to capture is in use"))?;
         if let Some(index) = object.bindings.iter().take(layout.len()).position(|binding| binding.buffer.is_none()) {
@@ -175,7 +204,7 @@ impl Context {
 
     /// `glEndTransformFeedback`
     pub fn end_transform_feedback(&mut self) -> Result<()> {
-        let object = &mut self.transform_feedback.bound;
+        let object = &mut self.bound;
         object.captured =
             Some(object.capture.take().ok_or_else(|| invalid_operation!("transform feedback is not active"))?.vertices);
         Ok(())
@@ -183,56 +212,27 @@ impl Context {
 
     /// `glPauseTransformFeedback`
     pub fn pause_transform_feedback(&mut self) -> Result<()> {
-        let capture = self.transform_feedback.bound.capture.as_mut().filter(|capture| !capture.paused);
+        let capture = self.bound.capture.as_mut().filter(|capture| !capture.paused);
         capture.ok_or_else(|| invalid_operation!("transform feedback is not active, or is paused already"))?.paused =
             true;
         Ok(())
     }
 
-    /// `glResumeTransformFeedback`
-    pub fn resume_transform_feedback(&mut self) -> Result<()> {
-        let program = self.programs.capture_layout().map(|(program, _)| program);
-        let capture = self
-            .transform_feedback
-            .bound
-            .capture
-            .as_mut()
-            .filter(|capture| capture.paused && Some(capture.program) == program);
+    pub fn resume_transform_feedback(&mut self, program: u32) -> Result<()> {
+        let capture = self.bound.capture.as_mut().filter(|capture| capture.paused && capture.program == program);
         capture
             .ok_or_else(|| invalid_operation!("transform feedback is not paused, or began with another program"))?
             .paused = false;
         Ok(())
     }
 
-    /// The draw that `glDrawTransformFeedback` stands for.
-    pub fn draw_of_captured(&mut self, mode: u32, name: u32) -> Result<ArrayDraw> {
-        let object = self.transform_feedback.object(name).map_err(|error| invalid_value!("{}", error.message()))?;
-        let vertices = object
-            .captured
-            .as_ref()
-            .ok_or_else(|| invalid_operation!("transform feedback object {name} has never ended a capture"))?;
-        Ok(ArrayDraw::arrays(mode, 0, self.device.captured_vertices(vertices) as i32))
-    }
-
-    /// What transform feedback and the queries want of a draw, if anything.
-    #[inline]
-    pub(crate) fn recording(&mut self, call: &DrawCall, rasterizes: bool) -> Result<Option<Recording>> {
-        let capture = if self.transform_feedback.is_active_unpaused() { self.capture(call)? } else { None };
-        let [generated, written] = self.queries.primitive_counters();
-        Ok((capture.is_some() || generated.is_some()).then(|| Recording {
-            capture,
-            generated: generated.cloned(),
-            written: written.cloned(),
-            rasterizes,
-        }))
-    }
-
-    fn capture(&mut self, call: &DrawCall) -> Result<Option<Capture>> {
-        let Object { capture: Some(active), bindings, .. } = &mut self.transform_feedback.bound else {
+    /// Where a draw of this many primitives goes.
+    pub fn capture(&mut self, primitives: usize) -> Result<Option<Capture>> {
+        let Object { capture: Some(active), bindings, .. } = &mut self.bound else {
             return Ok(None);
         };
-        let added = call.topology.primitive_count(call.count) as usize * active.primitive.vertices();
-        let expected = added.saturating_mul(call.instances as usize).saturating_add(active.expected_vertices);
+
+        let expected = primitives.saturating_mul(active.primitive.vertices()).saturating_add(active.expected_vertices);
         let mut buffers = Vec::new();
         for (binding, slots) in bindings.iter().zip(active.layout.iter()) {
             let Some(buffer) = &binding.buffer else { return Ok(None) };
@@ -250,11 +250,11 @@ impl Context {
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: TransformFeedback|
     values {
-        TRANSFORM_FEEDBACK_BINDING => c.transform_feedback.bound.name;
-        TRANSFORM_FEEDBACK_ACTIVE => c.transform_feedback.bound.capture.is_some();
-        TRANSFORM_FEEDBACK_PAUSED => c.transform_feedback.bound.is_paused();
+        TRANSFORM_FEEDBACK_BINDING => c.bound.name;
+        TRANSFORM_FEEDBACK_ACTIVE => c.bound.capture.is_some();
+        TRANSFORM_FEEDBACK_PAUSED => c.bound.is_paused();
         MAX_TRANSFORM_FEEDBACK_BUFFERS if DESKTOP => MAX_TRANSFORM_FEEDBACK_BUFFERS;
         MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS => MAX_TRANSFORM_FEEDBACK_INTERLEAVED_COMPONENTS;
         MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS;
@@ -262,10 +262,10 @@ state_rows! { |c|
     }
     indexed |index| {
         TRANSFORM_FEEDBACK_BUFFER_BINDING, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
-            name_of(&c.transform_feedback.bound.bindings[index].buffer);
+            name_of(&c.bound.bindings[index].buffer);
         TRANSFORM_FEEDBACK_BUFFER_START, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
-            c.transform_feedback.bound.bindings[index].offset;
+            c.bound.bindings[index].offset;
         TRANSFORM_FEEDBACK_BUFFER_SIZE, MAX_TRANSFORM_FEEDBACK_BUFFERS =>
-            c.transform_feedback.bound.bindings[index].size;
+            c.bound.bindings[index].size;
     }
 }

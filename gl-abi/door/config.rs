@@ -1,9 +1,10 @@
 //! The framebuffer configurations, and the matching rules that GLX and EGL have in common.
 
-use once_cell::sync::Lazy;
 use std::ffi::c_void;
+
+use once_cell::sync::Lazy;
+use tepui_core::format::Component;
 use tepui_core::framebuffer::{ColorBits, DrawableConfig};
-use tepui_core::texture::Component;
 
 /// GLX_DONT_CARE and EGL_DONT_CARE.
 pub const DONT_CARE: i32 = -1;

@@ -108,7 +108,7 @@ impl SharedContext {
         };
         let context = Context::new(config, share.map(|other| other.group.clone()));
         tepui_report::note_context();
-        let group = context.shared.clone();
+        let group = context.share_group().clone();
         Ok(Arc::new(Self {
             context: UnsafeCell::new(context),
             in_call: false.into(),

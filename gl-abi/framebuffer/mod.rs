@@ -1,59 +1,62 @@
 //! The framebuffer and renderbuffer calls that take pointers.
 
 use tepui_core::error::Result;
-use tepui_core::framebuffer::Which;
+use tepui_core::framebuffer::{Which, check_draw_buffer_count};
 use tepui_core::{Context, gl};
 
 use crate::client::{In, Out};
 
 /// `glGenFramebuffers`
 pub fn generate_framebuffers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_names(count, || context.generate_framebuffer())
+    names.write_names(count, || context.framebuffers().generate_framebuffer())
 }
 
 /// `glCreateFramebuffers`
 pub fn create_framebuffers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_names(count, || context.create_framebuffer())
+    names.write_names(count, || context.framebuffers().create_framebuffer())
 }
 
 /// `glDeleteFramebuffers`
 pub fn delete_framebuffers(context: &mut Context, count: i32, names: In<u32>) -> Result<()> {
-    names.counted(count)?.iter().for_each(|&name| context.delete_framebuffer(name));
+    names.counted(count)?.iter().for_each(|&name| context.framebuffers().delete_framebuffer(name));
     Ok(())
 }
 
 /// `glGenRenderbuffers`
 pub fn generate_renderbuffers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_names(count, || context.generate_renderbuffer())
+    names.write_names(count, || context.framebuffers().generate_renderbuffer())
 }
 
 /// `glCreateRenderbuffers`
 pub fn create_renderbuffers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_names(count, || context.create_renderbuffer())
+    names.write_names(count, || context.framebuffers().create_renderbuffer())
 }
 
 /// `glDeleteRenderbuffers`
 pub fn delete_renderbuffers(context: &mut Context, count: i32, names: In<u32>) -> Result<()> {
-    names.counted(count)?.iter().for_each(|&name| context.delete_renderbuffer(name));
+    names.counted(count)?.iter().for_each(|&name| context.framebuffers().delete_renderbuffer(name));
     Ok(())
 }
 
 /// `glDrawBuffers{,NV}`
 pub fn draw_buffers(context: &mut Context, count: i32, buffers: In<u32>) -> Result<()> {
-    context.set_draw_buffers(
-        Which::Target(gl::DRAW_FRAMEBUFFER),
-        &buffers.slice(Context::check_draw_buffer_count(count)?)?,
-    )
+    context
+        .framebuffers()
+        .set_draw_buffers(Which::Target(gl::DRAW_FRAMEBUFFER), &buffers.slice(check_draw_buffer_count(count)?)?)
 }
 
 /// `glNamedFramebufferDrawBuffers`
 pub fn named_draw_buffers(context: &mut Context, framebuffer: u32, count: i32, buffers: In<u32>) -> Result<()> {
-    context.set_draw_buffers(Which::Name(framebuffer), &buffers.slice(Context::check_draw_buffer_count(count)?)?)
+    context.framebuffers().set_draw_buffers(Which::Name(framebuffer), &buffers.slice(check_draw_buffer_count(count)?)?)
 }
 
 /// `glGetRenderbufferParameteriv`
 pub fn get_renderbuffer_parameter(context: &mut Context, target: u32, name: u32, out: Out<i32>) -> Result<()> {
-    context.bound_renderbuffer(target)?.parameter(context.features, name).map(|value| out.write(value as i32))
+    context
+        .framebuffers()
+        .bound_renderbuffer(target)?
+        .parameter(context.features(), name)
+        .map(|value| out.write(value as i32))
 }
 
 /// `glGetNamedRenderbufferParameteriv`
@@ -63,7 +66,11 @@ pub fn get_named_renderbuffer_parameter(
     name: u32,
     out: Out<i32>,
 ) -> Result<()> {
-    context.existing_renderbuffer(renderbuffer)?.parameter(context.features, name).map(|value| out.write(value as i32))
+    context
+        .framebuffers()
+        .existing_renderbuffer(renderbuffer)?
+        .parameter(context.features(), name)
+        .map(|value| out.write(value as i32))
 }
 
 /// `glGetFramebufferAttachmentParameteriv`
@@ -74,7 +81,7 @@ pub fn get_attachment_parameter(
     name: u32,
     out: Out<i32>,
 ) -> Result<()> {
-    context.attachment_parameter(Which::Target(target), point, name).map(|value| out.write(value as i32))
+    context.framebuffers().attachment_parameter(Which::Target(target), point, name).map(|value| out.write(value as i32))
 }
 
 /// `glGetNamedFramebufferAttachmentParameteriv`
@@ -85,7 +92,10 @@ pub fn get_named_attachment_parameter(
     name: u32,
     out: Out<i32>,
 ) -> Result<()> {
-    context.attachment_parameter(Which::Name(framebuffer), point, name).map(|value| out.write(value as i32))
+    context
+        .framebuffers()
+        .attachment_parameter(Which::Name(framebuffer), point, name)
+        .map(|value| out.write(value as i32))
 }
 
 /// `glGetNamedFramebufferParameteriv`
@@ -95,12 +105,12 @@ pub fn get_named_framebuffer_parameter(
     name: u32,
     out: Out<i32>,
 ) -> Result<()> {
-    context.framebuffer_parameter(Which::Name(framebuffer), name).map(|value| out.write_value(&value))
+    context.framebuffers().framebuffer_parameter(Which::Name(framebuffer), name).map(|value| out.write_value(&value))
 }
 
 /// `glGetMultisamplefv`
 pub fn get_multisample(context: &mut Context, name: u32, index: u32, out: Out<f32>) -> Result<()> {
-    context.sample_position(name, index).map(|position| out.write_all(position))
+    context.framebuffers().sample_position(name, index).map(|position| out.write_all(position))
 }
 
 /// `glInvalidateFramebuffer`
@@ -123,7 +133,7 @@ pub fn invalidate_part(
     _corner: [i32; 2],
     size: [i32; 2],
 ) -> Result<()> {
-    context.invalidate_framebuffer(Which::Target(target), &attachments.counted(count)?, size)
+    context.framebuffers().invalidate_framebuffer(Which::Target(target), &attachments.counted(count)?, size)
 }
 
 /// `glInvalidateNamedFramebufferData`
@@ -140,5 +150,5 @@ pub fn invalidate_named_part(
     _corner: [i32; 2],
     size: [i32; 2],
 ) -> Result<()> {
-    context.invalidate_framebuffer(Which::Name(framebuffer), &attachments.counted(count)?, size)
+    context.framebuffers().invalidate_framebuffer(Which::Name(framebuffer), &attachments.counted(count)?, size)
 }

@@ -102,7 +102,7 @@ pub fn get_polygon_stipple_bounded(context: &mut Context, capacity: i32, bits: O
 
 /// `glPixelTransfer{f,i}`
 pub fn pixel_transfer<T: Scalar>(context: &mut Context, name: u32, value: T) -> Result<()> {
-    context.set_pixel_transfer(name, value)
+    context.pixel_modes().set_pixel_transfer(name, value)
 }
 
 /// `glPixelMap{f,ui,us}v`
@@ -112,7 +112,7 @@ pub fn pixel_map<T: Scalar + Pod>(context: &mut Context, map: u32, size: i32, va
 
 /// `glGetPixelMap{f,ui,us}v`
 pub fn get_pixel_map<T: Scalar + Pod>(context: &mut Context, map: u32, values: Out<T>) -> Result<()> {
-    context.get_pixel_map::<T>(map, &mut Output::unbounded(values))
+    context.pixel_transfer().get_pixel_map::<T>(map, &mut Output::unbounded(values))
 }
 
 /// `glGetnPixelMap{f,ui,us}v{,ARB}`
@@ -122,5 +122,5 @@ pub fn get_pixel_map_bounded<T: Scalar + Pod>(
     capacity: i32,
     values: Out<T>,
 ) -> Result<()> {
-    context.get_pixel_map::<T>(map, &mut Output::bounded(values, capacity))
+    context.pixel_transfer().get_pixel_map::<T>(map, &mut Output::bounded(values, capacity))
 }

@@ -20,7 +20,7 @@ pub fn shader_source(
     strings: In<In<u8>>,
     lengths: In<i32>,
 ) -> Result<()> {
-    context.shader_source(shader)?;
+    context.programs().shader_source(shader)?;
     let lengths = (!lengths.is_null()).then(|| lengths.counted(count)).transpose()?;
     let mut source = Vec::new();
     for (index, string) in strings.counted(count)?.iter().enumerate() {
@@ -32,7 +32,7 @@ pub fn shader_source(
         tepui_core::room::reserve(&mut source, text.len())?;
         source.extend(text.iter().take_while(|&&byte| byte != 0));
     }
-    context.set_shader_source(shader, source)
+    context.programs().set_shader_source(shader, source)
 }
 
 /// `glGetShaderSource`
@@ -43,27 +43,27 @@ pub fn get_shader_source(
     length: Out<i32>,
     text: Out<u8>,
 ) -> Result<()> {
-    text.write_string(&context.shader_source(shader)?, capacity, length)
+    text.write_string(&context.programs().shader_source(shader)?, capacity, length)
 }
 
 /// `glGetShaderiv`
 pub fn get_shader(context: &mut Context, shader: u32, name: u32, out: Out<i32>) -> Result<()> {
-    context.object_parameter(Subject::Shader, shader, name).map(|value| out.write(value as i32))
+    context.programs().object_parameter(Subject::Shader, shader, name).map(|value| out.write(value as i32))
 }
 
 /// `glGetProgramiv`
 pub fn get_program(context: &mut Context, program: u32, name: u32, out: Out<i32>) -> Result<()> {
-    context.object_parameter(Subject::Program, program, name).map(|value| out.write(value as i32))
+    context.programs().object_parameter(Subject::Program, program, name).map(|value| out.write(value as i32))
 }
 
 /// `glGetObjectParameter{f,i}vARB`
 pub fn get_object_parameter<T: Scalar>(context: &mut Context, object: u32, name: u32, out: Out<T>) -> Result<()> {
-    context.object_parameter(Subject::Either, object, name).map(|value| out.write_value(&value.into()))
+    context.programs().object_parameter(Subject::Either, object, name).map(|value| out.write_value(&value.into()))
 }
 
 /// `glGetShaderInfoLog`
 pub fn get_shader_log(context: &mut Context, shader: u32, capacity: i32, length: Out<i32>, log: Out<u8>) -> Result<()> {
-    log.write_string(context.information_log(Subject::Shader, shader)?.as_bytes(), capacity, length)
+    log.write_string(context.programs().information_log(Subject::Shader, shader)?.as_bytes(), capacity, length)
 }
 
 /// `glGetProgramInfoLog`
@@ -74,12 +74,12 @@ pub fn get_program_log(
     length: Out<i32>,
     log: Out<u8>,
 ) -> Result<()> {
-    log.write_string(context.information_log(Subject::Program, program)?.as_bytes(), capacity, length)
+    log.write_string(context.programs().information_log(Subject::Program, program)?.as_bytes(), capacity, length)
 }
 
 /// `glGetInfoLogARB`
 pub fn get_object_log(context: &mut Context, object: u32, capacity: i32, length: Out<i32>, log: Out<u8>) -> Result<()> {
-    log.write_string(context.information_log(Subject::Either, object)?.as_bytes(), capacity, length)
+    log.write_string(context.programs().information_log(Subject::Either, object)?.as_bytes(), capacity, length)
 }
 
 /// `glGetAttachedShaders` `glGetAttachedObjectsARB`
@@ -91,7 +91,7 @@ pub fn get_attached_shaders(
     shaders: Out<u32>,
 ) -> Result<()> {
     let capacity = non_negative("maxCount", capacity)?;
-    let attached = context.attached_shaders(program)?;
+    let attached = context.programs().attached_shaders(program)?;
     count.write(attached.len().min(capacity) as i32);
     shaders.write_all(attached.into_iter().take(capacity));
     Ok(())
@@ -99,12 +99,12 @@ pub fn get_attached_shaders(
 
 /// `glBindAttribLocation`
 pub fn bind_attribute_location(context: &mut Context, program: u32, index: u32, name: In<u8>) -> Result<()> {
-    context.bind_attribute_location(program, index, name.string(-1)?)
+    context.programs().bind_attribute_location(program, index, name.string(-1)?)
 }
 
 /// `glBindFragDataLocation`
 pub fn bind_output_location(context: &mut Context, program: u32, buffer: u32, name: In<u8>) -> Result<()> {
-    context.bind_output_location(program, buffer, 0, name.string(-1)?)
+    context.programs().bind_output_location(program, buffer, 0, name.string(-1)?)
 }
 
 /// `glBindFragDataLocationIndexed`
@@ -115,7 +115,7 @@ pub fn bind_output_location_indexed(
     index: u32,
     name: In<u8>,
 ) -> Result<()> {
-    context.bind_output_location(program, buffer, index, name.string(-1)?)
+    context.programs().bind_output_location(program, buffer, index, name.string(-1)?)
 }
 
 /// `glTransformFeedbackVaryings`
@@ -126,7 +126,7 @@ pub fn transform_feedback_varyings(
     varyings: In<In<u8>>,
     mode: u32,
 ) -> Result<()> {
-    context.set_feedback_varyings(program, count, mode, || names(count, varyings))
+    context.programs().set_feedback_varyings(program, count, mode, || names(count, varyings))
 }
 
 /// `glGetShaderPrecisionFormat`
@@ -137,7 +137,7 @@ pub fn get_precision_format(
     range: Out<i32>,
     precision: Out<i32>,
 ) -> Result<()> {
-    let format = context.precision_format(stage, kind)?;
+    let format = context.programs().precision_format(stage, kind)?;
     range.write_all(format.0);
     precision.write(format.1);
     Ok(())
@@ -160,7 +160,7 @@ pub fn shader_binary(
 /// `glProgramBinary`
 pub fn program_binary(context: &mut Context, program: u32, format: u32, _binary: In<u8>, length: i32) -> Result<()> {
     non_negative("length", length)?;
-    context.load_program_binary(program, format)
+    context.programs().load_program_binary(program, format)
 }
 
 /// `glGetProgramBinary`
@@ -173,7 +173,7 @@ pub fn get_program_binary(
     _binary: Out<u8>,
 ) -> Result<()> {
     non_negative("bufSize", capacity)?;
-    context.program_interface(program)?;
+    context.programs().program_interface(program)?;
     length.write(0);
     Err(invalid_operation!("there is no binary to get: GL_NUM_PROGRAM_BINARY_FORMATS is 0"))
 }

@@ -38,7 +38,11 @@ pub fn get_active_attribute(
     ty: Out<u32>,
     name: Out<u8>,
 ) -> Result<()> {
-    Answer { capacity, length, size, ty, name }.write(&context.active(program, ActiveKind::Attribute, index)?)
+    Answer { capacity, length, size, ty, name }.write(&context.programs().active(
+        program,
+        ActiveKind::Attribute,
+        index,
+    )?)
 }
 
 /// `glGetActiveUniform`
@@ -53,7 +57,11 @@ pub fn get_active_uniform(
     ty: Out<u32>,
     name: Out<u8>,
 ) -> Result<()> {
-    Answer { capacity, length, size, ty, name }.write(&context.active(program, ActiveKind::Uniform, index)?)
+    Answer { capacity, length, size, ty, name }.write(&context.programs().active(
+        program,
+        ActiveKind::Uniform,
+        index,
+    )?)
 }
 
 /// `glGetTransformFeedbackVarying`
@@ -68,7 +76,11 @@ pub fn get_feedback_varying(
     ty: Out<u32>,
     name: Out<u8>,
 ) -> Result<()> {
-    Answer { capacity, length, size, ty, name }.write(&context.active(program, ActiveKind::FeedbackVarying, index)?)
+    Answer { capacity, length, size, ty, name }.write(&context.programs().active(
+        program,
+        ActiveKind::FeedbackVarying,
+        index,
+    )?)
 }
 
 /// `glGetActiveUniformName`
@@ -80,7 +92,7 @@ pub fn get_uniform_name(
     length: Out<i32>,
     name: Out<u8>,
 ) -> Result<()> {
-    name.write_string(context.active(program, ActiveKind::Uniform, index)?.name.as_bytes(), capacity, length)
+    name.write_string(context.programs().active(program, ActiveKind::Uniform, index)?.name.as_bytes(), capacity, length)
 }
 
 /// `glGetActiveUniformBlockName`
@@ -92,7 +104,7 @@ pub fn get_block_name(
     length: Out<i32>,
     name: Out<u8>,
 ) -> Result<()> {
-    name.write_string(context.active(program, ActiveKind::Block, index)?.name.as_bytes(), capacity, length)
+    name.write_string(context.programs().active(program, ActiveKind::Block, index)?.name.as_bytes(), capacity, length)
 }
 
 /// `glGetActiveUniformsiv`
@@ -104,12 +116,12 @@ pub fn get_uniform_properties(
     name: u32,
     out: Out<i32>,
 ) -> Result<()> {
-    context.uniform_properties(program, &indices.counted(count)?, name).map(|values| out.write_all(values))
+    context.programs().uniform_properties(program, &indices.counted(count)?, name).map(|values| out.write_all(values))
 }
 
 /// `glGetActiveUniformBlockiv`
 pub fn get_block_property(context: &mut Context, program: u32, index: u32, name: u32, out: Out<i32>) -> Result<()> {
-    context.block_property(program, index, name).map(|values| out.cast().write_all(values))
+    context.programs().block_property(program, index, name).map(|values| out.cast().write_all(values))
 }
 
 /// `glGetUniformIndices`
@@ -120,33 +132,33 @@ pub fn get_uniform_indices(
     uniforms: In<In<u8>>,
     out: Out<u32>,
 ) -> Result<()> {
-    let program = context.program_interface(program)?;
+    let program = context.programs().program_interface(program)?;
     out.write_all(names(count, uniforms)?.iter().map(|name| program.uniform_index(name).unwrap_or(gl::INVALID_INDEX)));
     Ok(())
 }
 
 /// `glGetUniformBlockIndex`
 pub fn get_block_index(context: &mut Context, program: u32, name: In<u8>) -> Result<u32> {
-    let program = context.program_interface(program)?;
+    let program = context.programs().program_interface(program)?;
     Ok(program.block_index(&String::from_utf8_lossy(name.string(-1)?)).unwrap_or(gl::INVALID_INDEX))
 }
 
 /// `glGetUniformLocation`
 pub fn get_uniform_location(context: &mut Context, program: u32, name: In<u8>) -> Result<i32> {
-    context.find_location(program, name.string(-1)?, |program, name| program.uniform_location(name))
+    context.programs().find_location(program, name.string(-1)?, |program, name| program.uniform_location(name))
 }
 
 /// `glGetAttribLocation`
 pub fn get_attribute_location(context: &mut Context, program: u32, name: In<u8>) -> Result<i32> {
-    context.find_location(program, name.string(-1)?, |program, name| program.attribute_location(name))
+    context.programs().find_location(program, name.string(-1)?, |program, name| program.attribute_location(name))
 }
 
 /// `glGetFragDataLocation`
 pub fn get_output_location(context: &mut Context, program: u32, name: In<u8>) -> Result<i32> {
-    context.find_location(program, name.string(-1)?, |program, name| Some(program.output_location(name)?.0))
+    context.programs().find_location(program, name.string(-1)?, |program, name| Some(program.output_location(name)?.0))
 }
 
 /// `glGetFragDataIndex`
 pub fn get_output_index(context: &mut Context, program: u32, name: In<u8>) -> Result<i32> {
-    context.find_location(program, name.string(-1)?, |program, name| Some(program.output_location(name)?.1))
+    context.programs().find_location(program, name.string(-1)?, |program, name| Some(program.output_location(name)?.1))
 }

@@ -98,7 +98,7 @@ pub fn compressed_texture_sub_image<const N: usize>(
 
 /// `glClearTexImage`
 pub fn clear_tex_image(context: &mut Context, texture: u32, level: i32, layout: [u32; 2], value: In<u8>) -> Result<()> {
-    context.clear_texture(texture, level, None, layout, &value)
+    context.texture_images().clear_texture(texture, level, None, layout, &value)
 }
 
 /// `glClearTexSubImage`
@@ -111,7 +111,7 @@ pub fn clear_tex_sub_image(
     layout: [u32; 2],
     value: In<u8>,
 ) -> Result<()> {
-    context.clear_texture(texture, level, Some([offset, size]), layout, &value)
+    context.texture_images().clear_texture(texture, level, Some([offset, size]), layout, &value)
 }
 
 fn shared_image(handle: usize) -> Result<std::sync::Arc<tepui_core::texture::SharedImage>> {
@@ -121,10 +121,10 @@ fn shared_image(handle: usize) -> Result<std::sync::Arc<tepui_core::texture::Sha
 
 /// `glEGLImageTargetTexture2DOES`
 pub fn egl_image_target_texture(context: &mut Context, target: u32, image: usize) -> Result<()> {
-    context.import_texture_image(target, &*shared_image(image)?)
+    context.texture_images().import_texture_image(target, &*shared_image(image)?)
 }
 
 /// `glEGLImageTargetRenderbufferStorageOES`
 pub fn egl_image_target_renderbuffer(context: &mut Context, target: u32, image: usize) -> Result<()> {
-    context.import_renderbuffer_image(target, &*shared_image(image)?)
+    context.framebuffers().import_renderbuffer_image(target, &*shared_image(image)?)
 }

@@ -7,12 +7,12 @@ use crate::client::{In, Out};
 
 /// `glGenTextures{,EXT}`
 pub fn gen_textures(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_names(count, || context.generate_texture())
+    names.write_names(count, || context.textures().generate_texture())
 }
 
 /// `glCreateTextures`
 pub fn create_textures(context: &mut Context, target: u32, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_all(context.create_textures(target, count)?);
+    names.write_all(context.textures().create_textures(target, count)?);
     Ok(())
 }
 
@@ -31,35 +31,38 @@ fn name_reader(names: In<u32>) -> impl Fn(usize) -> Result<u32> {
 
 /// `glBindTextures`
 pub fn bind_textures(context: &mut Context, first: u32, count: i32, names: In<u32>) -> Result<()> {
-    context.bind_textures(first, count, name_reader(names))
+    context.textures().bind_textures(first, count, name_reader(names))
 }
 
 /// `glPrioritizeTextures`
 pub fn prioritize_textures(context: &mut Context, count: i32, names: In<u32>, priorities: In<f32>) -> Result<()> {
     let (names, priorities) = (names.counted(count)?, priorities.counted(count)?);
-    names.iter().zip(priorities.iter()).for_each(|(&name, &priority)| context.prioritize_texture(name, priority));
+    names
+        .iter()
+        .zip(priorities.iter())
+        .for_each(|(&name, &priority)| context.textures().prioritize_texture(name, priority));
     Ok(())
 }
 
 /// `glAreTexturesResident{,EXT}`
 pub fn are_textures_resident(context: &mut Context, count: i32, names: In<u32>, _residences: Out<u8>) -> Result<bool> {
     // When all are resident, the array is left alone.
-    names.counted(count)?.iter().try_for_each(|&name| context.check_resident(name).map(drop))?;
+    names.counted(count)?.iter().try_for_each(|&name| context.textures().check_resident(name).map(drop))?;
     Ok(true)
 }
 
 /// `gl{Gen,Create}Samplers`
 pub fn create_samplers(context: &mut Context, count: i32, names: Out<u32>) -> Result<()> {
-    names.write_names(count, || context.create_sampler())
+    names.write_names(count, || context.textures().create_sampler())
 }
 
 /// `glDeleteSamplers`
 pub fn delete_samplers(context: &mut Context, count: i32, names: In<u32>) -> Result<()> {
-    names.counted(count)?.iter().for_each(|&name| context.delete_sampler(name));
+    names.counted(count)?.iter().for_each(|&name| context.textures().delete_sampler(name));
     Ok(())
 }
 
 /// `glBindSamplers`
 pub fn bind_samplers(context: &mut Context, first: u32, count: i32, names: In<u32>) -> Result<()> {
-    context.bind_samplers(first, count, name_reader(names))
+    context.textures().bind_samplers(first, count, name_reader(names))
 }

@@ -34,24 +34,24 @@ fn write_converted<T: Scalar + Pod>(context: &Context, answer: Answer, exact: bo
     out.write_all(values.into_iter().take(count));
 }
 
-fn get<T: Scalar + Pod>(context: &Context, select: Select, name: u32, exact: bool, out: Out<T>) -> Result<()> {
-    context.texture_parameter(select, name).map(|answer| write(context, answer, exact, out))
+fn get<T: Scalar + Pod>(context: &mut Context, select: Select, name: u32, exact: bool, out: Out<T>) -> Result<()> {
+    context.textures().texture_parameter(select, name).map(|answer| write(context, answer, exact, out))
 }
 
 /// `glTexParameter{f,i}`
 #[inline]
 pub fn tex_parameter<T: Scalar>(context: &mut Context, target: u32, name: u32, value: T) -> Result<()> {
-    context.set_texture_parameter(Select::Target(target), &Argument::scalar(name, value))
+    context.textures().set_texture_parameter(Select::Target(target), &Argument::scalar(name, value))
 }
 
 /// `glTexParameter{f,i}v`
 pub fn tex_parameter_vector<T: Scalar>(context: &mut Context, target: u32, name: u32, given: In<T>) -> Result<()> {
-    context.set_texture_parameter(Select::Target(target), &Argument::normalized(name, values(name, given)?))
+    context.textures().set_texture_parameter(Select::Target(target), &Argument::normalized(name, values(name, given)?))
 }
 
 /// `glTexParameterI{i,ui}v`
 pub fn tex_parameter_exact<T: Scalar>(context: &mut Context, target: u32, name: u32, given: In<T>) -> Result<()> {
-    context.set_texture_parameter(Select::Target(target), &Argument::exact(name, values(name, given)?))
+    context.textures().set_texture_parameter(Select::Target(target), &Argument::exact(name, values(name, given)?))
 }
 
 /// `glGetTexParameter{f,i}v`
@@ -78,22 +78,25 @@ pub fn get_tex_level_parameter<T: Scalar>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.level_parameter(Select::Target(target), level, name).map(|value| out.write(T::from_f64(value as f64)))
+    context
+        .textures()
+        .level_parameter(Select::Target(target), level, name)
+        .map(|value| out.write(T::from_f64(value as f64)))
 }
 
 /// `glTextureParameter{f,i}`
 pub fn texture_parameter<T: Scalar>(context: &mut Context, texture: u32, name: u32, value: T) -> Result<()> {
-    context.set_texture_parameter(Select::Name(texture), &Argument::scalar(name, value))
+    context.textures().set_texture_parameter(Select::Name(texture), &Argument::scalar(name, value))
 }
 
 /// `glTextureParameter{f,i}v`
 pub fn texture_parameter_vector<T: Scalar>(context: &mut Context, texture: u32, name: u32, given: In<T>) -> Result<()> {
-    context.set_texture_parameter(Select::Name(texture), &Argument::normalized(name, values(name, given)?))
+    context.textures().set_texture_parameter(Select::Name(texture), &Argument::normalized(name, values(name, given)?))
 }
 
 /// `glTextureParameterI{i,ui}v`
 pub fn texture_parameter_exact<T: Scalar>(context: &mut Context, texture: u32, name: u32, given: In<T>) -> Result<()> {
-    context.set_texture_parameter(Select::Name(texture), &Argument::exact(name, values(name, given)?))
+    context.textures().set_texture_parameter(Select::Name(texture), &Argument::exact(name, values(name, given)?))
 }
 
 /// `glGetTextureParameter{f,i}v`
@@ -124,22 +127,25 @@ pub fn get_texture_level_parameter<T: Scalar>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.level_parameter(Select::Name(texture), level, name).map(|value| out.write(T::from_f64(value as f64)))
+    context
+        .textures()
+        .level_parameter(Select::Name(texture), level, name)
+        .map(|value| out.write(T::from_f64(value as f64)))
 }
 
 /// `glSamplerParameter{f,i}`
 pub fn sampler_parameter<T: Scalar>(context: &mut Context, sampler: u32, name: u32, value: T) -> Result<()> {
-    context.set_sampler_parameter(sampler, &Argument::scalar(name, value))
+    context.textures().set_sampler_parameter(sampler, &Argument::scalar(name, value))
 }
 
 /// `glSamplerParameter{f,i}v`
 pub fn sampler_parameter_vector<T: Scalar>(context: &mut Context, sampler: u32, name: u32, given: In<T>) -> Result<()> {
-    context.set_sampler_parameter(sampler, &Argument::normalized(name, values(name, given)?))
+    context.textures().set_sampler_parameter(sampler, &Argument::normalized(name, values(name, given)?))
 }
 
 /// `glSamplerParameterI{i,ui}v`
 pub fn sampler_parameter_exact<T: Scalar>(context: &mut Context, sampler: u32, name: u32, given: In<T>) -> Result<()> {
-    context.set_sampler_parameter(sampler, &Argument::exact(name, values(name, given)?))
+    context.textures().set_sampler_parameter(sampler, &Argument::exact(name, values(name, given)?))
 }
 
 /// `glGetSamplerParameter{f,i}v`
@@ -149,7 +155,7 @@ pub fn get_sampler_parameter<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.sampler_parameter(sampler, name).map(|answer| write(context, answer, false, out))
+    context.textures().sampler_parameter(sampler, name).map(|answer| write(context, answer, false, out))
 }
 
 /// `glGetSamplerParameterI{i,ui}v`
@@ -159,7 +165,7 @@ pub fn get_sampler_parameter_exact<T: Scalar + Pod>(
     name: u32,
     out: Out<T>,
 ) -> Result<()> {
-    context.sampler_parameter(sampler, name).map(|answer| write(context, answer, true, out))
+    context.textures().sampler_parameter(sampler, name).map(|answer| write(context, answer, true, out))
 }
 
 /// `glGetInternalformativ`
@@ -171,7 +177,7 @@ pub fn get_internal_format(
     capacity: i32,
     out: Out<i32>,
 ) -> Result<()> {
-    let value = context.internal_format_parameter(target, format, name)?;
+    let value = context.textures().internal_format_parameter(target, format, name)?;
     out.write_all(value.into_iter().take(tepui_core::error::non_negative("bufSize", capacity)?));
     Ok(())
 }

@@ -11,7 +11,7 @@ use crate::pixel::Output;
 
 /// `glGetTexImage`
 pub fn get_tex_image(context: &mut Context, target: u32, level: i32, layout: [u32; 2], out: Out<u8>) -> Result<()> {
-    context.get_tex_image(Select::Target(target), level, None, layout, &mut Output::unbounded(out))
+    context.texture_images().get_tex_image(Select::Target(target), level, None, layout, &mut Output::unbounded(out))
 }
 
 /// `glGetnTexImage{,ARB}`
@@ -23,7 +23,13 @@ pub fn get_tex_image_bounded(
     capacity: i32,
     out: Out<u8>,
 ) -> Result<()> {
-    context.get_tex_image(Select::Target(target), level, None, layout, &mut Output::bounded(out, capacity))
+    context.texture_images().get_tex_image(
+        Select::Target(target),
+        level,
+        None,
+        layout,
+        &mut Output::bounded(out, capacity),
+    )
 }
 
 /// `glGetTextureImage`
@@ -35,7 +41,13 @@ pub fn get_texture_image(
     capacity: i32,
     out: Out<u8>,
 ) -> Result<()> {
-    context.get_tex_image(Select::Name(texture), level, None, layout, &mut Output::bounded(out, capacity))
+    context.texture_images().get_tex_image(
+        Select::Name(texture),
+        level,
+        None,
+        layout,
+        &mut Output::bounded(out, capacity),
+    )
 }
 
 /// `glGetTextureSubImage`
@@ -49,7 +61,7 @@ pub fn get_texture_sub_image(
     capacity: i32,
     out: Out<u8>,
 ) -> Result<()> {
-    context.get_tex_image(
+    context.texture_images().get_tex_image(
         Select::Name(texture),
         level,
         Some([offset, size]),
@@ -60,7 +72,7 @@ pub fn get_texture_sub_image(
 
 /// `glGetCompressedTexImage`
 pub fn get_compressed_tex_image(context: &mut Context, target: u32, level: i32, out: Out<u8>) -> Result<()> {
-    context.get_compressed_tex_image(Select::Target(target), level, None, &mut Output::unbounded(out))
+    context.texture_images().get_compressed_tex_image(Select::Target(target), level, None, &mut Output::unbounded(out))
 }
 
 /// `glGetnCompressedTexImage{,ARB}`
@@ -71,7 +83,12 @@ pub fn get_compressed_tex_image_bounded(
     capacity: i32,
     out: Out<u8>,
 ) -> Result<()> {
-    context.get_compressed_tex_image(Select::Target(target), level, None, &mut Output::bounded(out, capacity))
+    context.texture_images().get_compressed_tex_image(
+        Select::Target(target),
+        level,
+        None,
+        &mut Output::bounded(out, capacity),
+    )
 }
 
 /// `glGetCompressedTextureImage`
@@ -82,7 +99,12 @@ pub fn get_compressed_texture_image(
     capacity: i32,
     out: Out<u8>,
 ) -> Result<()> {
-    context.get_compressed_tex_image(Select::Name(texture), level, None, &mut Output::bounded(out, capacity))
+    context.texture_images().get_compressed_tex_image(
+        Select::Name(texture),
+        level,
+        None,
+        &mut Output::bounded(out, capacity),
+    )
 }
 
 /// `glGetCompressedTextureSubImage`
@@ -95,7 +117,7 @@ pub fn get_compressed_texture_sub_image(
     capacity: i32,
     out: Out<u8>,
 ) -> Result<()> {
-    context.get_compressed_tex_image(
+    context.texture_images().get_compressed_tex_image(
         Select::Name(texture),
         level,
         Some([offset, size]),

@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Buffer, name_of};
-use crate::error::{Result, below};
+use super::{Buffer, BufferAccess, Buffers, name_of};
+use crate::attribute_stack::{Group, Restore};
+use crate::error::Result;
 use crate::get::state_rows;
 use crate::limits::{
-    MAX_TRANSFORM_FEEDBACK_BUFFERS, MAX_UNIFORM_BLOCK_SIZE, MAX_UNIFORM_BUFFER_BINDINGS, MIN_MAP_BUFFER_ALIGNMENT,
-    UNIFORM_BUFFER_OFFSET_ALIGNMENT,
+    MAX_UNIFORM_BLOCK_SIZE, MAX_UNIFORM_BUFFER_BINDINGS, MIN_MAP_BUFFER_ALIGNMENT, UNIFORM_BUFFER_OFFSET_ALIGNMENT,
 };
-use crate::{Context, Dirty, gl, invalid_operation, invalid_value};
+use crate::{gl, invalid_operation, invalid_value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
@@ -47,6 +47,29 @@ pub struct IndexedBinding {
 }
 
 impl IndexedBinding {
+    pub fn forget(&mut self, deleted: &Arc<Buffer>) {
+        if self.buffer.take_if(|buffer| Arc::ptr_eq(buffer, deleted)).is_some() {
+            *self = Self::default();
+        }
+    }
+
+    pub fn checked(target: u32, buffer: Option<Arc<Buffer>>, offset: isize, size: Option<isize>) -> Result<Self> {
+        if buffer.is_none() {
+            return Ok(Self::default());
+        }
+        let (offset_unit, size_unit) =
+            if target == gl::UNIFORM_BUFFER { (UNIFORM_BUFFER_OFFSET_ALIGNMENT as isize, 1) } else { (4, 4) };
+        if offset < 0 || offset % offset_unit != 0 {
+            return Err(invalid_value!("offset is {offset}, but must be a multiple of {offset_unit} and not negative"));
+        }
+        match size {
+            Some(size) if size <= 0 || size % size_unit != 0 => {
+                Err(invalid_value!("size is {size}, but must be a positive multiple of {size_unit}"))
+            }
+            _ => Ok(Self { buffer, offset: offset as usize, size: size.unwrap_or(0) as usize }),
+        }
+    }
+
     /// The bound bytes of a buffer that is `length` long.
     pub fn range_within(&self, length: usize) -> Range<usize> {
         let end = if self.size == 0 { length } else { length.min(self.offset + self.size) };
@@ -54,18 +77,32 @@ impl IndexedBinding {
     }
 }
 
-pub struct State {
-    general: [Option<Arc<Buffer>>; Target::Elements as usize],
-    pub uniform: [IndexedBinding; MAX_UNIFORM_BUFFER_BINDINGS],
-}
+pub const CLIENT_GROUPS: &[Group<Buffers>] = &[
+    (gl::CLIENT_VERTEX_ARRAY_BIT, |buffers| buffers.save_binding(Target::Array)),
+    (gl::CLIENT_PIXEL_STORE_BIT, |buffers| buffers.save_binding(Target::PixelPack)),
+    (gl::CLIENT_PIXEL_STORE_BIT, |buffers| buffers.save_binding(Target::PixelUnpack)),
+];
 
-impl Default for State {
-    fn default() -> Self {
-        Self { general: Default::default(), uniform: std::array::from_fn(|_| IndexedBinding::default()) }
+impl Buffers {
+    /// A buffer that has been deleted meanwhile is not brought back.
+    fn save_binding(&self, target: Target) -> Restore<Self> {
+        let saved = self.bound(target).cloned();
+        Box::new(move |buffers| {
+            let exists =
+                |buffer: &Arc<Buffer>| buffers.buffer_named(buffer.name).is_ok_and(|named| Arc::ptr_eq(&named, buffer));
+            buffers.general[target as usize] = saved.filter(exists);
+        })
     }
-}
 
-impl State {
+    #[inline]
+    pub fn uniform_binding(&self, index: usize) -> Option<&IndexedBinding> {
+        self.uniform.get(index)
+    }
+
+    pub fn bind_uniform(&mut self, index: usize, binding: IndexedBinding) {
+        self.uniform[index] = binding;
+    }
+
     pub fn bound(&self, target: Target) -> Option<&Arc<Buffer>> {
         self.general.get(target as usize)?.as_ref()
     }
@@ -75,13 +112,13 @@ impl State {
     }
 }
 
-impl Context {
+impl BufferAccess<'_> {
     fn buffer_target(&self, target: u32) -> Result<Target> {
-        TARGETS.parse(self.features, "target", target)
+        TARGETS.parse(self.buffers.features, "target", target)
     }
 
-    pub fn buffer_binding(&mut self, target: Target) -> &mut Option<Arc<Buffer>> {
-        self.buffers.general.get_mut(target as usize).unwrap_or(&mut self.arrays.bound.elements)
+    fn buffer_binding(&mut self, target: Target) -> &mut Option<Arc<Buffer>> {
+        self.buffers.general.get_mut(target as usize).unwrap_or(self.elements)
     }
 
     pub fn buffer_bound_to(&mut self, target: u32) -> Result<Arc<Buffer>> {
@@ -98,153 +135,29 @@ impl Context {
     /// `glBindBuffer`
     pub fn bind_buffer(&mut self, target: u32, name: u32) -> Result<()> {
         let target = self.buffer_target(target)?;
-        *self.buffer_binding(target) = self.buffer_to_bind(name)?;
+        *self.buffer_binding(target) = self.buffers.buffer_to_bind(name)?;
         Ok(())
-    }
-
-    /// How many bindings a target has, if they may be changed now.
-    pub fn indexed_binding_count(&self, target: u32) -> Result<usize> {
-        let counts = [
-            (gl::UNIFORM_BUFFER, MAX_UNIFORM_BUFFER_BINDINGS),
-            (gl::TRANSFORM_FEEDBACK_BUFFER, MAX_TRANSFORM_FEEDBACK_BUFFERS),
-        ];
-        if target == gl::TRANSFORM_FEEDBACK_BUFFER {
-            self.transform_feedback.bound.check_inactive()?;
-        }
-        gl::parse("target", target, &counts)
-    }
-
-    /// Leaves the target's general binding alone. Without a `size`, the binding runs to the buffer's end.
-    pub fn set_indexed_binding(
-        &mut self,
-        target: u32,
-        index: u32,
-        buffer: Option<Arc<Buffer>>,
-        offset: isize,
-        size: Option<isize>,
-    ) -> Result<()> {
-        let index = below("index", index, self.indexed_binding_count(target)?)?;
-        let binding = checked_binding(target, buffer, offset, size)?;
-        match target {
-            gl::UNIFORM_BUFFER => self.buffers.uniform[index] = binding,
-            _ => self.transform_feedback.bound.bindings[index] = binding,
-        }
-        Ok(())
-    }
-
-    fn bind_both(&mut self, target: u32, index: u32, name: u32, offset: isize, size: Option<isize>) -> Result<()> {
-        self.indexed_binding_count(target)?;
-        self.set_indexed_binding(target, index, self.buffer_to_bind(name)?, offset, size)?;
-        self.bind_buffer(target, name)
-    }
-
-    /// `glBindBufferBase`
-    pub fn bind_buffer_base(&mut self, target: u32, index: u32, name: u32) -> Result<()> {
-        self.bind_both(target, index, name, 0, None)
-    }
-
-    /// `glBindBufferOffsetEXT`
-    pub fn bind_buffer_offset(&mut self, target: u32, index: u32, name: u32, offset: isize) -> Result<()> {
-        self.bind_both(target, index, name, offset, None)
-    }
-
-    /// `glBindBufferRange`
-    pub fn bind_buffer_range(&mut self, target: u32, index: u32, name: u32, offset: isize, size: isize) -> Result<()> {
-        self.bind_both(target, index, name, offset, Some(size))
-    }
-
-    /// `glTransformFeedbackBufferBase`
-    pub fn capture_buffer_base(&mut self, object: u32, index: u32, name: u32) -> Result<()> {
-        self.set_capture_buffer(object, index, name, 0, None)
-    }
-
-    /// `glTransformFeedbackBufferRange`
-    pub fn capture_buffer_range(
-        &mut self,
-        object: u32,
-        index: u32,
-        name: u32,
-        offset: isize,
-        size: isize,
-    ) -> Result<()> {
-        self.set_capture_buffer(object, index, name, offset, Some(size))
-    }
-
-    fn set_capture_buffer(
-        &mut self,
-        object: u32,
-        index: u32,
-        name: u32,
-        offset: isize,
-        size: Option<isize>,
-    ) -> Result<()> {
-        let buffer = self.buffer_or_none(name);
-        let object = self.transform_feedback.object(object)?;
-        object.check_inactive()?;
-        let buffer = buffer.map_err(|error| invalid_value!("{}", error.message()))?;
-        let binding = checked_binding(gl::TRANSFORM_FEEDBACK_BUFFER, buffer, offset, size)?;
-        object.bindings[below("index", index, MAX_TRANSFORM_FEEDBACK_BUFFERS)?] = binding;
-        Ok(())
-    }
-
-    /// A deleted buffer leaves this context's bindings, and those of its bound container objects.
-    pub(super) fn unbind_buffer(&mut self, deleted: &Arc<Buffer>) {
-        let is_deleted =
-            |place: &Option<Arc<Buffer>>| place.as_ref().is_some_and(|buffer| Arc::ptr_eq(buffer, deleted));
-        let arrays = &mut *self.arrays.bound;
-        for place in self.buffers.general.iter_mut().chain([&mut arrays.elements]).filter(|place| is_deleted(place)) {
-            *place = None;
-        }
-        // The offset must not live on as an address.
-        for binding in arrays.bindings.iter_mut().filter(|binding| is_deleted(&binding.buffer)) {
-            (binding.buffer, binding.offset) = (None, 0);
-        }
-        let indexed = self.buffers.uniform.iter_mut().chain(&mut self.transform_feedback.bound.bindings);
-        indexed.filter(|binding| is_deleted(&binding.buffer)).for_each(|binding| *binding = IndexedBinding::default());
-        self.dirty.set(Dirty::UNIFORMS);
     }
 }
 
-fn checked_binding(
-    target: u32,
-    buffer: Option<Arc<Buffer>>,
-    offset: isize,
-    size: Option<isize>,
-) -> Result<IndexedBinding> {
-    if buffer.is_none() {
-        return Ok(IndexedBinding::default());
-    }
-    let (offset_unit, size_unit) =
-        if target == gl::UNIFORM_BUFFER { (UNIFORM_BUFFER_OFFSET_ALIGNMENT as isize, 1) } else { (4, 4) };
-    if offset < 0 || offset % offset_unit != 0 {
-        return Err(invalid_value!("offset is {offset}, but must be a multiple of {offset_unit} and not negative"));
-    }
-    match size {
-        Some(size) if size <= 0 || size % size_unit != 0 => {
-            Err(invalid_value!("size is {size}, but must be a positive multiple of {size_unit}"))
-        }
-        _ => Ok(IndexedBinding { buffer, offset: offset as usize, size: size.unwrap_or(0) as usize }),
-    }
-}
-
-state_rows! { |c|
+state_rows! { |c: Buffers|
     values {
-        ARRAY_BUFFER_BINDING => c.buffers.bound_name(Target::Array);
-        COPY_READ_BUFFER_BINDING => c.buffers.bound_name(Target::CopyRead);
-        COPY_WRITE_BUFFER_BINDING => c.buffers.bound_name(Target::CopyWrite);
-        PIXEL_PACK_BUFFER_BINDING => c.buffers.bound_name(Target::PixelPack);
-        PIXEL_UNPACK_BUFFER_BINDING => c.buffers.bound_name(Target::PixelUnpack);
-        TEXTURE_BUFFER_BINDING => c.buffers.bound_name(Target::Texture);
-        TRANSFORM_FEEDBACK_BUFFER_BINDING => c.buffers.bound_name(Target::TransformFeedback);
-        UNIFORM_BUFFER_BINDING => c.buffers.bound_name(Target::Uniform);
+        ARRAY_BUFFER_BINDING => c.bound_name(Target::Array);
+        COPY_READ_BUFFER_BINDING => c.bound_name(Target::CopyRead);
+        COPY_WRITE_BUFFER_BINDING => c.bound_name(Target::CopyWrite);
+        PIXEL_PACK_BUFFER_BINDING => c.bound_name(Target::PixelPack);
+        PIXEL_UNPACK_BUFFER_BINDING => c.bound_name(Target::PixelUnpack);
+        TEXTURE_BUFFER_BINDING => c.bound_name(Target::Texture);
+        TRANSFORM_FEEDBACK_BUFFER_BINDING => c.bound_name(Target::TransformFeedback);
+        UNIFORM_BUFFER_BINDING => c.bound_name(Target::Uniform);
         MAX_UNIFORM_BUFFER_BINDINGS => MAX_UNIFORM_BUFFER_BINDINGS;
         MAX_UNIFORM_BLOCK_SIZE => MAX_UNIFORM_BLOCK_SIZE;
         UNIFORM_BUFFER_OFFSET_ALIGNMENT => UNIFORM_BUFFER_OFFSET_ALIGNMENT;
         MIN_MAP_BUFFER_ALIGNMENT => MIN_MAP_BUFFER_ALIGNMENT;
     }
     indexed |index| {
-        UNIFORM_BUFFER_BINDING, MAX_UNIFORM_BUFFER_BINDINGS => name_of(&c.buffers.uniform[index].buffer);
-        UNIFORM_BUFFER_START, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].offset;
-        UNIFORM_BUFFER_SIZE, MAX_UNIFORM_BUFFER_BINDINGS => c.buffers.uniform[index].size;
+        UNIFORM_BUFFER_BINDING, MAX_UNIFORM_BUFFER_BINDINGS => name_of(&c.uniform[index].buffer);
+        UNIFORM_BUFFER_START, MAX_UNIFORM_BUFFER_BINDINGS => c.uniform[index].offset;
+        UNIFORM_BUFFER_SIZE, MAX_UNIFORM_BUFFER_BINDINGS => c.uniform[index].size;
     }
 }

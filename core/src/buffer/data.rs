@@ -6,11 +6,9 @@ use std::sync::Arc;
 use tepui_device::Bytes;
 
 use super::streaming::Discards;
-use super::{Buffer, Store};
+use super::{Buffer, BufferAccess, Store};
 use crate::error::Result;
-use crate::pixel::{ClientFormat, Readable};
-use crate::texture::InternalFormat;
-use crate::{Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Dirty, gl, invalid_operation, invalid_value};
 
 const USAGES: [u32; 9] = [
     gl::STREAM_DRAW,
@@ -27,7 +25,7 @@ const READ_WRITE: u32 = gl::MAP_READ_BIT | gl::MAP_WRITE_BIT;
 const STORAGE_FLAGS: u32 =
     READ_WRITE | gl::MAP_PERSISTENT_BIT | gl::MAP_COHERENT_BIT | gl::DYNAMIC_STORAGE_BIT | gl::CLIENT_STORAGE_BIT;
 
-impl Context {
+impl BufferAccess<'_> {
     fn set_store(
         &mut self,
         buffer: &Buffer,
@@ -52,7 +50,7 @@ impl Context {
             immutable: immutable_flags.is_some(),
             mapping: None,
         };
-        self.dirty.set(Dirty::TEXTURES);
+        self.buffers.changes.set(Dirty::TEXTURES);
         Ok(())
     }
 
@@ -102,27 +100,7 @@ impl Context {
         Ok(())
     }
 
-    /// One texel of a buffer-texture format, from a pixel in the program's format and type. A null one is zero.
-    fn buffer_element(&mut self, internal: u32, [format, kind]: [u32; 2], value: &dyn Readable) -> Result<Vec<u8>> {
-        let stored = InternalFormat::find(self.features, internal).filter(|format| format.suits_buffer_textures());
-        let stored = stored.ok_or_else(|| {
-            invalid_enum!("internalformat is {}, which no buffer texture can have", gl::name(internal))
-        })?;
-        let client =
-            ClientFormat::parse(self.features, format, kind).map_err(|error| invalid_value!("{}", error.message()))?;
-        client.check_fills(stored)?;
-        self.texel_of(stored, client, value)
-    }
-
-    pub fn fill_buffer(
-        &mut self,
-        buffer: &Buffer,
-        range: Range<usize>,
-        internal: u32,
-        layout: [u32; 2],
-        value: &dyn Readable,
-    ) -> Result<()> {
-        let element = &self.buffer_element(internal, layout, value)?[..];
+    pub fn fill(&mut self, buffer: &Buffer, range: Range<usize>, element: &[u8]) -> Result<()> {
         buffer.check_range_unmapped(&range)?;
         if !range.start.is_multiple_of(element.len()) || !range.len().is_multiple_of(element.len()) {
             return Err(invalid_value!("offset and size must be multiples of the format's {} bytes", element.len()));
@@ -157,12 +135,12 @@ impl Context {
 
     /// `glCopyNamedBufferSubData`
     pub fn copy_named_buffer(&mut self, source: u32, destination: u32, offsets: [isize; 2], size: isize) -> Result<()> {
-        let (source, destination) = (self.buffer_named(source)?, self.buffer_named(destination)?);
+        let (source, destination) = (self.buffers.buffer_named(source)?, self.buffers.buffer_named(destination)?);
         self.copy_buffer(&source, &destination, offsets, size)
     }
 
     fn buffer_to_invalidate(&self, name: u32) -> Result<Arc<Buffer>> {
-        self.buffer_named(name).map_err(|error| invalid_value!("{}", error.message()))
+        self.buffers.buffer_named(name).map_err(|error| invalid_value!("{}", error.message()))
     }
 
     /// `glInvalidateBufferData`

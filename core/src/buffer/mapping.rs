@@ -1,9 +1,9 @@
 //! Mapping. The program gets the address of the very bytes that draws read, so every mapping is coherent.
 
 use super::streaming::Discards;
-use super::{Buffer, Mapping};
+use super::{Buffer, BufferAccess, Mapping};
 use crate::error::{Result, non_negative};
-use crate::{Context, gl, invalid_operation, invalid_value};
+use crate::{gl, invalid_operation, invalid_value};
 
 const READ_WRITE: u32 = gl::MAP_READ_BIT | gl::MAP_WRITE_BIT;
 const NEEDING_STORAGE_FLAG: u32 = READ_WRITE | gl::MAP_PERSISTENT_BIT | gl::MAP_COHERENT_BIT;
@@ -39,7 +39,7 @@ impl Buffer {
     }
 }
 
-impl Context {
+impl BufferAccess<'_> {
     fn map(&mut self, buffer: &Buffer, mapping: Mapping) -> Result<usize> {
         let Mapping { range, access } = &mapping;
         let store = buffer.store.lock();
@@ -103,7 +103,7 @@ impl Context {
 
     /// `glMapNamedBuffer`
     pub fn map_named_buffer(&mut self, name: u32, access: u32) -> Result<usize> {
-        self.map_whole(&*self.buffer_named(name)?, access)
+        self.map_whole(&*self.buffers.buffer_named(name)?, access)
     }
 
     /// `glMapBufferRange`
@@ -114,7 +114,7 @@ impl Context {
 
     /// `glMapNamedBufferRange`
     pub fn map_named_buffer_range(&mut self, name: u32, offset: isize, length: isize, access: u32) -> Result<usize> {
-        self.map_range(&*self.buffer_named(name)?, offset, length, access)
+        self.map_range(&*self.buffers.buffer_named(name)?, offset, length, access)
     }
 
     /// `glUnmapBuffer`
@@ -124,7 +124,7 @@ impl Context {
 
     /// `glUnmapNamedBuffer`
     pub fn unmap_named_buffer(&mut self, name: u32) -> Result<bool> {
-        self.buffer_named(name)?.unmap()
+        self.buffers.buffer_named(name)?.unmap()
     }
 
     /// `glFlushMappedBufferRange`
@@ -134,6 +134,6 @@ impl Context {
 
     /// `glFlushMappedNamedBufferRange`
     pub fn flush_named_buffer_range(&mut self, name: u32, offset: isize, length: isize) -> Result<()> {
-        self.buffer_named(name)?.flush_range(offset, length)
+        self.buffers.buffer_named(name)?.flush_range(offset, length)
     }
 }

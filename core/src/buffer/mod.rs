@@ -9,16 +9,19 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
+use tepui_device::Device;
 use tepui_sampler::Memory;
 
-pub use binding::{IndexedBinding, State, Target};
+pub use binding::{IndexedBinding, Target};
 
 use crate::debug::Label;
+use crate::dirty::notes_changes;
 use crate::error::{Result, non_negative};
 use crate::get::Value;
+use crate::limits::MAX_UNIFORM_BUFFER_BINDINGS;
 use crate::names::Names;
 use crate::parameters::unknown_name;
-use crate::{Context, Feature, gl, invalid_operation, invalid_value, out_of_memory};
+use crate::{Dirty, Feature, Features, gl, invalid_operation, invalid_value, out_of_memory};
 
 pub type Shared = Mutex<Names<Arc<Buffer>>>;
 
@@ -141,19 +144,55 @@ impl Buffer {
     }
 }
 
-impl Context {
+pub struct Buffers {
+    features: Features,
+    shared: Arc<Shared>,
+    general: [Option<Arc<Buffer>>; Target::Elements as usize],
+    uniform: [IndexedBinding; MAX_UNIFORM_BUFFER_BINDINGS],
+    changes: Dirty,
+}
+
+notes_changes!(Buffers);
+
+/// What the calls on a target or on a buffer's bytes work with.
+pub struct BufferAccess<'a> {
+    pub(crate) buffers: &'a mut Buffers,
+    /// The binding that the vertex array object keeps.
+    pub(crate) elements: &'a mut Option<Arc<Buffer>>,
+    pub(crate) device: &'a mut Device,
+}
+
+impl Buffers {
+    pub fn new(features: Features, shared: Arc<Shared>) -> Self {
+        let uniform = std::array::from_fn(|_| IndexedBinding::default());
+        Self { features, shared, general: Default::default(), uniform, changes: Dirty::NONE }
+    }
+
+    pub fn generate_buffer(&mut self) -> u32 {
+        self.shared.lock().generate()
+    }
+
+    /// Frees the name, and takes the buffer from this part's bindings.
+    pub fn remove(&mut self, name: u32) -> Option<Arc<Buffer>> {
+        let deleted = self.shared.lock().remove(name)?;
+        deleted.store.lock().mapping = None;
+        self.general.iter_mut().for_each(|place| drop(place.take_if(|buffer| Arc::ptr_eq(buffer, &deleted))));
+        self.uniform.iter_mut().for_each(|binding| binding.forget(&deleted));
+        Some(deleted)
+    }
+
     pub fn create_buffer(&mut self) -> Result<u32> {
-        let name = self.shared.buffers.lock().generate();
+        let name = self.shared.lock().generate();
         self.buffer_to_bind(name).map(|_| name)
     }
 
     /// `glIsBuffer`
     pub fn is_buffer(&mut self, name: u32) -> bool {
-        self.shared.buffers.lock().lookup(name).is_some()
+        self.shared.lock().lookup(name).is_some()
     }
 
     pub fn buffer_named(&self, name: u32) -> Result<Arc<Buffer>> {
-        let buffer = self.shared.buffers.lock().lookup(name).cloned();
+        let buffer = self.shared.lock().lookup(name).cloned();
         buffer.ok_or_else(|| invalid_operation!("{name} is not the name of a buffer object"))
     }
 
@@ -166,7 +205,7 @@ impl Context {
         if name == 0 {
             return Ok(None);
         }
-        let mut names = self.shared.buffers.lock();
+        let mut names = self.shared.lock();
         if names.lookup(name).is_none() {
             if !self.features.has(Feature::UNGENERATED_NAMES) && !names.is_used(name) {
                 return Err(invalid_operation!("buffer is {name}, which glGenBuffers has not returned"));
@@ -174,12 +213,5 @@ impl Context {
             names.insert(name, Buffer::new(name)?);
         }
         Ok(names.lookup(name).cloned())
-    }
-
-    pub fn delete_buffer(&mut self, name: u32) {
-        let Some(buffer) = self.shared.buffers.lock().remove(name) else { return };
-        buffer.store.lock().mapping = None;
-        self.unbind_buffer(&buffer);
-        self.device.let_go(&buffer.memory());
     }
 }

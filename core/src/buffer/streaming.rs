@@ -9,9 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use tepui_sampler::Memory;
 
-use super::{Buffer, allocate};
+use super::{Buffer, BufferAccess, allocate};
+use crate::Dirty;
 use crate::error::Result;
-use crate::{Context, Dirty};
 
 /// Copying this much costs less than ending a pass.
 const CHEAP_BYTES: usize = 64 << 10;
@@ -32,7 +32,7 @@ fn note_refill(memory: &Memory, bytes: usize) {
     memory.pending.copy_allowance.store(CHEAP_BYTES + 2 * bytes, Relaxed);
 }
 
-impl Context {
+impl BufferAccess<'_> {
     /// Storage of `size` bytes to follow `old`. It is zeros, unless the caller `fills` all of it.
     pub(super) fn next_storage(&mut self, old: &Arc<Memory>, size: usize, fills: bool) -> Result<Arc<Memory>> {
         let was_used = old.pending.is_used();
@@ -78,7 +78,7 @@ impl Context {
                 copy.get_mut()[..kept].copy_from_slice(&store.memory.read_part(0..kept));
                 copy.note_written(written);
                 store.memory = Arc::new(copy);
-                self.dirty.set(Dirty::TEXTURES);
+                self.buffers.changes.set(Dirty::TEXTURES);
             }
         }
         if is_busy || is_refilled(&store.memory) {

@@ -101,11 +101,11 @@ pub struct Callback {
     pub user: usize,
 }
 
-pub struct State {
-    pub output: bool,
-    pub synchronous: bool,
-    pub callback: Option<Callback>,
-    pub log: VecDeque<Message>,
+pub struct Messages {
+    output: bool,
+    synchronous: bool,
+    callback: Option<Callback>,
+    log: VecDeque<Message>,
     /// The callback may call GL or throw, so it gets its messages once the call that made them has ended.
     for_callback: VecDeque<Message>,
     has_new_for_callback: bool,
@@ -116,7 +116,7 @@ pub struct State {
     groups: Vec<(Message, Vec<Rule>)>,
 }
 
-impl State {
+impl Messages {
     pub fn new(debug_context: bool) -> Self {
         Self {
             output: debug_context,
@@ -129,6 +129,23 @@ impl State {
             rules: Vec::new(),
             groups: Vec::new(),
         }
+    }
+
+    pub fn set_callback(&mut self, callback: Option<Callback>) {
+        self.callback = callback;
+    }
+
+    pub(crate) fn pointer(&self, name: u32) -> Option<usize> {
+        match name {
+            gl::DEBUG_CALLBACK_FUNCTION => Some(self.callback.map_or(0, |callback| callback.function)),
+            gl::DEBUG_CALLBACK_USER_PARAM => Some(self.callback.map_or(0, |callback| callback.user)),
+            _ => None,
+        }
+    }
+
+    /// The oldest message of the log, if it `fits`.
+    pub fn take_logged(&mut self, fits: impl FnOnce(&mut Message) -> bool) -> Option<Message> {
+        self.log.pop_front_if(fits)
     }
 
     /// Whether anyone would see a message; check this before working one out.
@@ -229,14 +246,14 @@ impl State {
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Messages|
     values {
-        DEBUG_LOGGED_MESSAGES => c.debug.log.len();
-        DEBUG_NEXT_LOGGED_MESSAGE_LENGTH => c.debug.log.front().map_or(0, |message| message.text.len() + 1);
-        DEBUG_GROUP_STACK_DEPTH => c.debug.group_depth();
+        DEBUG_LOGGED_MESSAGES => c.log.len();
+        DEBUG_NEXT_LOGGED_MESSAGE_LENGTH => c.log.front().map_or(0, |message| message.text.len() + 1);
+        DEBUG_GROUP_STACK_DEPTH => c.group_depth();
     }
-    capabilities {
-        DEBUG_OUTPUT => c.debug.output, NONE;
-        DEBUG_OUTPUT_SYNCHRONOUS => c.debug.synchronous, NONE;
+    flags {
+        DEBUG_OUTPUT => c.output;
+        DEBUG_OUTPUT_SYNCHRONOUS => c.synchronous;
     }
 }

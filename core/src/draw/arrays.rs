@@ -7,19 +7,15 @@ use smallvec::SmallVec;
 use tepui_raster::{IndexType, Indices, Source, VertexArray};
 use tepui_sampler::Memory;
 
-use super::DrawCall;
 use crate::error::{Result, non_negative};
+use crate::snapshot::DrawCall;
 use crate::vertex::Slot;
 use crate::vertex::batch::{Batch, RESTART, Run};
+use crate::vertex::element::ClientMemory;
 use crate::{Context, Feature, gl, invalid_operation};
 
 const INDEX_TYPES: &[(u32, IndexType)] =
     &[(gl::UNSIGNED_SHORT, IndexType::U16), (gl::UNSIGNED_INT, IndexType::U32), (gl::UNSIGNED_BYTE, IndexType::U8)];
-
-/// The calling program's memory, for the length of one call.
-pub trait ClientMemory {
-    fn bytes(&self, address: usize, length: usize) -> Result<&[u8]>;
-}
 
 #[derive(Clone, Copy)]
 pub struct Elements {
@@ -129,7 +125,8 @@ impl Context {
             if !self.features.has(Feature::FREE_CAPTURE) && self.transform_feedback.is_active_unpaused() {
                 return Err(invalid_operation!("OpenGL ES cannot draw elements during transform feedback"));
             }
-            element_memory = self.arrays.bound.elements.as_ref().map(|buffer| buffer.memory_for_draw()).transpose()?;
+            element_memory =
+                self.arrays.bound().elements.as_ref().map(|buffer| buffer.memory_for_draw()).transpose()?;
             let (source, offset) = match &element_memory {
                 Some(memory) => (Source::Buffer(memory), address),
                 None => (
@@ -139,16 +136,16 @@ impl Context {
                     0,
                 ),
             };
-            call.indices = Some(Indices { source, offset, kind, restart: self.arrays.client.restart_index_for(kind) });
+            call.indices = Some(Indices { source, offset, kind, restart: self.arrays.restart_index_for(kind) });
         } else {
             non_negative("first", draw.first)?;
         }
-        self.check_array_object_bound()?;
+        self.arrays.check_array_object_bound()?;
         if let Some(Source::Buffer(memory)) = call.indices.map(|indices| indices.source)
             && memory.pending.is_written()
             && (self.is_recording()
-                || Slot::each(self.arrays.bound.enabled)
-                    .any(|slot| self.arrays.bound.binding_of(slot).buffer.is_none()))
+                || Slot::each(self.arrays.bound().enabled)
+                    .any(|slot| self.arrays.bound().binding_of(slot).buffer.is_none()))
         {
             self.device.before_read(memory);
         }
@@ -167,9 +164,9 @@ impl Context {
         let run = |count, indexed| Run { topology: call.topology, first: 0, count, indexed };
         let element = |index: u32| index.wrapping_add_signed(call.first) as usize;
         match &call.indices {
-            _ if self.arrays.bound.position_slot().is_none() => {}
+            _ if self.arrays.bound().position_slot().is_none() => {}
             None => {
-                self.copy_elements(client, (0..call.count).map(element), &mut batch)?;
+                self.element_reader().copy_elements(client, (0..call.count).map(element), &mut batch)?;
                 batch.runs.push(run(call.count, false));
             }
             Some(indices) => {
@@ -178,7 +175,7 @@ impl Context {
                     batch.indices.iter().copied().filter(|&index| Some(index) != indices.restart).collect();
                 used.sort_unstable();
                 used.dedup();
-                self.copy_elements(client, used.iter().copied().map(element), &mut batch)?;
+                self.element_reader().copy_elements(client, used.iter().copied().map(element), &mut batch)?;
                 for index in &mut batch.indices {
                     *index = used.binary_search(index).map_or(RESTART, |position| position as u32);
                 }
@@ -190,7 +187,7 @@ impl Context {
 
     fn fetch_and_submit(&mut self, client: &dyn ClientMemory, mut call: DrawCall) -> Result<()> {
         self.prepare_draw()?;
-        let (object, Some(state)) = (&self.arrays.bound, &self.snapshot.state) else { return Ok(()) };
+        let (object, Some(state)) = (self.arrays.bound(), &self.snapshot.state) else { return Ok(()) };
         let position = object.position_slot();
         if position.is_none() && !self.snapshot.has_vertex_program() {
             call.count = 0;

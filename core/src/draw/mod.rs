@@ -1,19 +1,21 @@
 //! From GL state and a draw call to the rasterizer's [`Draw`].
 
 mod arrays;
+mod capture;
+mod clear;
 mod pipeline;
+mod prepare;
 mod rectangle;
-mod snapshot;
 
-pub use arrays::{ArrayDraw, ClientMemory, Elements};
+use tepui_raster::{Attributes, Draw, Topology, TracedPrimitive, VertexArray};
+
+pub use arrays::{ArrayDraw, Elements};
 pub use rectangle::PixelRectangle;
-pub use snapshot::Snapshot;
 pub use tepui_fixed::PixelSource;
-use tepui_raster::{Attributes, Draw, Indices, Topology, TracedPrimitive, VertexArray};
 
 use crate::error::Result;
-use crate::feedback::RenderMode;
 use crate::limits::DRAWN_VERTICES;
+use crate::snapshot::DrawCall;
 use crate::{Context, Feature, gl, invalid_enum, invalid_operation, out_of_memory};
 
 /// In the order of their enums, with the input that a geometry shader must take to accept each.
@@ -35,24 +37,6 @@ const TOPOLOGIES: [(Topology, Feature, Option<u32>); 14] = [
 ];
 
 pub type Arrays<'a> = [(u8, VertexArray<'a>)];
-
-/// Which vertices to draw, as what.
-#[derive(Clone, Copy)]
-pub struct DrawCall<'a> {
-    pub topology: Topology,
-    /// The first vertex; with indices, the base vertex.
-    pub first: i32,
-    pub count: u32,
-    pub indices: Option<Indices<'a>>,
-    pub instances: u32,
-    pub base_instance: u32,
-}
-
-impl DrawCall<'_> {
-    pub fn arrays(topology: Topology, first: i32, count: u32) -> Self {
-        Self { topology, first, count, indices: None, instances: 1, base_instance: 0 }
-    }
-}
 
 impl Context {
     pub fn topology(&self, mode: u32) -> Result<Topology> {
@@ -80,18 +64,20 @@ impl Context {
 
     /// Whether clears, pixel rectangles and draws reach the framebuffer.
     pub fn produces_fragments(&mut self) -> bool {
-        self.feedback.mode == RenderMode::Render && !self.switches.rasterizer_discard && self.passes_render_condition()
+        self.render_modes.renders()
+            && !self.rasterization.discards_primitives()
+            && self.queries.passes_render_condition()
     }
 
     /// `varying_materials` are the material properties among the arrays.
     pub(crate) fn submit(&mut self, call: &DrawCall, arrays: &Arrays, varying_materials: u16) -> Result<()> {
-        self.prepare(varying_materials, self.feedback.mode != RenderMode::Render)?;
+        self.prepare(varying_materials, !self.render_modes.renders())?;
         self.submit_prepared(call, arrays)
     }
 
     fn submit_prepared(&mut self, call: &DrawCall, arrays: &Arrays) -> Result<()> {
         self.check_topology(call.topology)?;
-        if call.count == 0 || call.instances == 0 || !self.passes_render_condition() {
+        if call.count == 0 || call.instances == 0 || !self.queries.passes_render_condition() {
             return Ok(());
         }
         if u64::from(call.count) * u64::from(call.instances) > DRAWN_VERTICES {
@@ -100,20 +86,15 @@ impl Context {
                 "{count} vertices in {instances} instances pass the limit of {DRAWN_VERTICES} for a draw"
             ));
         }
-        let rasterizes = !self.switches.rasterizer_discard && self.feedback.mode == RenderMode::Render;
+        let rasterizes = !self.rasterization.discards_primitives() && self.render_modes.renders();
         let recording = self.recording(call, rasterizes)?;
         let attributes = Attributes { arrays, current: self.immediate.all_current() };
         let Some(draw) = self.snapshot.draw(&self.programs, call, attributes) else { return Ok(()) };
         if rasterizes || recording.is_some() {
             self.device.draw_and_record(&draw, recording);
         }
-        match self.feedback.mode {
-            _ if self.switches.rasterizer_discard => {}
-            RenderMode::Render => {}
-            RenderMode::Feedback => self.device.trace(&draw, &mut |primitive| self.feedback.add_primitive(primitive)),
-            RenderMode::Select => self.device.trace(&draw, &mut |primitive| {
-                primitive.vertices.iter().for_each(|vertex| self.selection.hit(vertex.position[2]));
-            }),
+        if !self.render_modes.renders() && !self.rasterization.discards_primitives() {
+            self.device.trace(&draw, &mut |primitive| self.render_modes.add_primitive(primitive));
         }
         Ok(())
     }
@@ -136,6 +117,6 @@ impl Context {
 
     /// Raises the errors that a draw would.
     pub fn prepare_draw(&mut self) -> Result<()> {
-        self.prepare(0, self.feedback.mode != RenderMode::Render)
+        self.prepare(0, !self.render_modes.renders())
     }
 }

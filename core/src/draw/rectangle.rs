@@ -12,9 +12,9 @@ use tepui_raster::{
 use tepui_sampler::BoundTexture;
 
 use super::DrawCall;
-use super::snapshot::{FRAGMENT, Snapshot};
 use crate::Context;
 use crate::error::Result;
+use crate::snapshot::{FRAGMENT, LastRectangle, Snapshot};
 use crate::vertex::{Slot, padded};
 
 static VERTEX_SHADER: Lazy<Arc<Shader>> = Lazy::new(rectangle_vertex_shader);
@@ -26,14 +26,6 @@ pub struct PixelRectangle {
     pub coordinates: [f32; 4],
     pub source: PixelSource,
     pub texture: Arc<BoundTexture>,
-}
-
-/// Text is thousands of rectangles in one state.
-pub(super) struct LastRectangle {
-    base: Arc<DrawState>,
-    /// With the number of textures and the depth's bits.
-    key: (PixelSource, u32, u32),
-    state: Arc<DrawState>,
 }
 
 /// The ends of a span, held to 0..limit, each with its texture coordinate.
@@ -75,6 +67,14 @@ impl Snapshot {
 }
 
 impl Context {
+    /// Reports a bitmap or a pixel rectangle at the raster position to feedback, and says whether to draw it.
+    pub(crate) fn begin_pixel_command(&mut self, token: u32) -> bool {
+        if self.raster_position.is_valid() {
+            self.render_modes.add_pixel_command(token, self.raster_position.vertex());
+        }
+        self.raster_position.is_valid() && self.produces_fragments()
+    }
+
     /// Gives each fragment the raster position's data, and runs the fragment stage and all that follows.
     pub fn draw_pixel_rectangle(
         &mut self,
@@ -84,8 +84,8 @@ impl Context {
         if !self.produces_fragments() {
             return Ok(());
         }
-        self.snapshot.prepare_rectangle(source, self.raster_position.window[2]);
-        let (snapshot, raster) = (&self.snapshot, &self.raster_position);
+        self.snapshot.prepare_rectangle(source, self.raster_position.vertex().position[2]);
+        let (snapshot, raster) = (&self.snapshot, self.raster_position.vertex());
         let Some(LastRectangle { state, .. }) = &snapshot.last_rectangle else { return Ok(()) };
         let span = |axis: usize, limit| {
             clip_span([corners[axis], corners[axis + 2]], [coordinates[axis], coordinates[axis + 2]], limit)
@@ -101,8 +101,8 @@ impl Context {
         let mut current = [[0.0; 4]; Slot::COUNT];
         current[Slot::COLOR.index()] = raster.color;
         current[Slot::SECONDARY_COLOR.index()] = raster.secondary_color;
-        current[Slot::FOG_COORD.index()] = padded([raster.distance]);
-        current[Slot::tex_coord(0).index()..][..raster.texcoords.len()].copy_from_slice(&raster.texcoords);
+        current[Slot::FOG_COORD.index()] = padded([raster.fog_coord]);
+        current[Slot::tex_coord(0).index()..][..raster.tex_coords.len()].copy_from_slice(&raster.tex_coords);
         let attributes = Attributes {
             arrays: &[(0, array(0)), (IMAGE_COORDINATE, array(8))],
             current: bytemuck::cast_slice(&current),

@@ -2,19 +2,20 @@
 
 use tepui_fixed::{FogMode, FogSource};
 
+use super::FixedFunction;
 use crate::error::Result;
-use crate::get::{Value, state_rows};
+use crate::get::state_rows;
 use crate::parameters::{Parameter, unknown_name};
 use crate::scalar::Scalar;
 use crate::transform::matrix::Vector;
-use crate::{Context, Dirty, gl};
+use crate::{Dirty, gl};
 
 const MODES: &[(u32, FogMode)] = &[(gl::LINEAR, FogMode::Linear), (gl::EXP, FogMode::Exp), (gl::EXP2, FogMode::Exp2)];
 const SOURCES: &[(u32, FogSource)] = &[(gl::FOG_COORD, FogSource::Coordinate), (gl::FRAGMENT_DEPTH, FogSource::Depth)];
 
 /// What `GL_FOG_BIT` saves.
 #[derive(Clone)]
-pub struct State {
+pub(super) struct Fog {
     pub enabled: bool,
     pub color_sum: bool,
     pub mode: FogMode,
@@ -26,7 +27,7 @@ pub struct State {
     index: f32,
 }
 
-impl Default for State {
+impl Default for Fog {
     fn default() -> Self {
         Self {
             enabled: false,
@@ -42,7 +43,15 @@ impl Default for State {
     }
 }
 
-impl Context {
+impl FixedFunction {
+    pub fn fog_color(&self) -> Vector {
+        self.fog.color
+    }
+
+    pub fn fogs_by_coordinate(&self) -> bool {
+        self.fog.source == FogSource::Coordinate
+    }
+
     /// `glFog{f,i}`
     pub fn set_fog_scalar<T: Scalar>(&mut self, name: u32, value: T) -> Result<()> {
         self.set_fog(&Parameter::scalar(name, value)?)
@@ -60,16 +69,15 @@ impl Context {
             gl::FOG_INDEX => fog.index = parameter.float(),
             name => return Err(unknown_name(name, "fog")),
         }
-        self.dirty.set(Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
+        self.changes.set(Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
         Ok(())
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: FixedFunction|
     values {
         FOG_MODE => gl::unparse(c.fog.mode, MODES);
         FOG_COORD_SRC => gl::unparse(c.fog.source, SOURCES);
-        FOG_COLOR => Value::normalized(c.as_fragment_color(c.fog.color));
         FOG_DENSITY => c.fog.density;
         FOG_START => c.fog.start;
         FOG_END => c.fog.end;

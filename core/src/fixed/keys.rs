@@ -5,11 +5,12 @@ use std::array::from_fn;
 use tepui_fixed::{
     CoordinateKey, FragmentKey, LightKey, LightingKey, MaterialProperty, NormalScaling, UnitKey, VertexKey,
 };
-use tepui_ir::{Input, LightColor, Shader, Side, Slot};
+use tepui_ir::{Input, LightColor, MatrixKind, Shader, Side, Slot};
 
+use super::BuiltIns;
+use crate::gl;
 use crate::limits::MAX_TEXTURE_COORDS;
 use crate::transform::matrix::{Matrix, Vector};
-use crate::{Context, gl};
 
 /// What the stages after the vertex stage read, beside the position and the primary colour.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,45 +46,41 @@ fn is_black([red, green, blue, _]: Vector) -> bool {
     [red, green, blue] == [0.0; 3]
 }
 
-impl Context {
+impl BuiltIns<'_> {
     /// `varying_materials` are the material properties that the draw gives for each vertex.
     pub(crate) fn vertex_key(&self, needs: Needs, varying_materials: u16) -> VertexKey {
-        let lighting = self.lighting.enabled.then(|| self.lighting_key(varying_materials));
+        let lighting = self.fixed.lighting.enabled.then(|| self.lighting_key(varying_materials));
         let coordinates = from_fn(|unit| {
             needs.coordinates[unit].then(|| CoordinateKey {
-                generation: self.generators[unit]
+                generation: self.fixed.generators[unit]
                     .each_ref()
                     .map(|generator| generator.enabled.then_some(generator.mode)),
-                matrix: *self.matrices.texture[unit].top() != Matrix::IDENTITY,
+                matrix: *self.transform.matrices().get(MatrixKind::Texture(unit as u8)) != Matrix::IDENTITY,
             })
         });
         let generates = |key: &CoordinateKey| key.generation != [None; 4];
         let normals = if lighting.is_none() && !coordinates.iter().flatten().any(generates) {
             NormalScaling::None
-        } else if self.transform.normalize {
-            NormalScaling::Normalize
-        } else if self.transform.rescale_normal {
-            NormalScaling::Rescale
         } else {
-            NormalScaling::None
+            self.transform.normal_scaling()
         };
         VertexKey {
             lighting,
             normals,
             coordinates,
             secondary_color: needs.secondary_color,
-            fog: needs.fog.then_some(self.fog.source),
+            fog: needs.fog.then_some(self.fixed.fog.source),
             clip_vertex: self.transform.clip_mask() != 0,
-            point_attenuation: self.point.is_attenuated(),
+            point_attenuation: self.rasterization.attenuates_points(),
         }
     }
 
     fn lighting_key(&self, from_attribute: u16) -> LightingKey {
-        let lighting = &self.lighting;
-        let from_color = lighting.tracked_properties();
+        let lighting = &self.fixed.lighting;
+        let from_color = self.fixed.tracked_properties();
         let shines = |side| {
             (from_color | from_attribute) >> MaterialProperty::Specular.index(side) & 1 != 0
-                || !is_black(self.material(side, MaterialProperty::Specular))
+                || !is_black(self.fixed.material(self.immediate, side, MaterialProperty::Specular))
         };
         let material_shines = shines(Side::Front) || (lighting.two_sided && shines(Side::Back));
         LightingKey {
@@ -105,19 +102,19 @@ impl Context {
 
     /// `after_fixed_vertex` says that fixed function also runs the vertex stage, with nothing in between.
     pub(crate) fn fragment_key(&self, after_fixed_vertex: bool) -> FragmentKey {
-        let lit = after_fixed_vertex && self.lighting.enabled;
+        let lit = after_fixed_vertex && self.fixed.lighting.enabled;
         FragmentKey {
             units: from_fn(|unit| {
-                let environment = &self.texture_environments[unit];
+                let environment = &self.fixed.environments[unit];
                 environment.target().map(|target| UnitKey { target, function: environment.function() })
             }),
             color_sum: if lit {
-                self.lighting.color_control == gl::SEPARATE_SPECULAR_COLOR
+                self.fixed.lighting.color_control == gl::SEPARATE_SPECULAR_COLOR
             } else {
-                self.fog.color_sum
+                self.fixed.fog.color_sum
             },
-            fog: self.fog.enabled.then_some(self.fog.mode),
-            clamp: self.resolve_clamp(self.color.clamp_fragment),
+            fog: self.fixed.fog.enabled.then_some(self.fixed.fog.mode),
+            clamp: self.clamps_fragments,
         }
     }
 }

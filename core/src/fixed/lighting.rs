@@ -2,20 +2,24 @@
 
 use tepui_fixed::MaterialProperty;
 use tepui_ir::{LightColor, Side};
+use tepui_raster::Shading;
 
+use super::FixedFunction;
 use crate::error::Result;
+use crate::fragment::color::clamps;
 use crate::get::{Value, state_rows};
 use crate::limits::MAX_LIGHTS;
 use crate::parameters::{Parameter, unknown_name};
 use crate::scalar::Scalar;
-use crate::transform::matrix::Vector;
+use crate::transform::matrix::{Matrix, Vector};
 use crate::vertex::Slot;
-use crate::{Context, Dirty, gl, invalid_enum};
+use crate::vertex::immediate::Immediate;
+use crate::{Dirty, gl, invalid_enum};
 
 const BLACK: Vector = [0.0, 0.0, 0.0, 1.0];
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Light {
+pub(super) struct Light {
     pub enabled: bool,
     /// By [`LightColor`].
     pub colors: [Vector; 3],
@@ -48,7 +52,7 @@ impl Light {
 
 /// With the materials, which are current vertex values, this is what `GL_LIGHTING_BIT` saves.
 #[derive(Clone)]
-pub struct State {
+pub(super) struct Lighting {
     pub enabled: bool,
     pub lights: [Light; MAX_LIGHTS],
     pub ambient: Vector,
@@ -64,7 +68,7 @@ pub struct State {
     color_indexes: [[f32; 3]; 2],
 }
 
-impl Default for State {
+impl Default for Lighting {
     fn default() -> Self {
         Self {
             enabled: false,
@@ -105,17 +109,6 @@ fn material_slots(properties: u16) -> impl Iterator<Item = Slot> {
     (0..MaterialProperty::COUNT).filter(move |index| properties >> index & 1 != 0).map(Slot::material)
 }
 
-impl State {
-    /// The material properties that follow the current colour.
-    pub fn tracked_properties(&self) -> u16 {
-        if self.color_material {
-            tracked_by(self.color_material_face, self.color_material_mode).unwrap_or(0)
-        } else {
-            0
-        }
-    }
-}
-
 fn light_index(light: u32) -> Result<usize> {
     let index = light.wrapping_sub(gl::LIGHT0) as usize;
     if index >= MAX_LIGHTS {
@@ -124,15 +117,71 @@ fn light_index(light: u32) -> Result<usize> {
     Ok(index)
 }
 
-impl Context {
-    /// `glLight{f,i}`
-    pub fn set_light_scalar<T: Scalar>(&mut self, light: u32, name: u32, value: T) -> Result<()> {
-        self.set_light(light, &Parameter::scalar(name, value)?)
+/// What a `glMaterial` call sets.
+pub enum Material {
+    /// The current values of these slots.
+    Properties(u64, Vector),
+    /// Of the sides in the mask.
+    ColorIndexes(u16, [f32; 3]),
+}
+
+impl Material {
+    pub fn parse(face: u32, parameter: &Parameter) -> Result<Self> {
+        let sides = gl::parse("face", face, FACES)?;
+        let slots = u64::from(sides & gl::parse("pname", parameter.name, PROPERTIES)?) << Slot::material(0).0;
+        let [x, y, z, _] = parameter.floats;
+        Ok(match parameter.name {
+            gl::COLOR_INDEXES => Self::ColorIndexes(sides, [x, y, z]),
+            gl::SHININESS => Self::Properties(slots, [parameter.within(0.0..=128.0)?, 0.0, 0.0, 1.0]),
+            _ => Self::Properties(slots, parameter.color),
+        })
+    }
+}
+
+impl FixedFunction {
+    /// The material properties that follow the current colour.
+    pub fn tracked_properties(&self) -> u16 {
+        let Lighting { color_material, color_material_face, color_material_mode, .. } = self.lighting;
+        if color_material { tracked_by(color_material_face, color_material_mode).unwrap_or(0) } else { 0 }
     }
 
-    pub fn set_light(&mut self, light: u32, parameter: &Parameter) -> Result<()> {
+    pub fn tracks_color(&self) -> bool {
+        self.lighting.color_material
+    }
+
+    pub fn track_color(&mut self, immediate: &mut Immediate, tracks: bool) {
+        if self.lighting.color_material != tracks {
+            self.store_tracked_materials(immediate);
+            self.lighting.color_material = tracks;
+        }
+    }
+
+    pub fn set_color_indexes(&mut self, sides: u16, indexes: [f32; 3]) {
+        (0..2).filter(|side| sides >> side & 1 != 0).for_each(|side| self.lighting.color_indexes[side] = indexes);
+    }
+
+    pub fn clamps_vertex_colors(&self, draws_to_floats: impl FnOnce() -> bool) -> bool {
+        clamps(self.lighting.clamp_vertex_color, draws_to_floats)
+    }
+
+    pub fn clamp_vertex_colors(&mut self, clamp: u32) {
+        self.changes.assign(&mut self.lighting.clamp_vertex_color, clamp, Dirty::PIPELINE);
+    }
+
+    /// As it is without a vertex shader.
+    pub fn shading(&self, draws_to_floats: bool) -> Shading {
+        let lighting = &self.lighting;
+        Shading {
+            flat: lighting.shade_model == gl::FLAT,
+            first_vertex_provokes: lighting.provoking_vertex == gl::FIRST_VERTEX_CONVENTION,
+            two_sided: lighting.enabled && lighting.two_sided,
+            clamp_vertex_colors: self.clamps_vertex_colors(|| draws_to_floats),
+        }
+    }
+
+    pub fn set_light(&mut self, light: u32, parameter: &Parameter, modelview: &Matrix) -> Result<()> {
         let index = light_index(light)?;
-        let (mut light, modelview) = (self.lighting.lights[index], self.matrices.modelview.top());
+        let mut light = self.lighting.lights[index];
         let [x, y, z, _] = parameter.floats;
         match parameter.name {
             gl::AMBIENT => light.colors[LightColor::Ambient as usize] = parameter.color,
@@ -147,7 +196,7 @@ impl Context {
             gl::QUADRATIC_ATTENUATION => light.attenuation[2] = parameter.non_negative()?,
             name => return Err(unknown_name(name, "a light")),
         }
-        self.dirty.assign(&mut self.lighting.lights[index], light, Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
+        self.changes.assign(&mut self.lighting.lights[index], light, Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
         Ok(())
     }
 
@@ -185,96 +234,60 @@ impl Context {
             }
             name => return Err(unknown_name(name, "the light model")),
         }
-        self.dirty.set(Dirty::BUILT_INS | Dirty::FIXED_FUNCTION | Dirty::PIPELINE);
-        Ok(())
-    }
-
-    /// `glMaterial{f,i}`
-    ///
-    /// This and `glLightModel` take a colour's name too, with zeros for the rest, as piglit and old programs expect.
-    pub fn set_material_scalar<T: Scalar>(&mut self, face: u32, name: u32, value: T) -> Result<()> {
-        self.set_material(face, &Parameter::vector(name, &[value]))
-    }
-
-    pub fn set_material(&mut self, face: u32, parameter: &Parameter) -> Result<()> {
-        let sides = gl::parse("face", face, FACES)?;
-        let properties = sides & gl::parse("pname", parameter.name, PROPERTIES)?;
-        let [x, y, z, _] = parameter.floats;
-        let value = match parameter.name {
-            gl::COLOR_INDEXES => {
-                return self.record_anywhere(move |context| {
-                    for side in (0..2).filter(|side| sides >> side & 1 != 0) {
-                        context.lighting.color_indexes[side] = [x, y, z];
-                    }
-                    Ok(())
-                });
-            }
-            gl::SHININESS => [parameter.within(0.0..=128.0)?, 0.0, 0.0, 1.0],
-            _ => parameter.color,
-        };
-        material_slots(properties).for_each(|slot| self.set_floats(slot, value));
+        self.changes.set(Dirty::BUILT_INS | Dirty::FIXED_FUNCTION | Dirty::PIPELINE);
         Ok(())
     }
 
     /// A property that follows the current colour is only stored when it stops following.
-    pub fn material(&self, side: Side, property: MaterialProperty) -> Vector {
+    pub(super) fn material(&self, immediate: &Immediate, side: Side, property: MaterialProperty) -> Vector {
         let index = property.index(side);
-        let tracked = self.lighting.tracked_properties() >> index & 1 != 0;
-        self.current_floats(if tracked { Slot::COLOR } else { Slot::material(index) })
+        let tracked = self.tracked_properties() >> index & 1 != 0;
+        immediate.current_floats(if tracked { Slot::COLOR } else { Slot::material(index) })
     }
 
-    pub fn material_parameter(&self, face: u32, name: u32) -> Result<Value> {
+    pub fn material_parameter(&self, immediate: &Immediate, face: u32, name: u32) -> Result<Value> {
         let side = gl::parse("face", face, &[(gl::FRONT, Side::Front), (gl::BACK, Side::Back)])?;
-        let color = |property| Value::normalized(self.material(side, property));
+        let color = |property| Value::normalized(self.material(immediate, side, property));
         Ok(match name {
             gl::AMBIENT => color(MaterialProperty::Ambient),
             gl::DIFFUSE => color(MaterialProperty::Diffuse),
             gl::SPECULAR => color(MaterialProperty::Specular),
             gl::EMISSION => color(MaterialProperty::Emission),
-            gl::SHININESS => self.material(side, MaterialProperty::Shininess)[0].into(),
+            gl::SHININESS => self.material(immediate, side, MaterialProperty::Shininess)[0].into(),
             gl::COLOR_INDEXES => self.lighting.color_indexes[side as usize].into(),
             _ => return Err(unknown_name(name, "a material")),
         })
     }
 
-    pub(crate) fn store_tracked_materials(&mut self) {
-        let color = self.immediate.current(Slot::COLOR);
-        material_slots(self.lighting.tracked_properties()).for_each(|slot| self.immediate.restore_current(slot, color));
-        self.dirty.set(Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
+    pub(crate) fn store_tracked_materials(&mut self, immediate: &mut Immediate) {
+        let color = immediate.current(Slot::COLOR);
+        material_slots(self.tracked_properties()).for_each(|slot| immediate.restore_current(slot, color));
+        self.changes.set(Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
     }
 
-    /// `glColorMaterial`
-    pub fn color_material(&mut self, face: u32, mode: u32) -> Result<()> {
+    pub fn color_material(&mut self, immediate: &mut Immediate, face: u32, mode: u32) -> Result<()> {
         tracked_by(face, mode)?;
-        self.store_tracked_materials();
+        self.store_tracked_materials(immediate);
         (self.lighting.color_material_face, self.lighting.color_material_mode) = (face, mode);
-        Ok(())
-    }
-
-    fn enable_color_material(&mut self, enabled: bool) -> Result<()> {
-        if self.lighting.color_material != enabled {
-            self.store_tracked_materials();
-            self.lighting.color_material = enabled;
-        }
         Ok(())
     }
 
     /// `glShadeModel`
     pub fn shade_model(&mut self, mode: u32) -> Result<()> {
         gl::one_of("mode", mode, &[gl::FLAT, gl::SMOOTH])?;
-        self.dirty.assign(&mut self.lighting.shade_model, mode, Dirty::PIPELINE);
+        self.changes.assign(&mut self.lighting.shade_model, mode, Dirty::PIPELINE);
         Ok(())
     }
 
     /// `glProvokingVertex`
     pub fn provoking_vertex(&mut self, mode: u32) -> Result<()> {
         gl::one_of("mode", mode, &[gl::FIRST_VERTEX_CONVENTION, gl::LAST_VERTEX_CONVENTION])?;
-        self.dirty.assign(&mut self.lighting.provoking_vertex, mode, Dirty::PIPELINE);
+        self.changes.assign(&mut self.lighting.provoking_vertex, mode, Dirty::PIPELINE);
         Ok(())
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: FixedFunction|
     values {
         LIGHT_MODEL_AMBIENT => Value::normalized(c.lighting.ambient);
         LIGHT_MODEL_LOCAL_VIEWER => c.lighting.local_viewer;
@@ -298,8 +311,5 @@ state_rows! { |c|
         LIGHT5 => c.lighting.lights[5].enabled, FIXED_FUNCTION;
         LIGHT6 => c.lighting.lights[6].enabled, FIXED_FUNCTION;
         LIGHT7 => c.lighting.lights[7].enabled, FIXED_FUNCTION;
-    }
-    switches {
-        COLOR_MATERIAL => c.lighting.color_material, Context::enable_color_material;
     }
 }

@@ -3,13 +3,15 @@
 use tepui_fixed::{CombineFunction, CombineOperand, CombineSource, Combiner, TextureFunction};
 use tepui_sampler::Target;
 
+use super::{BuiltIns, FixedFunction};
+use crate::attribute_stack::Restore;
 use crate::error::Result;
-use crate::get::{Value, state_rows};
+use crate::get::Value;
 use crate::limits::MAX_TEXTURE_UNITS;
-use crate::parameters::{Parameter, unknown_name};
-use crate::scalar::Scalar;
-use crate::transform::matrix::Vector;
-use crate::{Context, Dirty, gl, invalid_value};
+use crate::parameters::{Parameter, coordinate_unit, unknown_name};
+use crate::rasterization::Rasterization;
+use crate::transform::matrix::{Vector, clamped_if};
+use crate::{Dirty, gl, invalid_value};
 
 const MODES: [u32; 6] = [gl::REPLACE, gl::MODULATE, gl::DECAL, gl::BLEND, gl::ADD, gl::COMBINE];
 const FUNCTIONS: &[(u32, CombineFunction)] = &[
@@ -52,7 +54,7 @@ const CHANNEL_OPERANDS: [&[(u32, CombineOperand)]; 2] = [OPERANDS, OPERANDS.spli
 const TARGETS: [Target; 5] = [Target::Cube, Target::Texture3D, Target::Rectangle, Target::Texture2D, Target::Texture1D];
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Environment {
+pub(super) struct Environment {
     /// In the order of `TARGETS`.
     pub enabled: [bool; TARGETS.len()],
     pub color: Vector,
@@ -127,15 +129,36 @@ impl Field {
     }
 }
 
-impl Context {
-    /// `glTexEnv{f,i}`
-    pub fn set_environment_scalar<T: Scalar>(&mut self, target: u32, name: u32, value: T) -> Result<()> {
-        self.set_environment(target, &Parameter::scalar(name, value)?)
+pub(super) fn save_enables(fixed: &mut FixedFunction) -> Restore<FixedFunction> {
+    let saved: [_; MAX_TEXTURE_UNITS] = std::array::from_fn(|unit| fixed.environments[unit].enabled);
+    Box::new(move |fixed| {
+        for (environment, enabled) in fixed.environments.iter_mut().zip(saved) {
+            fixed.changes.assign(&mut environment.enabled, enabled, Dirty::FIXED_FUNCTION);
+        }
+    })
+}
+
+impl FixedFunction {
+    /// `target` counts in the order of precedence: cube map, 3D, rectangle, 2D, 1D.
+    pub fn applies(&self, unit: usize, target: usize) -> bool {
+        self.environments[unit].enabled[target]
     }
 
-    pub fn set_environment(&mut self, target: u32, parameter: &Parameter) -> Result<()> {
-        let unit = self.textures.active_unit();
-        let (mut environment, value) = (self.texture_environments[unit], parameter.enumeration);
+    pub fn apply(&mut self, unit: usize, target: usize, enabled: bool) -> Result<()> {
+        // Programs switch texturing off on every image unit, though only the first few can have it on.
+        let unit = if enabled { coordinate_unit(unit)? } else { unit };
+        self.changes.assign(&mut self.environments[unit].enabled[target], enabled, Dirty::FIXED_FUNCTION);
+        Ok(())
+    }
+
+    pub fn set_environment(
+        &mut self,
+        unit: usize,
+        points: &mut Rasterization,
+        target: u32,
+        parameter: &Parameter,
+    ) -> Result<()> {
+        let (mut environment, value) = (self.environments[unit], parameter.enumeration);
         let (combiners, mut changed) = (&mut environment.combiners, Dirty::FIXED_FUNCTION);
         match Field::parse(target, parameter.name)? {
             Field::Mode => environment.mode = MODES[gl::one_of("param", value, &MODES)?],
@@ -157,55 +180,30 @@ impl Context {
             Field::CoordReplace if value > gl::TRUE => {
                 return Err(invalid_value!("GL_COORD_REPLACE is {value}, but must be GL_TRUE or GL_FALSE"));
             }
-            Field::CoordReplace => {
-                let unit = self.active_coordinate_unit()?;
-                self.dirty.assign(&mut self.point.coord_replace[unit], value == gl::TRUE, Dirty::PIPELINE);
-            }
+            Field::CoordReplace => points.replace_coordinates(coordinate_unit(unit)?, value == gl::TRUE),
         }
-        self.dirty.assign(&mut self.texture_environments[unit], environment, changed);
+        self.changes.assign(&mut self.environments[unit], environment, changed);
         Ok(())
     }
 
-    pub fn environment_parameter(&self, target: u32, name: u32) -> Result<Value> {
-        let environment = &self.texture_environments[self.textures.active_unit()];
+    pub fn unit_lod_bias(&self, unit: usize) -> f32 {
+        self.environments[unit].lod_bias
+    }
+}
+
+impl BuiltIns<'_> {
+    pub fn environment_parameter(&self, unit: usize, target: u32, name: u32) -> Result<Value> {
+        let environment = &self.fixed.environments[unit];
         let combiners = &environment.combiners;
         Ok(match Field::parse(target, name)? {
             Field::Mode => environment.mode.into(),
-            Field::Color => Value::normalized(self.as_fragment_color(environment.color)),
+            Field::Color => Value::normalized(clamped_if(self.clamps_fragments, environment.color)),
             Field::LodBias => environment.lod_bias.into(),
-            Field::CoordReplace => self.point.coord_replace[self.active_coordinate_unit()?].into(),
+            Field::CoordReplace => self.rasterization.replaces_coordinates(coordinate_unit(unit)?).into(),
             Field::Function(channel) => gl::unparse(combiners[channel].function, FUNCTIONS).into(),
             Field::Scale(channel) => i32::from(combiners[channel].scale).into(),
             Field::Source(channel, argument) => gl::unparse(combiners[channel].sources[argument], SOURCES).into(),
             Field::Operand(channel, argument) => gl::unparse(combiners[channel].operands[argument], OPERANDS).into(),
         })
-    }
-
-    pub fn unit_lod_bias(&self, unit: usize) -> f32 {
-        self.texture_environments[unit].lod_bias
-    }
-
-    fn applies(&self, target: usize) -> bool {
-        self.texture_environments[self.textures.active_unit()].enabled[target]
-    }
-
-    fn enable_target<const TARGET: usize>(&mut self, enabled: bool) -> Result<()> {
-        // Programs switch texturing off on every image unit, though only the first few can have it on.
-        let unit = if enabled { self.active_coordinate_unit()? } else { self.textures.active_unit() };
-        self.dirty.assign(&mut self.texture_environments[unit].enabled[TARGET], enabled, Dirty::FIXED_FUNCTION);
-        Ok(())
-    }
-}
-
-state_rows! { |c|
-    values {
-        MAX_TEXTURE_UNITS => MAX_TEXTURE_UNITS;
-    }
-    switches {
-        TEXTURE_CUBE_MAP if FIXED_FUNCTION => c.applies(0), Context::enable_target::<0>;
-        TEXTURE_3D if FIXED_FUNCTION => c.applies(1), Context::enable_target::<1>;
-        TEXTURE_RECTANGLE if FIXED_FUNCTION => c.applies(2), Context::enable_target::<2>;
-        TEXTURE_2D if FIXED_FUNCTION => c.applies(3), Context::enable_target::<3>;
-        TEXTURE_1D if FIXED_FUNCTION => c.applies(4), Context::enable_target::<4>;
     }
 }

@@ -3,12 +3,12 @@
 use std::array::from_fn;
 
 use tepui_fixed::MaterialProperty;
-use tepui_ir::{LightColor, StateUniform};
+use tepui_ir::{LightColor, MatrixKind, StateUniform};
 
+use super::BuiltIns;
 use super::lighting::Light;
-use crate::Context;
 use crate::limits::{MAX_CLIP_DISTANCES, MAX_LIGHTS, MAX_TEXTURE_COORDS, MAX_TEXTURE_UNITS};
-use crate::transform::matrix::{Vector, dot3, normalize3};
+use crate::transform::matrix::{Vector, clamped_if, dot3, normalize3};
 use crate::vertex::padded;
 
 fn property(color: LightColor) -> MaterialProperty {
@@ -23,36 +23,43 @@ fn with_w([x, y, z, _]: Vector, w: f32) -> Vector {
     [x, y, z, w]
 }
 
-impl Context {
+impl BuiltIns<'_> {
     pub fn state_uniform(&self, uniform: StateUniform) -> Vector {
-        let light = |index: u8| -> &Light { &self.lighting.lights[usize::from(index) % MAX_LIGHTS] };
+        let light = |index: u8| -> &Light { &self.fixed.lighting.lights[usize::from(index) % MAX_LIGHTS] };
         let generator =
-            |unit: u8, axis: u8| &self.generators[usize::from(unit) % MAX_TEXTURE_COORDS][usize::from(axis) % 4];
+            |unit: u8, axis: u8| &self.fixed.generators[usize::from(unit) % MAX_TEXTURE_COORDS][usize::from(axis) % 4];
         match uniform {
             StateUniform::Matrix { kind, inverse, transpose, index } => {
-                let matrix = if inverse { &self.matrices.inverse(kind) } else { self.matrices.get(kind) };
+                let matrix = if inverse {
+                    &self.transform.matrices().inverse(kind)
+                } else {
+                    self.transform.matrices().get(kind)
+                };
                 if transpose { matrix.row(usize::from(index) % 4) } else { matrix.0[usize::from(index) % 4] }
             }
-            StateUniform::NormalMatrix(index) => {
-                with_w(self.matrices.modelview.inverse().row(usize::from(index) % 4), 0.0)
-            }
+            StateUniform::NormalMatrix(index) => with_w(
+                self.transform.matrices().stack(MatrixKind::ModelView).inverse().row(usize::from(index) % 4),
+                0.0,
+            ),
             StateUniform::NormalScale => {
-                let row = self.matrices.modelview.inverse().row(2);
+                let row = self.transform.matrices().stack(MatrixKind::ModelView).inverse().row(2);
                 let length = dot3(row, row).sqrt();
                 [if length > 0.0 { 1.0 / length } else { 1.0 }, 0.0, 0.0, 0.0]
             }
             StateUniform::DepthRange => {
-                let [near, far] = self.viewport.depth_range;
+                let [near, far] = self.transform.depth_range();
                 [near, far, far - near, 1.0].map(|each| each as f32)
             }
-            StateUniform::ClipPlane(index) => self.transform.clip_planes[usize::from(index) % MAX_CLIP_DISTANCES],
-            StateUniform::PointSize => {
-                [self.point.size, self.point.min_size, self.point.max_size, self.point.fade_threshold]
+            StateUniform::ClipPlane(index) => self.transform.clip_planes()[usize::from(index) % MAX_CLIP_DISTANCES],
+            StateUniform::PointSize => self.rasterization.point_sizes(),
+            StateUniform::PointAttenuation => padded(self.rasterization.point_attenuation()),
+            StateUniform::Material(side, color) => self.fixed.material(self.immediate, side, property(color)),
+            StateUniform::MaterialEmission(side) => {
+                self.fixed.material(self.immediate, side, MaterialProperty::Emission)
             }
-            StateUniform::PointAttenuation => padded(self.point.attenuation),
-            StateUniform::Material(side, color) => self.material(side, property(color)),
-            StateUniform::MaterialEmission(side) => self.material(side, MaterialProperty::Emission),
-            StateUniform::MaterialShininess(side) => self.material(side, MaterialProperty::Shininess),
+            StateUniform::MaterialShininess(side) => {
+                self.fixed.material(self.immediate, side, MaterialProperty::Shininess)
+            }
             StateUniform::Light(index, color) => light(index).colors[color as usize],
             StateUniform::LightPosition(index) => light(index).position,
             StateUniform::LightDirection(index) => with_w(normalize3(light(index).position), 0.0),
@@ -69,29 +76,30 @@ impl Context {
                 with_w(normalize3(light(index).spot_direction), light(index).spot_cosine())
             }
             StateUniform::LightSpotCutoff(index) => [light(index).spot_cutoff, 0.0, 0.0, 0.0],
-            StateUniform::LightModelAmbient => self.lighting.ambient,
+            StateUniform::LightModelAmbient => self.fixed.lighting.ambient,
             StateUniform::SceneColor(side) => {
                 let [ambient, emission, diffuse] =
                     [MaterialProperty::Ambient, MaterialProperty::Emission, MaterialProperty::Diffuse]
-                        .map(|property| self.material(side, property));
+                        .map(|property| self.fixed.material(self.immediate, side, property));
                 with_w(
-                    from_fn(|channel| emission[channel] + ambient[channel] * self.lighting.ambient[channel]),
+                    from_fn(|channel| emission[channel] + ambient[channel] * self.fixed.lighting.ambient[channel]),
                     diffuse[3],
                 )
             }
             StateUniform::LightProduct(index, side, color) => {
-                let (light, material) = (light(index).colors[color as usize], self.material(side, property(color)));
+                let (light, material) =
+                    (light(index).colors[color as usize], self.fixed.material(self.immediate, side, property(color)));
                 with_w(from_fn(|channel| light[channel] * material[channel]), material[3])
             }
             StateUniform::TexGenEyePlane(unit, axis) => generator(unit, axis).eye_plane,
             StateUniform::TexGenObjectPlane(unit, axis) => generator(unit, axis).object_plane,
             StateUniform::TexEnvColor(unit) => {
-                self.as_fragment_color(self.texture_environments[usize::from(unit) % MAX_TEXTURE_UNITS].color)
+                clamped_if(self.clamps_fragments, self.fixed.environments[usize::from(unit) % MAX_TEXTURE_UNITS].color)
             }
-            StateUniform::TexEnvFormat(unit) => self.snapshot.texture_formats[usize::from(unit) % MAX_TEXTURE_UNITS],
-            StateUniform::FogColor => self.as_fragment_color(self.fog.color),
+            StateUniform::TexEnvFormat(unit) => self.texture_formats[usize::from(unit) % MAX_TEXTURE_UNITS],
+            StateUniform::FogColor => clamped_if(self.clamps_fragments, self.fixed.fog.color),
             StateUniform::FogParameters => {
-                let fog = &self.fog;
+                let fog = &self.fixed.fog;
                 [fog.density, fog.start, fog.end, 1.0 / (fog.end - fog.start)]
             }
         }

@@ -5,12 +5,13 @@ use std::ops::Range;
 use tepui_raster::{AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, ColorState, LogicOp, TargetState};
 use tepui_sampler::Comparison;
 
-use super::COMPARISONS;
+use super::{COMPARISONS, Fragments};
+use crate::attribute_stack::Restore;
 use crate::error::{Result, below};
-use crate::get::{Value, state_rows};
+use crate::get::state_rows;
 use crate::limits::{MAX_DRAW_BUFFERS, MAX_DUAL_SOURCE_DRAW_BUFFERS};
 use crate::transform::matrix::Vector;
-use crate::{Context, Dirty, Features, gl, invalid_enum};
+use crate::{Dirty, Features, gl, invalid_enum};
 
 const FACTORS: &[(u32, BlendFactor)] = &[
     (gl::ZERO, BlendFactor::Zero),
@@ -43,24 +44,24 @@ const EQUATIONS: &[(u32, BlendEquation)] = &[
 const ALL_BUFFERS: Range<usize> = 0..MAX_DRAW_BUFFERS;
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Target {
-    pub blend_enabled: bool,
+struct Target {
+    blend_enabled: bool,
     blend: Blend,
-    pub write_mask: [bool; 4],
+    write_mask: [bool; 4],
 }
 
 /// With the draw buffers, this is what `GL_COLOR_BUFFER_BIT` saves.
 #[derive(Clone)]
-pub struct State {
-    pub targets: [Target; MAX_DRAW_BUFFERS],
+pub(super) struct Color {
+    targets: [Target; MAX_DRAW_BUFFERS],
     /// Float or integer bits.
-    pub clear: [u32; 4],
+    clear: [u32; 4],
     /// `GL_TRUE`, `GL_FALSE` or `GL_FIXED_ONLY`.
-    pub clamp_fragment: u32,
+    clamp_fragment: u32,
     /// Whether the program has ever set `clamp_fragment`.
-    pub has_chosen_clamp: bool,
-    pub clamp_read: u32,
-    pub srgb: bool,
+    has_chosen_clamp: bool,
+    clamp_read: u32,
+    srgb: bool,
     alpha_test_enabled: bool,
     alpha_test: AlphaTest,
     blend_constant: Vector,
@@ -73,7 +74,7 @@ pub struct State {
     clear_index: f32,
 }
 
-impl State {
+impl Color {
     pub fn new(features: Features) -> Self {
         let function =
             BlendFunction { equation: BlendEquation::Add, source: BlendFactor::One, destination: BlendFactor::Zero };
@@ -103,11 +104,7 @@ impl State {
         }
     }
 
-    pub fn alpha_test(&self) -> Option<AlphaTest> {
-        self.alpha_test_enabled.then_some(self.alpha_test)
-    }
-
-    pub fn for_draw(&self, clamp: bool) -> ColorState {
+    fn for_draw(&self, clamp: bool) -> ColorState {
         let convert = |target: &Target| TargetState {
             blend: target.blend_enabled.then_some(target.blend),
             write_mask: target.write_mask,
@@ -121,7 +118,7 @@ impl State {
     }
 
     /// Whether blending into this draw buffer uses the fragment's second colour.
-    pub fn reads_second_source(&self, buffer: usize) -> bool {
+    fn reads_second_source(&self, buffer: usize) -> bool {
         use BlendFactor::{OneMinusSecondAlpha, OneMinusSecondColor, SecondAlpha, SecondColor};
         let Target { blend_enabled, blend: Blend { color, alpha }, .. } = self.targets[buffer];
         let is_second =
@@ -138,63 +135,89 @@ fn one_buffer(buffer: u32) -> Result<Range<usize>> {
     below("buf", buffer, MAX_DRAW_BUFFERS).map(|buffer| buffer..buffer + 1)
 }
 
-impl Context {
-    /// What a clamp setting means for the draw framebuffer.
-    pub fn resolve_clamp(&self, setting: u32) -> bool {
-        match setting {
-            gl::FIXED_ONLY if self.dirty.any(Dirty::FRAMEBUFFER) => !self.draws_to_floats(),
-            gl::FIXED_ONLY => !self.snapshot.draws_to_floats,
-            _ => setting == gl::TRUE,
+/// What a clamp setting means for a framebuffer.
+pub fn clamps(setting: u32, is_float: impl FnOnce() -> bool) -> bool {
+    if setting == gl::FIXED_ONLY { !is_float() } else { setting == gl::TRUE }
+}
+
+pub(super) fn save(fragments: &mut Fragments) -> Restore<Fragments> {
+    let saved = fragments.color.clone();
+    Box::new(move |fragments| {
+        fragments.changes.assign(&mut fragments.color.srgb, saved.srgb, Dirty::FRAMEBUFFER);
+        fragments.color = saved;
+        fragments.changes.set(Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::BUILT_INS);
+    })
+}
+
+pub(super) fn save_blending(fragments: &mut Fragments) -> Restore<Fragments> {
+    let saved = fragments.color.targets.map(|target| target.blend_enabled);
+    Box::new(move |fragments| {
+        for (target, enabled) in fragments.color.targets.iter_mut().zip(saved) {
+            fragments.changes.assign(&mut target.blend_enabled, enabled, Dirty::PIPELINE);
         }
+    })
+}
+
+impl Fragments {
+    pub fn alpha_test(&self) -> Option<AlphaTest> {
+        self.color.alpha_test_enabled.then_some(self.color.alpha_test)
     }
 
-    pub(crate) fn draws_to_floats(&self) -> bool {
-        // OSMesa's buffer of 32-bit floats is clamped like a fixed-point one.
-        let is_window = self.framebuffers.draws_to_window();
-        let mut formats = (0..MAX_DRAW_BUFFERS).filter_map(|buffer| self.draw_buffer_format(buffer));
-        formats.any(|format| format.component_type() == gl::FLOAT && !(is_window && format.name == gl::RGBA32F))
+    pub fn color_state(&self, draws_to_floats: bool) -> ColorState {
+        self.color.for_draw(self.clamps_fragments(|| draws_to_floats))
     }
 
-    /// A constant colour as fragment processing, and so `glGet`, sees it.
-    pub fn as_fragment_color(&self, color: Vector) -> Vector {
-        if self.resolve_clamp(self.color.clamp_fragment) { color.map(|channel| channel.clamp(0.0, 1.0)) } else { color }
+    pub fn blends_second_source(&self) -> bool {
+        ALL_BUFFERS.into_iter().any(|buffer| self.color.reads_second_source(buffer))
+    }
+
+    /// Whether sRGB buffers hold encoded values of what is drawn.
+    pub fn converts_srgb(&self) -> bool {
+        self.color.srgb
+    }
+
+    pub fn alpha_reference(&self) -> f32 {
+        self.color.alpha_test.reference
+    }
+
+    pub fn blend_constant(&self) -> Vector {
+        self.color.blend_constant
+    }
+
+    pub fn clear_color(&self) -> [u32; 4] {
+        self.color.clear
+    }
+
+    pub fn clamps_fragments(&self, draws_to_floats: impl FnOnce() -> bool) -> bool {
+        clamps(self.color.clamp_fragment, draws_to_floats)
+    }
+
+    pub fn has_chosen_clamp(&self) -> bool {
+        self.color.has_chosen_clamp
+    }
+
+    pub fn clamp_fragments(&mut self, clamp: u32) {
+        let changed = Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::BUILT_INS;
+        self.changes.assign(&mut self.color.clamp_fragment, clamp, changed);
+        self.color.has_chosen_clamp = true;
+    }
+
+    pub fn clamp_reads(&mut self, clamp: u32) {
+        self.color.clamp_read = clamp;
     }
 
     pub fn clamps_read_color(&self, is_fixed_point: bool) -> bool {
-        if self.color.clamp_read == gl::FIXED_ONLY { is_fixed_point } else { self.color.clamp_read == gl::TRUE }
+        clamps(self.color.clamp_read, || !is_fixed_point)
     }
 
     pub fn color_write_mask(&self, buffer: usize) -> [bool; 4] {
         self.color.targets[buffer].write_mask
     }
 
-    /// `glClampColor`
-    pub fn clamp_color(&mut self, target: u32, clamp: u32) -> Result<()> {
-        gl::one_of("clamp", clamp, &[gl::TRUE, gl::FALSE, gl::FIXED_ONLY])?;
-        let setting = match target {
-            gl::CLAMP_READ_COLOR => &mut self.color.clamp_read,
-            gl::CLAMP_FRAGMENT_COLOR if self.features.has_enum::<{ gl::CLAMP_FRAGMENT_COLOR }>() => {
-                &mut self.color.clamp_fragment
-            }
-            gl::CLAMP_VERTEX_COLOR if self.features.has_enum::<{ gl::CLAMP_VERTEX_COLOR }>() => {
-                &mut self.lighting.clamp_vertex_color
-            }
-            _ => {
-                return Err(invalid_enum!(
-                    "target is {}, which is no colour that this profile clamps",
-                    gl::name(target)
-                ));
-            }
-        };
-        self.dirty.assign(setting, clamp, Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::BUILT_INS);
-        self.color.has_chosen_clamp |= target == gl::CLAMP_FRAGMENT_COLOR;
-        Ok(())
-    }
-
     /// `glAlphaFunc`
     pub fn alpha_function(&mut self, function: u32, reference: f32) -> Result<()> {
         let test = AlphaTest { comparison: gl::parse("func", function, COMPARISONS)?, reference };
-        self.dirty.assign(&mut self.color.alpha_test, test, Dirty::PIPELINE);
+        self.changes.assign(&mut self.color.alpha_test, test, Dirty::PIPELINE);
         Ok(())
     }
 
@@ -202,7 +225,7 @@ impl Context {
         for target in &mut self.color.targets[buffers] {
             let mut changed = *target;
             change(&mut changed);
-            self.dirty.assign(target, changed, Dirty::PIPELINE);
+            self.changes.assign(target, changed, Dirty::PIPELINE);
         }
     }
 
@@ -265,7 +288,7 @@ impl Context {
 
     /// `glBlendColor`
     pub fn blend_color(&mut self, color: [f32; 4]) {
-        self.dirty.assign(&mut self.color.blend_constant, color, Dirty::PIPELINE);
+        self.changes.assign(&mut self.color.blend_constant, color, Dirty::PIPELINE);
     }
 
     fn enable_blending(&mut self, enabled: bool) -> Result<()> {
@@ -311,7 +334,7 @@ impl Context {
         if !(gl::CLEAR..=gl::SET).contains(&operation) {
             return Err(invalid_enum!("opcode is {}, but must be from GL_CLEAR to GL_SET", gl::name(operation)));
         }
-        self.dirty.assign(&mut self.color.logic_op, operation, Dirty::PIPELINE);
+        self.changes.assign(&mut self.color.logic_op, operation, Dirty::PIPELINE);
         Ok(())
     }
 
@@ -336,10 +359,9 @@ impl Context {
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Fragments|
     values {
         ALPHA_TEST_FUNC => gl::unparse(c.color.alpha_test.comparison, COMPARISONS);
-        ALPHA_TEST_REF => Value::normalized([c.as_fragment_color([c.color.alpha_test.reference; 4])[0]]);
         BLEND_SRC => gl::unparse(c.color.blend(0).color.source, FACTORS);
         BLEND_DST => gl::unparse(c.color.blend(0).color.destination, FACTORS);
         BLEND_SRC_RGB => gl::unparse(c.color.blend(0).color.source, FACTORS);
@@ -348,10 +370,8 @@ state_rows! { |c|
         BLEND_DST_ALPHA => gl::unparse(c.color.blend(0).alpha.destination, FACTORS);
         BLEND_EQUATION_RGB => gl::unparse(c.color.blend(0).color.equation, EQUATIONS);
         BLEND_EQUATION_ALPHA => gl::unparse(c.color.blend(0).alpha.equation, EQUATIONS);
-        BLEND_COLOR => Value::normalized(c.as_fragment_color(c.color.blend_constant));
         LOGIC_OP_MODE => c.color.logic_op;
         COLOR_WRITEMASK => c.color.targets[0].write_mask;
-        COLOR_CLEAR_VALUE => Value::normalized(c.as_fragment_color(c.color.clear.map(f32::from_bits)));
         CLAMP_FRAGMENT_COLOR => c.color.clamp_fragment;
         CLAMP_READ_COLOR => c.color.clamp_read;
         INDEX_WRITEMASK => c.color.index_mask;
@@ -373,11 +393,13 @@ state_rows! { |c|
     capabilities {
         ALPHA_TEST => c.color.alpha_test_enabled, PIPELINE;
         COLOR_LOGIC_OP => c.color.logic_op_enabled, PIPELINE;
-        INDEX_LOGIC_OP => c.color.index_logic_op, NONE;
-        DITHER => c.color.dither, NONE;
         FRAMEBUFFER_SRGB => c.color.srgb, FRAMEBUFFER;
     }
+    flags {
+        INDEX_LOGIC_OP => c.color.index_logic_op;
+        DITHER => c.color.dither;
+    }
     switches {
-        BLEND => c.color.targets[0].blend_enabled, Context::enable_blending;
+        BLEND => c.color.targets[0].blend_enabled, Fragments::enable_blending;
     }
 }

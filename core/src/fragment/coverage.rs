@@ -2,29 +2,23 @@
 
 use tepui_raster::Rect;
 
+use super::Fragments;
+use crate::Dirty;
 use crate::error::{Result, below, non_negative};
 use crate::get::state_rows;
-use crate::transform::unit_range;
-use crate::{Context, Dirty};
+use crate::scalar::unit_range;
 
 /// What `GL_SCISSOR_BIT` saves.
 #[derive(Clone, Default)]
-pub struct Scissor {
-    pub enabled: bool,
+pub(super) struct Scissor {
+    enabled: bool,
     /// x, y, width and height.
-    pub rectangle: [i32; 4],
-}
-
-impl Scissor {
-    pub fn rect(&self) -> Option<Rect> {
-        let [x, y, width, height] = self.rectangle;
-        self.enabled.then(|| Rect::new(x, y, width, height))
-    }
+    rectangle: [i32; 4],
 }
 
 /// What `GL_MULTISAMPLE_BIT` saves.
 #[derive(Clone)]
-pub struct Multisample {
+pub(super) struct Multisample {
     enabled: bool,
     alpha_to_coverage: bool,
     alpha_to_one: bool,
@@ -48,41 +42,51 @@ impl Default for Multisample {
     }
 }
 
-impl Multisample {
-    pub fn for_draw(&self) -> tepui_raster::Multisample {
+impl Fragments {
+    pub fn scissor_box(&self) -> Option<Rect> {
+        let [x, y, width, height] = self.scissor.rectangle;
+        self.scissor.enabled.then(|| Rect::new(x, y, width, height))
+    }
+
+    /// The part of `bounds` that the scissor test lets through.
+    pub fn writable_area(&self, bounds: Rect) -> Rect {
+        self.scissor_box().map_or(bounds, |scissor| scissor.intersection(bounds))
+    }
+
+    pub fn multisample_state(&self) -> tepui_raster::Multisample {
+        let Multisample { enabled, alpha_to_coverage, alpha_to_one, coverage_enabled, coverage, mask_enabled, mask } =
+            self.multisample;
         tepui_raster::Multisample {
-            enabled: self.enabled,
-            alpha_to_coverage: self.alpha_to_coverage,
-            alpha_to_one: self.alpha_to_one,
-            coverage: self.coverage_enabled.then_some(self.coverage),
-            sample_mask: if self.mask_enabled { self.mask } else { u32::MAX },
+            enabled,
+            alpha_to_coverage,
+            alpha_to_one,
+            coverage: coverage_enabled.then_some(coverage),
+            sample_mask: if mask_enabled { mask } else { u32::MAX },
         }
     }
-}
 
-impl Context {
     /// `glScissor`
     pub fn set_scissor(&mut self, x: i32, y: i32, width: i32, height: i32) -> Result<()> {
         non_negative("width", width)?;
         non_negative("height", height)?;
-        self.dirty.assign(&mut self.scissor.rectangle, [x, y, width, height], Dirty::PIPELINE);
+        self.changes.assign(&mut self.scissor.rectangle, [x, y, width, height], Dirty::PIPELINE);
         Ok(())
     }
 
     /// `glSampleCoverage`
     pub fn sample_coverage(&mut self, value: f32, invert: bool) {
-        self.dirty.assign(&mut self.multisample.coverage, (unit_range(value.into()) as f32, invert), Dirty::PIPELINE);
+        self.changes.assign(&mut self.multisample.coverage, (unit_range(value.into()) as f32, invert), Dirty::PIPELINE);
     }
 
     /// `glSampleMaski`
     pub fn sample_mask(&mut self, word: u32, mask: u32) -> Result<()> {
         below("maskNumber", word, 1)?;
-        self.dirty.assign(&mut self.multisample.mask, mask, Dirty::PIPELINE);
+        self.changes.assign(&mut self.multisample.mask, mask, Dirty::PIPELINE);
         Ok(())
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Fragments|
     values {
         SCISSOR_BOX => c.scissor.rectangle;
         SAMPLE_COVERAGE_VALUE => c.multisample.coverage.0;

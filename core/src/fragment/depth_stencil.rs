@@ -3,13 +3,12 @@
 use tepui_raster::{DepthState, StencilFace, StencilOp};
 use tepui_sampler::Comparison;
 
-use super::COMPARISONS;
+use super::{COMPARISONS, Fragments};
 use crate::error::Result;
 use crate::get::{Value, state_rows};
-use crate::primitive::FACES;
-use crate::scalar::Scalar;
-use crate::transform::unit_range;
-use crate::{Context, Dirty, gl};
+use crate::rasterization::FACES;
+use crate::scalar::{Scalar, unit_range};
+use crate::{Dirty, gl};
 
 const OPERATIONS: &[(u32, StencilOp)] = &[
     (gl::KEEP, StencilOp::Keep),
@@ -24,11 +23,11 @@ const OPERATIONS: &[(u32, StencilOp)] = &[
 
 /// What `GL_DEPTH_BUFFER_BIT` saves.
 #[derive(Clone)]
-pub struct Depth {
-    pub enabled: bool,
-    pub comparison: Comparison,
-    pub write: bool,
-    pub clear: f64,
+pub(super) struct Depth {
+    enabled: bool,
+    comparison: Comparison,
+    write: bool,
+    pub(super) clear: f64,
 }
 
 impl Default for Depth {
@@ -37,18 +36,12 @@ impl Default for Depth {
     }
 }
 
-impl Depth {
-    pub fn for_draw(&self) -> Option<DepthState> {
-        self.enabled.then_some(DepthState { comparison: self.comparison, write: self.write })
-    }
-}
-
 #[derive(Clone, Copy, PartialEq)]
-pub struct Face {
+struct Face {
     comparison: Comparison,
     reference: i32,
     value_mask: u32,
-    pub write_mask: u32,
+    write_mask: u32,
     /// When the stencil test fails, when the depth test fails, and when both pass.
     operations: [StencilOp; 3],
 }
@@ -60,10 +53,10 @@ const TWO_SIDE_BACK: usize = 2;
 
 /// What `GL_STENCIL_BUFFER_BIT` saves.
 #[derive(Clone)]
-pub struct Stencil {
-    pub enabled: bool,
-    pub faces: [Face; 3],
-    pub clear: i32,
+pub(super) struct Stencil {
+    enabled: bool,
+    faces: [Face; 3],
+    pub(super) clear: i32,
     two_side: bool,
     active_face: usize,
 }
@@ -93,7 +86,7 @@ impl Face {
 }
 
 impl Stencil {
-    pub fn for_draw(&self) -> Option<[StencilFace; 2]> {
+    fn for_draw(&self) -> Option<[StencilFace; 2]> {
         let convert = |face: &Face| StencilFace {
             comparison: face.comparison,
             reference: face.clamped_reference(),
@@ -112,7 +105,15 @@ impl Stencil {
     }
 }
 
-impl Context {
+impl Fragments {
+    pub fn depth_state(&self) -> Option<DepthState> {
+        self.depth.enabled.then_some(DepthState { comparison: self.depth.comparison, write: self.depth.write })
+    }
+
+    pub fn stencil_state(&self) -> Option<[StencilFace; 2]> {
+        self.stencil.for_draw()
+    }
+
     pub fn writes_depth(&self) -> bool {
         self.depth.write
     }
@@ -124,13 +125,13 @@ impl Context {
 
     /// `glDepthFunc`
     pub fn depth_function(&mut self, function: u32) -> Result<()> {
-        self.dirty.assign(&mut self.depth.comparison, gl::parse("func", function, COMPARISONS)?, Dirty::PIPELINE);
+        self.changes.assign(&mut self.depth.comparison, gl::parse("func", function, COMPARISONS)?, Dirty::PIPELINE);
         Ok(())
     }
 
     /// `glDepthMask`
     pub fn depth_mask(&mut self, write: bool) {
-        self.dirty.assign(&mut self.depth.write, write, Dirty::PIPELINE);
+        self.changes.assign(&mut self.depth.write, write, Dirty::PIPELINE);
     }
 
     /// `glClearDepth{,f}`
@@ -151,7 +152,7 @@ impl Context {
             None => [true, true, false],
         };
         for (face, _) in self.stencil.faces.iter_mut().zip(chosen).filter(|(_, chosen)| *chosen) {
-            self.dirty.assign(face, change(*face), Dirty::PIPELINE);
+            self.changes.assign(face, change(*face), Dirty::PIPELINE);
         }
         Ok(())
     }
@@ -210,7 +211,7 @@ impl Context {
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Fragments|
     values {
         DEPTH_FUNC => gl::unparse(c.depth.comparison, COMPARISONS);
         DEPTH_WRITEMASK => c.depth.write;

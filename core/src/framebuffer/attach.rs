@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Which;
 use super::object::{Attachment, parse_attachment};
+use super::{Framebuffers, Which};
 use crate::error::Result;
-use crate::texture::{Base, Target, Texture, max_levels, max_size, target_name};
-use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::format::Base;
+use crate::texture::{Target, Texture, max_levels, max_size, target_name};
+use crate::{gl, invalid_enum, invalid_operation, invalid_value};
 
 /// Which layers a call attaches.
 #[derive(Clone, Copy)]
@@ -57,7 +58,7 @@ fn attached_layer(texture: &Texture, layers: Layers) -> Result<Option<u32>> {
     }
 }
 
-impl Context {
+impl Framebuffers {
     fn attach(
         &mut self,
         which: Which,
@@ -70,7 +71,7 @@ impl Context {
             return Err(invalid_operation!("this is the default framebuffer, whose attachments cannot be changed"));
         }
         self.framebuffer(name).attachments[parse_attachment(point)?].fill(attachment);
-        self.storage_changed();
+        self.textures.note_storage_change();
         Ok(())
     }
 
@@ -79,7 +80,7 @@ impl Context {
             if name == 0 {
                 return Ok(None);
             }
-            let texture: Arc<Texture> = context.texture_named(name).ok_or_else(|| match layers {
+            let texture: Arc<Texture> = context.textures.texture_named(name).ok_or_else(|| match layers {
                 Layers::All => invalid_value!("texture is {name}, which names no texture object"),
                 _ => invalid_operation!("texture is {name}, which names no texture object"),
             })?;

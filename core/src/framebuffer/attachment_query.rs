@@ -3,10 +3,10 @@
 use tepui_sampler::{Encoding, Target};
 
 use super::object::{Attachment, STENCIL, parse_attachment, parse_role};
-use super::{Role, Which};
+use super::{Framebuffers, Role, STATE_ROWS, Which};
 use crate::error::Result;
-use crate::texture::{Component, InternalFormat};
-use crate::{Context, Feature, gl, invalid_enum, invalid_operation};
+use crate::format::{Component, InternalFormat};
+use crate::{Feature, gl, invalid_enum, invalid_operation};
 
 const SIZE_NAMES: [(u32, Component); 6] = [
     (gl::FRAMEBUFFER_ATTACHMENT_RED_SIZE, Component::Red),
@@ -24,7 +24,7 @@ enum Found {
     Object(Attachment),
 }
 
-impl Context {
+impl Framebuffers {
     fn find_in_window(&self, role: Role, point: u32) -> Result<Found> {
         let config = self.drawable(role).map(|drawable| drawable.config);
         let format = match (point, !self.features.has(Feature::NAMED_WINDOW_BUFFERS)) {
@@ -142,11 +142,11 @@ impl Context {
         ];
         let framebuffer = self.framebuffer_name(which)?;
         gl::one_of("pname", name, &names)?;
-        let bound = std::mem::replace(&mut self.framebuffers.bound, [framebuffer; 2]);
-        let object = self.shared.framebuffers.objects.lock().lookup(framebuffer).cloned();
-        let held = std::mem::replace(&mut self.framebuffers.held, [object.clone(), object]);
-        let value = self.get(name);
-        (self.framebuffers.bound, self.framebuffers.held) = (bound, held);
+        let bound = std::mem::replace(&mut self.bound, [framebuffer; 2]);
+        let object = self.shared.objects.lock().lookup(framebuffer).cloned();
+        let held = std::mem::replace(&mut self.held, [object.clone(), object]);
+        let value = STATE_ROWS.iter().find(|row| row.name == name).map_or(Ok(0.into()), |row| row.read(self, 0));
+        (self.bound, self.held) = (bound, held);
         value
     }
 }

@@ -2,14 +2,11 @@
 
 use super::drawable::Side;
 use super::object::color_index;
-use super::{Role, Which};
+use super::{Framebuffers, Role, Which};
+use crate::attribute_stack::Group;
 use crate::error::Result;
 use crate::limits::{MAX_COLOR_ATTACHMENTS, MAX_DRAW_BUFFERS};
-use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation, invalid_value};
-
-/// The draw buffers of a framebuffer, as `glPushAttrib` keeps them.
-#[derive(Clone, Copy)]
-pub struct DrawBuffers(u32, [u32; MAX_DRAW_BUFFERS]);
+use crate::{Dirty, Feature, gl, invalid_enum, invalid_operation, invalid_value};
 
 /// The buffers of ours that each of the default framebuffer's names includes. There is no stereo.
 const WINDOW_BUFFERS: &[(u32, &[Side])] = &[
@@ -32,7 +29,30 @@ pub(super) fn sides(buffer: u32) -> Option<&'static [Side]> {
     WINDOW_BUFFERS.iter().find(|row| row.0 == buffer).map(|row| row.1)
 }
 
-impl Context {
+pub fn check_draw_buffer_count(count: i32) -> Result<usize> {
+    Some(count as usize)
+        .filter(|&n| n <= MAX_DRAW_BUFFERS)
+        .ok_or_else(|| invalid_value!("n is {count}, but must be from 0 to {MAX_DRAW_BUFFERS}"))
+}
+
+/// The buffers go to the framebuffer that is bound by then, if it is of the kind that has such buffers.
+pub const ATTRIBUTE_GROUPS: &[Group<Framebuffers>] = &[
+    (gl::COLOR_BUFFER_BIT, |framebuffers| {
+        let (was_window, buffers) =
+            (framebuffers.draws_to_window(), framebuffers.framebuffer(framebuffers.bound(Role::Draw)).draw_buffers);
+        Box::new(move |framebuffers| {
+            if framebuffers.draws_to_window() == was_window {
+                framebuffers.store_draw_buffers(framebuffers.bound(Role::Draw), &buffers);
+            }
+        })
+    }),
+    (gl::PIXEL_MODE_BIT, |framebuffers| {
+        let buffer = framebuffers.current_read_buffer();
+        Box::new(move |framebuffers| drop(framebuffers.select_read_buffer(buffer)))
+    }),
+];
+
+impl Framebuffers {
     fn check_buffer(&self, framebuffer: u32, role: Role, buffer: u32) -> Result<()> {
         let name = gl::name(buffer);
         let has_back =
@@ -62,12 +82,12 @@ impl Context {
     fn store_draw_buffers(&mut self, framebuffer: u32, buffers: &[u32]) {
         let buffers = std::array::from_fn(|index| buffers.get(index).copied().unwrap_or(gl::NONE));
         let mut framebuffer = self.framebuffer(framebuffer);
-        self.dirty.assign(&mut framebuffer.draw_buffers, buffers, Dirty::FRAMEBUFFER);
+        self.changes.assign(&mut framebuffer.draw_buffers, buffers, Dirty::FRAMEBUFFER);
     }
 
     /// `glDrawBuffer`
     pub fn draw_buffer(&mut self, buffer: u32) -> Result<()> {
-        self.named_framebuffer_draw_buffer(self.framebuffers.bound(Role::Draw), buffer)
+        self.named_framebuffer_draw_buffer(self.bound(Role::Draw), buffer)
     }
 
     /// `glNamedFramebufferDrawBuffer`
@@ -75,12 +95,6 @@ impl Context {
         self.check_buffer(self.framebuffer_name(Which::Name(framebuffer))?, Role::Draw, buffer)?;
         self.store_draw_buffers(framebuffer, &[buffer]);
         Ok(())
-    }
-
-    pub fn check_draw_buffer_count(count: i32) -> Result<usize> {
-        Some(count as usize)
-            .filter(|&n| n <= MAX_DRAW_BUFFERS)
-            .ok_or_else(|| invalid_value!("n is {count}, but must be from 0 to {MAX_DRAW_BUFFERS}"))
     }
 
     pub fn set_draw_buffers(&mut self, which: Which, buffers: &[u32]) -> Result<()> {
@@ -113,7 +127,7 @@ impl Context {
 
     /// `glReadBuffer{,NV}`
     pub fn select_read_buffer(&mut self, buffer: u32) -> Result<()> {
-        self.named_framebuffer_read_buffer(self.framebuffers.bound(Role::Read), buffer)
+        self.named_framebuffer_read_buffer(self.bound(Role::Read), buffer)
     }
 
     /// `glNamedFramebufferReadBuffer`
@@ -124,19 +138,6 @@ impl Context {
     }
 
     pub(crate) fn current_read_buffer(&self) -> u32 {
-        self.framebuffer(self.framebuffers.bound(Role::Read)).read_buffer
-    }
-
-    pub fn save_draw_buffers(&self) -> DrawBuffers {
-        let name = self.framebuffers.bound(Role::Draw);
-        DrawBuffers(name, self.framebuffer(name).draw_buffers)
-    }
-
-    /// They go to the framebuffer that is bound now, if it is of the kind that has such buffers.
-    pub fn restore_draw_buffers(&mut self, DrawBuffers(saved_from, buffers): DrawBuffers) {
-        let name = self.framebuffers.bound(Role::Draw);
-        if (name == 0) == (saved_from == 0) {
-            self.store_draw_buffers(name, &buffers);
-        }
+        self.framebuffer(self.bound(Role::Read)).read_buffer
     }
 }

@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use tepui_sampler::{Format, Image, Size};
 
 use crate::error::Result;
+use crate::format::{FORMATS, InternalFormat};
 use crate::pixel::{Destination, Device, Steps, Surface, new_image};
-use crate::texture::{FORMATS, InternalFormat};
 use crate::{gl, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -343,7 +342,7 @@ impl Drawable {
     }
 
     /// Makes the next use of the front buffer start from what the backing shows.
-    pub(super) fn forget_front(&self) {
+    pub(crate) fn forget_front(&self) {
         if self.backing.is_some() {
             let mut buffers = self.buffers.lock();
             (buffers.colors[Side::Front as usize], buffers.back_is_shown, buffers.must_ask) = (None, false, true);

@@ -1,9 +1,9 @@
 //! `glInvalidateFramebuffer` and its kin. Keeping the contents is an allowed outcome, so they only check arguments.
 
-use super::Which;
 use super::object::parse_attachment;
+use super::{Framebuffers, Which};
 use crate::error::{Result, non_negative};
-use crate::{Context, gl};
+use crate::gl;
 
 static WINDOW_BUFFERS: gl::Table<(), 12> = gl::Table::new([
     (gl::COLOR, ()),
@@ -20,7 +20,7 @@ static WINDOW_BUFFERS: gl::Table<(), 12> = gl::Table::new([
     (gl::AUX3, ()),
 ]);
 
-impl Context {
+impl Framebuffers {
     pub fn invalidate_framebuffer(&self, which: Which, attachments: &[u32], [width, height]: [i32; 2]) -> Result<()> {
         let name = self.framebuffer_name(which)?;
         non_negative("width", width)?;

@@ -2,12 +2,13 @@
 
 mod attach;
 mod attachment_query;
-mod blit;
+
 mod buffers;
 mod drawable;
 mod invalidate;
 mod object;
 mod query;
+mod read;
 mod renderbuffer;
 mod resolve;
 mod window;
@@ -16,17 +17,22 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-pub use buffers::DrawBuffers;
+pub use buffers::{ATTRIBUTE_GROUPS, check_draw_buffer_count};
 pub use drawable::{Backing, ColorBits, Drawable, DrawableConfig};
 pub use object::Which;
 pub use query::STATE_ROWS;
 pub use renderbuffer::Renderbuffer;
 pub use resolve::{Resolved, Role};
 
+use crate::dirty::notes_changes;
 use crate::names::Names;
+use crate::{Dirty, Features, texture};
 use object::Framebuffer;
 
-pub struct State {
+pub struct Framebuffers {
+    features: Features,
+    shared: Arc<Shared>,
+    textures: Arc<texture::Shared>,
     /// The names that are bound, by [`Role`].
     bound: [u32; 2],
     /// Their objects, which live on here if another context deletes them.
@@ -39,11 +45,17 @@ pub struct State {
     /// The front buffer has been given to draws since it was last shown.
     front_is_drawn: bool,
     renderbuffer: Option<Arc<Renderbuffer>>,
+    changes: Dirty,
 }
 
-impl Default for State {
-    fn default() -> Self {
+notes_changes!(Framebuffers);
+
+impl Framebuffers {
+    pub fn new(features: Features, shared: Arc<Shared>, textures: Arc<texture::Shared>) -> Self {
         Self {
+            features,
+            shared,
+            textures,
             bound: [0; 2],
             held: [None, None],
             window: Arc::new(Mutex::new(Framebuffer::new(crate::gl::NONE))),
@@ -51,11 +63,10 @@ impl Default for State {
             has_had_drawable: false,
             front_is_drawn: false,
             renderbuffer: None,
+            changes: Dirty::NONE,
         }
     }
-}
 
-impl State {
     /// Whether draws go to a drawable rather than a framebuffer object.
     pub fn draws_to_window(&self) -> bool {
         self.bound[Role::Draw as usize] == 0

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use parking_lot::{ArcMutexGuard, Mutex, RawMutex};
 
-use super::{Renderbuffer, Role};
+use super::{Framebuffers, Renderbuffer, Role};
 use crate::debug::Label;
 use crate::error::Result;
 use crate::limits::{MAX_COLOR_ATTACHMENTS, MAX_DRAW_BUFFERS};
 use crate::texture::{Level, Target, Texture};
-use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation};
+use crate::{Dirty, Feature, gl, invalid_enum, invalid_operation};
 
 pub const DEPTH: usize = MAX_COLOR_ATTACHMENTS;
 pub const STENCIL: usize = DEPTH + 1;
@@ -108,31 +108,28 @@ pub fn parse_attachment(name: u32) -> Result<std::ops::Range<usize>> {
     }
 }
 
-impl super::State {
-    pub(super) fn bound(&self, role: Role) -> u32 {
+impl Framebuffers {
+    pub(crate) fn bound(&self, role: Role) -> u32 {
         self.bound[role as usize]
     }
 }
 
-impl Context {
+impl Framebuffers {
     /// The name must be 0 or that of an object. Textures may be locked while this is held, but not the reverse.
     pub(super) fn framebuffer(&self, name: u32) -> ArcMutexGuard<RawMutex, Framebuffer> {
-        let state = &self.framebuffers;
-        let object = match state.bound.iter().position(|&bound| bound == name) {
-            Some(role) => state.held[role].clone(),
-            None => self.shared.framebuffers.objects.lock().lookup(name).cloned(),
+        let object = match self.bound.iter().position(|&bound| bound == name) {
+            Some(role) => self.held[role].clone(),
+            None => self.shared.objects.lock().lookup(name).cloned(),
         };
-        object.as_ref().unwrap_or(&state.window).lock_arc()
+        object.as_ref().unwrap_or(&self.window).lock_arc()
     }
 
     /// The name of an object, or 0.
-    pub(super) fn framebuffer_name(&self, which: Which) -> Result<u32> {
+    pub(crate) fn framebuffer_name(&self, which: Which) -> Result<u32> {
         match which {
-            Which::Target(target) => Ok(self.framebuffers.bound(parse_role(target)?)),
+            Which::Target(target) => Ok(self.bound(parse_role(target)?)),
             Which::Name(name)
-                if name == 0
-                    || self.framebuffers.bound.contains(&name)
-                    || self.shared.framebuffers.objects.lock().lookup(name).is_some() =>
+                if name == 0 || self.bound.contains(&name) || self.shared.objects.lock().lookup(name).is_some() =>
             {
                 Ok(name)
             }
@@ -141,21 +138,21 @@ impl Context {
     }
 
     pub fn framebuffer_label(&self, name: u32) -> Option<Label> {
-        self.shared.framebuffers.objects.lock().lookup(name).map(|framebuffer| framebuffer.lock().label.clone())
+        self.shared.objects.lock().lookup(name).map(|framebuffer| framebuffer.lock().label.clone())
     }
 
     pub fn generate_framebuffer(&mut self) -> u32 {
-        self.shared.framebuffers.objects.lock().generate()
+        self.shared.objects.lock().generate()
     }
 
     pub fn create_framebuffer(&mut self) -> u32 {
-        self.shared.framebuffers.objects.lock().create(|_| Framebuffer::object())
+        self.shared.objects.lock().create(|_| Framebuffer::object())
     }
 
     pub fn delete_framebuffer(&mut self, name: u32) {
-        self.shared.framebuffers.objects.lock().remove(name);
+        self.shared.objects.lock().remove(name);
         for role in [Role::Draw, Role::Read] {
-            if self.framebuffers.bound(role) == name {
+            if self.bound(role) == name {
                 self.hold(role, 0, None);
             }
         }
@@ -163,13 +160,13 @@ impl Context {
 
     /// `glIsFramebuffer`
     pub fn is_framebuffer(&mut self, name: u32) -> bool {
-        self.shared.framebuffers.objects.lock().lookup(name).is_some()
+        self.shared.objects.lock().lookup(name).is_some()
     }
 
     /// `glBindFramebuffer{,EXT}`
     pub fn bind_framebuffer(&mut self, target: u32, name: u32) -> Result<()> {
         let role = parse_role(target)?;
-        let mut objects = self.shared.framebuffers.objects.lock();
+        let mut objects = self.shared.objects.lock();
         if name != 0 && !self.features.has(Feature::UNGENERATED_NAMES) && !objects.is_used(name) {
             return Err(invalid_operation!(
                 "framebuffer is {name}, but a core context needs a name from glGenFramebuffers"
@@ -187,19 +184,19 @@ impl Context {
     }
 
     fn hold(&mut self, role: Role, name: u32, object: Option<Arc<Mutex<Framebuffer>>>) {
-        let held = &mut self.framebuffers.held[role as usize];
+        let held = &mut self.held[role as usize];
         if role == Role::Draw && held.as_ref().map(Arc::as_ptr) != object.as_ref().map(Arc::as_ptr) {
-            self.dirty.set(Dirty::FRAMEBUFFER);
+            self.changes.set(Dirty::FRAMEBUFFER);
         }
-        (*held, self.framebuffers.bound[role as usize]) = (object, name);
+        (*held, self.bound[role as usize]) = (object, name);
     }
 
     /// A deleted object leaves the framebuffers that are bound, and stays in the others.
     fn detach(&mut self, object: &Attachment) {
-        for name in self.framebuffers.bound {
+        for name in self.bound {
             for slot in &mut self.framebuffer(name).attachments {
                 if slot.take_if(|attachment| attachment.is_same_object(object)).is_some() {
-                    self.dirty.set(Dirty::FRAMEBUFFER);
+                    self.changes.set(Dirty::FRAMEBUFFER);
                 }
             }
         }
@@ -215,7 +212,7 @@ impl Context {
 
     /// The images that draws would write colours to.
     pub(crate) fn attached_images(&self) -> Vec<tepui_sampler::Image> {
-        let framebuffer = self.framebuffer(self.framebuffers.bound(Role::Draw));
+        let framebuffer = self.framebuffer(self.bound(Role::Draw));
         let attachments = framebuffer
             .draw_buffers
             .iter()

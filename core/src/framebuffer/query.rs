@@ -1,20 +1,20 @@
 //! The framebuffer rows of `glGet`, and sample positions.
 
 use super::object::{DEPTH, STENCIL};
-use super::{DrawableConfig, Role};
+use super::{DrawableConfig, Framebuffers, Role};
 use crate::error::{Result, below};
+use crate::format::{Component, InternalFormat};
 use crate::get::{Row, Value};
 use crate::texture::es::natural_layout;
-use crate::texture::{Component, InternalFormat};
-use crate::{Context, gl, invalid_operation, limits};
+use crate::{gl, invalid_operation, limits};
 
-impl Context {
+impl Framebuffers {
     fn window_config(&self) -> Option<DrawableConfig> {
-        self.drawable(Role::Draw).filter(|_| self.framebuffers.draws_to_window()).map(|drawable| drawable.config)
+        self.drawable(Role::Draw).filter(|_| self.draws_to_window()).map(|drawable| drawable.config)
     }
 
     fn attached_format(&self, points: std::ops::Range<usize>) -> Option<&'static InternalFormat> {
-        let attachments = &self.framebuffer(self.framebuffers.bound(Role::Draw)).attachments;
+        let attachments = &self.framebuffer(self.bound(Role::Draw)).attachments;
         attachments[points]
             .iter()
             .flatten()
@@ -44,7 +44,7 @@ impl Context {
     }
 
     fn samples(&self) -> u32 {
-        let images = self.framebuffer(self.framebuffers.bound(Role::Draw)).images(self.features);
+        let images = self.framebuffer(self.bound(Role::Draw)).images(self.features);
         let attached = images
             .ok()
             .and_then(|images| images.into_iter().flatten().next())
@@ -57,7 +57,7 @@ impl Context {
     }
 
     fn draw_buffer_name(&self, index: usize) -> Value {
-        self.framebuffer(self.framebuffers.bound(Role::Draw)).draw_buffers[index].into()
+        self.framebuffer(self.bound(Role::Draw)).draw_buffers[index].into()
     }
 
     /// The format and type that `glReadPixels` takes with no loss.
@@ -73,10 +73,10 @@ impl Context {
     }
 }
 
-pub const STATE_ROWS: &[Row] = &[
-    Row::new(gl::DRAW_FRAMEBUFFER_BINDING, |c| c.framebuffers.bound(Role::Draw).into()),
-    Row::new(gl::READ_FRAMEBUFFER_BINDING, |c| c.framebuffers.bound(Role::Read).into()),
-    Row::new(gl::RENDERBUFFER_BINDING, |c| c.framebuffers.renderbuffer.as_ref().map_or(0, |bound| bound.name).into()),
+pub const STATE_ROWS: &[Row<Framebuffers>] = &[
+    Row::new(gl::DRAW_FRAMEBUFFER_BINDING, |c| c.bound(Role::Draw).into()),
+    Row::new(gl::READ_FRAMEBUFFER_BINDING, |c| c.bound(Role::Read).into()),
+    Row::new(gl::RENDERBUFFER_BINDING, |c| c.renderbuffer.as_ref().map_or(0, |bound| bound.name).into()),
     Row::new(gl::DRAW_BUFFER, |c| c.draw_buffer_name(0)),
     Row::new(gl::DRAW_BUFFER0, |c| c.draw_buffer_name(0)),
     Row::new(gl::DRAW_BUFFER1, |c| c.draw_buffer_name(1)),
@@ -93,10 +93,10 @@ pub const STATE_ROWS: &[Row] = &[
     Row::new(gl::ALPHA_BITS, |c| c.framebuffer_bits(Component::Alpha).into()),
     Row::new(gl::DEPTH_BITS, |c| c.framebuffer_bits(Component::Depth).into()),
     Row::new(gl::STENCIL_BITS, |c| c.framebuffer_bits(Component::Stencil).into()),
-    Row::new(gl::ACCUM_RED_BITS, Context::accumulation_bits),
-    Row::new(gl::ACCUM_GREEN_BITS, Context::accumulation_bits),
-    Row::new(gl::ACCUM_BLUE_BITS, Context::accumulation_bits),
-    Row::new(gl::ACCUM_ALPHA_BITS, Context::accumulation_bits),
+    Row::new(gl::ACCUM_RED_BITS, Framebuffers::accumulation_bits),
+    Row::new(gl::ACCUM_GREEN_BITS, Framebuffers::accumulation_bits),
+    Row::new(gl::ACCUM_BLUE_BITS, Framebuffers::accumulation_bits),
+    Row::new(gl::ACCUM_ALPHA_BITS, Framebuffers::accumulation_bits),
     Row::new(gl::INDEX_BITS, |_| 0.into()),
     Row::new(gl::AUX_BUFFERS, |_| 0.into()),
     Row::new(gl::RGBA_MODE, |_| true.into()),

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use super::Framebuffers;
 use crate::debug::Label;
 use crate::error::{Result, non_negative};
+use crate::format::{Component, InternalFormat};
 use crate::limits::{MAX_RENDERBUFFER_SIZE, MAX_SAMPLES};
-use crate::texture::{Component, Description, InternalFormat, Level, Target};
-use crate::{Context, Feature, Features, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::texture::{Description, Level, SharedImage, Target};
+use crate::{Feature, Features, gl, invalid_enum, invalid_operation, invalid_value};
 
 const SIZE_NAMES: [(u32, Component); 6] = [
     (gl::RENDERBUFFER_RED_SIZE, Component::Red),
@@ -56,13 +58,9 @@ impl Renderbuffer {
     }
 }
 
-impl Context {
+impl Framebuffers {
     pub fn renderbuffer_named(&self, name: u32) -> Option<Arc<Renderbuffer>> {
-        self.shared.framebuffers.renderbuffers.lock().lookup(name).cloned()
-    }
-
-    pub(crate) fn is_renderbuffer_reserved(&self, name: u32) -> bool {
-        self.shared.framebuffers.renderbuffers.lock().is_used(name)
+        self.shared.renderbuffers.lock().lookup(name).cloned()
     }
 
     pub fn existing_renderbuffer(&self, name: u32) -> Result<Arc<Renderbuffer>> {
@@ -72,7 +70,7 @@ impl Context {
 
     pub fn bound_renderbuffer(&self, target: u32) -> Result<Arc<Renderbuffer>> {
         gl::one_of("target", target, &[gl::RENDERBUFFER])?;
-        self.framebuffers.renderbuffer.clone().ok_or_else(|| invalid_operation!("no renderbuffer is bound"))
+        self.renderbuffer.clone().ok_or_else(|| invalid_operation!("no renderbuffer is bound"))
     }
 
     pub fn renderbuffer_label(&self, name: u32) -> Option<Label> {
@@ -80,17 +78,23 @@ impl Context {
     }
 
     pub fn generate_renderbuffer(&mut self) -> u32 {
-        self.shared.framebuffers.renderbuffers.lock().generate()
+        self.shared.renderbuffers.lock().generate()
     }
 
     pub fn create_renderbuffer(&mut self) -> u32 {
-        self.shared.framebuffers.renderbuffers.lock().create(Renderbuffer::new)
+        self.shared.renderbuffers.lock().create(Renderbuffer::new)
     }
 
     pub fn delete_renderbuffer(&mut self, name: u32) {
-        let Some(renderbuffer) = self.shared.framebuffers.renderbuffers.lock().remove(name) else { return };
-        self.framebuffers.renderbuffer.take_if(|bound| Arc::ptr_eq(bound, &renderbuffer));
+        let Some(renderbuffer) = self.shared.renderbuffers.lock().remove(name) else { return };
+        self.renderbuffer.take_if(|bound| Arc::ptr_eq(bound, &renderbuffer));
         self.detach_renderbuffer(&renderbuffer);
+    }
+
+    pub fn import_renderbuffer_image(&mut self, target: u32, image: &SharedImage) -> Result<()> {
+        self.bound_renderbuffer(target)?.set_image(image.level());
+        self.textures.note_storage_change();
+        Ok(())
     }
 
     /// `glIsRenderbuffer`
@@ -101,14 +105,13 @@ impl Context {
     /// `glBindRenderbuffer{,EXT}`
     pub fn bind_renderbuffer(&mut self, target: u32, name: u32) -> Result<()> {
         gl::one_of("target", target, &[gl::RENDERBUFFER])?;
-        let mut names = self.shared.framebuffers.renderbuffers.lock();
+        let mut names = self.shared.renderbuffers.lock();
         if name != 0 && !self.features.has(Feature::UNGENERATED_NAMES) && !names.is_used(name) {
             return Err(invalid_operation!(
                 "renderbuffer is {name}, but a core context needs a name from glGenRenderbuffers"
             ));
         }
-        self.framebuffers.renderbuffer =
-            (name != 0).then(|| names.lookup_or_insert_with(name, || Renderbuffer::new(name)).clone());
+        self.renderbuffer = (name != 0).then(|| names.lookup_or_insert_with(name, || Renderbuffer::new(name)).clone());
         Ok(())
     }
 
@@ -141,7 +144,7 @@ impl Context {
         let samples = if samples == 0 { 0 } else { MAX_SAMPLES as u32 };
         let description = Description { samples, ..Description::new(format, [width as u32, height as u32, 1]) };
         renderbuffer.set_image(Level::new(Target::Texture2D, description)?);
-        self.storage_changed();
+        self.textures.note_storage_change();
         Ok(())
     }
 

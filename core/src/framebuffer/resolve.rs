@@ -7,11 +7,13 @@ use tepui_raster::{self as raster, ColorTarget, Rect};
 use super::buffers::sides;
 use super::drawable::Side;
 use super::object::{Attachment, DEPTH, Framebuffer, STENCIL, color_index, parse_role};
-use super::{Drawable, Which};
+use super::{Drawable, Framebuffers, Which};
 use crate::error::Result;
+use crate::format::InternalFormat;
+use crate::limits::MAX_DRAW_BUFFERS;
 use crate::pixel::Surface;
-use crate::texture::{InternalFormat, Level, es};
-use crate::{Context, Feature, Features, gl, invalid_framebuffer_operation};
+use crate::texture::{Level, es};
+use crate::{Feature, Features, gl, invalid_framebuffer_operation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -165,7 +167,7 @@ impl Framebuffer {
     }
 }
 
-impl Context {
+impl Framebuffers {
     fn status(&self, name: u32, role: Role) -> u32 {
         match name {
             0 if self.drawable(role).is_some() => gl::FRAMEBUFFER_COMPLETE,
@@ -187,7 +189,7 @@ impl Context {
         Ok(self.status(self.framebuffer_name(Which::Name(framebuffer))?, role))
     }
 
-    pub(super) fn resolve_named(&mut self, name: u32, role: Role) -> Result<Resolved> {
+    pub(crate) fn resolve_named(&mut self, name: u32, role: Role) -> Result<Resolved> {
         let framebuffer = self.framebuffer(name);
         if name != 0 {
             let images = framebuffer.images(self.features).map_err(|Fault(status, reason)| {
@@ -215,35 +217,25 @@ impl Context {
         };
         let draws_front =
             role == Role::Draw && framebuffer.window_sides(drawable, role).any(|(_, side)| side == Side::Front);
-        self.framebuffers.front_is_drawn |= draws_front && drawable.is_shown();
+        self.front_is_drawn |= draws_front && drawable.is_shown();
         if size != old_size {
-            self.dirty.set(crate::Dirty::FRAMEBUFFER);
+            self.changes.set(crate::Dirty::FRAMEBUFFER);
         }
         Ok(resolved)
     }
 
     pub fn resolve_framebuffer(&mut self, role: Role) -> Result<Resolved> {
-        self.resolve_named(self.framebuffers.bound(role), role)
+        self.resolve_named(self.bound(role), role)
     }
 
-    /// Whether sRGB buffers hold encoded values of what is drawn.
-    pub(crate) fn converts_srgb(&self) -> bool {
-        self.color.srgb
+    pub fn bound_for_drawing(&mut self, converts_srgb: bool) -> Result<Arc<raster::Framebuffer>> {
+        self.for_drawing(self.bound(Role::Draw), converts_srgb)
     }
 
-    pub fn draw_framebuffer(&mut self) -> Result<Arc<raster::Framebuffer>> {
-        if self.debug.is_listening() {
-            // Have the textures looked at again: one of them may now be drawn to.
-            self.dirty.set(crate::Dirty::TEXTURES);
-        }
-        self.named_draw_framebuffer(self.framebuffers.bound(Role::Draw))
-    }
-
-    /// For the calls that clear a framebuffer that is not bound.
-    pub fn named_draw_framebuffer(&mut self, name: u32) -> Result<Arc<raster::Framebuffer>> {
+    pub fn for_drawing(&mut self, name: u32, converts_srgb: bool) -> Result<Arc<raster::Framebuffer>> {
         let resolved = self.resolve_named(self.framebuffer_name(Which::Name(name))?, Role::Draw)?;
         let target = |(buffer, Surface { image, format }): (u8, Surface)| {
-            let linear = image.reinterpreted(image.format().linear()).filter(|_| !self.converts_srgb());
+            let linear = image.reinterpreted(image.format().linear()).filter(|_| !converts_srgb);
             ColorTarget { image: linear.unwrap_or(image), swizzle: format.swizzle(), buffer }
         };
         Ok(Arc::new(raster::Framebuffer {
@@ -259,13 +251,20 @@ impl Context {
 
     /// The format of a colour buffer, without allocating it.
     pub(super) fn color_format(&self, role: Role, index: usize) -> Option<&'static InternalFormat> {
-        let name = self.framebuffers.bound(role);
+        let name = self.bound(role);
         let framebuffer = self.framebuffer(name);
         match *framebuffer.buffers(role).get(index)? {
             gl::NONE => None,
             _ if name == 0 => Some(self.drawable(role)?.config.color_format()),
             buffer => Some(framebuffer.attachments[color_index(buffer)?].as_ref()?.image()?.description.format),
         }
+    }
+
+    pub fn draws_to_floats(&self) -> bool {
+        // OSMesa's buffer of 32-bit floats is clamped like a fixed-point one.
+        let is_window = self.draws_to_window();
+        let mut formats = (0..MAX_DRAW_BUFFERS).filter_map(|buffer| self.draw_buffer_format(buffer));
+        formats.any(|format| format.component_type() == gl::FLOAT && !(is_window && format.name == gl::RGBA32F))
     }
 
     pub fn draw_buffer_format(&self, index: usize) -> Option<&'static InternalFormat> {

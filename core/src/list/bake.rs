@@ -22,7 +22,7 @@ pub struct Baked {
 
 impl Baked {
     /// `set` are the slots whose current value the command changes.
-    pub fn command(mut batch: Batch, set: u64) -> Result<Command> {
+    pub fn command<C>(mut batch: Batch, set: u64) -> Result<Command<C>> {
         batch.check_whole()?;
         batch.weld();
         let store = |bytes: &[u8]| {
@@ -50,9 +50,9 @@ struct Baker {
 }
 
 /// The commands from the start that give one whole primitive: attributes, `glBegin`, vertex data, `glEnd`.
-fn whole_primitive(commands: &[Command]) -> Option<&[Command]> {
+fn whole_primitive<C>(commands: &[Command<C>]) -> Option<&[Command<C>]> {
     // Between primitives, attribute 0 is no vertex, and a material is better left a uniform.
-    let may_lead = |command: &Command| match command {
+    let may_lead = |command: &Command<C>| match command {
         Command::Attribute(slot, _) => *slot != Slot::GENERIC0 && !slot.is_material(),
         _ => false,
     };
@@ -66,7 +66,7 @@ fn whole_primitive(commands: &[Command]) -> Option<&[Command]> {
 
 impl Baker {
     /// False if the primitive first sets a slot after there are vertices, whose value for it is not known here.
-    fn accepts(&self, primitive: &[Command]) -> bool {
+    fn accepts<C>(&self, primitive: &[Command<C>]) -> bool {
         let (mut known, mut has_vertices) = (self.known, self.batch.vertex_count() > 0);
         for command in primitive {
             match command {
@@ -79,7 +79,7 @@ impl Baker {
         true
     }
 
-    fn add(&mut self, primitive: &[Command]) -> Result<()> {
+    fn add<C>(&mut self, primitive: &[Command<C>]) -> Result<()> {
         self.has_primitive = true;
         for command in primitive {
             match *command {
@@ -97,7 +97,7 @@ impl Baker {
         Ok(())
     }
 
-    fn finish(&mut self, output: &mut Vec<Command>) -> Result<()> {
+    fn finish<C>(&mut self, output: &mut Vec<Command<C>>) -> Result<()> {
         if !self.has_primitive {
             return Ok(());
         }
@@ -106,7 +106,7 @@ impl Baker {
     }
 }
 
-pub fn bake(commands: Vec<Command>) -> Result<Vec<Command>> {
+pub fn bake<C>(commands: Vec<Command<C>>) -> Result<Vec<Command<C>>> {
     let (mut output, mut baker) = (Vec::new(), Baker::default());
     let mut rest = commands.into_iter();
     let mut is_inside_begin = false;
@@ -115,7 +115,7 @@ pub fn bake(commands: Vec<Command>) -> Result<Vec<Command>> {
         if primitive.is_none_or(|primitive| !baker.accepts(primitive)) {
             baker.finish(&mut output)?;
         }
-        let length = primitive.map_or(1, <[Command]>::len);
+        let length = primitive.map_or(1, <[Command<C>]>::len);
         match primitive.filter(|primitive| baker.accepts(primitive)) {
             Some(primitive) => {
                 baker.add(primitive)?;
@@ -141,7 +141,7 @@ mod tests {
 
     use super::{Command, Slot, bake};
 
-    fn point(before: Option<Slot>, after: Option<Slot>) -> impl Iterator<Item = Command> {
+    fn point(before: Option<Slot>, after: Option<Slot>) -> impl Iterator<Item = Command<()>> {
         let set = |slot: Option<Slot>| slot.map(|slot| Command::Attribute(slot, [9; 4]));
         let vertex = || Some(Command::Vertex([0; 4]));
         [set(before), Some(Command::Begin(Topology::Points)), vertex(), set(after), vertex(), Some(Command::End)]

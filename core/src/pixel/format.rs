@@ -4,7 +4,7 @@ use tepui_sampler::convert::{Fields, Packing};
 use tepui_sampler::{Channel, Encoding};
 
 use crate::error::Result;
-use crate::texture::{Base, InternalFormat};
+use crate::format::{Base, InternalFormat};
 use crate::{Feature, Features, gl, invalid_enum, invalid_operation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

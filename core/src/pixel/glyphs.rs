@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use tepui_sampler::{BoundTexture, Format, Image, Size, Swizzle};
+use tepui_sampler::{BoundTexture, Format, Image, SamplerState, Size, Swizzle, Target, TextureView};
 
-use super::draw::nearest_texture;
 use super::{Bytes, Destination, Device, Fields, Pixels, Rows, new_image};
 use crate::error::Result;
 
@@ -30,6 +29,17 @@ pub struct Atlas {
     /// Where the next glyph goes, and the top of the highest so far.
     next: [u32; 2],
     top: u32,
+}
+
+pub fn nearest_texture(image: Image, swizzle: [Swizzle; 4]) -> Arc<BoundTexture> {
+    let view = TextureView {
+        target: Target::Texture2D,
+        levels: vec![image],
+        has_border_texels: false,
+        stencil: false,
+        swizzle,
+    };
+    Arc::new(BoundTexture::new(view, SamplerState::default()))
 }
 
 fn new_texture([width, height]: [u32; 2]) -> Result<Arc<BoundTexture>> {

@@ -1,12 +1,11 @@
-//! Pixels on their way between a program and an image: layouts, conversion, read-backs and pixel rectangles.
+//! Pixels on their way between a program and an image: layouts, transfer operations and pixel buffers.
 
-mod accumulation;
 mod bitmap;
-mod draw;
+
 mod format;
 mod glyphs;
 mod pack;
-mod read;
+
 mod store;
 mod surface;
 mod transfer;
@@ -14,110 +13,105 @@ mod unpack;
 
 use std::sync::Arc;
 
+use tepui_sampler::convert::Transfer;
+
 pub use bitmap::Bitmap;
 pub use format::{Class, ClientFormat};
+pub use glyphs::{Atlas, Bits, nearest_texture, size_of_bits};
 pub use pack::{Request, Writable};
-pub use read::Readout;
 pub use store::STORE_ROWS;
-pub use surface::{Surface, new_image};
+pub use surface::{Readout, Surface, new_image, texel_of};
 pub use tepui_device::{Bytes, BytesMut, Destination, Device, Pixels};
-use tepui_sampler::convert::Transfer;
 pub use tepui_sampler::convert::{Fields, Steps};
 pub use tepui_sampler::{Extent, Rows};
 pub use transfer::TRANSFER_ROWS;
 pub use unpack::{Readable, Shape, Source, extent};
 
-use crate::buffer::{self, Buffer};
+use crate::attribute_stack::{Group, group};
+use crate::buffer::Buffers;
 use crate::get::{Row, Value};
-use crate::{Context, gl, limits};
+use crate::{Features, gl, limits};
 use store::Store;
 
-pub const STATE_ROWS: &[Row] = &[
-    Row::new(gl::ZOOM_X, |c| c.pixels.zoom[0].into()),
-    Row::new(gl::ZOOM_Y, |c| c.pixels.zoom[1].into()),
-    Row::new(gl::ACCUM_CLEAR_VALUE, |c| Value::normalized(c.pixels.clear_accumulation)),
+pub const STATE_ROWS: &[Row<PixelModes>] = &[
+    Row::new(gl::ZOOM_X, |c| c.zoom[0].into()),
+    Row::new(gl::ZOOM_Y, |c| c.zoom[1].into()),
+    Row::new(gl::ACCUM_CLEAR_VALUE, |c| Value::normalized(c.clear_accumulation)),
     Row::new(gl::MAX_PIXEL_MAP_TABLE, |_| limits::MAX_PIXEL_MAP_TABLE.into()),
 ];
 
-pub struct State {
-    pub pack: Store,
-    pub unpack: Store,
+pub struct PixelModes {
+    features: Features,
+    pack: Store,
+    unpack: Store,
     transfer: Arc<Transfer>,
     zoom: [f32; 2],
-    pub clear_accumulation: [f32; 4],
-    glyphs: glyphs::Atlas,
+    clear_accumulation: [f32; 4],
 }
 
-impl Default for State {
-    fn default() -> Self {
+impl PixelModes {
+    pub fn new(features: Features) -> Self {
         Self {
+            features,
             pack: Store::initial(),
             unpack: Store::initial(),
             transfer: Arc::default(),
             zoom: [1.0; 2],
             clear_accumulation: [0.0; 4],
-            glyphs: glyphs::Atlas::default(),
         }
     }
-}
 
-impl State {
     /// The pixel transfer operations that are set.
     pub fn steps(&self) -> Steps {
         Steps { transfer: Some(self.transfer.clone()), ..Steps::default() }
     }
-}
 
-/// `GL_PIXEL_MODE_BIT`
-#[derive(Clone)]
-pub struct SavedMode {
-    transfer: Arc<Transfer>,
-    zoom: [f32; 2],
-    read_buffer: u32,
-}
+    pub fn changes_color(&self) -> bool {
+        self.transfer.changes_color()
+    }
 
-/// `GL_CLIENT_PIXEL_STORE_BIT`
-#[derive(Clone)]
-pub struct SavedStore {
-    stores: [Store; 2],
-    buffers: [Option<Arc<Buffer>>; 2],
-}
+    pub fn packing(&self) -> &Store {
+        &self.pack
+    }
 
-impl Context {
+    pub fn zoom(&self) -> [f32; 2] {
+        self.zoom
+    }
+
+    pub fn accumulation_clear_color(&self) -> [f32; 4] {
+        self.clear_accumulation
+    }
+
+    /// `glClearAccum`
+    pub fn set_clear_accumulation(&mut self, color: [f32; 4]) {
+        self.clear_accumulation = color.map(|value| value.clamp(-1.0, 1.0));
+    }
+
     /// `glPixelZoom`
     pub fn pixel_zoom(&mut self, factors: [f32; 2]) {
-        self.pixels.zoom = factors;
+        self.zoom = factors;
     }
+}
 
-    pub fn save_pixel_mode(&self) -> SavedMode {
-        SavedMode {
-            transfer: self.pixels.transfer.clone(),
-            zoom: self.pixels.zoom,
-            read_buffer: self.current_read_buffer(),
-        }
-    }
+pub const ATTRIBUTE_GROUPS: &[Group<PixelModes>] = &[
+    group!(ACCUM_BUFFER_BIT => clear_accumulation),
+    group!(PIXEL_MODE_BIT => zoom),
+    (gl::PIXEL_MODE_BIT, |modes| {
+        let mut saved = Arc::clone(&modes.transfer);
+        Box::new(move |modes| {
+            // The maps belong to no attribute group.
+            Arc::make_mut(&mut saved).maps.clone_from(&modes.transfer.maps);
+            modes.transfer = saved;
+        })
+    }),
+];
 
-    pub fn restore_pixel_mode(&mut self, mut saved: SavedMode) {
-        // The maps belong to no attribute group.
-        Arc::make_mut(&mut saved.transfer).maps.clone_from(&self.pixels.transfer.maps);
-        (self.pixels.transfer, self.pixels.zoom) = (saved.transfer, saved.zoom);
-        // A framebuffer of the other kind may be bound by now, and then keeps its own read buffer.
-        let _ = self.select_read_buffer(saved.read_buffer);
-    }
+pub const CLIENT_GROUPS: &[Group<PixelModes>] =
+    &[group!(CLIENT_PIXEL_STORE_BIT => pack), group!(CLIENT_PIXEL_STORE_BIT => unpack)];
 
-    pub fn save_pixel_store(&self) -> SavedStore {
-        let buffers =
-            [buffer::Target::PixelPack, buffer::Target::PixelUnpack].map(|target| self.buffers.bound(target).cloned());
-        SavedStore { stores: [self.pixels.pack, self.pixels.unpack], buffers }
-    }
-
-    pub fn restore_pixel_store(&mut self, saved: SavedStore) {
-        [self.pixels.pack, self.pixels.unpack] = saved.stores;
-        for (target, buffer) in [gl::PIXEL_PACK_BUFFER, gl::PIXEL_UNPACK_BUFFER].into_iter().zip(saved.buffers) {
-            let alive =
-                buffer.filter(|buffer| self.buffer_named(buffer.name).is_ok_and(|named| Arc::ptr_eq(&named, buffer)));
-            // The target is valid, and so is the name.
-            let _ = self.bind_buffer(target, alive.map_or(0, |buffer| buffer.name));
-        }
-    }
+/// What packing and unpacking work with.
+pub struct PixelTransfer<'a> {
+    pub(crate) modes: &'a PixelModes,
+    pub(crate) buffers: &'a Buffers,
+    pub(crate) device: &'a mut Device,
 }

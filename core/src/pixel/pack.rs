@@ -2,9 +2,9 @@
 
 use super::store::Span;
 use super::unpack::check_offset;
-use super::{BytesMut, ClientFormat, Destination, Device, Extent, Pixels, Rows, Steps};
+use super::{BytesMut, ClientFormat, Destination, Device, Extent, PixelTransfer, Pixels, Rows, Steps};
 use crate::error::Result;
-use crate::{Context, buffer, invalid_operation};
+use crate::{buffer, invalid_operation};
 
 /// A pointer argument that is written.
 pub trait Writable {
@@ -25,7 +25,7 @@ pub struct Request {
     pub top_down: bool,
 }
 
-impl Context {
+impl PixelTransfer<'_> {
     /// The program's bytes and where in them the output starts, unless there are none to write.
     pub fn output_bytes<'a>(
         &mut self,
@@ -69,7 +69,7 @@ impl Context {
         request: &Request,
         output: &mut dyn Writable,
     ) -> Result<()> {
-        let (store, format) = (self.pixels.pack, request.format);
+        let (store, format) = (self.modes.pack, request.format);
         let Span { rows, length } = store.span(&format, request.extent, request.dimensions)?;
         let found = self.output_bytes(output, length, format.element_bytes())?;
         let Some(((mut bytes, offset), pixels)) = found.zip(pixels) else { return Ok(()) };

@@ -3,10 +3,10 @@
 use tepui_sampler::compressed::BLOCK_SIDE;
 
 use super::format::ClientFormat;
-use super::{Extent, Rows};
+use super::{Extent, PixelModes, Rows};
 use crate::error::{Result, non_negative};
 use crate::get::Row;
-use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{gl, invalid_enum, invalid_operation, invalid_value};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Store {
@@ -103,11 +103,11 @@ impl Store {
 
 macro_rules! parameters {
     ($($name:ident  $store:ident.$field:ident,)*) => {
-        pub const STORE_ROWS: &[Row] = &[$(Row::new(gl::$name,  |c| c.pixels.$store.$field.into()),)*];
+        pub const STORE_ROWS: &[Row<PixelModes>] = &[$(Row::new(gl::$name,  |c| c.$store.$field.into()),)*];
 
-        fn parameter(context: &mut Context, name: u32) -> Option<&mut u32> {
+        fn parameter(modes: &mut PixelModes, name: u32) -> Option<&mut u32> {
             match name {
-                $(gl::$name if context.features.has_enum::<{ gl::$name }>() => Some(&mut context.pixels.$store.$field),)*
+                $(gl::$name if modes.features.has_enum::<{ gl::$name }>() => Some(&mut modes.$store.$field),)*
                 _ => None,
             }
         }
@@ -142,7 +142,7 @@ parameters! {
     PACK_COMPRESSED_BLOCK_SIZE pack.block_size,
 }
 
-impl Context {
+impl PixelModes {
     /// `glPixelStore{f,i}`
     pub fn set_pixel_store<T: crate::scalar::Scalar>(&mut self, name: u32, value: T) -> Result<()> {
         let slot = parameter(self, name)

@@ -5,13 +5,22 @@ use tepui_sampler::{Channel, Encoding, Format, Image, Size};
 
 use super::{Bytes, ClientFormat, Destination, Device, Extent, Fields, Pixels, Readable, Rows, Steps};
 use crate::error::Result;
-use crate::texture::InternalFormat;
-use crate::{Context, out_of_memory};
+use crate::format::InternalFormat;
+use crate::out_of_memory;
 
 #[derive(Clone, Debug)]
 pub struct Surface {
     pub image: Image,
     pub format: &'static InternalFormat,
+}
+
+/// What the read framebuffer has of a rectangle.
+pub struct Readout {
+    pub format: &'static InternalFormat,
+    /// None if the rectangle lies outside.
+    pub pixels: Option<Pixels<'static>>,
+    /// Where in the rectangle the pixels begin.
+    pub skipped: [u32; 2],
 }
 
 pub fn new_image(format: Format, size: Size) -> Result<Image> {
@@ -93,21 +102,19 @@ impl Surface {
     }
 }
 
-impl Context {
-    /// One texel, from a pixel in the program's format. A null one is zero.
-    pub(crate) fn texel_of(
-        &mut self,
-        format: &'static InternalFormat,
-        client: ClientFormat,
-        value: &dyn Readable,
-    ) -> Result<Vec<u8>> {
-        let texel = Surface::new(format, Size::flat(1, 1))?;
-        if value.address() != 0 {
-            let (bytes, rows) =
-                (Bytes::Borrowed(value.bytes(client.pixel_bytes())?), Rows::tight(client.pixel_bytes(), [1; 3]));
-            let pixel = Pixels { bytes, rows, fields: client.source_fields(), extent: [1; 3] };
-            texel.store(&mut self.device, [0; 3], &pixel, &Steps::default())?;
-        }
-        Ok(self.device.read(&texel.pixels([0; 3], [1; 3]), |rows| rows.row(0, 0).to_vec()))
+/// One texel, from a pixel in the program's format. A null one is zero.
+pub fn texel_of(
+    device: &mut Device,
+    format: &'static InternalFormat,
+    client: ClientFormat,
+    value: &dyn Readable,
+) -> Result<Vec<u8>> {
+    let texel = Surface::new(format, Size::flat(1, 1))?;
+    if value.address() != 0 {
+        let (bytes, rows) =
+            (Bytes::Borrowed(value.bytes(client.pixel_bytes())?), Rows::tight(client.pixel_bytes(), [1; 3]));
+        let pixel = Pixels { bytes, rows, fields: client.source_fields(), extent: [1; 3] };
+        texel.store(device, [0; 3], &pixel, &Steps::default())?;
     }
+    Ok(device.read(&texel.pixels([0; 3], [1; 3]), |rows| rows.row(0, 0).to_vec()))
 }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::pack::Writable;
 use super::store::Span;
 use super::unpack::Readable;
-use super::{Fields, Pixels, Rows};
+use super::{Fields, PixelModes, PixelTransfer, Pixels, Rows};
 use crate::error::Result;
 use crate::get::Row;
 use crate::limits::MAX_PIXEL_MAP_TABLE;
 use crate::scalar::Scalar;
-use crate::{Context, gl, invalid_enum, invalid_value};
+use crate::{gl, invalid_enum, invalid_value};
 
 const MAPS: [u32; 10] = [
     gl::PIXEL_MAP_I_TO_I,
@@ -29,14 +29,18 @@ const COLOR_TO_COLOR: usize = 6;
 
 macro_rules! parameters {
     ($value:ident; $($name:ident: $field:ident $([$index:literal])? = $convert:expr,)* ; $($size:ident $map:literal)*) => {
-        pub const TRANSFER_ROWS: &[Row] = &[
-            $(Row::new(gl::$name, |c| c.pixels.transfer.$field $([$index])?.into()),)*
-            $(Row::new(gl::$size, |c| c.pixels.transfer.maps[$map].len().into()),)*
+        pub const TRANSFER_ROWS: &[Row<PixelModes>] = &[
+            $(Row::new(gl::$name, |c| c.transfer.$field $([$index])?.into()),)*
+            $(Row::new(gl::$size, |c| c.transfer.maps[$map].len().into()),)*
         ];
 
-        impl Context {
+        impl PixelModes {
+            pub fn store_map(&mut self, map: usize, values: Vec<f32>) {
+                Arc::make_mut(&mut self.transfer).maps[map] = values;
+            }
+
             pub fn set_pixel_transfer(&mut self, name: u32, $value: impl Scalar) -> Result<()> {
-                let transfer = Arc::make_mut(&mut self.pixels.transfer);
+                let transfer = Arc::make_mut(&mut self.transfer);
                 match name {
                     $(gl::$name => transfer.$field $([$index])? = $convert,)*
                     _ => return Err(invalid_enum!("pname is {}, which is no pixel transfer state", gl::name(name))),
@@ -68,23 +72,8 @@ parameters! {
     PIXEL_MAP_I_TO_A_SIZE 5 PIXEL_MAP_R_TO_R_SIZE 6 PIXEL_MAP_G_TO_G_SIZE 7 PIXEL_MAP_B_TO_B_SIZE 8 PIXEL_MAP_A_TO_A_SIZE 9
 }
 
-impl Context {
-    pub fn set_pixel_map<T: Scalar + bytemuck::Pod>(
-        &mut self,
-        name: u32,
-        size: i32,
-        values: &dyn Readable,
-    ) -> Result<()> {
-        let parsed = self.read_pixel_map::<T>(name, size, values);
-        self.record(move |context| {
-            if let Some((map, values)) = parsed.clone()? {
-                Arc::make_mut(&mut context.pixels.transfer).maps[map] = values;
-            }
-            Ok(())
-        })
-    }
-
-    fn read_pixel_map<T: Scalar + bytemuck::Pod>(
+impl PixelTransfer<'_> {
+    pub(crate) fn read_pixel_map<T: Scalar + bytemuck::Pod>(
         &mut self,
         name: u32,
         size: i32,
@@ -112,7 +101,7 @@ impl Context {
     pub fn get_pixel_map<T: Scalar + bytemuck::Pod>(&mut self, name: u32, output: &mut dyn Writable) -> Result<()> {
         let map = gl::one_of("map", name, &MAPS)?;
         let convert = if map < INDEX_TO_COLOR { T::from_f64 } else { T::from_normalized };
-        let values: Vec<T> = self.pixels.transfer.maps[map].iter().map(|&value| convert(value.into())).collect();
+        let values: Vec<T> = self.modes.transfer.maps[map].iter().map(|&value| convert(value.into())).collect();
         self.write_output(output, bytemuck::cast_slice(&values), size_of::<T>())
     }
 }

@@ -1,9 +1,9 @@
 //! Finds a program's pixels, in its memory, in a pixel buffer or in a display list.
 
 use super::store::Span;
-use super::{Bytes, ClientFormat, Extent, Fields, Pixels, Rows};
+use super::{Bytes, ClientFormat, Extent, Fields, PixelTransfer, Pixels, Rows};
 use crate::error::{Result, non_negative};
-use crate::{Context, buffer, invalid_operation};
+use crate::{buffer, invalid_operation};
 
 /// A pointer argument that is read.
 pub trait Readable {
@@ -41,13 +41,13 @@ pub fn extent(size: [i32; 3]) -> Result<Extent> {
         .map(|side| side as u32))
 }
 
-impl Context {
+impl PixelTransfer<'_> {
     pub fn unpack<'a>(&mut self, source: Source<'a>, shape: Shape) -> Result<Option<Pixels<'a>>> {
         let pointer = match source {
             Source::Pointer(pointer) => pointer,
             Source::Listed(pixels) => return pixels.clone(),
         };
-        let store = self.pixels.unpack;
+        let store = self.modes.unpack;
         let (format, extent, dimensions) = match shape {
             Shape::Plain { format, extent, dimensions } => (format, extent, dimensions),
             Shape::Compressed { block_bytes, extent, dimensions } => {
@@ -99,23 +99,6 @@ impl Context {
         }
         let memory = buffer.memory_with(&(offset..offset.saturating_add(length)))?;
         Ok(Some((Bytes::Shared(memory), Rows { start: rows.start + offset, ..rows })))
-    }
-
-    /// Runs a call that reads pixels, or puts it into the open display list with a copy of them.
-    pub fn with_pixels(
-        &mut self,
-        pointer: &dyn Readable,
-        shape: impl FnOnce(&Context) -> Result<Shape>,
-        call: impl Fn(&mut Context, Source<'_>) -> Result<()> + Send + Sync + 'static,
-    ) -> Result<()> {
-        if !self.is_recording() {
-            return call(self, Source::Pointer(pointer));
-        }
-        let copy = shape(self).and_then(|shape| {
-            let pixels = self.unpack(Source::Pointer(pointer), shape)?;
-            Ok(pixels.map(|pixels| self.device.copy_of(&pixels)).transpose()?)
-        });
-        self.record(move |context| call(context, Source::Listed(&copy)))
     }
 }
 

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use tepui_arb::{self as arb, ENVIRONMENT_PARAMETERS, Kind, LIMITS, LOCAL_PARAMETERS, Usage};
 
+use super::Programs;
 use crate::error::{Result, below};
 use crate::names::Names;
-use crate::{Context, Dirty, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Dirty, gl, invalid_enum, invalid_operation, invalid_value};
 
 const TARGETS: &[(u32, Kind)] = &[(gl::VERTEX_PROGRAM_ARB, Kind::Vertex), (gl::FRAGMENT_PROGRAM_ARB, Kind::Fragment)];
 
@@ -84,7 +85,7 @@ pub(super) struct Object {
 }
 
 #[derive(Default)]
-pub struct Target {
+pub(super) struct Target {
     pub enabled: bool,
     pub(super) bound: Arc<Object>,
     pub(super) environment: Parameters,
@@ -92,25 +93,20 @@ pub struct Target {
     default: Option<Arc<Object>>,
 }
 
-pub struct State {
+pub(super) struct Targets {
     pub vertex: Target,
     pub fragment: Target,
     pub(super) error_position: i32,
     error: CString,
 }
 
-impl Default for State {
+impl Default for Targets {
     fn default() -> Self {
         Self { vertex: Target::default(), fragment: Target::default(), error_position: -1, error: CString::default() }
     }
 }
 
-impl State {
-    /// `GL_PROGRAM_ERROR_STRING_ARB`.
-    pub fn error_string(&self) -> &CStr {
-        &self.error
-    }
-
+impl Targets {
     fn of(&mut self, kind: Kind) -> &mut Target {
         if kind == Kind::Vertex { &mut self.vertex } else { &mut self.fragment }
     }
@@ -135,21 +131,26 @@ impl State {
 
 pub(super) type Shared = Mutex<Names<Arc<Object>>>;
 
-impl Context {
+impl Programs {
+    /// `GL_PROGRAM_ERROR_STRING_ARB`.
+    pub fn arb_error_string(&self) -> &CStr {
+        &self.arb.error
+    }
+
     pub(super) fn enable_arb_program(&mut self, kind: Kind, enabled: bool) -> Result<()> {
-        if std::mem::replace(&mut self.programs.arb.of(kind).enabled, enabled) != enabled {
+        if std::mem::replace(&mut self.arb.of(kind).enabled, enabled) != enabled {
             self.change_programs();
         }
         Ok(())
     }
 
     pub fn generate_arb_program(&mut self) -> u32 {
-        self.shared.programs.arb.lock().generate()
+        self.shared.arb.lock().generate()
     }
 
     pub fn delete_arb_program(&mut self, name: u32) -> Result<()> {
-        let Some(object) = self.shared.programs.arb.lock().remove(name) else { return Ok(()) };
-        match TARGETS.iter().find(|row| Arc::ptr_eq(&self.programs.arb.of(row.1).bound, &object)) {
+        let Some(object) = self.shared.arb.lock().remove(name) else { return Ok(()) };
+        match TARGETS.iter().find(|row| Arc::ptr_eq(&self.arb.of(row.1).bound, &object)) {
             Some(row) => self.bind_arb_program(row.0, 0),
             None => Ok(()),
         }
@@ -157,18 +158,18 @@ impl Context {
 
     /// `glIsProgramARB`
     pub fn is_arb_program(&mut self, name: u32) -> bool {
-        self.shared.programs.arb.lock().lookup(name).is_some()
+        self.shared.arb.lock().lookup(name).is_some()
     }
 
     /// `glBindProgramARB`
     pub fn bind_arb_program(&mut self, target: u32, name: u32) -> Result<()> {
         let kind = gl::parse("target", target, TARGETS)?;
-        let target = self.programs.arb.of(kind);
+        let target = self.arb.of(kind);
         if name == 0 {
             target.bound = target.default.take().unwrap_or_else(|| Arc::clone(&target.bound));
         } else {
             let create = || Arc::new(Object { name, kind: Some(kind), contents: Mutex::default() });
-            let object = Arc::clone(self.shared.programs.arb.lock().lookup_or_insert_with(name, create));
+            let object = Arc::clone(self.shared.arb.lock().lookup_or_insert_with(name, create));
             if object.kind != Some(kind) {
                 return Err(invalid_operation!("program {name} was made for the other target"));
             }
@@ -183,7 +184,7 @@ impl Context {
         let kind = gl::parse("target", target, TARGETS)?;
         gl::one_of("format", format, &[gl::PROGRAM_FORMAT_ASCII_ARB])?;
         let _timer = tepui_report::Timer::start(tepui_report::Stage::FrontEnd);
-        let state = &mut self.programs.arb;
+        let state = &mut self.arb;
         let program = arb::compile(text, kind).map_err(|error| {
             (state.error_position, state.error) =
                 (error.position as i32, CString::new(&*error.message).unwrap_or_default());
@@ -198,7 +199,7 @@ impl Context {
     }
 
     pub fn arb_program_text(&mut self, target: u32, name: u32) -> Result<Vec<u8>> {
-        let target = self.programs.arb.target(target)?;
+        let target = self.arb.target(target)?;
         gl::one_of("pname", name, &[gl::PROGRAM_STRING_ARB])?;
         Ok(target.bound.contents.lock().text.clone())
     }
@@ -211,7 +212,7 @@ impl Context {
         [first, count]: [usize; 2],
         read: impl FnOnce() -> Result<V>,
     ) -> Result<()> {
-        self.programs.arb.with_parameters(target, scope, |Parameters(vectors)| {
+        self.arb.with_parameters(target, scope, |Parameters(vectors)| {
             let end = first + count;
             if end > scope.count() {
                 return Err(invalid_value!("the parameters end at {end}, but there are {}", scope.count()));
@@ -219,7 +220,7 @@ impl Context {
             vectors.resize(end.max(vectors.len()), [0.0; 4]);
             read().map(|given| vectors[first..end].copy_from_slice(given.as_ref()))
         })?;
-        self.dirty.set(Dirty::UNIFORMS);
+        self.changes.set(Dirty::UNIFORMS);
         Ok(())
     }
 
@@ -227,11 +228,11 @@ impl Context {
         let read = |parameters: &mut Parameters| {
             Ok(parameters.0.get(below("index", index, scope.count())?).copied().unwrap_or_default())
         };
-        self.programs.arb.with_parameters(target, scope, read)
+        self.arb.with_parameters(target, scope, read)
     }
 
     pub fn arb_program_property(&mut self, target: u32, name: u32) -> Result<u32> {
-        let (is_fragment, bound) = (target == gl::FRAGMENT_PROGRAM_ARB, &self.programs.arb.target(target)?.bound);
+        let (is_fragment, bound) = (target == gl::FRAGMENT_PROGRAM_ARB, &self.arb.target(target)?.bound);
         let contents = bound.contents.lock();
         let usage = contents.program.as_ref().map(|program| program.usage).unwrap_or_default();
         let limits = Usage { address_registers: if is_fragment { 0 } else { LIMITS.address_registers }, ..LIMITS };

@@ -7,10 +7,10 @@ use tepui_arb as arb;
 use tepui_glsl::{Executable, Program, Sampler, Scalar, Stage};
 use tepui_ir::{Shader, StateUniform};
 
-use super::State;
+use super::Programs;
 use super::uniforms::Values;
 use crate::error::Result;
-use crate::{Context, Dirty, invalid_operation, limits};
+use crate::{Dirty, invalid_operation, limits};
 
 #[derive(Clone, Copy, Debug)]
 pub struct SamplerBinding {
@@ -122,8 +122,8 @@ pub(super) fn check_samplers(program: &Program, values: &Values) -> Result<()> {
     Ok(())
 }
 
-impl State {
-    /// What runs for a stage, as of the latest [`Context::prepare_programs`]. `None` leaves it to fixed function.
+impl Programs {
+    /// What runs for a stage, as of the latest [`Programs::prepare_programs`]. `None` leaves it to fixed function.
     pub fn executable(&self, stage: Stage) -> Option<&StageBinding> {
         self.prepared.bindings[stage as usize].as_ref().filter(|_| self.prepared.programmable[stage as usize])
     }
@@ -154,19 +154,18 @@ impl State {
     }
 }
 
-impl Context {
+impl Programs {
     pub(super) fn change_programs(&mut self) {
-        self.programs.prepared.forget_values();
-        self.dirty.set(Dirty::PROGRAM | Dirty::UNIFORMS | Dirty::TEXTURES);
+        self.prepared.forget_values();
+        self.changes.set(Dirty::PROGRAM | Dirty::UNIFORMS | Dirty::TEXTURES);
     }
 
-    /// Brings [`State::executable`] up to date, or says why nothing can be drawn.
+    /// Brings [`Programs::executable`] up to date, or says why nothing can be drawn.
     pub fn prepare_programs(&mut self) -> Result<()> {
-        let programs = &mut self.programs;
-        programs.prepare_glsl()?;
-        for (stage, target) in [(Stage::Vertex, &programs.arb.vertex), (Stage::Fragment, &programs.arb.fragment)] {
-            if target.enabled && !programs.prepared.programmable[stage as usize] {
-                programs.prepared.bind_arb(stage, target)?;
+        self.prepare_glsl()?;
+        for (stage, target) in [(Stage::Vertex, &self.arb.vertex), (Stage::Fragment, &self.arb.fragment)] {
+            if target.enabled && !self.prepared.programmable[stage as usize] {
+                self.prepared.bind_arb(stage, target)?;
             }
         }
         Ok(())

@@ -2,6 +2,7 @@
 
 use tepui_arb::Kind;
 
+use super::Programs;
 use crate::get::{Row, Value};
 use crate::{Feature, gl, limits};
 
@@ -11,18 +12,18 @@ macro_rules! constant {
     };
 }
 
-pub const STATE_ROWS: &[Row] = &[
-    Row::new(gl::CURRENT_PROGRAM, |context| context.programs.current_name().into()),
-    Row::new(gl::PROGRAM_ERROR_POSITION_ARB, |context| context.programs.arb.error_position.into()),
+pub const STATE_ROWS: &[Row<Programs>] = &[
+    Row::new(gl::CURRENT_PROGRAM, |c| c.current_name().into()),
+    Row::new(gl::PROGRAM_ERROR_POSITION_ARB, |c| c.arb.error_position.into()),
     Row::capability(
         gl::VERTEX_PROGRAM_ARB,
-        |context| context.programs.arb.vertex.enabled,
-        |context, enabled| context.enable_arb_program(Kind::Vertex, enabled),
+        |c| c.arb.vertex.enabled,
+        |c, enabled| c.enable_arb_program(Kind::Vertex, enabled),
     ),
     Row::capability(
         gl::FRAGMENT_PROGRAM_ARB,
-        |context| context.programs.arb.fragment.enabled,
-        |context, enabled| context.enable_arb_program(Kind::Fragment, enabled),
+        |c| c.arb.fragment.enabled,
+        |c, enabled| c.enable_arb_program(Kind::Fragment, enabled),
     ),
     constant!(SHADER_COMPILER, true),
     constant!(NUM_SHADER_BINARY_FORMATS, 0),

@@ -14,22 +14,33 @@ use parking_lot::Mutex;
 
 pub use self::draw::{SamplerBinding, StageBinding};
 pub use self::limits::STATE_ROWS;
-use self::objects::{InUse, Objects};
 pub use self::queries::Subject;
 pub use self::reflection::{Active, ActiveKind};
 pub use self::uniforms::UniformScalar;
-use crate::gl;
+
+use self::objects::{InUse, Objects};
+use crate::dirty::notes_changes;
+use crate::{Dirty, Features, gl};
 
 type CaptureLayout = [Vec<Option<tepui_ir::Slot>>];
 
-#[derive(Default)]
-pub struct State {
+pub struct Programs {
+    features: Features,
+    shared: Arc<Shared>,
     in_use: Option<InUse>,
-    pub arb: arb::State,
+    arb: arb::Targets,
     prepared: draw::Prepared,
+    changes: Dirty,
 }
 
-impl State {
+notes_changes!(Programs);
+
+impl Programs {
+    pub fn new(features: Features, shared: Arc<Shared>) -> Self {
+        let (in_use, arb, prepared, changes) = Default::default();
+        Self { features, shared, in_use, arb, prepared, changes }
+    }
+
     /// The name of the program in use, or 0.
     pub fn current_name(&self) -> u32 {
         self.in_use.as_ref().map_or(0, |in_use| in_use.name)

@@ -8,11 +8,12 @@ use parking_lot::Mutex;
 use tepui_glsl::{self as glsl, LinkOptions, Stage, Unit};
 use tepui_report::Timer;
 
+use super::Programs;
 use super::uniforms::Values;
-use crate::debug::Label;
+use crate::debug::{Label, Messages};
 use crate::error::{Result, below};
 use crate::names::Names;
-use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation, invalid_value, limits};
+use crate::{Dirty, Feature, gl, invalid_enum, invalid_operation, invalid_value, limits};
 
 pub(super) static STAGES: gl::Table<Stage, 3> = gl::Table::new([
     (gl::VERTEX_SHADER, Stage::Vertex),
@@ -123,9 +124,16 @@ fn bindable(name: &[u8]) -> Result<String> {
     }
 }
 
-impl Context {
+fn report_failure(messages: &mut Messages, what: std::fmt::Arguments<'_>, log: &str) {
+    if messages.is_listening() {
+        let text = format!("{what}: {}", log.trim_end());
+        messages.report(gl::DEBUG_SOURCE_SHADER_COMPILER, gl::DEBUG_TYPE_ERROR, 0, gl::DEBUG_SEVERITY_HIGH, &text);
+    }
+}
+
+impl Programs {
     pub(super) fn with_objects<T>(&self, act: impl FnOnce(&mut Objects) -> Result<T>) -> Result<T> {
-        act(&mut self.shared.programs.objects.lock())
+        act(&mut self.shared.objects.lock())
     }
 
     /// The result of the program's latest link, if that succeeded.
@@ -233,21 +241,7 @@ impl Context {
         self.with_objects(|objects| objects.shader(shader).map(|shader| shader.source = Some(source.into())))
     }
 
-    fn report_failure(&mut self, what: std::fmt::Arguments<'_>, log: &str) {
-        if self.debug.is_listening() {
-            let text = format!("{what}: {}", log.trim_end());
-            self.debug.report(
-                gl::DEBUG_SOURCE_SHADER_COMPILER,
-                gl::DEBUG_TYPE_ERROR,
-                0,
-                gl::DEBUG_SEVERITY_HIGH,
-                &text,
-            );
-        }
-    }
-
-    /// `glCompileShader`
-    pub fn compile_shader(&mut self, name: u32) -> Result<()> {
+    pub fn compile_shader(&mut self, name: u32, messages: &mut Messages) -> Result<()> {
         let _timer = Timer::start(tepui_report::Stage::FrontEnd);
         let (stage, source) =
             self.with_objects(|objects| objects.shader(name).map(|shader| (shader.stage, shader.source.clone())))?;
@@ -256,7 +250,7 @@ impl Context {
             None => glsl::Outcome { product: None, log: "0:1(1): error: the shader has no source\n".to_owned() },
         };
         if outcome.product.is_none() {
-            self.report_failure(format_args!("{stage} shader {name} does not compile"), &outcome.log);
+            report_failure(messages, format_args!("{stage} shader {name} does not compile"), &outcome.log);
         }
         self.with_objects(|objects| {
             objects.shader(name)?.unit = outcome.product.map(Arc::new);
@@ -264,8 +258,8 @@ impl Context {
         })
     }
 
-    /// `glLinkProgram`
-    pub fn link_program(&mut self, name: u32) -> Result<()> {
+    /// `is_captured` says that transform feedback uses the program.
+    pub fn link_program(&mut self, name: u32, is_captured: bool, messages: &mut Messages) -> Result<()> {
         let _timer = Timer::start(tepui_report::Stage::FrontEnd);
         let (units, options) = self.with_objects(|objects| {
             let program = objects.program(name)?;
@@ -273,7 +267,7 @@ impl Context {
             let unit = |shader| objects.shader(shader).ok().and_then(|object| object.unit.clone()).ok_or(shader);
             Ok((attached.into_iter().map(unit).collect::<std::result::Result<Vec<_>, u32>>(), options))
         })?;
-        if self.transform_feedback.uses_program(name) {
+        if is_captured {
             return Err(invalid_operation!("program {name} is in use by transform feedback"));
         }
         let outcome = match units {
@@ -285,8 +279,8 @@ impl Context {
         let linked = outcome
             .product
             .map(|program| Arc::new(Linked { values: Mutex::new(Values::new(&program)), program: Arc::new(program) }));
-        match (&linked, &mut self.programs.in_use) {
-            (None, _) => self.report_failure(format_args!("program {name} does not link"), &outcome.log),
+        match (&linked, &mut self.in_use) {
+            (None, _) => report_failure(messages, format_args!("program {name} does not link"), &outcome.log),
             (Some(linked), Some(in_use)) if in_use.name == name => {
                 in_use.linked = Arc::clone(linked);
                 self.change_programs();
@@ -300,28 +294,22 @@ impl Context {
         })
     }
 
-    /// `glUseProgram`
     pub fn use_program(&mut self, name: u32) -> Result<()> {
-        if self.transform_feedback.is_active_unpaused() {
-            return Err(invalid_operation!(
-                "the program cannot change while transform feedback is active and not paused"
-            ));
-        }
         let linked = (name != 0).then(|| self.linked(name)).transpose()?;
-        match (linked, &self.programs.in_use) {
+        match (linked, &self.in_use) {
             (None, None) => {}
             // Another context may have changed the uniforms, and this call is what makes that show.
             (Some(linked), Some(in_use)) if Arc::ptr_eq(&linked, &in_use.linked) => {
-                self.programs.prepared.forget_values();
-                self.dirty.set(Dirty::UNIFORMS | Dirty::TEXTURES);
+                self.prepared.forget_values();
+                self.changes.set(Dirty::UNIFORMS | Dirty::TEXTURES);
             }
             (None, Some(_)) => {
-                self.programs.in_use = None;
+                self.in_use = None;
                 self.change_programs();
             }
             (Some(linked), _) => {
                 self.with_objects(|objects| objects.any(name).map(|object| object.holders += 1))?;
-                self.programs.in_use = Some(InUse { name, linked, objects: Arc::clone(&self.shared.programs.objects) });
+                self.in_use = Some(InUse { name, linked, objects: Arc::clone(&self.shared.objects) });
                 self.change_programs();
             }
         }

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use tepui_glsl::{Primitive, Stage};
 
+use super::Programs;
 use super::objects::{Kind, Object, Objects, STAGES};
 use super::reflection::ActiveKind;
 use crate::error::Result;
-use crate::{Context, Feature, Features, gl, invalid_enum, invalid_operation};
+use crate::{Feature, Features, gl, invalid_enum, invalid_operation};
 
 pub(super) const PRIMITIVES: &[(u32, Primitive)] = &[
     (gl::POINTS, Primitive::Points),
@@ -88,7 +89,7 @@ impl Subject {
     }
 }
 
-impl Context {
+impl Programs {
     pub fn object_parameter(&self, subject: Subject, object: u32, name: u32) -> Result<u32> {
         self.with_objects(|objects| match (subject, name, subject.find(objects, object)?) {
             (Subject::Either, gl::OBJECT_TYPE_ARB, Object { kind: Kind::Shader(_), .. }) => Ok(gl::SHADER_OBJECT_ARB),
@@ -111,7 +112,7 @@ impl Context {
 
     /// `glGetHandleARB`
     pub fn program_handle(&mut self, name: u32) -> Result<u32> {
-        gl::one_of("pname", name, &[gl::PROGRAM_OBJECT_ARB]).map(|_| self.programs.current_name())
+        gl::one_of("pname", name, &[gl::PROGRAM_OBJECT_ARB]).map(|_| self.current_name())
     }
 
     /// The range, as powers of two, and the precision in bits. Every precision is 32 bits wide here.

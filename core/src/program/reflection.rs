@@ -5,8 +5,9 @@ use std::sync::Arc;
 use tepui_glsl::{Program, Sampler, Scalar, Stage, Type, Uniform, UniformStorage};
 use tepui_sampler::Target;
 
+use super::Programs;
 use crate::error::{Result, below};
-use crate::{Context, Feature, gl, invalid_enum};
+use crate::{Feature, gl, invalid_enum};
 
 /// By kind of scalar, then by size.
 const VECTORS: [[u32; 4]; 4] = [
@@ -146,7 +147,7 @@ fn uniform_property(uniform: &Uniform, name: u32) -> Result<i32> {
     })
 }
 
-impl Context {
+impl Programs {
     /// What the program's latest link gave. If it failed, all the lists are empty.
     pub fn program_interface(&self, program: u32) -> Result<Arc<Program>> {
         Ok(self.linked_if_any(program)?.map(|linked| Arc::clone(&linked.program)).unwrap_or_default())

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use tepui_glsl::{Basic, Program, Scalar, Type, Uniform, UniformLocation};
 
+use super::Programs;
 use crate::error::{GlError, Result, below, non_negative};
 use crate::get::Value;
-use crate::{Context, Dirty, invalid_operation, limits};
+use crate::{Dirty, invalid_operation, limits};
 
 pub(super) struct Values {
     /// The default block.
@@ -78,7 +79,7 @@ fn mismatch(uniform: &Uniform, given: Basic) -> GlError {
     )
 }
 
-impl Context {
+impl Programs {
     /// Sets `count` uniforms of `COLUMNS` by `ROWS` components, in `program` or else in the one in use. `read` is
     /// asked for as many numbers as are needed.
     #[inline(always)]
@@ -91,7 +92,7 @@ impl Context {
         read: impl FnOnce(usize) -> Result<V>,
     ) -> Result<()> {
         let named = program.map(|name| self.linked(name)).transpose()?;
-        let in_use = self.programs.in_use.as_ref().map(|in_use| &in_use.linked);
+        let in_use = self.in_use.as_ref().map(|in_use| &in_use.linked);
         let Some(linked) = named.as_ref().or(in_use) else { return Err(invalid_operation!("no program is in use")) };
         let count = non_negative("count", count)?;
         let Some((uniform, first, elements)) = locate(&linked.program, location)? else { return Ok(()) };
@@ -129,11 +130,11 @@ impl Context {
             return Ok(());
         }
         // Another context that shares the program may have left this one's copy behind, whatever changed here.
-        self.programs.prepared.forget_words(range);
-        self.dirty.set(Dirty::UNIFORMS);
+        self.prepared.forget_words(range);
+        self.changes.set(Dirty::UNIFORMS);
         if is_sampler && changed {
-            self.programs.prepared.forget_values();
-            self.dirty.set(Dirty::TEXTURES);
+            self.prepared.forget_values();
+            self.changes.set(Dirty::TEXTURES);
         }
         Ok(())
     }
@@ -161,8 +162,8 @@ impl Context {
         if let Some(linked) = linked {
             linked.values.lock().block_bindings[block] = binding;
         }
-        self.programs.prepared.forget_values();
-        self.dirty.set(Dirty::UNIFORMS);
+        self.prepared.forget_values();
+        self.changes.set(Dirty::UNIFORMS);
         Ok(())
     }
 }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::target::{parse_target, target_name};
-use super::{Target, Texture};
+use super::{Target, Texture, Textures};
 use crate::debug::Label;
 use crate::error::{Result, non_negative};
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS as UNITS;
-use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation};
+use crate::{Dirty, Feature, gl, invalid_enum, invalid_operation};
 
 /// The units of a multi-bind call.
 pub(super) fn unit_range(first: u32, count: i32) -> Result<std::ops::Range<usize>> {
@@ -50,37 +50,37 @@ impl Unbound {
     }
 }
 
-impl Context {
+impl Textures {
     /// `glActiveTexture`
     pub fn active_texture(&mut self, texture: u32) -> Result<()> {
         let unit = texture.wrapping_sub(gl::TEXTURE0) as usize;
         if unit >= UNITS {
             return Err(invalid_enum!("texture is {texture:#x}, but must be GL_TEXTURE0 plus less than {UNITS}"));
         }
-        self.textures.active = unit;
+        self.active = unit;
         Ok(())
     }
 
     pub fn generate_texture(&mut self) -> u32 {
-        self.shared.textures.names.lock().generate()
+        self.shared.names.lock().generate()
     }
 
     pub fn create_textures(&mut self, target: u32, count: i32) -> Result<Vec<u32>> {
         let (target, count) = (parse_target(self.features, target)?, non_negative("n", count)?);
-        let mut names = self.shared.textures.names.lock();
+        let mut names = self.shared.names.lock();
         Ok((0..count).map(|_| names.create(|name| Arc::new(Texture::new(name, target, self.features)))).collect())
     }
 
-    pub fn delete_texture(&mut self, name: u32) {
-        let Some(texture) = self.shared.textures.names.lock().remove(name) else { return };
+    /// Frees the name, and takes the texture from the units.
+    pub fn remove(&mut self, name: u32) -> Option<Arc<Texture>> {
+        let texture = self.shared.names.lock().remove(name)?;
         texture.is_deleted.store(true, Ordering::Relaxed);
-        self.textures.unbound.place(name).take();
-        for unit in &mut self.textures.units {
+        self.unbound.place(name).take();
+        for unit in &mut self.units {
             unit.textures[texture.target as usize].take_if(|bound| Arc::ptr_eq(bound, &texture));
         }
-        self.detach_texture(&texture);
-        texture.lock().level(0, 0).inspect(|level| self.device.let_go(level.image.memory()));
         self.parameters_changed();
+        Some(texture)
     }
 
     /// `glIsTexture{,EXT}`
@@ -99,21 +99,21 @@ impl Context {
         let is_wanted = |texture: &Texture| {
             (texture.name, texture.target) == (name, target) && !texture.is_deleted.load(Ordering::Relaxed)
         };
-        if self.textures.units[self.textures.active].textures[target as usize].as_deref().map_or(name == 0, is_wanted) {
+        if self.units[self.active].textures[target as usize].as_deref().map_or(name == 0, is_wanted) {
             return Ok(());
         }
-        let texture = match self.textures.unbound.place(name).take_if(|texture| is_wanted(texture)) {
+        let texture = match self.unbound.place(name).take_if(|texture| is_wanted(texture)) {
             None if name != 0 => Some(self.texture_to_bind(target, name)?),
             found => found,
         };
-        let old = std::mem::replace(&mut self.textures.units[self.textures.active].textures[target as usize], texture);
-        self.textures.unbound.keep(old);
-        self.dirty.set(Dirty::TEXTURES);
+        let old = std::mem::replace(&mut self.units[self.active].textures[target as usize], texture);
+        self.unbound.keep(old);
+        self.changes.set(Dirty::TEXTURES);
         Ok(())
     }
 
     fn texture_to_bind(&self, target: Target, name: u32) -> Result<Arc<Texture>> {
-        let mut names = self.shared.textures.names.lock();
+        let mut names = self.shared.names.lock();
         if !self.features.has(Feature::UNGENERATED_NAMES) && !names.is_used(name) {
             return Err(invalid_operation!("texture is {name}, but a core context needs a name from glGenTextures"));
         }
@@ -129,13 +129,13 @@ impl Context {
     pub fn bind_texture_unit(&mut self, unit: u32, name: u32) -> Result<()> {
         let unit = crate::error::below("unit", unit, UNITS)?;
         if name == 0 {
-            self.textures.units[unit].textures = Default::default();
+            self.units[unit].textures = Default::default();
         } else {
             let texture = self.existing_texture(name)?;
             let target: Target = texture.target;
-            self.textures.units[unit].textures[target as usize] = Some(texture);
+            self.units[unit].textures[target as usize] = Some(texture);
         }
-        self.dirty.set(Dirty::TEXTURES);
+        self.changes.set(Dirty::TEXTURES);
         Ok(())
     }
 
@@ -143,10 +143,5 @@ impl Context {
     pub fn bind_textures(&mut self, first: u32, count: i32, name_at: impl Fn(usize) -> Result<u32>) -> Result<()> {
         let units = unit_range(first, count)?.enumerate();
         units.map(|(index, unit)| self.bind_texture_unit(unit as u32, name_at(index)?)).fold(Ok(()), Result::and)
-    }
-
-    /// `glTextureBarrier{,NV}`
-    pub fn texture_barrier(&mut self) {
-        self.device.flush();
     }
 }

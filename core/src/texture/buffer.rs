@@ -6,11 +6,12 @@ use std::sync::Arc;
 use tepui_sampler::{BoundTexture, Image, SamplerState, Target, TextureView};
 
 use super::completeness::Sampled;
-use super::{FORMATS, InternalFormat, Select};
+use super::{Select, TextureImages};
 use crate::buffer::Buffer;
 use crate::error::Result;
+use crate::format::{FORMATS, InternalFormat};
 use crate::limits::{MAX_TEXTURE_BUFFER_SIZE, TEXTURE_BUFFER_OFFSET_ALIGNMENT as ALIGNMENT};
-use crate::{Context, Feature, Features, gl, invalid_enum, invalid_value};
+use crate::{Feature, Features, gl, invalid_enum, invalid_value};
 
 pub struct BufferRange {
     pub format: &'static InternalFormat,
@@ -45,14 +46,15 @@ impl BufferRange {
     }
 }
 
-impl Context {
+impl TextureImages<'_> {
     fn attach_buffer(&mut self, select: Select, format: u32, buffer: u32, range: Option<[isize; 2]>) -> Result<()> {
-        let texture = self.select(select, &|target, _| target == Target::Buffer)?.texture;
-        let format =
-            InternalFormat::find(self.features, format).filter(|format| format.suits_buffer_textures()).ok_or_else(
-                || invalid_enum!("internalformat is {}, which a buffer texture cannot have", gl::name(format)),
-            )?;
-        let buffer = (buffer != 0).then(|| self.buffer_named(buffer)).transpose()?;
+        let texture = self.textures.select(select, &|target, _| target == Target::Buffer)?.texture;
+        let format = InternalFormat::find(self.textures.features, format)
+            .filter(|format| format.suits_buffer_textures())
+            .ok_or_else(|| {
+                invalid_enum!("internalformat is {}, which a buffer texture cannot have", gl::name(format))
+            })?;
+        let buffer = (buffer != 0).then(|| self.transfer.buffers.buffer_named(buffer)).transpose()?;
         let range = buffer.as_ref().zip(range).map(|(buffer, [offset, size])| {
             let fits = offset >= 0 && size > 0 && offset as usize + size as usize <= buffer.size();
             (fits && (offset as usize).is_multiple_of(ALIGNMENT)).then(|| offset as usize..offset as usize + size as usize).ok_or_else(|| {
@@ -60,7 +62,7 @@ impl Context {
             })
         });
         texture.lock().buffer = BufferRange { format, range: range.transpose()?, buffer };
-        self.parameters_changed();
+        self.textures.parameters_changed();
         Ok(())
     }
 

@@ -2,14 +2,15 @@
 
 use tepui_sampler::Target;
 
-use super::Select;
 use super::image::Part;
 use super::target::check_level;
+use super::{Select, TextureImages};
 use crate::error::Result;
-use crate::pixel::{self, Class, ClientFormat, Destination, Readable};
-use crate::{Context, gl, invalid_operation};
+use crate::format::Base;
+use crate::pixel::{self, Class, ClientFormat, Destination, Readable, texel_of};
+use crate::{gl, invalid_operation};
 
-impl Context {
+impl TextureImages<'_> {
     /// Clears the offset and size of `region`, or else the whole level. A null `value` is zero.
     pub fn clear_texture(
         &mut self,
@@ -19,16 +20,15 @@ impl Context {
         layout: [u32; 2],
         value: &dyn Readable,
     ) -> Result<()> {
-        let texture = self.select(Select::Name(name), &|target, _| target != Target::Buffer)?.texture;
+        let texture = self.textures.select(Select::Name(name), &|target, _| target != Target::Buffer)?.texture;
         let level = check_level(texture.target, level)?;
         let mut contents = texture.lock();
         let image =
             contents.image(level, None).ok_or_else(|| invalid_operation!("level {level} of {texture} has no image"))?;
-        let (format, client) = (image.description.format, ClientFormat::parse(self.features, layout[0], layout[1])?);
+        let (format, client) =
+            (image.description.format, ClientFormat::parse(self.textures.features, layout[0], layout[1])?);
         client.check_fills(format)?;
-        if format.codec().is_some()
-            || (client.class == Class::DepthStencil) != (format.base == super::Base::DepthStencil)
-        {
+        if format.codec().is_some() || (client.class == Class::DepthStencil) != (format.base == Base::DepthStencil) {
             return Err(invalid_operation!(
                 "{texture} is {}, which cannot be cleared with {}",
                 gl::name(format.name),
@@ -42,11 +42,11 @@ impl Context {
             None => Part::whole(level, image),
         };
 
-        let texel = self.texel_of(format, client, value)?;
+        let texel = texel_of(self.transfer.device, format, client, value)?;
         self.prepare_to_write(&mut contents, &mut part, true)?;
         let image = &part.image.image;
         for sample in 0..image.size().samples {
-            self.device.fill(Destination::raw(image, part.origin, sample, part.extent), &texel)?;
+            self.transfer.device.fill(Destination::raw(image, part.origin, sample, part.extent), &texel)?;
         }
         Ok(())
     }

@@ -11,8 +11,9 @@ use super::object::Contents;
 use super::parameter::Parameters;
 use super::sampling::Sampling;
 use super::target::is_multisample;
-use super::{Base, Description, Expectation, Level, Texture};
-use crate::{Context, Feature, Features};
+use super::{Description, Expectation, Level, Textures};
+use crate::format::Base;
+use crate::{Feature, Features};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Incomplete {
@@ -167,23 +168,31 @@ impl Contents {
     }
 }
 
-impl Context {
+impl Textures {
     /// The sampler state in force for a texture on a unit.
     pub(super) fn effective_sampling(&self, unit: usize, target: Target, contents: &Contents) -> Sampling {
-        let sampler = self.textures.units[unit].sampler.as_ref();
+        let sampler = self.units[unit].sampler.as_ref();
         let mut sampling = sampler.map_or(contents.parameters.sampling, |sampler| *sampler.sampling.lock());
-        sampling.state.lod_bias += self.unit_lod_bias(unit);
-        sampling.state.seamless = target.is_cube() && (sampling.state.seamless || self.textures.seamless_cube_maps);
+        sampling.state.seamless = target.is_cube() && (sampling.state.seamless || self.seamless_cube_maps);
         sampling
     }
 
-    fn sampled(&self, unit: usize, texture: &Texture, expects: Option<Expectation>) -> Result<Sampled, Incomplete> {
+    /// `lod_bias` is the unit's own.
+    pub fn sampled(
+        &self,
+        unit: usize,
+        target: Target,
+        lod_bias: f32,
+        expects: Option<Expectation>,
+    ) -> Result<Sampled, Incomplete> {
+        let texture = self.bound(unit, target);
         let mut contents = texture.lock();
         if texture.target == Target::Buffer {
             return contents.buffer.sampled().ok_or(Incomplete::NoBuffer);
         }
         let mut parameters =
             Parameters { sampling: self.effective_sampling(unit, texture.target, &contents), ..contents.parameters };
+        parameters.sampling.state.lod_bias += lod_bias;
         if parameters.depth_mode == Base::Alpha && expects.is_some_and(|expects| expects.scalar_comparison) {
             parameters.depth_mode = Base::Intensity;
         }
@@ -194,28 +203,5 @@ impl Context {
         contents.cache.0.truncate(Cache::CAPACITY - 1);
         contents.cache.0.insert(0, (parameters, self.features, result.clone()));
         result
-    }
-
-    fn sampled_and_explained(&mut self, unit: usize, target: Target, expects: Option<Expectation>) -> Option<Sampled> {
-        let result = self.sampled(unit, self.textures.bound(unit, target), expects);
-        if self.debug.is_listening() {
-            self.explain_sampling(unit, target, result.as_ref().err(), expects);
-        }
-        result.ok()
-    }
-
-    /// An incomplete texture reads (0, 0, 0, 1).
-    pub fn texture_for_shader(
-        &mut self,
-        unit: usize,
-        target: Target,
-        expects: Option<Expectation>,
-    ) -> Arc<BoundTexture> {
-        self.sampled_and_explained(unit, target, expects).map_or_else(incomplete_texture, |sampled| sampled.0)
-    }
-
-    /// With its base format. None if it is incomplete, and the unit then counts as off.
-    pub fn texture_for_fixed_function(&mut self, unit: usize, target: Target) -> Option<(Arc<BoundTexture>, u32)> {
-        self.sampled_and_explained(unit, target, None).map(|(texture, base)| (texture, base as u32))
     }
 }

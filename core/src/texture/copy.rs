@@ -1,12 +1,13 @@
 //! `glCopyTexImage` and `glCopyTexSubImage`: from the read framebuffer into a texture.
 
 use super::image::{Part, check_encodable};
-use super::{Base, ImageCall, InternalFormat, Region, es};
+use super::{ImageCall, Region, TextureImages, es};
 use crate::error::Result;
+use crate::format::{Base, InternalFormat};
 use crate::pixel::{Class, Readout};
-use crate::{Context, Feature, gl, invalid_enum, invalid_operation};
+use crate::{Feature, gl, invalid_enum, invalid_operation};
 
-impl Context {
+impl TextureImages<'_> {
     fn source_of_copy(&mut self, format: &InternalFormat, corner: [i32; 2], size: [u32; 2]) -> Result<Readout> {
         let class = match format.base {
             Base::Depth => Class::Depth,
@@ -16,8 +17,8 @@ impl Context {
             _ => Class::Color,
         };
         check_encodable(format)?;
-        let readout = self.read_rectangle(class, corner, size)?;
-        if !self.features.has(Feature::PIXEL_CONVERSIONS) {
+        let readout = self.others.read(self.transfer.device, class, corner, size)?;
+        if !self.textures.features.has(Feature::PIXEL_CONVERSIONS) {
             es::check_copy(readout.format, format)?;
         } else if format.is_integer() && readout.format.encoding() != format.encoding() {
             let [from, to] = [readout.format.name, format.name].map(gl::name);
@@ -31,21 +32,22 @@ impl Context {
     fn store_copy(&mut self, part: &Part, readout: &Readout) -> Result<()> {
         let origin = [part.origin[0] + readout.skipped[0], part.origin[1] + readout.skipped[1], part.origin[2]];
         if let Some(pixels) = &readout.pixels {
-            part.image.surface().store(&mut self.device, origin, pixels, &self.pixels.steps())?;
+            part.image.surface().store(self.transfer.device, origin, pixels, &self.transfer.modes.steps())?;
         }
-        part.image.encode_blocks(&mut self.device, part.origin, part.extent)
+        part.image.encode_blocks(self.transfer.device, part.origin, part.extent)
     }
 
     fn copy_tex_image(&mut self, call: ImageCall, corner: [i32; 2]) -> Result<()> {
         let (selected, level) = self.select_for_image(&call, false)?;
-        let format = InternalFormat::find(self.features, call.internal_format).filter(|_| call.internal_format > 4);
+        let format =
+            InternalFormat::find(self.textures.features, call.internal_format).filter(|_| call.internal_format > 4);
         let format = format.ok_or_else(|| {
             invalid_enum!("internalformat is {}, which is no internal format", gl::name(call.internal_format))
         })?;
         let description = self.describe(&call, selected.texture.target, format)?;
         description.check_limits(selected.texture.target, level)?;
         let readout = self.source_of_copy(format, corner, [description.size[0], description.size[1]])?;
-        if !self.features.has(Feature::PIXEL_CONVERSIONS) {
+        if !self.textures.features.has(Feature::PIXEL_CONVERSIONS) {
             es::check_copied_sizes(readout.format, format)?;
         }
         self.define_image(&selected, level, description, Some(readout), |context, part, readout| {

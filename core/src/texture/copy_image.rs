@@ -4,15 +4,15 @@ use tepui_sampler::Target;
 use tepui_sampler::compressed::BLOCK_SIDE;
 
 use super::compressed::block_origin;
-use super::format::ViewClass;
 use super::image::Part;
 use super::level::in_blocks;
 use super::target::{check_level, parse_target};
 use super::view::share_class;
-use super::{InternalFormat, Level};
+use super::{Level, TextureImages};
 use crate::error::Result;
+use crate::format::{InternalFormat, ViewClass};
 use crate::pixel::{self, Destination, Extent, Pixels, Steps};
-use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{gl, invalid_enum, invalid_operation, invalid_value};
 
 #[derive(Clone, Copy)]
 struct Location {
@@ -46,24 +46,28 @@ fn no_object(name: u32, is_reserved: bool) -> crate::error::GlError {
     }
 }
 
-impl Context {
+impl TextureImages<'_> {
     /// This call counts the layers of a 1D array along z.
     fn image_at(&self, Location { name, target, level, .. }: Location) -> Result<(Target, Level)> {
         if target == gl::RENDERBUFFER {
-            let renderbuffer =
-                self.renderbuffer_named(name).ok_or_else(|| no_object(name, self.is_renderbuffer_reserved(name)))?;
+            let renderbuffer = self
+                .others
+                .renderbuffer_image(name)
+                .ok_or_else(|| no_object(name, self.others.is_renderbuffer_reserved(name)))?;
             check_level(Target::Rectangle, level)?;
             return Ok((
                 Target::Texture2D,
-                renderbuffer.image().ok_or_else(|| invalid_operation!("renderbuffer {name} has no storage"))?,
+                renderbuffer.ok_or_else(|| invalid_operation!("renderbuffer {name} has no storage"))?,
             ));
         }
-        let parsed = parse_target(self.features, target).ok().filter(|&target| target != Target::Buffer);
+        let parsed = parse_target(self.textures.features, target).ok().filter(|&target| target != Target::Buffer);
         let parsed = parsed.ok_or_else(|| {
             invalid_enum!("a target is {}, but must be GL_RENDERBUFFER or a texture's", gl::name(target))
         })?;
-        let texture =
-            self.texture_named(name).ok_or_else(|| no_object(name, self.shared.textures.names.lock().is_used(name)))?;
+        let texture = self
+            .textures
+            .texture_named(name)
+            .ok_or_else(|| no_object(name, self.textures.shared.names.lock().is_used(name)))?;
         if texture.target != parsed {
             return Err(invalid_enum!("a target is {}, which {texture} is not", gl::name(target)));
         }
@@ -73,7 +77,7 @@ impl Context {
         sampling.state.mip_filter = sampling.state.mip_filter.and(Some(tepui_sampler::Filter::Nearest));
         (sampling.state.min_filter, sampling.state.mag_filter) =
             (tepui_sampler::Filter::Nearest, tepui_sampler::Filter::Nearest);
-        if contents.complete_levels(parsed, &sampling, self.features).is_err() {
+        if contents.complete_levels(parsed, &sampling, self.textures.features).is_err() {
             return Err(invalid_operation!("{texture} is incomplete"));
         }
         let mut image =
@@ -115,9 +119,13 @@ impl Context {
         });
         for sample in 0..to_image.size().samples {
             let texels = Pixels::raw(from_image, from_origin, sample, units);
-            self.device.convert(&texels, Destination::raw(to_image, to_origin, sample, units), &Steps::default())?;
+            self.transfer.device.convert(
+                &texels,
+                Destination::raw(to_image, to_origin, sample, units),
+                &Steps::default(),
+            )?;
         }
-        to.image.decode_blocks(&mut self.device, to.origin, to.extent)
+        to.image.decode_blocks(self.transfer.device, to.origin, to.extent)
     }
 
     /// `glCopyImageSubData`

@@ -2,8 +2,9 @@
 
 use tepui_sampler::{Encoding, Format};
 
-use super::{Base, Component, Description, InternalFormat};
+use super::Description;
 use crate::error::Result;
+use crate::format::{Base, Component, InternalFormat};
 use crate::{gl, invalid_operation};
 
 /// What an unsized format becomes with each type.

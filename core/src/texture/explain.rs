@@ -2,14 +2,15 @@
 
 use std::hash::BuildHasher;
 
-use tepui_sampler::{Encoding, Target};
+use tepui_sampler::{Encoding, Image, Target};
 
+use super::Textures;
 use super::completeness::Incomplete;
 use super::object::Contents;
 use super::sampling::Sampling;
 use super::target::{dimensions, is_multisample, target_name};
-use super::{Base, InternalFormat};
-use crate::{Context, gl};
+use crate::format::{Base, InternalFormat};
+use crate::gl;
 
 /// The numbers that a lookup gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,23 +130,23 @@ fn mismatch(
     })
 }
 
-impl Context {
+impl Textures {
     fn diagnose(
         &self,
         unit: usize,
         target: Target,
         fault: Option<&Incomplete>,
         expects: Option<Expectation>,
+        drawn: &[Image],
     ) -> Option<(Topic, String)> {
-        let drawn = self.attached_images();
-        let texture = self.textures.bound(unit, target);
+        let texture = self.bound(unit, target);
         let contents = texture.lock();
         let sampling = self.effective_sampling(unit, target, &contents);
         let subject = format!("{texture} on unit {unit}");
         match fault {
             Some(Incomplete::NoBaseImage { .. } | Incomplete::NoBuffer) if texture.name == 0 => {
                 let name = gl::name(target_name(target));
-                let hint = match self.textures.units[unit].textures.iter().flatten().next() {
+                let hint = match self.units[unit].textures.iter().flatten().next() {
                     Some(other) => {
                         format!("The unit has {other}, but that is a {}.", gl::name(target_name(other.target)))
                     }
@@ -159,7 +160,7 @@ impl Context {
                 ));
             }
             Some(&fault) => {
-                let sampler = self.textures.units[unit].sampler.as_ref();
+                let sampler = self.units[unit].sampler.as_ref();
                 let with = sampler
                     .map(|sampler| format!(" with sampler {}{}", sampler.name, sampler.label))
                     .unwrap_or_default();
@@ -187,22 +188,21 @@ impl Context {
         Some((Topic::Feedback, format!("{subject} is sampled while its level {level} is being drawn to. {advice}")))
     }
 
-    /// Says each thing once.
+    /// The id and text of a message, once for each thing. `drawn` are the images that are being drawn to.
     #[cold]
-    pub(super) fn explain_sampling(
+    pub fn explain_sampling(
         &mut self,
         unit: usize,
         target: Target,
         fault: Option<&Incomplete>,
         expects: Option<Expectation>,
-    ) {
-        let Some((topic, text)) = self.diagnose(unit, target, fault, expects) else { return };
-        let explained = &mut self.textures.explained;
+        drawn: &[Image],
+    ) -> Option<(u32, String)> {
+        let (topic, text) = self.diagnose(unit, target, fault, expects, drawn)?;
+        let explained = &mut self.explained;
         if explained.len() == MAX_REMEMBERED {
             explained.clear();
         }
-        if explained.insert(rustc_hash::FxBuildHasher.hash_one(&text)) {
-            self.debug.explain(topic as u32, &text);
-        }
+        explained.insert(rustc_hash::FxBuildHasher.hash_one(&text)).then_some((topic as u32, text))
     }
 }

@@ -4,11 +4,12 @@ use tepui_sampler::Target;
 use tepui_sampler::compressed::{BLOCK_SIDE, Codec};
 
 use super::object::Contents;
-use super::target::{Form, Selected, check_level, is_image_target, is_proxy, target_name};
-use super::{Description, InternalFormat, Level, Select, es};
+use super::target::{Form, Selected, check_level, is_image_target, target_name};
+use super::{Description, Level, Select, TextureImages, es};
 use crate::error::Result;
-use crate::pixel::{self, ClientFormat, Destination, Extent, Pixels, Readable, Shape, Source};
-use crate::{Context, Feature, gl, invalid_enum, invalid_operation, invalid_value, limits};
+use crate::format::{Base, InternalFormat};
+use crate::pixel::{self, ClientFormat, Destination, Extent, Pixels, Shape, Source};
+use crate::{Feature, gl, invalid_enum, invalid_operation, invalid_value};
 
 /// Up to this size, an image that queued draws read is copied before a write, which costs less than ending their pass.
 const CHEAP_COPY_BYTES: usize = 64 * 1024;
@@ -136,17 +137,17 @@ pub(super) fn check_format_suits(target: Target, format: &InternalFormat) -> Res
     Err(invalid_operation!("internalformat is {format_name}, which {name} cannot hold"))
 }
 
-impl Context {
+impl TextureImages<'_> {
     pub(super) fn select_for_image(&self, call: &ImageCall, takes_proxy: bool) -> Result<(Selected, usize)> {
         let takes =
             |target, form| is_image_target(call.dimensions, target, form) && (takes_proxy || form != Form::Proxy);
-        let selected = self.select(Select::Target(call.target), &takes)?;
+        let selected = self.textures.select(Select::Target(call.target), &takes)?;
         let level = check_level(selected.texture.target, call.level)?;
         Ok((selected, level))
     }
 
     pub(super) fn select_for_region(&self, region: &Region) -> Result<Selected> {
-        self.select(region.select, &|target, form| {
+        self.textures.select(region.select, &|target, form| {
             form != Form::Proxy && is_image_target(region.dimensions, target, form)
         })
     }
@@ -158,7 +159,7 @@ impl Context {
         format: &'static InternalFormat,
     ) -> Result<Description> {
         let (size, border) = (pixel::extent(call.size)?, call.border);
-        let allows_border = self.features.has(Feature::IMAGE_BORDERS) && target != Target::Rectangle;
+        let allows_border = self.textures.features.has(Feature::IMAGE_BORDERS) && target != Target::Rectangle;
         if border != 0 && !(border == 1 && allows_border) {
             return Err(invalid_value!(
                 "border is {border}, but must be 0{}",
@@ -192,7 +193,7 @@ impl Context {
         fill: impl FnOnce(&mut Self, &Part, T) -> Result<()>,
     ) -> Result<()> {
         let mut contents = selected.texture.lock_mutable()?;
-        self.device.make_room(
+        self.transfer.device.make_room(
             description
                 .size
                 .iter()
@@ -205,7 +206,7 @@ impl Context {
             fill(self, &Part::whole(level, image), texels)?;
         }
         contents.set_level(level, face as usize, Some(whole));
-        self.storage_changed();
+        self.textures.storage_changed();
         self.image_changed(selected, &mut contents, level)
     }
 
@@ -222,11 +223,11 @@ impl Context {
         {
             return Ok(());
         }
-        self.device.make_room(image.bytes().len());
+        self.transfer.device.make_room(image.bytes().len());
         let Ok(copy) = tepui_sampler::Image::new(image.format(), image.size()) else { return Ok(()) };
         if !is_replaced {
             let extent = part.image.surface().extent();
-            self.device.convert(
+            self.transfer.device.convert(
                 &Pixels::raw(image, [0; 3], 0, extent),
                 Destination::raw(&copy, [0; 3], 0, extent),
                 &Default::default(),
@@ -234,52 +235,27 @@ impl Context {
         }
         part.image.image = copy;
         contents.set_level(part.level, 0, Some(part.image.clone()));
-        self.storage_changed();
+        self.textures.storage_changed();
         Ok(())
     }
 
     /// Stores pixels through the transfer operations, and compresses them if the format asks for it.
     pub(super) fn store_texels(&mut self, part: &Part, pixels: &Pixels<'_>) -> Result<()> {
-        part.image.surface().store(&mut self.device, part.origin, pixels, &self.pixels.steps())?;
-        part.image.encode_blocks(&mut self.device, part.origin, pixels.extent)
+        part.image.surface().store(self.transfer.device, part.origin, pixels, &self.transfer.modes.steps())?;
+        part.image.encode_blocks(self.transfer.device, part.origin, pixels.extent)
     }
 
-    /// The shape of the pixels that a display list must copy. A size that no image can have fails as the call will.
-    pub(super) fn listed_extent(size: [i32; 3]) -> Result<Extent> {
-        let extent = pixel::extent(size)?;
-        if extent.iter().any(|&side| side as usize > limits::MAX_TEXTURE_SIZE + 2) {
-            return Err(invalid_value!("the size is {size:?}, more than any texture has"));
-        }
-        Ok(extent)
-    }
-
-    fn listed_shape(&self, dimensions: usize, size: [i32; 3], [format, kind]: [u32; 2]) -> Result<Shape> {
-        Ok(Shape::Plain {
-            format: ClientFormat::parse(self.features, format, kind)?,
-            extent: Self::listed_extent(size)?,
-            dimensions,
-        })
-    }
-
-    /// `layout` is the format and the type.
-    pub fn tex_image(&mut self, call: ImageCall, layout: [u32; 2], pixels: &dyn Readable) -> Result<()> {
-        if is_proxy(self.features, call.target) {
-            return self.tex_image_from(&call, layout, Source::Pointer(pixels));
-        }
-        let shape = |context: &Self| context.listed_shape(call.dimensions, call.size, layout);
-        self.with_pixels(pixels, shape, move |context, source| context.tex_image_from(&call, layout, source))
-    }
-
-    fn tex_image_from(&mut self, call: &ImageCall, layout: [u32; 2], source: Source<'_>) -> Result<()> {
+    pub(crate) fn tex_image_from(&mut self, call: &ImageCall, layout: [u32; 2], source: Source<'_>) -> Result<()> {
         let (selected, level) = self.select_for_image(call, true)?;
-        let (target, client) = (selected.texture.target, ClientFormat::parse(self.features, layout[0], layout[1])?);
-        let mut format = InternalFormat::find(self.features, call.internal_format).ok_or_else(|| {
+        let (target, client) =
+            (selected.texture.target, ClientFormat::parse(self.textures.features, layout[0], layout[1])?);
+        let mut format = InternalFormat::find(self.textures.features, call.internal_format).ok_or_else(|| {
             invalid_value!(
                 "internalformat is {}, which is no internal format such as GL_RGBA8",
                 gl::name(call.internal_format)
             )
         })?;
-        if !self.features.has(Feature::PIXEL_CONVERSIONS) {
+        if !self.textures.features.has(Feature::PIXEL_CONVERSIONS) {
             format = es::effective_format(format, layout)?;
         }
         client.check_fills(format)?;
@@ -291,32 +267,28 @@ impl Context {
         }
         description.check_limits(target, level)?;
         let pixels = self
+            .transfer
             .unpack(source, Shape::Plain { format: client, extent: description.size, dimensions: call.dimensions })?;
         self.define_image(&selected, level, description, pixels, |context, part, pixels| {
             context.store_texels(part, &pixels)
         })
     }
 
-    pub fn tex_sub_image(&mut self, region: Region, layout: [u32; 2], pixels: &dyn Readable) -> Result<()> {
-        let shape = |context: &Self| context.listed_shape(region.dimensions, region.size, layout);
-        self.with_pixels(pixels, shape, move |context, source| context.tex_sub_image_from(&region, layout, source))
-    }
-
-    fn tex_sub_image_from(&mut self, region: &Region, layout: [u32; 2], source: Source<'_>) -> Result<()> {
+    pub(crate) fn tex_sub_image_from(&mut self, region: &Region, layout: [u32; 2], source: Source<'_>) -> Result<()> {
         let selected = self.select_for_region(region)?;
-        let client = ClientFormat::parse(self.features, layout[0], layout[1])?;
+        let client = ClientFormat::parse(self.textures.features, layout[0], layout[1])?;
         let mut contents = selected.texture.lock();
         let mut part = Part::find(&selected, &contents, region.level, region.offset, region.size)?;
         let description = part.image.description;
-        if !self.features.has(Feature::PIXEL_CONVERSIONS) {
+        if !self.textures.features.has(Feature::PIXEL_CONVERSIONS) {
             es::check_update(&description, layout)?;
         }
         client.check_fills(description.format)?;
         check_encodable(description.format)?;
         part.check_block_alignment()?;
         let shape = Shape::Plain { format: client, extent: part.extent, dimensions: region.dimensions };
-        let Some(pixels) = self.unpack(source, shape)? else { return Ok(()) };
-        let keeps_stencil = description.format.base == super::Base::DepthStencil && pixels.fields.stencil.is_none();
+        let Some(pixels) = self.transfer.unpack(source, shape)? else { return Ok(()) };
+        let keeps_stencil = description.format.base == Base::DepthStencil && pixels.fields.stencil.is_none();
         self.prepare_to_write(&mut contents, &mut part, !keeps_stencil)?;
         self.store_texels(&part, &pixels)?;
         self.image_changed(&selected, &mut contents, part.level)
@@ -336,6 +308,7 @@ impl Context {
         size: [i32; 3],
     ) -> Result<()> {
         let texture = self
+            .textures
             .texture_named(texture)
             .ok_or_else(|| invalid_value!("texture is {texture}, which names no texture object"))?;
         let (level, extent) = (check_level(texture.target, level)?, pixel::extent(size)?);

@@ -3,9 +3,9 @@
 use tepui_sampler::compressed::{BLOCK_SIDE, Codec};
 use tepui_sampler::{Format, Image, Size, Target};
 
-use super::InternalFormat;
 use super::target::{max_size, stored_size};
 use crate::error::Result;
+use crate::format::{InternalFormat, Kind};
 use crate::invalid_value;
 use crate::pixel::{Extent, Surface, new_image};
 
@@ -98,7 +98,7 @@ impl Description {
     }
 
     pub fn reported_format(&self) -> u32 {
-        if self.format.kind == super::Kind::GenericCompressed { self.format.base as u32 } else { self.requested }
+        if self.format.kind == Kind::GenericCompressed { self.format.base as u32 } else { self.requested }
     }
 }
 

@@ -4,15 +4,16 @@ use tepui_sampler::Target;
 
 use super::object::Contents;
 use super::target::{Form, Selected, max_levels};
-use super::{InternalFormat, Level, Select};
+use super::{Level, Select, TextureImages};
 use crate::error::Result;
-use crate::{Context, Feature, gl, invalid_operation};
+use crate::format::InternalFormat;
+use crate::{Feature, gl, invalid_operation};
 
 fn can_be_filtered(format: &InternalFormat) -> bool {
     !format.is_integer() && !format.base.has_stencil()
 }
 
-impl Context {
+impl TextureImages<'_> {
     /// Rebuilds the levels above the base, of one face or of all.
     fn rebuild_levels(&mut self, target: Target, contents: &mut Contents, face: Option<u32>) -> Result<()> {
         let ((base, max), first_face) = (contents.level_range(), face.unwrap_or(0));
@@ -43,12 +44,12 @@ impl Context {
             |level: &Level| if face.is_some() { level.layers(first_face..first_face + 1) } else { level.clone() };
         let chain: Vec<Level> = [&first].into_iter().chain(&levels).map(part).collect();
         for pair in chain.windows(2) {
-            self.device.downsample(&pair[0].image, &pair[1].image, first.description.border)?;
+            self.transfer.device.downsample(&pair[0].image, &pair[1].image, first.description.border)?;
         }
         // Compressing comes last, so that no level is made from another's losses.
         chain[1..]
             .iter()
-            .try_for_each(|level| level.encode_blocks(&mut self.device, [0; 3], level.surface().extent()))?;
+            .try_for_each(|level| level.encode_blocks(self.transfer.device, [0; 3], level.surface().extent()))?;
 
         for (index, level) in (base + 1..).zip(levels) {
             match face {
@@ -56,7 +57,7 @@ impl Context {
                 None => contents.set_all_faces(index, &level),
             }
         }
-        self.storage_changed();
+        self.textures.storage_changed();
         Ok(())
     }
 
@@ -72,6 +73,7 @@ impl Context {
 
     fn generate_mipmaps(&mut self, select: Select) -> Result<()> {
         let texture = self
+            .textures
             .select(select, &|target, form| max_levels(target) > 1 && matches!(form, Form::Whole | Form::Named))?
             .texture;
         let mut contents = texture.lock();
@@ -85,8 +87,8 @@ impl Context {
         let Some(format) = contents.level(base, 0).map(|level| level.description.format) else { return Ok(()) };
         let suits_es = format.base.is_color()
             && format.codec().is_none()
-            && (!format.is_sized() || format.is_renderable(self.features));
-        if !can_be_filtered(format) || (!self.features.has(Feature::MIPMAPS_OF_ANY_FORMAT) && !suits_es) {
+            && (!format.is_sized() || format.is_renderable(self.textures.features));
+        if !can_be_filtered(format) || (!self.textures.features.has(Feature::MIPMAPS_OF_ANY_FORMAT) && !suits_es) {
             return Err(invalid_operation!("{texture} is {}, from which no levels can be made", gl::name(format.name)));
         }
         self.rebuild_levels(texture.target, &mut contents, None)

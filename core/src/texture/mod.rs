@@ -10,7 +10,7 @@ mod copy;
 mod copy_image;
 pub(crate) mod es;
 mod explain;
-mod format;
+
 mod image;
 mod level;
 mod mipmap;
@@ -30,13 +30,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;
-pub use tepui_sampler::Target;
+use tepui_device::Device;
 
-pub use attributes::Saved;
-
+pub use attributes::ATTRIBUTE_GROUPS;
+pub use completeness::Sampled;
 pub use completeness::incomplete_texture;
+pub use compressed::compressed_shape;
 pub use explain::{Expectation, SampleKind};
-pub use format::{Base, Component, FORMATS, InternalFormat, Kind};
 pub use image::{ImageCall, Region};
 pub use level::{Description, Level};
 pub use object::Texture;
@@ -44,11 +44,15 @@ pub use parameter::{Answer, Argument};
 pub use query::STATE_ROWS;
 pub use sampler::Sampler;
 pub use shared_image::{ExportError, SharedImage, TextureLoan};
-pub use target::{Select, is_target_name, max_levels, max_size, target_name};
+pub use target::{Select, is_proxy, is_target_name, max_levels, max_size, target_name};
+pub use tepui_sampler::Target;
 
+use crate::dirty::notes_changes;
+use crate::error::Result;
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
 use crate::names::Names;
-use crate::{Context, Dirty, Features, gl};
+use crate::pixel::{Class, PixelTransfer, Readout};
+use crate::{Dirty, Features, gl};
 use target::TARGETS;
 
 #[derive(Clone, Default)]
@@ -58,7 +62,9 @@ struct Unit {
     sampler: Option<Arc<Sampler>>,
 }
 
-pub struct State {
+pub struct Textures {
+    features: Features,
+    shared: Arc<Shared>,
     active: usize,
     units: Vec<Unit>,
     /// Texture 0 of each target.
@@ -71,11 +77,33 @@ pub struct State {
     seen_changes: [u64; 2],
     /// Hashes of what has been explained already.
     explained: FxHashSet<u64>,
+    changes: Dirty,
 }
 
-impl State {
-    pub fn new(features: Features) -> Self {
+notes_changes!(Textures);
+
+/// What the calls on a texture's texels work with.
+pub struct TextureImages<'a> {
+    pub(crate) textures: &'a mut Textures,
+    pub(crate) transfer: PixelTransfer<'a>,
+    pub(crate) others: &'a mut dyn OtherImages,
+}
+
+/// The images that copies take from outside textures.
+pub trait OtherImages {
+    fn read(&mut self, device: &mut Device, class: Class, corner: [i32; 2], size: [u32; 2]) -> Result<Readout>;
+
+    /// None if there is no such renderbuffer; an inner None if it has no storage.
+    fn renderbuffer_image(&self, name: u32) -> Option<Option<Level>>;
+
+    fn is_renderbuffer_reserved(&self, name: u32) -> bool;
+}
+
+impl Textures {
+    pub fn new(features: Features, shared: Arc<Shared>) -> Self {
         Self {
+            features,
+            shared,
             active: 0,
             units: vec![Unit::default(); MAX_COMBINED_TEXTURE_IMAGE_UNITS],
             defaults: TARGETS.map(|row| Arc::new(Texture::new(0, row.target, features))),
@@ -85,6 +113,7 @@ impl State {
             seamless_cube_maps: !features.has_enum::<{ gl::TEXTURE_CUBE_MAP_SEAMLESS }>(),
             seen_changes: [0; 2],
             explained: FxHashSet::default(),
+            changes: Dirty::NONE,
         }
     }
 
@@ -107,6 +136,17 @@ pub struct Shared {
     storage_changes: Changes,
 }
 
+impl Shared {
+    pub fn texture_named(&self, name: u32) -> Option<Arc<Texture>> {
+        self.names.lock().lookup(name).cloned()
+    }
+
+    /// Every context of the group sees it at its next draw.
+    pub(crate) fn note_storage_change(&self) {
+        self.storage_changes.note();
+    }
+}
+
 /// Counts changes. It is odd once a context has looked; until then, further changes need no write.
 #[derive(Default)]
 struct Changes(AtomicU64);
@@ -124,27 +164,31 @@ impl Changes {
     }
 }
 
-impl Context {
+impl Textures {
     /// Picks up what any context of the share group has done to textures, samplers and renderbuffers.
     #[inline]
     pub fn notice_shared_images(&mut self) {
-        let shared = &self.shared.textures;
+        let shared = &self.shared;
         let changes = [&shared.parameter_changes, &shared.storage_changes].map(|count| count.look());
-        let seen = std::mem::replace(&mut self.textures.seen_changes, changes);
+        let seen = std::mem::replace(&mut self.seen_changes, changes);
         if seen != changes {
-            self.textures.unbound.forget_deleted();
-            self.dirty.set(if seen[1] == changes[1] { Dirty::TEXTURES } else { Dirty::TEXTURES | Dirty::FRAMEBUFFER });
+            self.unbound.forget_deleted();
+            self.changes.set(if seen[1] == changes[1] {
+                Dirty::TEXTURES
+            } else {
+                Dirty::TEXTURES | Dirty::FRAMEBUFFER
+            });
         }
     }
 
     #[inline]
     fn parameters_changed(&mut self) {
-        self.shared.textures.parameter_changes.note();
-        self.dirty.set(Dirty::TEXTURES);
+        self.shared.parameter_changes.note();
+        self.changes.set(Dirty::TEXTURES);
     }
 
-    pub(crate) fn storage_changed(&mut self) {
-        self.shared.textures.storage_changes.note();
-        self.dirty.set(Dirty::TEXTURES | Dirty::FRAMEBUFFER);
+    fn storage_changed(&mut self) {
+        self.shared.storage_changes.note();
+        self.changes.set(Dirty::TEXTURES | Dirty::FRAMEBUFFER);
     }
 }

@@ -8,10 +8,11 @@ use tepui_sampler::{Swizzle, Target};
 use super::object::Contents;
 use super::sampling::{Sampling, assign};
 use super::target::{Form, is_multisample, parse_target, target_name};
-use super::{Base, Select, Texture};
+use super::{Select, Texture, Textures};
 use crate::error::Result;
+use crate::format::Base;
 use crate::scalar::Scalar;
-use crate::{Context, Feature, Features, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Feature, Features, gl, invalid_enum, invalid_operation, invalid_value};
 
 /// The `pname` and value of a setter, in every sense that some parameter needs.
 #[derive(Clone, Copy, Debug)]
@@ -256,18 +257,18 @@ impl Contents {
     }
 }
 
-impl Context {
+impl Textures {
     /// Borrows a bound texture rather than counting a reference: these calls are frequent.
     #[inline(always)]
     fn with_parameters<R>(&self, select: Select, action: impl FnOnce(&Texture) -> Result<R>) -> Result<R> {
         let selected;
         let texture = match select {
-            Select::Target(gl::TEXTURE_2D) => self.textures.bound(self.textures.active, Target::Texture2D),
+            Select::Target(gl::TEXTURE_2D) => self.bound(self.active, Target::Texture2D),
             Select::Target(name)
                 if name != gl::TEXTURE_BUFFER
                     && let Ok(target) = parse_target(self.features, name) =>
             {
-                self.textures.bound(self.textures.active, target)
+                self.bound(self.active, target)
             }
             _ => {
                 let has_parameters =
@@ -320,17 +321,6 @@ impl Context {
             #[inline(always)]
             |texture| texture.lock().parameter(self.features, texture.target, name),
         )
-    }
-
-    /// A border colour reads back as it was stored, unless the program has asked for clamped fragment colours
-    /// (OpenGL 4.6 compatibility, 2.2.2).
-    pub fn as_float_answer(&self, answer: Answer) -> Answer {
-        match answer {
-            Answer::Color(bits) if self.color.has_chosen_clamp => {
-                Answer::Color(self.as_fragment_color(bits.map(f32::from_bits)).map(f32::to_bits))
-            }
-            other => other,
-        }
     }
 
     pub fn prioritize_texture(&mut self, name: u32, value: f32) {

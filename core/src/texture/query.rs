@@ -5,10 +5,11 @@ use tepui_sampler::{Encoding, Target};
 
 use super::level::compressed_bytes;
 use super::target::{Form, check_level};
-use super::{Base, Component, Description, FORMATS, InternalFormat, Select};
+use super::{Description, Select, Textures};
 use crate::error::Result;
+use crate::format::{Base, Component, FORMATS, InternalFormat};
 use crate::get::{Row, Value};
-use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_operation, limits};
+use crate::{Dirty, Feature, gl, invalid_enum, invalid_operation, limits};
 
 /// The names that ask for a component's size, and for its type.
 const COMPONENTS: [(Component, u32, u32); 8] = [
@@ -22,13 +23,13 @@ const COMPONENTS: [(Component, u32, u32); 8] = [
     (Component::Intensity, gl::TEXTURE_INTENSITY_SIZE, gl::TEXTURE_INTENSITY_TYPE_ARB),
 ];
 
-impl Context {
+impl Textures {
     pub fn level_parameter(&self, select: Select, level: i32, name: u32) -> Result<i64> {
         let selected = self.select(select, &|target, form| (target, form) != (Target::Cube, Form::Whole))?;
         let (target, contents) = (selected.texture.target, selected.texture.lock());
         let (level, buffer) = (check_level(target, level)?, &contents.buffer);
         let description = match selected.form {
-            Form::Proxy => self.textures.proxies[target as usize].get(level).copied().flatten(),
+            Form::Proxy => self.proxies[target as usize].get(level).copied().flatten(),
             _ if target == Target::Buffer => {
                 buffer.image().map(|image| Description::new(buffer.format, [image.size().width, 1, 1]))
             }
@@ -102,16 +103,16 @@ impl Context {
     }
 
     fn bound_name(&self, target: Target) -> Value {
-        self.textures.bound(self.textures.active, target).name.into()
+        self.bound(self.active, target).name.into()
     }
 
     fn bound_buffer_range<R>(&self, read: impl FnOnce(&super::buffer::BufferRange) -> R) -> R {
-        read(&self.textures.bound(self.textures.active, Target::Buffer).lock().buffer)
+        read(&self.bound(self.active, Target::Buffer).lock().buffer)
     }
 }
 
-pub const STATE_ROWS: &[Row] = &[
-    Row::new(gl::ACTIVE_TEXTURE, |c| (gl::TEXTURE0 + c.textures.active as u32).into()),
+pub const STATE_ROWS: &[Row<Textures>] = &[
+    Row::new(gl::ACTIVE_TEXTURE, |c| (gl::TEXTURE0 + c.active as u32).into()),
     Row::new(gl::TEXTURE_BINDING_1D, |c| c.bound_name(Target::Texture1D)),
     Row::new(gl::TEXTURE_BINDING_2D, |c| c.bound_name(Target::Texture2D)),
     Row::new(gl::TEXTURE_BINDING_3D, |c| c.bound_name(Target::Texture3D)),
@@ -123,18 +124,16 @@ pub const STATE_ROWS: &[Row] = &[
     Row::new(gl::TEXTURE_BINDING_BUFFER, |c| c.bound_name(Target::Buffer)),
     Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE, |c| c.bound_name(Target::Multisample)),
     Row::new(gl::TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY, |c| c.bound_name(Target::MultisampleArray)),
-    Row::new(gl::SAMPLER_BINDING, |c| {
-        c.textures.units[c.textures.active].sampler.as_ref().map_or(0, |s| s.name).into()
-    }),
+    Row::new(gl::SAMPLER_BINDING, |c| c.units[c.active].sampler.as_ref().map_or(0, |s| s.name).into()),
     Row::new(gl::TEXTURE_BUFFER_DATA_STORE_BINDING, |c| {
         c.bound_buffer_range(|range| range.buffer.as_ref().map_or(0, |buffer| buffer.name)).into()
     }),
     Row::new(gl::TEXTURE_BUFFER_FORMAT_ARB, |c| c.bound_buffer_range(|range| range.format.name).into()),
     Row::capability(
         gl::TEXTURE_CUBE_MAP_SEAMLESS,
-        |c| c.textures.seamless_cube_maps,
+        |c| c.seamless_cube_maps,
         |c, enabled| {
-            c.dirty.assign(&mut c.textures.seamless_cube_maps, enabled, Dirty::TEXTURES);
+            c.changes.assign(&mut c.seamless_cube_maps, enabled, Dirty::TEXTURES);
             Ok(())
         },
     ),

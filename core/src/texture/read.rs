@@ -2,19 +2,19 @@
 
 use tepui_sampler::Target;
 
-use super::Select;
 use super::compressed::block_origin;
 use super::image::Part;
 use super::level::in_blocks;
 use super::target::{Form, check_level, dimensions, is_multisample};
+use super::{Select, TextureImages};
 use crate::error::Result;
 use crate::pixel::{self, ClientFormat, Destination, Pixels, Request, Rows, Steps, Writable};
-use crate::{Context, invalid_operation, invalid_value};
+use crate::{invalid_operation, invalid_value};
 
 /// The offset and size of a part of a level.
 type Window = Option<[[i32; 3]; 2]>;
 
-impl Context {
+impl TextureImages<'_> {
     /// The part, if the level has an image, and the dimensions that the pixel store state sees.
     fn part_to_read(&mut self, select: Select, level: i32, window: Window) -> Result<(Option<Part>, usize)> {
         let takes = |target, form| {
@@ -23,7 +23,7 @@ impl Context {
                 && form != Form::Proxy
                 && (target, form) != (Target::Cube, Form::Whole)
         };
-        let selected = self.select(select, &takes)?;
+        let selected = self.textures.select(select, &takes)?;
         let (texture, target) = (&selected.texture, selected.texture.target);
         let (level, contents) = (check_level(target, level)?, texture.lock());
         let is_whole_cube = target == Target::Cube && selected.face().is_none();
@@ -60,11 +60,16 @@ impl Context {
         output: &mut dyn Writable,
     ) -> Result<()> {
         let (part, dimensions) = self.part_to_read(select, level, window)?;
-        let format = ClientFormat::parse(self.features, layout[0], layout[1])?;
+        let format = ClientFormat::parse(self.textures.features, layout[0], layout[1])?;
         let Some(part) = part else { return Ok(()) };
         format.check_reads(part.image.description.format)?;
         let request = Request { format, extent: part.extent, dimensions, origin: [0; 2], top_down: false };
-        self.pack(Some(&part.image.surface().pixels(part.origin, part.extent)), &Steps::default(), &request, output)
+        self.transfer.pack(
+            Some(&part.image.surface().pixels(part.origin, part.extent)),
+            &Steps::default(),
+            &request,
+            output,
+        )
     }
 
     pub fn get_compressed_tex_image(
@@ -81,10 +86,10 @@ impl Context {
             return Err(invalid_value!("the region must be whole 4x4 blocks of a compressed image"));
         }
         let data = Pixels::raw(blocks, block_origin(part.origin), 0, in_blocks(part.extent));
-        let span = self.pixels.pack.compressed_span(blocks.format().bytes(), data.extent, dimensions)?;
-        let Some((bytes, offset)) = self.output_bytes(output, span.length, 1)? else { return Ok(()) };
+        let span = self.transfer.modes.packing().compressed_span(blocks.format().bytes(), data.extent, dimensions)?;
+        let Some((bytes, offset)) = self.transfer.output_bytes(output, span.length, 1)? else { return Ok(()) };
         let rows = Rows { start: span.rows.start + offset, ..span.rows };
-        Ok(self.device.convert(
+        Ok(self.transfer.device.convert(
             &data,
             Destination { bytes, rows, fields: data.fields, extent: data.extent },
             &Steps::default(),

@@ -6,11 +6,11 @@ use parking_lot::Mutex;
 
 use super::binding::unit_range;
 use super::sampling::Sampling;
-use super::{Answer, Argument};
+use super::{Answer, Argument, Textures};
 use crate::debug::Label;
 use crate::error::{Result, below};
 use crate::limits::MAX_COMBINED_TEXTURE_IMAGE_UNITS;
-use crate::{Context, Dirty, invalid_operation};
+use crate::{Dirty, invalid_operation};
 
 pub struct Sampler {
     pub name: u32,
@@ -18,24 +18,24 @@ pub struct Sampler {
     pub(super) sampling: Mutex<Sampling>,
 }
 
-impl Context {
+impl Textures {
     fn sampler_named(&self, name: u32) -> Result<Arc<Sampler>> {
-        let sampler = self.shared.textures.samplers.lock().lookup(name).cloned();
+        let sampler = self.shared.samplers.lock().lookup(name).cloned();
         sampler.ok_or_else(|| invalid_operation!("sampler is {name}, which is not a name from glGenSamplers"))
     }
 
     pub fn create_sampler(&mut self) -> u32 {
         let make =
             |name| Arc::new(Sampler { name, label: Label::default(), sampling: Mutex::new(Sampling::new(None)) });
-        self.shared.textures.samplers.lock().create(make)
+        self.shared.samplers.lock().create(make)
     }
 
     pub fn delete_sampler(&mut self, name: u32) {
-        let Some(sampler) = self.shared.textures.samplers.lock().remove(name) else { return };
-        for unit in &mut self.textures.units {
+        let Some(sampler) = self.shared.samplers.lock().remove(name) else { return };
+        for unit in &mut self.units {
             unit.sampler.take_if(|bound| Arc::ptr_eq(bound, &sampler));
         }
-        self.dirty.set(Dirty::TEXTURES);
+        self.changes.set(Dirty::TEXTURES);
     }
 
     /// `glIsSampler`
@@ -50,8 +50,8 @@ impl Context {
     /// `glBindSampler`
     pub fn bind_sampler(&mut self, unit: u32, name: u32) -> Result<()> {
         let unit = below("unit", unit, MAX_COMBINED_TEXTURE_IMAGE_UNITS)?;
-        self.textures.units[unit].sampler = (name != 0).then(|| self.sampler_named(name)).transpose()?;
-        self.dirty.set(Dirty::TEXTURES);
+        self.units[unit].sampler = (name != 0).then(|| self.sampler_named(name)).transpose()?;
+        self.changes.set(Dirty::TEXTURES);
         Ok(())
     }
 

@@ -7,13 +7,19 @@ use std::sync::{Arc, Weak};
 use tepui_sampler::{Image, Target};
 
 use super::level::Description;
-use super::{InternalFormat, Level, Select, Texture};
+use super::{Level, Select, Shared, Texture, TextureImages};
 use crate::error::Result;
-use crate::framebuffer::Drawable;
+use crate::format::InternalFormat;
+use crate::gl;
 use crate::pixel::Surface;
-use crate::{Context, ShareGroup, gl};
 
 pub struct SharedImage(Level);
+
+impl SharedImage {
+    pub fn level(&self) -> Level {
+        self.0.clone()
+    }
+}
 
 pub enum ExportError {
     /// There is no such object, or it is of the wrong kind.
@@ -24,7 +30,7 @@ pub enum ExportError {
 /// A pbuffer's colour buffer, while a texture has it.
 pub struct TextureLoan {
     texture: Weak<Texture>,
-    group: Weak<ShareGroup>,
+    group: Weak<Shared>,
     image: Image,
 }
 
@@ -44,7 +50,7 @@ impl TextureLoan {
     pub fn end(self) {
         let (Some(texture), Some(group)) = (self.borrower(), self.group.upgrade()) else { return };
         texture.lock().replace_levels(&[]);
-        group.textures.storage_changes.note();
+        group.note_storage_change();
     }
 }
 
@@ -61,34 +67,37 @@ fn level_over(Surface { image, format }: Surface, has_alpha: bool) -> Level {
     Level { description, image: image.reinterpreted(format.storage).unwrap_or(image), blocks: None }
 }
 
-impl Context {
+impl TextureImages<'_> {
     /// Makes a pbuffer's colour buffer the images of the bound 2D texture.
-    pub fn borrow_pbuffer(&mut self, pbuffer: &Drawable, has_alpha: bool, has_levels: bool) -> Result<TextureLoan> {
-        self.finish();
-        let selected = self.select(Select::Target(gl::TEXTURE_2D), &|_, _| true)?;
-        let (mut contents, (pictures, drawn)) = (selected.texture.lock_mutable()?, pbuffer.pictures()?);
+    pub fn borrow_pictures(
+        &mut self,
+        (pictures, drawn): (Vec<Surface>, usize),
+        has_alpha: bool,
+        has_levels: bool,
+    ) -> Result<TextureLoan> {
+        let selected = self.textures.select(Select::Target(gl::TEXTURE_2D), &|_, _| true)?;
+        let mut contents = selected.texture.lock_mutable()?;
         let levels: Vec<Level> = pictures.into_iter().map(|picture| level_over(picture, has_alpha)).collect();
         contents.replace_levels(&levels);
         contents.is_aliased = true;
-        self.storage_changed();
+        self.textures.storage_changed();
         if has_levels {
             self.image_changed(&selected, &mut contents, drawn)?;
         }
-        let (texture, group) = (Arc::downgrade(&selected.texture), Arc::downgrade(&self.shared));
+        let (texture, group) = (Arc::downgrade(&selected.texture), Arc::downgrade(&self.textures.shared));
         Ok(TextureLoan { texture, group, image: levels[0].image.clone() })
     }
 
     /// `target` is 2D, 3D, a cube face or `GL_RENDERBUFFER`.
-    pub fn export_image(
+    pub fn share_image(
         &mut self,
         target: u32,
         name: u32,
         level: i32,
         slice: i32,
     ) -> std::result::Result<SharedImage, ExportError> {
-        self.finish();
         if target == gl::RENDERBUFFER {
-            let image = self.renderbuffer_named(name).and_then(|renderbuffer| renderbuffer.image());
+            let image = self.others.renderbuffer_image(name).flatten();
             return image.filter(|image| image.description.samples == 0).map(SharedImage).ok_or(ExportError::Object);
         }
         let (wanted, face, layer) = match target {
@@ -96,7 +105,8 @@ impl Context {
             gl::TEXTURE_3D => (Target::Texture3D, 0, slice as u32),
             face => (Target::Cube, face - gl::TEXTURE_CUBE_MAP_POSITIVE_X, face - gl::TEXTURE_CUBE_MAP_POSITIVE_X),
         };
-        let texture = self.texture_named(name).filter(|texture| texture.target == wanted).ok_or(ExportError::Object)?;
+        let texture =
+            self.textures.texture_named(name).filter(|texture| texture.target == wanted).ok_or(ExportError::Object)?;
         let mut contents = texture.lock();
         let missing = if level == 0 { ExportError::Object } else { ExportError::Level };
         let whole = contents.level(level as u32 as usize, face as usize).ok_or(missing)?;
@@ -111,17 +121,11 @@ impl Context {
 
     pub fn import_texture_image(&mut self, target: u32, image: &SharedImage) -> Result<()> {
         gl::one_of("target", target, &[gl::TEXTURE_2D])?;
-        let texture = self.select(Select::Target(target), &|_, _| true)?.texture;
+        let texture = self.textures.select(Select::Target(target), &|_, _| true)?.texture;
         let mut contents = texture.lock_mutable()?;
         contents.replace_levels(std::slice::from_ref(&image.0));
         contents.is_aliased = true;
-        self.storage_changed();
-        Ok(())
-    }
-
-    pub fn import_renderbuffer_image(&mut self, target: u32, image: &SharedImage) -> Result<()> {
-        self.bound_renderbuffer(target)?.set_image(image.0.clone());
-        self.storage_changed();
+        self.textures.storage_changed();
         Ok(())
     }
 }

@@ -5,10 +5,11 @@ use tepui_sampler::Target;
 use super::image::{check_format_suits, padded};
 use super::object::Immutable;
 use super::target::{Form, Selected, dimensions, is_multisample, max_levels, stored_size};
-use super::{Description, InternalFormat, Level, Select};
+use super::{Description, Level, Select, Textures};
 use crate::error::Result;
+use crate::format::InternalFormat;
 use crate::limits::MAX_SAMPLES;
-use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value, pixel};
+use crate::{gl, invalid_enum, invalid_operation, invalid_value, pixel};
 
 #[derive(Clone, Copy)]
 struct Multisampling {
@@ -25,7 +26,7 @@ fn check_not_empty(description: &Description) -> Result<()> {
     }
 }
 
-impl Context {
+impl Textures {
     fn give_storage(
         &mut self,
         selected: &Selected,
@@ -36,9 +37,9 @@ impl Context {
         let (texture, target) = (&selected.texture, selected.texture.target);
         let descriptions = (0..count).map(|level| if level == 0 { first } else { first.minified(target, level) });
         if selected.form == Form::Proxy {
-            self.textures.proxies[target as usize].clear();
+            self.proxies[target as usize].clear();
             if first.check_limits(target, 0).is_ok() && first.is_addressable(target) {
-                self.textures.proxies[target as usize].extend(descriptions.map(Some));
+                self.proxies[target as usize].extend(descriptions.map(Some));
             }
             return Ok(());
         }
@@ -103,7 +104,7 @@ impl Context {
             })?;
         if samples as usize > MAX_SAMPLES {
             if selected.form == Form::Proxy {
-                self.textures.proxies[selected.texture.target as usize].clear();
+                self.proxies[selected.texture.target as usize].clear();
                 return Ok(());
             }
             return Err(invalid_operation!("samples is {samples}, but must be at most {MAX_SAMPLES}"));

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use tepui_sampler::{Size, Target};
 
-use super::Texture;
+use super::{Texture, Textures};
 use crate::error::{GlError, Result};
 use crate::pixel::Extent;
-use crate::{Api, Context, Feature, Features, gl, invalid_enum, invalid_operation, invalid_value, limits};
+use crate::{Api, Feature, Features, gl, invalid_enum, invalid_operation, invalid_value, limits};
 
 #[derive(Clone, Copy)]
 pub struct TargetRow {
@@ -160,9 +160,9 @@ pub fn is_image_target(count: usize, target: Target, form: Form) -> bool {
     }
 }
 
-impl Context {
+impl Textures {
     pub fn texture_named(&self, name: u32) -> Option<Arc<Texture>> {
-        self.shared.textures.names.lock().lookup(name).cloned()
+        self.shared.texture_named(name)
     }
 
     pub(super) fn existing_texture(&self, name: u32) -> Result<Arc<Texture>> {
@@ -175,12 +175,8 @@ impl Context {
             Select::Target(name) => {
                 let found = forms(self.features).find(|row| row.0 == name && takes(row.1, row.2));
                 let (_, target, form) = found.ok_or_else(|| wrong_target(self.features, name, takes))?;
-                let state = &self.textures;
-                let texture = if form == Form::Proxy {
-                    &state.defaults[target as usize]
-                } else {
-                    state.bound(state.active, target)
-                };
+                let texture =
+                    if form == Form::Proxy { &self.defaults[target as usize] } else { self.bound(self.active, target) };
                 Ok(Selected { texture: texture.clone(), form })
             }
             Select::Name(name) => match self.existing_texture(name)? {

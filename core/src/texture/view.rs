@@ -6,10 +6,11 @@ use tepui_sampler::Target;
 
 use super::object::Immutable;
 use super::target::{parse_target, target_name};
-use super::{Description, InternalFormat, Level, Texture};
+use super::{Description, Level, Texture, TextureImages};
 use crate::error::Result;
+use crate::format::InternalFormat;
 use crate::pixel::{Device, new_image};
-use crate::{Context, gl, invalid_operation, invalid_value};
+use crate::{gl, invalid_operation, invalid_value};
 
 /// Table 8.21 of OpenGL 4.6.
 fn can_view(original: Target, view: Target) -> bool {
@@ -54,7 +55,7 @@ fn view_level(
     Ok(level)
 }
 
-impl Context {
+impl TextureImages<'_> {
     /// `glTextureView`
     pub fn texture_view(
         &mut self,
@@ -66,12 +67,13 @@ impl Context {
         layers: [u32; 2],
     ) -> Result<()> {
         let original = self
+            .textures
             .texture_named(original)
             .ok_or_else(|| invalid_value!("origtexture is {original}, which names no texture"))?;
         if name == 0 {
             return Err(invalid_value!("texture is 0, but must be a name from glGenTextures"));
         }
-        if !self.shared.textures.names.lock().is_used(name) || self.is_texture(name) {
+        if !self.textures.shared.names.lock().is_used(name) || self.textures.is_texture(name) {
             return Err(invalid_operation!(
                 "texture is {name}, but must be a name from glGenTextures that has never been bound"
             ));
@@ -80,7 +82,7 @@ impl Context {
         let (Some(parent), Some(first)) = (contents.immutable.clone(), contents.level(0, 0)) else {
             return Err(invalid_operation!("{original} must have immutable storage, from glTexStorage"));
         };
-        let target = parse_target(self.features, target)
+        let target = parse_target(self.textures.features, target)
             .ok()
             .filter(|&target| can_view(original.target, target))
             .ok_or_else(|| {
@@ -97,7 +99,7 @@ impl Context {
         let (level_range, layer_range) =
             (within("level", levels, parent.levels.len())?, within("layer", layers, parent.layers.len())?);
         let own = first.description.format;
-        let format = InternalFormat::find(self.features, format)
+        let format = InternalFormat::find(self.textures.features, format)
             .filter(|format| format.is_sized() && share_class(own, format))
             .ok_or_else(|| {
                 invalid_operation!(
@@ -123,11 +125,11 @@ impl Context {
         }
         let originals = level_range.clone().filter_map(|level| contents.level(level as usize, 0));
         let images: Vec<Level> = originals
-            .map(|level| view_level(&mut self.device, level, target, format, layer_range.clone()))
+            .map(|level| view_level(self.transfer.device, level, target, format, layer_range.clone()))
             .collect::<Result<_>>()?;
         contents.is_aliased = true;
 
-        let view = Texture::new(name, target, self.features);
+        let view = Texture::new(name, target, self.textures.features);
         let shifted = |range: std::ops::Range<u32>, by: u32| range.start + by..range.end + by;
         let (levels, layers) = (shifted(level_range, parent.levels.start), shifted(layer_range, parent.layers.start));
         let mut view_contents = view.lock();
@@ -135,7 +137,7 @@ impl Context {
         view_contents.immutable = Some(Immutable { levels, layers, all_levels: parent.all_levels });
         view_contents.is_aliased = true;
         drop(view_contents);
-        self.shared.textures.names.lock().insert(name, Arc::new(view));
+        self.textures.shared.names.lock().insert(name, Arc::new(view));
         Ok(())
     }
 }

@@ -8,6 +8,10 @@ pub type Vector = [f32; 4];
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Matrix(pub [Vector; 4]);
 
+pub fn clamped_if(clamps: bool, color: Vector) -> Vector {
+    if clamps { color.map(|channel| channel.clamp(0.0, 1.0)) } else { color }
+}
+
 pub fn dot3(a: Vector, b: Vector) -> f32 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }

@@ -3,28 +3,49 @@
 pub mod matrix;
 pub mod stacks;
 
+use tepui_fixed::NormalScaling;
+use tepui_raster::ClipState;
+
+use crate::attribute_stack::{Group, group};
+use crate::dirty::notes_changes;
 use crate::error::{Result, non_negative};
 use crate::get::{Value, state_rows};
 use crate::limits::{MAX_CLIP_DISTANCES, MAX_VIEWPORT_DIMS};
-use crate::scalar::Scalar;
-use crate::{Context, Dirty, gl, invalid_enum};
+use crate::scalar::{Scalar, unit_range};
+use crate::{Dirty, gl, invalid_enum};
 use matrix::Vector;
+use stacks::Matrices;
+
+#[derive(Default)]
+pub struct Transform {
+    settings: Settings,
+    viewport: Viewport,
+    matrices: Matrices,
+    changes: Dirty,
+}
+
+notes_changes!(Transform);
+
+pub const ATTRIBUTE_GROUPS: &[Group<Transform>] = &[
+    group!(TRANSFORM_BIT => settings, PIPELINE | FIXED_FUNCTION | BUILT_INS),
+    group!(VIEWPORT_BIT => viewport, PIPELINE | BUILT_INS),
+];
 
 /// What `GL_TRANSFORM_BIT` saves.
 #[derive(Clone)]
-pub struct State {
-    pub matrix_mode: u32,
+struct Settings {
+    matrix_mode: u32,
     /// In eye space.
-    pub clip_planes: [Vector; MAX_CLIP_DISTANCES],
-    pub clip_enabled: [bool; MAX_CLIP_DISTANCES],
-    pub normalize: bool,
-    pub rescale_normal: bool,
-    pub depth_clamp: bool,
-    pub clip_origin: u32,
-    pub clip_depth_mode: u32,
+    clip_planes: [Vector; MAX_CLIP_DISTANCES],
+    clip_enabled: [bool; MAX_CLIP_DISTANCES],
+    normalize: bool,
+    rescale_normal: bool,
+    depth_clamp: bool,
+    clip_origin: u32,
+    clip_depth_mode: u32,
 }
 
-impl Default for State {
+impl Default for Settings {
     fn default() -> Self {
         Self {
             matrix_mode: gl::MODELVIEW,
@@ -39,29 +60,18 @@ impl Default for State {
     }
 }
 
-impl State {
-    pub fn clip_mask(&self) -> u8 {
-        self.clip_enabled.iter().rev().fold(0, |mask, &enabled| mask << 1 | u8::from(enabled))
-    }
-}
-
 /// What `GL_VIEWPORT_BIT` saves.
 #[derive(Clone)]
-pub struct Viewport {
+struct Viewport {
     /// x, y, width and height.
-    pub rectangle: [i32; 4],
-    pub depth_range: [f64; 2],
+    rectangle: [i32; 4],
+    depth_range: [f64; 2],
 }
 
 impl Default for Viewport {
     fn default() -> Self {
         Self { rectangle: [0; 4], depth_range: [0.0, 1.0] }
     }
-}
-
-/// Clamps to 0 to 1; NaN becomes 0.
-pub fn unit_range(value: f64) -> f64 {
-    if value > 0.0 { value.min(1.0) } else { 0.0 }
 }
 
 fn plane_index(plane: u32) -> Result<usize> {
@@ -72,43 +82,78 @@ fn plane_index(plane: u32) -> Result<usize> {
     Ok(index)
 }
 
-impl Context {
-    /// `glViewport`
-    pub fn set_viewport(&mut self, x: i32, y: i32, width: i32, height: i32) -> Result<()> {
-        let width = non_negative("width", width)?.min(MAX_VIEWPORT_DIMS) as i32;
-        let height = non_negative("height", height)?.min(MAX_VIEWPORT_DIMS) as i32;
-        self.dirty.assign(&mut self.viewport.rectangle, [x, y, width, height], Dirty::PIPELINE);
-        self.notice_viewport([x.saturating_add(width), y.saturating_add(height)]);
-        Ok(())
+impl Transform {
+    #[inline]
+    pub fn matrices(&self) -> &Matrices {
+        &self.matrices
     }
 
-    /// The viewport and the scissor box start as large as the first drawable that the context is bound to.
-    pub fn set_initial_viewport(&mut self, width: u32, height: u32) {
-        self.viewport.rectangle = [0, 0, width as i32, height as i32];
-        self.scissor.rectangle = self.viewport.rectangle;
-        self.dirty.set(Dirty::PIPELINE);
+    pub fn clip_mask(&self) -> u8 {
+        self.settings.clip_enabled.iter().rev().fold(0, |mask, &enabled| mask << 1 | u8::from(enabled))
+    }
+
+    pub fn clip_state(&self, cuts_wide_shapes: bool) -> ClipState {
+        let settings = &self.settings;
+        ClipState {
+            cuts_wide_shapes,
+            enabled: self.clip_mask(),
+            planes: settings.clip_planes,
+            depth_clamp: settings.depth_clamp,
+            upper_left_origin: settings.clip_origin == gl::UPPER_LEFT,
+            zero_to_one_depth: settings.clip_depth_mode == gl::ZERO_TO_ONE,
+        }
+    }
+
+    pub fn viewport(&self) -> tepui_raster::Viewport {
+        let [x, y, width, height] = self.viewport.rectangle.map(|each| each as f32);
+        let [near, far] = self.viewport.depth_range.map(|each| each as f32);
+        tepui_raster::Viewport { x, y, width, height, near, far }
+    }
+
+    pub fn clip_planes(&self) -> &[Vector; MAX_CLIP_DISTANCES] {
+        &self.settings.clip_planes
+    }
+
+    pub fn depth_range(&self) -> [f64; 2] {
+        self.viewport.depth_range
+    }
+
+    pub fn normal_scaling(&self) -> NormalScaling {
+        match self.settings {
+            Settings { normalize: true, .. } => NormalScaling::Normalize,
+            Settings { rescale_normal: true, .. } => NormalScaling::Rescale,
+            _ => NormalScaling::None,
+        }
+    }
+
+    /// Returns its right and top edges.
+    pub fn set_viewport(&mut self, x: i32, y: i32, width: i32, height: i32) -> Result<[i32; 2]> {
+        let width = non_negative("width", width)?.min(MAX_VIEWPORT_DIMS) as i32;
+        let height = non_negative("height", height)?.min(MAX_VIEWPORT_DIMS) as i32;
+        self.changes.assign(&mut self.viewport.rectangle, [x, y, width, height], Dirty::PIPELINE);
+        Ok([x.saturating_add(width), y.saturating_add(height)])
     }
 
     /// `glDepthRange{,f}`
     pub fn set_depth_range<T: Scalar>(&mut self, range: [T; 2]) {
         let range = range.map(|end| unit_range(end.to_f64()));
-        self.dirty.assign(&mut self.viewport.depth_range, range, Dirty::PIPELINE | Dirty::BUILT_INS);
+        self.changes.assign(&mut self.viewport.depth_range, range, Dirty::PIPELINE | Dirty::BUILT_INS);
     }
 
     /// `glClipControl`
     pub fn clip_control(&mut self, origin: u32, depth: u32) -> Result<()> {
         gl::one_of("origin", origin, &[gl::LOWER_LEFT, gl::UPPER_LEFT])?;
         gl::one_of("depth", depth, &[gl::NEGATIVE_ONE_TO_ONE, gl::ZERO_TO_ONE])?;
-        (self.transform.clip_origin, self.transform.clip_depth_mode) = (origin, depth);
-        self.dirty.set(Dirty::PIPELINE);
+        (self.settings.clip_origin, self.settings.clip_depth_mode) = (origin, depth);
+        self.changes.set(Dirty::PIPELINE);
         Ok(())
     }
 
     /// `glClipPlane`
     pub fn set_clip_plane(&mut self, plane: u32, equation: [f64; 4]) -> Result<()> {
         let in_eye_space = self.matrices.modelview.inverse().transform_row(equation.map(f64::to_f32));
-        self.dirty.assign(
-            &mut self.transform.clip_planes[plane_index(plane)?],
+        self.changes.assign(
+            &mut self.settings.clip_planes[plane_index(plane)?],
             in_eye_space,
             Dirty::BUILT_INS | Dirty::PIPELINE,
         );
@@ -116,31 +161,31 @@ impl Context {
     }
 
     pub fn clip_plane(&self, plane: u32) -> Result<Value> {
-        Ok(self.transform.clip_planes[plane_index(plane)?].into())
+        Ok(self.settings.clip_planes[plane_index(plane)?].into())
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Transform|
     values {
         VIEWPORT => c.viewport.rectangle;
         DEPTH_RANGE => Value::normalized(c.viewport.depth_range);
-        CLIP_ORIGIN => c.transform.clip_origin;
-        CLIP_DEPTH_MODE => c.transform.clip_depth_mode;
+        CLIP_ORIGIN => c.settings.clip_origin;
+        CLIP_DEPTH_MODE => c.settings.clip_depth_mode;
         MAX_VIEWPORT_DIMS => [MAX_VIEWPORT_DIMS; 2];
         // Code shared with desktop GL, piglit's among it, asks in OpenGL ES too.
         MAX_CLIP_DISTANCES if EVERYWHERE => MAX_CLIP_DISTANCES;
     }
     capabilities {
-        NORMALIZE => c.transform.normalize, FIXED_FUNCTION;
-        RESCALE_NORMAL => c.transform.rescale_normal, FIXED_FUNCTION;
-        DEPTH_CLAMP => c.transform.depth_clamp, PIPELINE;
-        CLIP_DISTANCE0 => c.transform.clip_enabled[0], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE1 => c.transform.clip_enabled[1], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE2 => c.transform.clip_enabled[2], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE3 => c.transform.clip_enabled[3], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE4 => c.transform.clip_enabled[4], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE5 => c.transform.clip_enabled[5], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE6 => c.transform.clip_enabled[6], FIXED_FUNCTION | PIPELINE;
-        CLIP_DISTANCE7 => c.transform.clip_enabled[7], FIXED_FUNCTION | PIPELINE;
+        NORMALIZE => c.settings.normalize, FIXED_FUNCTION;
+        RESCALE_NORMAL => c.settings.rescale_normal, FIXED_FUNCTION;
+        DEPTH_CLAMP => c.settings.depth_clamp, PIPELINE;
+        CLIP_DISTANCE0 => c.settings.clip_enabled[0], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE1 => c.settings.clip_enabled[1], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE2 => c.settings.clip_enabled[2], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE3 => c.settings.clip_enabled[3], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE4 => c.settings.clip_enabled[4], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE5 => c.settings.clip_enabled[5], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE6 => c.settings.clip_enabled[6], FIXED_FUNCTION | PIPELINE;
+        CLIP_DISTANCE7 => c.settings.clip_enabled[7], FIXED_FUNCTION | PIPELINE;
     }
 }

@@ -5,6 +5,7 @@ use std::cell::OnceCell;
 
 use tepui_ir::MatrixKind;
 
+use super::Transform;
 use super::matrix::Matrix;
 use crate::error::Result;
 use crate::get::state_rows;
@@ -12,8 +13,9 @@ use crate::limits::{
     MAX_MODELVIEW_STACK_DEPTH, MAX_PROGRAM_MATRICES, MAX_PROGRAM_MATRIX_STACK_DEPTH, MAX_PROJECTION_STACK_DEPTH,
     MAX_TEXTURE_COORDS, MAX_TEXTURE_STACK_DEPTH,
 };
+use crate::parameters::coordinate_unit;
 use crate::scalar::Scalar;
-use crate::{Context, Dirty, gl, invalid_value, stack_overflow, stack_underflow};
+use crate::{Dirty, gl, invalid_value, stack_overflow, stack_underflow};
 
 pub struct Stack {
     top: Matrix,
@@ -35,15 +37,15 @@ impl Stack {
         self.inverse.get_or_init(|| self.top.inverse())
     }
 
-    fn depth(&self) -> usize {
+    pub fn depth(&self) -> usize {
         self.below.len() + 1
     }
 }
 
 pub struct Matrices {
-    pub modelview: Stack,
-    pub projection: Stack,
-    pub texture: [Stack; MAX_TEXTURE_COORDS],
+    pub(super) modelview: Stack,
+    projection: Stack,
+    texture: [Stack; MAX_TEXTURE_COORDS],
     program: [Stack; MAX_PROGRAM_MATRICES],
     combined: OnceCell<Matrix>,
 }
@@ -61,7 +63,7 @@ impl Default for Matrices {
 }
 
 impl Matrices {
-    fn stack(&self, kind: MatrixKind) -> &Stack {
+    pub fn stack(&self, kind: MatrixKind) -> &Stack {
         match kind {
             MatrixKind::ModelView | MatrixKind::ModelViewProjection => &self.modelview,
             MatrixKind::Projection => &self.projection,
@@ -109,36 +111,48 @@ const MODES: [u32; 3 + MAX_PROGRAM_MATRICES] = [
     gl::MATRIX7_ARB,
 ];
 
-impl Context {
-    fn current_matrix_kind(&self) -> Result<MatrixKind> {
-        Ok(match self.transform.matrix_mode {
+impl Transform {
+    /// `glMatrixMode`
+    pub fn matrix_mode(&mut self, mode: u32) -> Result<()> {
+        gl::one_of("mode", mode, &MODES)?;
+        self.settings.matrix_mode = mode;
+        Ok(())
+    }
+
+    #[inline]
+    fn current_kind(&self, unit: usize) -> Result<MatrixKind> {
+        Ok(match self.settings.matrix_mode {
             gl::MODELVIEW => MatrixKind::ModelView,
             gl::PROJECTION => MatrixKind::Projection,
-            gl::TEXTURE => MatrixKind::Texture(self.active_coordinate_unit()? as u8),
+            gl::TEXTURE => MatrixKind::Texture(coordinate_unit(unit)? as u8),
             program => MatrixKind::Program((program - gl::MATRIX0_ARB) as u8),
         })
     }
 
-    fn current_stack(&self) -> Result<&Stack> {
-        Ok(self.matrices.stack(self.current_matrix_kind()?))
+    pub fn current_stack(&self, unit: usize) -> Result<&Stack> {
+        Ok(self.matrices.stack(self.current_kind(unit)?))
     }
+}
 
-    fn texture_stack(&self) -> Result<&Stack> {
-        Ok(&self.matrices.texture[self.active_coordinate_unit()?])
-    }
+/// The matrix that the matrix mode and the active texture unit choose.
+pub struct CurrentMatrix<'a> {
+    pub(crate) transform: &'a mut Transform,
+    pub(crate) unit: usize,
+}
 
+impl CurrentMatrix<'_> {
     #[inline]
     fn change_matrix(&mut self, change: impl FnOnce(&mut Stack) -> Result<Matrix>) -> Result<()> {
-        let kind = self.current_matrix_kind()?;
-        let stack = self.matrices.stack_mut(kind);
+        let kind = self.transform.current_kind(self.unit)?;
+        let stack = self.transform.matrices.stack_mut(kind);
         let changed = change(stack)?;
         if matches!(kind, MatrixKind::Texture(_)) {
-            self.dirty.set(Dirty::FIXED_FUNCTION);
+            self.transform.changes.set(Dirty::FIXED_FUNCTION);
         }
         stack.top = changed;
         stack.inverse.take();
-        self.matrices.combined.take();
-        self.dirty.set(Dirty::MATRICES);
+        self.transform.matrices.combined.take();
+        self.transform.changes.set(Dirty::MATRICES);
         Ok(())
     }
 
@@ -150,16 +164,9 @@ impl Context {
         self.change_matrix(|stack| Ok(&stack.top * matrix))
     }
 
-    /// `glMatrixMode`
-    pub fn matrix_mode(&mut self, mode: u32) -> Result<()> {
-        gl::one_of("mode", mode, &MODES)?;
-        self.transform.matrix_mode = mode;
-        Ok(())
-    }
-
     /// `glPushMatrix`
     pub fn push_matrix(&mut self) -> Result<()> {
-        let stack = self.matrices.stack_mut(self.current_matrix_kind()?);
+        let stack = self.transform.matrices.stack_mut(self.transform.current_kind(self.unit)?);
         if stack.depth() == stack.limit {
             return Err(stack_overflow!("this stack holds {} matrices", stack.limit));
         }
@@ -242,9 +249,9 @@ fn check_volume([left, right, bottom, top, near, far]: [f64; 6]) -> Result<()> {
     Ok(())
 }
 
-state_rows! { |c|
+state_rows! { |c: Transform|
     values {
-        MATRIX_MODE => c.transform.matrix_mode;
+        MATRIX_MODE => c.settings.matrix_mode;
         MODELVIEW_MATRIX => c.matrices.modelview.top.elements();
         PROJECTION_MATRIX => c.matrices.projection.top.elements();
         TRANSPOSE_MODELVIEW_MATRIX => c.matrices.modelview.top.transposed().elements();
@@ -256,13 +263,5 @@ state_rows! { |c|
         MAX_TEXTURE_STACK_DEPTH => MAX_TEXTURE_STACK_DEPTH;
         MAX_PROGRAM_MATRICES_ARB => MAX_PROGRAM_MATRICES;
         MAX_PROGRAM_MATRIX_STACK_DEPTH_ARB => MAX_PROGRAM_MATRIX_STACK_DEPTH;
-    }
-    fallible {
-        TEXTURE_MATRIX => c.texture_stack()?.top.elements();
-        TRANSPOSE_TEXTURE_MATRIX => c.texture_stack()?.top.transposed().elements();
-        TEXTURE_STACK_DEPTH => c.texture_stack()?.depth();
-        CURRENT_MATRIX_ARB => c.current_stack()?.top.elements();
-        TRANSPOSE_CURRENT_MATRIX_ARB => c.current_stack()?.top.transposed().elements();
-        CURRENT_MATRIX_STACK_DEPTH_ARB => c.current_stack()?.depth();
     }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use tepui_raster::{ComponentType, Conversion, IndexType};
 
-use super::attribute::generic_slot;
 use super::format::Format;
-use super::{Slot, Words};
+use super::{Slot, generic_slot};
+use crate::attribute_stack::{Group, group};
 use crate::buffer::{Buffer, name_of};
 use crate::debug::Label;
 use crate::error::Result;
@@ -17,7 +17,7 @@ use crate::limits::{
 };
 use crate::names::Names;
 use crate::parameters::unknown_name;
-use crate::{Context, Feature, gl, invalid_operation};
+use crate::{Features, gl};
 
 #[derive(Clone, Copy)]
 pub struct Attribute {
@@ -125,7 +125,7 @@ impl ArrayObject {
 
 /// The array state outside the objects, which `GL_CLIENT_VERTEX_ARRAY_BIT` saves with the bound one.
 #[derive(Clone, Copy, Default)]
-pub struct ClientState {
+pub(super) struct ClientState {
     pub active_unit: usize,
     pub restart: bool,
     pub restart_index: u32,
@@ -134,27 +134,52 @@ pub struct ClientState {
     pub locked: (i32, i32),
 }
 
-impl ClientState {
-    pub fn restart_index_for(&self, kind: IndexType) -> Option<u32> {
-        let greatest = u32::MAX >> (32 - 8 * kind as u32);
-        if self.restart_at_greatest_index { Some(greatest) } else { self.restart.then_some(self.restart_index) }
-    }
-}
-
-pub struct State {
-    pub bound: Box<ArrayObject>,
+pub struct Arrays {
+    pub(super) features: Features,
+    pub(super) bound: Box<ArrayObject>,
     /// The objects that are not bound, the default one among them.
-    pub others: Names<Box<ArrayObject>>,
-    pub client: ClientState,
+    pub(super) others: Names<Box<ArrayObject>>,
+    pub(super) client: ClientState,
 }
 
-impl Default for State {
-    fn default() -> Self {
-        Self { bound: ArrayObject::new(0), others: Names::default(), client: ClientState::default() }
+pub const CLIENT_GROUPS: &[Group<Arrays>] = &[
+    group!(CLIENT_VERTEX_ARRAY_BIT => client),
+    (gl::CLIENT_VERTEX_ARRAY_BIT, |arrays| {
+        let saved = arrays.bound.clone();
+        // An object that has been deleted meanwhile is not brought back.
+        Box::new(move |arrays| {
+            if arrays.bind_array_object(saved.name).is_ok() {
+                arrays.bound = saved;
+            }
+        })
+    }),
+];
+
+impl Arrays {
+    pub fn new(features: Features) -> Self {
+        Self { features, bound: ArrayObject::new(0), others: Names::default(), client: ClientState::default() }
     }
-}
 
-impl Context {
+    #[inline]
+    pub fn bound(&self) -> &ArrayObject {
+        &self.bound
+    }
+
+    #[inline]
+    pub(crate) fn element_binding(&mut self) -> &mut Option<Arc<Buffer>> {
+        &mut self.bound.elements
+    }
+
+    pub fn restart_index_for(&self, kind: IndexType) -> Option<u32> {
+        let (client, greatest) = (&self.client, u32::MAX >> (32 - 8 * kind as u32));
+        if client.restart_at_greatest_index { Some(greatest) } else { client.restart.then_some(client.restart_index) }
+    }
+
+    pub(crate) fn pointer(&self, name: u32) -> Option<usize> {
+        let (.., slot) = self.conventional_arrays().into_iter().find(|row| row.1 == name)?;
+        Some(self.array(slot).given_pointer)
+    }
+
     /// The conventional array that an enable names, and the name of its pointer.
     pub(super) fn conventional_arrays(&self) -> [(u32, u32, Slot); 8] {
         [
@@ -169,46 +194,22 @@ impl Context {
         ]
     }
 
-    /// `glGetPointerv`'s answers.
-    pub fn pointer(&self, name: u32) -> Result<usize> {
-        let (callback, legacy) = (self.debug.callback.as_ref(), self.features.has(Feature::FIXED_FUNCTION));
-        Ok(match (name, self.conventional_arrays().into_iter().find(|row| row.1 == name)) {
-            (_, Some((.., slot))) if legacy => self.array(slot).given_pointer,
-            (gl::FEEDBACK_BUFFER_POINTER, _) if legacy => self.feedback.address(),
-            (gl::SELECTION_BUFFER_POINTER, _) if legacy => self.selection.address(),
-            (gl::DEBUG_CALLBACK_FUNCTION, _) => callback.map_or(0, |callback| callback.function),
-            (gl::DEBUG_CALLBACK_USER_PARAM, _) => callback.map_or(0, |callback| callback.user),
-            _ => return Err(unknown_name(name, "glGetPointerv")),
-        })
-    }
-
     pub fn vertex_attribute_pointer(&self, index: u32, name: u32) -> Result<usize> {
         let slot = generic_slot(index)?;
         gl::one_of("pname", name, &[gl::VERTEX_ATTRIB_ARRAY_POINTER])?;
         Ok(self.array(slot).given_pointer)
     }
 
-    /// `current` turns the bits of a current value into an answer.
-    pub fn vertex_attribute_parameter(&self, index: u32, name: u32, current: fn(Words) -> Value) -> Result<Value> {
-        match (generic_slot(index)?, name) {
-            (Slot::GENERIC0, gl::CURRENT_VERTEX_ATTRIB) if self.features.has(Feature::FIXED_FUNCTION) => {
-                Err(invalid_operation!("attribute 0 has no current value in the compatibility profile"))
-            }
-            (slot, gl::CURRENT_VERTEX_ATTRIB) => Ok(current(self.immediate.current(slot))),
-            (slot, _) => self.arrays.bound.parameter(slot, name),
-        }
-    }
-
     fn array(&self, slot: Slot) -> &Attribute {
-        &self.arrays.bound.attributes[slot.index()]
+        &self.bound.attributes[slot.index()]
     }
 
     fn array_buffer_name(&self, slot: Slot) -> u32 {
-        name_of(&self.arrays.bound.binding_of(slot).buffer)
+        name_of(&self.bound.binding_of(slot).buffer)
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Arrays|
     values {
         VERTEX_ARRAY_SIZE => c.array(Slot::POSITION).format.size();
         VERTEX_ARRAY_TYPE => c.array(Slot::POSITION).format.kind;
@@ -244,13 +245,13 @@ state_rows! { |c|
         INDEX_ARRAY_COUNT_EXT => 0;
         TEXTURE_COORD_ARRAY_COUNT_EXT => 0;
         EDGE_FLAG_ARRAY_COUNT_EXT => 0;
-        CLIENT_ACTIVE_TEXTURE => gl::TEXTURE0 + c.arrays.client.active_unit as u32;
-        ARRAY_ELEMENT_LOCK_FIRST_EXT => c.arrays.client.locked.0;
-        ARRAY_ELEMENT_LOCK_COUNT_EXT => c.arrays.client.locked.1;
-        PRIMITIVE_RESTART_INDEX => c.arrays.client.restart_index;
-        PRIMITIVE_RESTART_INDEX_NV => c.arrays.client.restart_index;
-        VERTEX_ARRAY_BINDING => c.arrays.bound.name;
-        ELEMENT_ARRAY_BUFFER_BINDING => name_of(&c.arrays.bound.elements);
+        CLIENT_ACTIVE_TEXTURE => gl::TEXTURE0 + c.client.active_unit as u32;
+        ARRAY_ELEMENT_LOCK_FIRST_EXT => c.client.locked.0;
+        ARRAY_ELEMENT_LOCK_COUNT_EXT => c.client.locked.1;
+        PRIMITIVE_RESTART_INDEX => c.client.restart_index;
+        PRIMITIVE_RESTART_INDEX_NV => c.client.restart_index;
+        VERTEX_ARRAY_BINDING => c.bound.name;
+        ELEMENT_ARRAY_BUFFER_BINDING => name_of(&c.bound.elements);
         MAX_VERTEX_ATTRIBS => MAX_VERTEX_ATTRIBS;
         MAX_VERTEX_ATTRIB_BINDINGS => MAX_VERTEX_ATTRIB_BINDINGS;
         MAX_VERTEX_ATTRIB_RELATIVE_OFFSET => MAX_VERTEX_ATTRIB_RELATIVE_OFFSET;
@@ -260,32 +261,32 @@ state_rows! { |c|
         MAX_ELEMENT_INDEX => i32::MAX;
     }
     indexed |index| {
-        VERTEX_BINDING_BUFFER if ARB_vertex_attrib_binding, MAX_VERTEX_ATTRIB_BINDINGS => name_of(&c.arrays.bound.bindings[index].buffer);
-        VERTEX_BINDING_OFFSET, MAX_VERTEX_ATTRIB_BINDINGS => c.arrays.bound.bindings[index].offset;
-        VERTEX_BINDING_STRIDE, MAX_VERTEX_ATTRIB_BINDINGS => c.arrays.bound.bindings[index].stride;
-        VERTEX_BINDING_DIVISOR, MAX_VERTEX_ATTRIB_BINDINGS => c.arrays.bound.bindings[index].divisor;
+        VERTEX_BINDING_BUFFER if ARB_vertex_attrib_binding, MAX_VERTEX_ATTRIB_BINDINGS => name_of(&c.bound.bindings[index].buffer);
+        VERTEX_BINDING_OFFSET, MAX_VERTEX_ATTRIB_BINDINGS => c.bound.bindings[index].offset;
+        VERTEX_BINDING_STRIDE, MAX_VERTEX_ATTRIB_BINDINGS => c.bound.bindings[index].stride;
+        VERTEX_BINDING_DIVISOR, MAX_VERTEX_ATTRIB_BINDINGS => c.bound.bindings[index].divisor;
     }
-    capabilities {
-        PRIMITIVE_RESTART => c.arrays.client.restart, NONE;
-        PRIMITIVE_RESTART_NV => c.arrays.client.restart, NONE;
-        PRIMITIVE_RESTART_FIXED_INDEX => c.arrays.client.restart_at_greatest_index, NONE;
+    flags {
+        PRIMITIVE_RESTART => c.client.restart;
+        PRIMITIVE_RESTART_NV => c.client.restart;
+        PRIMITIVE_RESTART_FIXED_INDEX => c.client.restart_at_greatest_index;
     }
     switches {
-        VERTEX_ARRAY if FIXED_FUNCTION => c.arrays.bound.is_enabled(Slot::POSITION),
-            Context::set_client_state::<{ gl::VERTEX_ARRAY }>;
-        NORMAL_ARRAY => c.arrays.bound.is_enabled(Slot::NORMAL),
-            Context::set_client_state::<{ gl::NORMAL_ARRAY }>;
-        COLOR_ARRAY => c.arrays.bound.is_enabled(Slot::COLOR),
-            Context::set_client_state::<{ gl::COLOR_ARRAY }>;
-        SECONDARY_COLOR_ARRAY => c.arrays.bound.is_enabled(Slot::SECONDARY_COLOR),
-            Context::set_client_state::<{ gl::SECONDARY_COLOR_ARRAY }>;
-        FOG_COORD_ARRAY => c.arrays.bound.is_enabled(Slot::FOG_COORD),
-            Context::set_client_state::<{ gl::FOG_COORD_ARRAY }>;
-        INDEX_ARRAY => c.arrays.bound.is_enabled(Slot::COLOR_INDEX),
-            Context::set_client_state::<{ gl::INDEX_ARRAY }>;
-        EDGE_FLAG_ARRAY => c.arrays.bound.is_enabled(Slot::EDGE_FLAG),
-            Context::set_client_state::<{ gl::EDGE_FLAG_ARRAY }>;
-        TEXTURE_COORD_ARRAY => c.arrays.bound.is_enabled(c.tex_coord_slot()),
-            Context::set_client_state::<{ gl::TEXTURE_COORD_ARRAY }>;
+        VERTEX_ARRAY if FIXED_FUNCTION => c.bound.is_enabled(Slot::POSITION),
+            Arrays::set_client_state::<{ gl::VERTEX_ARRAY }>;
+        NORMAL_ARRAY => c.bound.is_enabled(Slot::NORMAL),
+            Arrays::set_client_state::<{ gl::NORMAL_ARRAY }>;
+        COLOR_ARRAY => c.bound.is_enabled(Slot::COLOR),
+            Arrays::set_client_state::<{ gl::COLOR_ARRAY }>;
+        SECONDARY_COLOR_ARRAY => c.bound.is_enabled(Slot::SECONDARY_COLOR),
+            Arrays::set_client_state::<{ gl::SECONDARY_COLOR_ARRAY }>;
+        FOG_COORD_ARRAY => c.bound.is_enabled(Slot::FOG_COORD),
+            Arrays::set_client_state::<{ gl::FOG_COORD_ARRAY }>;
+        INDEX_ARRAY => c.bound.is_enabled(Slot::COLOR_INDEX),
+            Arrays::set_client_state::<{ gl::INDEX_ARRAY }>;
+        EDGE_FLAG_ARRAY => c.bound.is_enabled(Slot::EDGE_FLAG),
+            Arrays::set_client_state::<{ gl::EDGE_FLAG_ARRAY }>;
+        TEXTURE_COORD_ARRAY => c.bound.is_enabled(c.tex_coord_slot()),
+            Arrays::set_client_state::<{ gl::TEXTURE_COORD_ARRAY }>;
     }
 }

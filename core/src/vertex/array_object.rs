@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use tepui_raster::Conversion;
 
-use super::array::ArrayObject;
-use super::attribute::generic_slot;
+use super::array::{ArrayObject, Arrays};
 use super::format::Rules;
+use super::generic_slot;
 use crate::buffer::{Buffer, name_of};
+use crate::debug::Label;
 use crate::error::{Result, below, non_negative};
 use crate::get::Value;
 use crate::limits::{MAX_VERTEX_ATTRIB_BINDINGS, MAX_VERTEX_ATTRIB_RELATIVE_OFFSET, MAX_VERTEX_ATTRIB_STRIDE};
-use crate::{Context, Feature, gl, invalid_operation};
+use crate::{Feature, gl, invalid_operation};
 
 /// The arguments of `glVertexAttribFormat`.
 struct Layout {
@@ -32,41 +33,66 @@ fn binding_index(binding: u32) -> Result<usize> {
     below("bindingindex", binding, MAX_VERTEX_ATTRIB_BINDINGS)
 }
 
-impl Context {
+impl Arrays {
     pub fn array_object(&mut self, object: Option<u32>) -> Result<&mut ArrayObject> {
-        match object.unwrap_or(self.arrays.bound.name) {
+        match object.unwrap_or(self.bound.name) {
             0 if !self.features.has(Feature::DEFAULT_VERTEX_ARRAY) => {
                 Err(invalid_operation!("the core profile has no vertex array object 0"))
             }
-            name if name == self.arrays.bound.name => Ok(&mut self.arrays.bound),
-            name => match self.arrays.others.lookup_mut(name) {
+            name if name == self.bound.name => Ok(&mut self.bound),
+            name => match self.others.lookup_mut(name) {
                 Some(object) => Ok(object),
                 None => Err(invalid_operation!("{name} is not the name of a vertex array object")),
             },
         }
     }
 
+    pub fn generate_array_object(&mut self) -> u32 {
+        self.others.generate()
+    }
+
+    pub fn create_array_object(&mut self) -> u32 {
+        self.others.create(ArrayObject::new)
+    }
+
+    pub fn label(&mut self, name: u32) -> Option<Label> {
+        self.array_object(Some(name)).ok().filter(|_| name != 0).map(|object| object.label.clone())
+    }
+
+    pub fn set_element_buffer(&mut self, object: u32, buffer: Option<Arc<Buffer>>) -> Result<()> {
+        self.array_object(Some(object)).map(|object| object.elements = buffer)
+    }
+
+    pub fn forget_buffer(&mut self, deleted: &Arc<Buffer>) {
+        self.bound.elements.take_if(|buffer| Arc::ptr_eq(buffer, deleted));
+        for binding in &mut self.bound.bindings {
+            // The offset must not live on as an address.
+            if binding.buffer.take_if(|buffer| Arc::ptr_eq(buffer, deleted)).is_some() {
+                binding.offset = 0;
+            }
+        }
+    }
+
     /// `glBindVertexArray`
     pub fn bind_array_object(&mut self, name: u32) -> Result<()> {
-        let arrays = &mut self.arrays;
-        if name == arrays.bound.name {
+        if name == self.bound.name {
             return Ok(());
         }
-        if !arrays.others.is_used(name) {
+        if !self.others.is_used(name) {
             return Err(invalid_operation!("array is {name}, which glGenVertexArrays has not returned"));
         }
-        let object = arrays.others.take(name).unwrap_or_else(|| ArrayObject::new(name));
-        let previous = std::mem::replace(&mut arrays.bound, object);
-        arrays.others.insert(previous.name, previous);
+        let object = self.others.take(name).unwrap_or_else(|| ArrayObject::new(name));
+        let previous = std::mem::replace(&mut self.bound, object);
+        self.others.insert(previous.name, previous);
         Ok(())
     }
 
     pub fn delete_array_object(&mut self, name: u32) -> Result<()> {
         if name != 0 {
-            if name == self.arrays.bound.name {
+            if name == self.bound.name {
                 self.bind_array_object(0)?;
             }
-            self.arrays.others.remove(name);
+            self.others.remove(name);
         }
         Ok(())
     }
@@ -89,7 +115,7 @@ impl Context {
     /// `glDisableVertexAttribArray`
     pub fn disable_bound_attribute(&mut self, index: u32) -> Result<()> {
         // Programs tidy up after unbinding their object, and other drivers let them.
-        self.arrays.bound.enable(generic_slot(index)?, false);
+        self.bound.enable(generic_slot(index)?, false);
         Ok(())
     }
 
@@ -203,8 +229,8 @@ impl Context {
     /// `glVertexAttribDivisor`
     pub fn attribute_divisor(&mut self, index: u32, divisor: u32) -> Result<()> {
         let index = generic_slot(index)?.index();
-        self.arrays.bound.attributes[index].binding = index;
-        self.arrays.bound.bindings[index].divisor = divisor;
+        self.bound.attributes[index].binding = index;
+        self.bound.bindings[index].divisor = divisor;
         Ok(())
     }
 
@@ -222,31 +248,6 @@ impl Context {
         // With no buffer, an offset would be taken for an address.
         let offset = if buffer.is_some() { offset } else { 0 };
         (binding.buffer, binding.offset, binding.stride) = (buffer, offset, stride as u32);
-        Ok(())
-    }
-
-    /// `glBindVertexBuffer`
-    pub fn bind_vertex_buffer(&mut self, binding: u32, buffer: u32, offset: isize, stride: i32) -> Result<()> {
-        let buffer = self.buffer_to_bind(buffer)?;
-        self.set_vertex_buffer(None, binding, buffer, offset, stride)
-    }
-
-    /// `glVertexArrayVertexBuffer`
-    pub fn named_vertex_buffer(
-        &mut self,
-        object: u32,
-        binding: u32,
-        buffer: u32,
-        offset: isize,
-        stride: i32,
-    ) -> Result<()> {
-        let buffer = self.buffer_to_bind(buffer)?;
-        self.set_vertex_buffer(Some(object), binding, buffer, offset, stride)
-    }
-
-    /// `glVertexArrayElementBuffer`
-    pub fn named_element_buffer(&mut self, object: u32, buffer: u32) -> Result<()> {
-        self.array_object(Some(object))?.elements = self.buffer_or_none(buffer)?;
         Ok(())
     }
 

@@ -61,7 +61,7 @@ impl Default for Batch {
 }
 
 /// The vertices of each primitive, for the kinds whose primitives share none.
-pub(super) fn separate_vertices(topology: Topology) -> Option<u32> {
+pub fn separate_vertices(topology: Topology) -> Option<u32> {
     match topology {
         Topology::Points => Some(1),
         Topology::Lines => Some(2),

@@ -1,34 +1,36 @@
 //! Reading arrays one element at a time, for `glArrayElement` and for display lists.
 
+use tepui_device::Device;
+
+use super::array::Arrays;
 use super::batch::{Batch, stride};
 use super::format::decode;
+use super::immediate::Immediate;
 use super::{Slot, Words};
-use crate::Context;
-use crate::draw::ClientMemory;
-use crate::error::{Result, non_negative};
+use crate::error::Result;
 
-impl Context {
-    pub fn array_element(&mut self, client: &dyn ClientMemory, index: i32) -> Result<()> {
-        let arrays = self.arrays.client;
-        if arrays.restart && arrays.restart_index == index as u32 {
-            return self.restart_primitive();
-        }
-        let index = non_negative("i", index)?;
-        for slot in Slot::each(self.arrays_beside_position()) {
-            let value = self.read_element(client, slot, index)?;
-            self.set_attribute(slot, value);
-        }
-        if let Some(slot) = self.arrays.bound.position_slot() {
-            let position = self.read_element(client, slot, index)?;
-            self.add_vertex(position);
-        }
-        Ok(())
+/// The calling program's memory, for the length of one call.
+pub trait ClientMemory {
+    fn bytes(&self, address: usize, length: usize) -> Result<&[u8]>;
+}
+
+impl Arrays {
+    pub fn is_restart_element(&self, index: i32) -> bool {
+        self.client.restart && self.client.restart_index == index as u32
     }
 
-    fn arrays_beside_position(&self) -> u64 {
-        self.arrays.bound.enabled & !(Slot::GENERIC0.bit() | Slot::POSITION.bit())
+    pub fn arrays_beside_position(&self) -> u64 {
+        self.bound.enabled & !(Slot::GENERIC0.bit() | Slot::POSITION.bit())
     }
+}
 
+pub struct ElementReader<'a> {
+    pub(crate) arrays: &'a Arrays,
+    pub(crate) immediate: &'a Immediate,
+    pub(crate) device: &'a mut Device,
+}
+
+impl ElementReader<'_> {
     /// Makes these elements of the enabled arrays the vertices of an empty batch.
     pub(crate) fn copy_elements(
         &mut self,
@@ -36,7 +38,7 @@ impl Context {
         elements: impl ExactSizeIterator<Item = usize>,
         batch: &mut Batch,
     ) -> Result<()> {
-        batch.varying = self.arrays_beside_position();
+        batch.varying = self.arrays.arrays_beside_position();
         let vectors = elements.len() * stride(batch.varying);
         if !batch.make_room(vectors) {
             return Err(Batch::no_room());
@@ -49,7 +51,7 @@ impl Context {
         Ok(())
     }
 
-    fn read_element(&mut self, client: &dyn ClientMemory, slot: Slot, index: usize) -> Result<Words> {
+    pub fn read_element(&mut self, client: &dyn ClientMemory, slot: Slot, index: usize) -> Result<Words> {
         let (attribute, binding) = (&self.arrays.bound.attributes[slot.index()], self.arrays.bound.binding_of(slot));
         let (format, index) = (attribute.format.layout, if binding.divisor == 0 { index } else { 0 });
         let start = binding.offset.saturating_add(attribute.relative_offset as usize + index * binding.stride as usize);

@@ -3,13 +3,14 @@
 use std::array::from_fn;
 
 use super::Slot;
+use crate::attribute_stack::{Group, group};
 use crate::error::Result;
 use crate::get::{Value, state_rows};
-use crate::limits::{MAX_EVAL_ORDER, MESH_POINTS};
+use crate::limits::MAX_EVAL_ORDER;
 use crate::parameters::unknown_name;
 use crate::scalar::Scalar;
 use crate::transform::matrix::{Vector, cross, normalize3};
-use crate::{Context, gl, invalid_enum, invalid_operation, invalid_value, out_of_memory};
+use crate::{gl, invalid_enum, invalid_value};
 
 /// In the order of the `GL_MAP1_*` and `GL_MAP2_*` enums: what each map sets, and its initial control point.
 const TARGETS: [(Slot, &[f32]); 9] = [
@@ -67,16 +68,16 @@ impl GridAxis {
 
 /// What `GL_EVAL_BIT` saves.
 #[derive(Clone)]
-pub struct Settings {
+struct Settings {
     /// For curves, then for surfaces.
-    pub enabled: [[bool; TARGETS.len()]; 2],
+    enabled: [[bool; TARGETS.len()]; 2],
     auto_normal: bool,
     curve_grid: GridAxis,
     surface_grid: [GridAxis; 2],
 }
 
-pub struct State {
-    pub settings: Settings,
+pub struct Evaluators {
+    settings: Settings,
     maps: [[Map; TARGETS.len()]; 2],
 }
 
@@ -86,7 +87,7 @@ fn control_point(components: impl IntoIterator<Item = f32>) -> Vector {
     point
 }
 
-impl Default for State {
+impl Default for Evaluators {
     fn default() -> Self {
         let grid = GridAxis { segments: 1, domain: [0.0, 1.0] };
         let map = |(_, initial): (Slot, &[f32])| Map {
@@ -141,14 +142,17 @@ fn parse_target(target: u32) -> Result<(usize, usize)> {
     kind.map(|kind| (kind, rows[kind])).ok_or_else(|| invalid_enum!("target is {}, which is no map", gl::name(target)))
 }
 
-impl Context {
+/// A map, and which one it is.
+#[derive(Clone)]
+pub struct Definition {
+    kind: usize,
+    row: usize,
+    map: Map,
+}
+
+impl Definition {
     /// `glMap1` or `glMap2`, by the number of axes. `read` gives a number of values from an offset into the points.
-    pub fn define_map(
-        &mut self,
-        target: u32,
-        given: &[Axis],
-        read: &dyn Fn(usize, usize) -> Result<Vec<f32>>,
-    ) -> Result<()> {
+    pub fn read(target: u32, given: &[Axis], read: &dyn Fn(usize, usize) -> Result<Vec<f32>>) -> Result<Self> {
         let (kind, row) = parse_target(target)?;
         if kind + 1 != given.len() {
             return Err(invalid_enum!("target is {}, which has another number of dimensions", gl::name(target)));
@@ -167,18 +171,23 @@ impl Context {
         let points =
             offsets(axes[0]).flat_map(|u| offsets(axes[1]).map(move |v| read(u + v, components).map(control_point)));
         let map = Map { axes, points: points.collect::<Result<_>>()? };
-        self.record(move |context| {
-            if context.textures.active_unit() != 0 {
-                return Err(invalid_operation!("maps can be defined only while texture unit 0 is active"));
-            }
-            context.evaluators.maps[kind][row] = map.clone();
-            Ok(())
-        })
+        Ok(Self { kind, row, map })
+    }
+}
+
+pub const ATTRIBUTE_GROUPS: &[Group<Evaluators>] = &[group!(EVAL_BIT => settings)];
+
+/// A position, and the other attributes that the enabled maps give.
+pub type Evaluated = (Vector, smallvec::SmallVec<[(Slot, Vector); 8]>);
+
+impl Evaluators {
+    pub fn define(&mut self, Definition { kind, row, map }: Definition) {
+        self.maps[kind][row] = map;
     }
 
     pub fn map_parameter(&self, target: u32, query: u32) -> Result<Value> {
         let (kind, row) = parse_target(target)?;
-        let map = &self.evaluators.maps[kind][row];
+        let map = &self.maps[kind][row];
         let axes = map.axes.iter().take(kind + 1);
         Ok(match query {
             gl::COEFF => Value::list(map.points.iter().flat_map(|point| &point[..TARGETS[row].1.len()]).copied()),
@@ -188,11 +197,11 @@ impl Context {
         })
     }
 
-    /// Gives a vertex, and leaves the current values as they were.
-    fn evaluate(&mut self, kind: usize, at: [f32; 2]) {
-        let State { settings, maps } = &self.evaluators;
+    /// `kind` is 0 for a curve and 1 for a surface.
+    pub fn evaluate(&self, kind: usize, at: [f32; 2]) -> Option<Evaluated> {
+        let Evaluators { settings, maps } = self;
         let mut rows = (0..TARGETS.len()).filter(|&row| settings.enabled[kind][row]);
-        let Some(last) = rows.next_back().filter(|&row| TARGETS[row].0 == Slot::POSITION) else { return };
+        let last = rows.next_back().filter(|&row| TARGETS[row].0 == Slot::POSITION)?;
         let [position, along_u, along_v] = maps[kind][last].evaluate(at);
         let mut values: smallvec::SmallVec<[(Slot, Vector); 8]> = rows
             .filter(|&row| TARGETS[row].0 != Slot::POSITION)
@@ -203,116 +212,55 @@ impl Context {
             let projected = |slope: Vector| from_fn(|axis| slope[axis] * position[3] - position[axis] * slope[3]);
             values.push((Slot::NORMAL, normalize3(cross(projected(along_u), projected(along_v)))));
         }
-        let before: smallvec::SmallVec<[_; 8]> =
-            values.iter().map(|&(slot, _)| (slot, self.immediate.current(slot))).collect();
-        values.into_iter().for_each(|(slot, value)| self.set_floats(slot, value));
-        self.add_vertex(position.map(f32::to_bits));
-        before.into_iter().for_each(|(slot, value)| self.set_attribute(slot, value));
+        Some((position, values))
     }
 
-    fn evaluate_on_grid(&mut self, kind: usize, [i, j]: [i32; 2]) {
-        let Settings { curve_grid, surface_grid: [u, v], .. } = self.evaluators.settings;
-        self.evaluate(kind, if kind == 0 { [curve_grid.at(i), 0.0] } else { [u.at(i), v.at(j)] });
-    }
-
-    /// `glEvalCoord{1,2}{f,d}{,v}`
-    pub fn evaluate_coordinates<T: Scalar, const N: usize>(&mut self, at: [T; N]) -> Result<()> {
-        let at = from_fn(|axis| at.get(axis).map_or(0.0, |each| each.to_f32()));
-        self.record_anywhere(move |context| {
-            context.evaluate(N - 1, at);
-            Ok(())
-        })
-    }
-
-    /// `glEvalPoint{1,2}`
-    pub fn evaluate_point<const N: usize>(&mut self, steps: [i32; N]) -> Result<()> {
-        self.record_anywhere(move |context| {
-            context.evaluate_on_grid(N - 1, [steps[0], steps[N - 1]]);
-            Ok(())
-        })
-    }
-
-    fn evaluate_primitive(&mut self, kind: usize, mode: u32, steps: impl Iterator<Item = [i32; 2]>) -> Result<()> {
-        self.begin(mode)?;
-        steps.for_each(|step| self.evaluate_on_grid(kind, step));
-        self.end()
-    }
-
-    /// `glEvalMesh1`
-    pub fn evaluate_curve(&mut self, mode: u32, first: i32, last: i32) -> Result<()> {
-        let mode = gl::parse("mode", mode, &[(gl::POINT, gl::POINTS), (gl::LINE, gl::LINE_STRIP)])?;
-        check_mesh_size(&[[first, last]])?;
-        self.evaluate_primitive(0, mode, (first..=last).map(|i| [i, 0]))
-    }
-
-    /// `glEvalMesh2`
-    pub fn evaluate_surface(&mut self, mode: u32, [i1, i2]: [i32; 2], [j1, j2]: [i32; 2]) -> Result<()> {
-        gl::one_of("mode", mode, &[gl::POINT, gl::LINE, gl::FILL])?;
-        check_mesh_size(&[[i1, i2], [j1, j2]])?;
-        let row = |j| (i1..=i2).map(move |i| [i, j]);
-        match mode {
-            gl::POINT => self.evaluate_primitive(1, gl::POINTS, (j1..=j2).flat_map(row)),
-            gl::LINE => {
-                (j1..=j2).try_for_each(|j| self.evaluate_primitive(1, gl::LINE_STRIP, row(j)))?;
-                (i1..=i2).try_for_each(|i| self.evaluate_primitive(1, gl::LINE_STRIP, (j1..=j2).map(|j| [i, j])))
-            }
-            _ => (j1..j2).try_for_each(|j| {
-                self.evaluate_primitive(1, gl::QUAD_STRIP, row(j).flat_map(|[i, j]| [[i, j], [i, j + 1]]))
-            }),
-        }
+    pub fn grid_point(&self, kind: usize, [i, j]: [i32; 2]) -> [f32; 2] {
+        let Settings { curve_grid, surface_grid: [u, v], .. } = self.settings;
+        if kind == 0 { [curve_grid.at(i), 0.0] } else { [u.at(i), v.at(j)] }
     }
 
     /// `glMapGrid1{f,d}`
     pub fn curve_grid<T: Scalar>(&mut self, segments: i32, domain: [T; 2]) -> Result<()> {
-        self.evaluators.settings.curve_grid = GridAxis::new(segments, domain)?;
+        self.settings.curve_grid = GridAxis::new(segments, domain)?;
         Ok(())
     }
 
     /// `glMapGrid2{f,d}`
     pub fn surface_grid<T: Scalar>(&mut self, u_segments: i32, u: [T; 2], v_segments: i32, v: [T; 2]) -> Result<()> {
-        self.evaluators.settings.surface_grid = [GridAxis::new(u_segments, u)?, GridAxis::new(v_segments, v)?];
+        self.settings.surface_grid = [GridAxis::new(u_segments, u)?, GridAxis::new(v_segments, v)?];
         Ok(())
     }
 }
 
-/// Five integers could otherwise ask for centuries of work. An empty axis counts as one point, since the other is
-/// walked all the same.
-fn check_mesh_size(axes: &[[i32; 2]]) -> Result<()> {
-    let points_along = |&[first, last]: &[i32; 2]| u64::from(last.max(first).abs_diff(first)) + 1;
-    if axes.iter().map(points_along).fold(1, u64::saturating_mul) > MESH_POINTS {
-        return Err(out_of_memory!("the mesh is larger than the limit of {MESH_POINTS} points"));
-    }
-    Ok(())
-}
-
-state_rows! { |c|
+state_rows! { |c: Evaluators|
     values {
         MAX_EVAL_ORDER => MAX_EVAL_ORDER;
-        MAP1_GRID_SEGMENTS => c.evaluators.settings.curve_grid.segments;
-        MAP1_GRID_DOMAIN => c.evaluators.settings.curve_grid.domain;
-        MAP2_GRID_SEGMENTS => c.evaluators.settings.surface_grid.map(|axis| axis.segments);
+        MAP1_GRID_SEGMENTS => c.settings.curve_grid.segments;
+        MAP1_GRID_DOMAIN => c.settings.curve_grid.domain;
+        MAP2_GRID_SEGMENTS => c.settings.surface_grid.map(|axis| axis.segments);
         MAP2_GRID_DOMAIN =>
-            Value::list(c.evaluators.settings.surface_grid.iter().flat_map(|axis| axis.domain));
+            Value::list(c.settings.surface_grid.iter().flat_map(|axis| axis.domain));
     }
-    capabilities {
-        AUTO_NORMAL => c.evaluators.settings.auto_normal, NONE;
-        MAP1_COLOR_4 => c.evaluators.settings.enabled[0][0], NONE;
-        MAP1_INDEX => c.evaluators.settings.enabled[0][1], NONE;
-        MAP1_NORMAL => c.evaluators.settings.enabled[0][2], NONE;
-        MAP1_TEXTURE_COORD_1 => c.evaluators.settings.enabled[0][3], NONE;
-        MAP1_TEXTURE_COORD_2 => c.evaluators.settings.enabled[0][4], NONE;
-        MAP1_TEXTURE_COORD_3 => c.evaluators.settings.enabled[0][5], NONE;
-        MAP1_TEXTURE_COORD_4 => c.evaluators.settings.enabled[0][6], NONE;
-        MAP1_VERTEX_3 => c.evaluators.settings.enabled[0][7], NONE;
-        MAP1_VERTEX_4 => c.evaluators.settings.enabled[0][8], NONE;
-        MAP2_COLOR_4 => c.evaluators.settings.enabled[1][0], NONE;
-        MAP2_INDEX => c.evaluators.settings.enabled[1][1], NONE;
-        MAP2_NORMAL => c.evaluators.settings.enabled[1][2], NONE;
-        MAP2_TEXTURE_COORD_1 => c.evaluators.settings.enabled[1][3], NONE;
-        MAP2_TEXTURE_COORD_2 => c.evaluators.settings.enabled[1][4], NONE;
-        MAP2_TEXTURE_COORD_3 => c.evaluators.settings.enabled[1][5], NONE;
-        MAP2_TEXTURE_COORD_4 => c.evaluators.settings.enabled[1][6], NONE;
-        MAP2_VERTEX_3 => c.evaluators.settings.enabled[1][7], NONE;
-        MAP2_VERTEX_4 => c.evaluators.settings.enabled[1][8], NONE;
+    flags {
+        AUTO_NORMAL => c.settings.auto_normal;
+        MAP1_COLOR_4 => c.settings.enabled[0][0];
+        MAP1_INDEX => c.settings.enabled[0][1];
+        MAP1_NORMAL => c.settings.enabled[0][2];
+        MAP1_TEXTURE_COORD_1 => c.settings.enabled[0][3];
+        MAP1_TEXTURE_COORD_2 => c.settings.enabled[0][4];
+        MAP1_TEXTURE_COORD_3 => c.settings.enabled[0][5];
+        MAP1_TEXTURE_COORD_4 => c.settings.enabled[0][6];
+        MAP1_VERTEX_3 => c.settings.enabled[0][7];
+        MAP1_VERTEX_4 => c.settings.enabled[0][8];
+        MAP2_COLOR_4 => c.settings.enabled[1][0];
+        MAP2_INDEX => c.settings.enabled[1][1];
+        MAP2_NORMAL => c.settings.enabled[1][2];
+        MAP2_TEXTURE_COORD_1 => c.settings.enabled[1][3];
+        MAP2_TEXTURE_COORD_2 => c.settings.enabled[1][4];
+        MAP2_TEXTURE_COORD_3 => c.settings.enabled[1][5];
+        MAP2_TEXTURE_COORD_4 => c.settings.enabled[1][6];
+        MAP2_VERTEX_3 => c.settings.enabled[1][7];
+        MAP2_VERTEX_4 => c.settings.enabled[1][8];
     }
 }

@@ -1,23 +1,21 @@
-//! `glBegin` and `glEnd`. Vertices wait in a batch until some state changes, so that runs of small pairs merge.
+//! The current values of the attributes, and the vertices of `glBegin` and `glEnd` that wait to be drawn.
 
-use smallvec::SmallVec;
-use tepui_lanes::FloatMode;
-use tepui_raster::{IndexType, Indices, Source, Topology, VertexArray, VertexFormat};
+use std::mem::take;
 
-use super::batch::{Batch, Layout, RESTART, Run, separate_vertices, stride};
-use super::{Slot, Words, padded};
-use crate::draw::DrawCall;
-use crate::error::{GlError, Result};
-use crate::list::Command;
-use crate::scalar::Scalar;
+use tepui_raster::Topology;
+
+use super::batch::{Batch, Layout, Run};
+use super::{Slot, Words};
+use crate::Dirty;
+use crate::dirty::notes_changes;
+use crate::error::Result;
 use crate::transform::matrix::Vector;
-use crate::{Context, Dirty, invalid_operation};
 
 /// A batch is drawn once it has this many vectors, so that it stays in the cache and the workers get work early.
 const FULL_BATCH: usize = 8192;
 
 #[derive(Default)]
-pub struct State {
+pub struct Immediate {
     batch: Batch,
     /// The slots that can be set with a bare store: those that vary in the batch, unless a list is being compiled.
     direct_slots: u64,
@@ -25,11 +23,26 @@ pub struct State {
     direct_vertices: bool,
     /// A vertex shader sees materials as uniforms, so what is given inside `glBegin` takes effect at `glEnd`.
     deferred_materials: Vec<(Slot, Words)>,
+    changes: Dirty,
 }
 
-impl State {
+notes_changes!(Immediate);
+
+/// The vertices that waited, while they are drawn.
+pub struct Waiting {
+    pub vertices: Vec<Words>,
+    pub indices: Vec<u32>,
+    pub runs: Vec<Run>,
+    pub layout: Layout,
+}
+
+impl Immediate {
     pub fn current(&self, slot: Slot) -> Words {
         self.batch.current[slot.index()]
+    }
+
+    pub fn current_floats(&self, slot: Slot) -> Vector {
+        self.current(slot).map(f32::from_bits)
     }
 
     pub fn all_current(&self) -> &[Words; Slot::COUNT] {
@@ -38,224 +51,90 @@ impl State {
 
     /// For when no vertices wait.
     pub fn restore_current(&mut self, slot: Slot, value: Words) {
+        self.note_set(slot);
         self.batch.current[slot.index()] = value;
     }
 
+    pub fn set(&mut self, slot: Slot, value: Words) {
+        self.note_set(slot);
+        self.batch.set(slot, value);
+    }
+
+    fn note_set(&mut self, slot: Slot) {
+        if slot.is_material() {
+            self.changes.set(Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
+        }
+    }
+
+    pub fn update_direct_paths(&mut self, is_recording: bool) {
+        let materials = u64::from(Slot::materials_in(u64::MAX)) << Slot::material(0).0;
+        self.direct_slots = if is_recording { 0 } else { self.batch.varying & !materials };
+        self.direct_vertices = !is_recording && self.open_topology().is_some();
+    }
+
+    /// False if it takes more than a store.
+    #[inline(always)]
+    pub fn set_directly(&mut self, slot: Slot, value: Words) -> bool {
+        let is_direct = self.direct_slots & slot.bit() != 0;
+        if is_direct {
+            self.batch.current[slot.index()] = value;
+        }
+        is_direct
+    }
+
+    #[inline(always)]
+    pub fn takes_vertices_directly(&self) -> bool {
+        self.direct_vertices
+    }
+
+    #[inline(always)]
+    pub fn push_vertex(&mut self, position: Words) {
+        self.batch.push_vertex(position);
+    }
+
+    pub fn defer_material(&mut self, slot: Slot, value: Words) {
+        self.deferred_materials.retain(|(deferred, _)| *deferred != slot);
+        self.deferred_materials.push((slot, value));
+    }
+
+    pub fn next_deferred_material(&mut self) -> Option<(Slot, Words)> {
+        self.deferred_materials.pop()
+    }
+
+    #[inline]
     pub fn open_topology(&self) -> Option<Topology> {
         self.batch.open_topology()
     }
-}
 
-fn inside_begin() -> GlError {
-    invalid_operation!("this call is not allowed between glBegin and glEnd")
-}
-
-impl Context {
-    /// What every call but the per-vertex ones does first: refuses to run inside `glBegin`, and draws the vertices
-    /// that wait for more of their kind, since state is about to change.
     #[inline]
-    pub fn leave_immediate_mode(&mut self) -> Result<()> {
-        if self.immediate.open_topology().is_some() {
-            return Err(inside_begin());
-        }
-        if self.immediate.batch.vertex_count() > 0 {
-            self.draw_waiting_vertices();
-        }
-        Ok(())
+    pub fn begin(&mut self, topology: Topology) {
+        self.batch.begin(topology);
     }
 
-    #[inline(never)]
-    fn draw_waiting_vertices(&mut self) {
-        // Any call can end up here, also one that has no need of this itself.
-        let _mode = FloatMode::standard();
-        let batch = &mut self.immediate.batch;
-        let (layout, whole) = (batch.layout(), batch.check_whole());
-        let (vertices, indices, runs) =
-            (std::mem::take(&mut batch.vertices), std::mem::take(&mut batch.indices), std::mem::take(&mut batch.runs));
-        let sources = [bytemuck::cast_slice(&vertices), bytemuck::cast_slice(&indices)].map(Source::Client);
-        if let Err(error) = whole.and_then(|()| self.draw_runs(sources, layout, &runs)) {
-            self.raise("glEnd", &error);
-        }
-        let batch = &mut self.immediate.batch;
-        (batch.vertices, batch.indices, batch.runs) = (vertices, indices, runs);
-        batch.clear();
-        self.update_direct_paths();
-    }
-
-    /// Draws the vertices and indices of a [`Batch`].
-    pub(crate) fn draw_runs(&mut self, [vertices, indices]: [Source; 2], layout: Layout, runs: &[Run]) -> Result<()> {
-        let stride = (stride(layout.varying) * size_of::<Words>()) as u32;
-        let array = |components, offset| VertexArray {
-            source: vertices,
-            offset,
-            stride,
-            format: VertexFormat::floats(components),
-            divisor: 0,
-        };
-        let placed = layout.slots().zip((0..).step_by(size_of::<Words>()));
-        let arrays: SmallVec<[_; 8]> =
-            placed.map(|((slot, components), offset)| (slot.0, array(components, offset))).collect();
-        for run in runs {
-            let mut call = DrawCall::arrays(run.topology, run.first as i32, run.count);
-            if run.indexed {
-                let offset = run.first as usize * size_of::<u32>();
-                let restart = separate_vertices(run.topology).is_none().then_some(RESTART);
-                call.indices = Some(Indices { source: indices, offset, kind: IndexType::U32, restart });
-                call.first = 0;
-            }
-            self.submit(&call, &arrays, Slot::materials_in(layout.varying))?;
-        }
-        Ok(())
-    }
-
-    pub(crate) fn update_direct_paths(&mut self) {
-        let (executing_only, immediate) = (!self.is_recording(), &mut self.immediate);
-        let materials = u64::from(Slot::materials_in(u64::MAX)) << Slot::material(0).0;
-        immediate.direct_slots = if executing_only { immediate.batch.varying & !materials } else { 0 };
-        immediate.direct_vertices = executing_only && immediate.batch.open_topology().is_some();
-    }
-
-    pub fn current_floats(&self, slot: Slot) -> Vector {
-        self.immediate.current(slot).map(f32::from_bits)
-    }
-
-    #[inline(always)]
-    pub fn set_floats(&mut self, slot: Slot, value: Vector) {
-        self.set_attribute(slot, bytemuck::cast(value));
-    }
-
-    #[inline(always)]
-    pub fn set_attribute(&mut self, slot: Slot, value: Words) {
-        if self.immediate.direct_slots & slot.bit() != 0 {
-            self.immediate.batch.current[slot.index()] = value;
-        } else {
-            self.set_attribute_slowly(slot, value);
-        }
-    }
-
-    #[inline(never)]
-    fn set_attribute_slowly(&mut self, slot: Slot, value: Words) {
-        if self.lists.record_vertex_command(Command::Attribute(slot, value)) {
-            self.execute_attribute(slot, value);
-        }
-    }
-
-    pub(crate) fn execute_attribute(&mut self, slot: Slot, value: Words) {
-        let inside = self.immediate.open_topology().is_some();
-        if slot == Slot::GENERIC0 {
-            // Attribute 0 is the position inside `glBegin`, and an ordinary current value elsewhere.
-            return if inside { self.execute_vertex(value) } else { self.immediate.restore_current(slot, value) };
-        }
-        if slot.is_material() {
-            if inside && self.snapshot.has_vertex_program() {
-                self.immediate.deferred_materials.retain(|(deferred, _)| *deferred != slot);
-                return self.immediate.deferred_materials.push((slot, value));
-            }
-            if self.immediate.current(slot) == value
-                || Slot::materials_in(slot.bit()) & self.lighting.tracked_properties() != 0
-            {
-                return;
-            }
-            // Between primitives a material stays a uniform, which is cheaper and all that a shader can read.
-            if !inside && self.immediate.batch.vertex_count() > 0 {
-                self.draw_waiting_vertices();
-            }
-            self.dirty.set(Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
-        }
-        self.immediate.batch.set(slot, value);
-        self.update_direct_paths();
-    }
-
-    #[inline(always)]
-    pub fn add_vertex(&mut self, [x, y, z, w]: Words) {
-        if self.immediate.direct_vertices {
-            self.immediate.batch.push_vertex([x, y, z, w]);
-        } else {
-            self.add_vertex_slowly(x, y, z, w);
-        }
-    }
-
-    /// An array would be passed in memory, and the quick path would then stall on reading it back.
-    #[inline(never)]
-    fn add_vertex_slowly(&mut self, x: u32, y: u32, z: u32, w: u32) {
-        let position = [x, y, z, w];
-        if self.lists.record_vertex_command(Command::Vertex(position)) {
-            self.execute_vertex(position);
-        }
-    }
-
-    pub(crate) fn execute_vertex(&mut self, position: Words) {
-        if self.immediate.open_topology().is_some() {
-            self.immediate.batch.push_vertex(position);
-        }
-    }
-
-    /// `glBegin`
-    pub fn begin(&mut self, mode: u32) -> Result<()> {
-        match self.topology(mode) {
-            Ok(topology) if self.lists.record_vertex_command(Command::Begin(topology)) => self.execute_begin(topology),
-            Ok(_) => Ok(()),
-            Err(error) => self.record_error(error),
-        }
-    }
-
-    pub(crate) fn execute_begin(&mut self, topology: Topology) -> Result<()> {
-        if self.immediate.open_topology().is_some() {
-            return Err(invalid_operation!("glBegin was called twice without glEnd"));
-        }
-        if self.immediate.batch.vertex_count() == 0 {
-            self.prepare_draw()?;
-        }
-        self.check_topology(topology)?;
-        self.immediate.batch.begin(topology);
-        self.update_direct_paths();
-        Ok(())
-    }
-
-    /// `glEnd`
+    #[inline]
     pub fn end(&mut self) -> Result<()> {
-        if self.lists.record_vertex_command(Command::End) { self.execute_end() } else { Ok(()) }
+        self.batch.end()
     }
 
-    pub(crate) fn execute_end(&mut self) -> Result<()> {
-        let batch = &mut self.immediate.batch;
-        if batch.open_topology().is_none() {
-            return Err(invalid_operation!("glEnd was called without glBegin"));
-        }
-        let ended = batch.end();
-        if batch.vertices.len() >= FULL_BATCH || self.snapshot.tells_primitives_apart() {
-            self.draw_waiting_vertices();
-        }
-        while let Some((slot, value)) = self.immediate.deferred_materials.pop() {
-            self.execute_attribute(slot, value);
-        }
-        self.update_direct_paths();
-        ended
+    #[inline]
+    pub fn has_waiting(&self) -> bool {
+        self.batch.vertex_count() > 0
     }
 
-    /// `glPrimitiveRestartNV`
-    pub fn restart_primitive(&mut self) -> Result<()> {
-        self.record_anywhere(|context| {
-            let topology = context.immediate.open_topology();
-            let topology =
-                topology.ok_or_else(|| invalid_operation!("there is no primitive to restart outside glBegin"))?;
-            let ended = context.immediate.batch.end();
-            context.immediate.batch.begin(topology);
-            context.update_direct_paths();
-            ended
-        })
+    pub fn is_full(&self) -> bool {
+        self.batch.vertices.len() >= FULL_BATCH
     }
 
-    /// `glRect{s,i,f,d}{,v}`
-    pub fn rectangle<T: Scalar>(&mut self, from: [T; 2], to: [T; 2]) -> Result<()> {
-        let ([left, bottom], [right, top]) = (from.map(T::to_f32), to.map(T::to_f32));
-        if self.lists.is_inside_begin() {
-            return self.record_error(inside_begin());
-        }
-        self.begin(crate::gl::POLYGON)?;
-        for corner in [[left, bottom], [right, bottom], [right, top], [left, top]] {
-            self.add_vertex(bytemuck::cast(padded(corner)));
-        }
-        self.end()
+    /// With an error if memory ran out for some of them.
+    pub fn take_waiting(&mut self) -> (Waiting, Result<()>) {
+        let (layout, whole) = (self.batch.layout(), self.batch.check_whole());
+        let Batch { vertices, indices, runs, .. } = &mut self.batch;
+        (Waiting { vertices: take(vertices), indices: take(indices), runs: take(runs), layout }, whole)
+    }
+
+    /// Starts an empty batch in the memory of the last.
+    pub fn recycle(&mut self, Waiting { vertices, indices, runs, .. }: Waiting) {
+        (self.batch.vertices, self.batch.indices, self.batch.runs) = (vertices, indices, runs);
+        self.batch.clear();
     }
 }

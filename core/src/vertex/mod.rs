@@ -2,7 +2,7 @@
 
 pub mod array;
 pub mod array_object;
-pub mod attribute;
+
 pub mod batch;
 pub mod element;
 pub mod evaluator;
@@ -13,6 +13,9 @@ mod weld;
 
 use tepui_fixed::MaterialProperty;
 use tepui_ir::attribute as number;
+
+use crate::error::{Result, below};
+use crate::limits::MAX_VERTEX_ATTRIBS;
 
 /// An attribute's four components, as float or integer bits.
 pub type Words = [u32; 4];
@@ -66,6 +69,11 @@ impl Slot {
     pub const fn materials_in(mask: u64) -> u16 {
         (mask >> number::MATERIAL) as u16 & ((1 << MaterialProperty::COUNT) - 1)
     }
+}
+
+#[inline(always)]
+pub fn generic_slot(index: u32) -> Result<Slot> {
+    below("index", index, MAX_VERTEX_ATTRIBS).map(|index| Slot(index as u8))
 }
 
 /// Fills a vector up from (0, 0, 0, 1).

@@ -2,14 +2,13 @@
 
 use tepui_raster::Conversion;
 
-use super::Slot;
-use super::array::Attribute;
-use super::attribute::generic_slot;
+use super::array::{Arrays, Attribute};
 use super::format::Rules;
-use crate::buffer::Target;
+use super::{Slot, generic_slot};
+use crate::buffer::{Buffers, Target};
 use crate::error::{Result, non_negative};
 use crate::limits::MAX_TEXTURE_COORDS;
-use crate::{Context, Feature, gl, invalid_enum, invalid_operation, invalid_value};
+use crate::{Feature, gl, invalid_enum, invalid_operation, invalid_value};
 
 /// The arguments of a `gl*Pointer` call.
 #[derive(Clone, Copy)]
@@ -38,26 +37,96 @@ const INTERLEAVED: &[(u32, ([i32; 4], u32))] = &[
     (gl::T4F_C4F_N3F_V4F, ([4, 4, 3, 4], gl::FLOAT)),
 ];
 
-impl Context {
+impl Arrays {
     pub fn check_array_object_bound(&self) -> Result<()> {
-        if !self.features.has(Feature::DEFAULT_VERTEX_ARRAY) && self.arrays.bound.name == 0 {
+        if !self.features.has(Feature::DEFAULT_VERTEX_ARRAY) && self.bound.name == 0 {
             return Err(invalid_operation!("no vertex array object is bound, and the core profile has no default one"));
         }
         Ok(())
     }
 
+    pub fn tex_coord_slot(&self) -> Slot {
+        Slot::tex_coord(self.client.active_unit)
+    }
+
+    fn enable_array(&mut self, array: u32, enabled: bool) -> Result<()> {
+        match self.conventional_arrays().into_iter().find(|row| row.0 == array) {
+            Some((.., slot)) => self.bound.enable(slot, enabled),
+            None if array == gl::PRIMITIVE_RESTART_NV => self.client.restart = enabled,
+            None => return Err(invalid_enum!("array is {}, which names no vertex array", gl::name(array))),
+        }
+        Ok(())
+    }
+
+    pub(super) fn set_client_state<const ARRAY: u32>(&mut self, enabled: bool) -> Result<()> {
+        self.enable_array(ARRAY, enabled)
+    }
+
+    /// `glEnableClientState`
+    pub fn enable_client_state(&mut self, array: u32) -> Result<()> {
+        self.enable_array(array, true)
+    }
+
+    /// `glDisableClientState`
+    pub fn disable_client_state(&mut self, array: u32) -> Result<()> {
+        self.enable_array(array, false)
+    }
+
+    /// `glClientActiveTexture`
+    pub fn client_active_texture(&mut self, texture: u32) -> Result<()> {
+        let unit = texture.wrapping_sub(gl::TEXTURE0) as usize;
+        if unit >= MAX_TEXTURE_COORDS {
+            return Err(invalid_enum!("texture is {}, but must be GL_TEXTURE0 to GL_TEXTURE7", gl::name(texture)));
+        }
+        self.client.active_unit = unit;
+        Ok(())
+    }
+
+    /// `glPrimitiveRestartIndex{,NV}`
+    pub fn primitive_restart_index(&mut self, index: u32) {
+        self.client.restart_index = index;
+    }
+
+    /// `glLockArraysEXT`
+    pub fn lock_arrays(&mut self, first: i32, count: i32) -> Result<()> {
+        if first < 0 || count <= 0 {
+            return Err(invalid_value!("first is {first} and count {count}, but they must be at least 0 and 1"));
+        }
+        if self.client.locked.1 != 0 {
+            return Err(invalid_operation!("the arrays are locked already"));
+        }
+        self.client.locked = (first, count);
+        Ok(())
+    }
+
+    /// `glUnlockArraysEXT`
+    pub fn unlock_arrays(&mut self) -> Result<()> {
+        match std::mem::take(&mut self.client.locked) {
+            (_, 0) => Err(invalid_operation!("the arrays are not locked")),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// What the `gl*Pointer` calls work with.
+pub struct ArrayPointers<'a> {
+    pub(crate) arrays: &'a mut Arrays,
+    pub(crate) buffers: &'a Buffers,
+}
+
+impl ArrayPointers<'_> {
     fn set_pointer(&mut self, slot: Slot, rules: &Rules, conversion: Conversion, pointer: Pointer) -> Result<()> {
-        self.check_array_object_bound()?;
+        self.arrays.check_array_object_bound()?;
         let stride = non_negative("stride", pointer.stride)?;
         let buffer = self.buffers.bound(Target::Array);
         if buffer.is_none()
             && pointer.address != 0
             && self.arrays.bound.name != 0
-            && !self.features.has(Feature::CLIENT_ARRAYS_IN_OBJECTS)
+            && !self.arrays.features.has(Feature::CLIENT_ARRAYS_IN_OBJECTS)
         {
             return Err(invalid_operation!("a vertex array object needs a buffer bound to GL_ARRAY_BUFFER"));
         }
-        let format = rules.parse(self.features, pointer.size, pointer.kind, conversion)?;
+        let format = rules.parse(self.arrays.features, pointer.size, pointer.kind, conversion)?;
         let (object, index) = (&mut self.arrays.bound, slot.index());
         object.attributes[index] = Attribute {
             format,
@@ -73,10 +142,6 @@ impl Context {
         binding.offset = pointer.address;
         binding.stride = if stride == 0 { format.layout.bytes() } else { stride } as u32;
         Ok(())
-    }
-
-    pub fn tex_coord_slot(&self) -> Slot {
-        Slot::tex_coord(self.arrays.client.active_unit)
     }
 
     pub fn set_conventional_pointer(&mut self, slot: Slot, pointer: Pointer) -> Result<()> {
@@ -111,7 +176,9 @@ impl Context {
         for slot in [Slot::EDGE_FLAG, Slot::COLOR_INDEX, Slot::SECONDARY_COLOR, Slot::FOG_COORD] {
             self.arrays.bound.enable(slot, false);
         }
-        for (part, slot) in [self.tex_coord_slot(), Slot::COLOR, Slot::NORMAL, Slot::POSITION].into_iter().enumerate() {
+        for (part, slot) in
+            [self.arrays.tex_coord_slot(), Slot::COLOR, Slot::NORMAL, Slot::POSITION].into_iter().enumerate()
+        {
             self.arrays.bound.enable(slot, sizes[part] > 0);
             if sizes[part] > 0 {
                 self.set_conventional_pointer(slot, Pointer { size: sizes[part], kind: kinds[part], stride, address })?;
@@ -119,63 +186,5 @@ impl Context {
             }
         }
         Ok(())
-    }
-
-    fn enable_array(&mut self, array: u32, enabled: bool) -> Result<()> {
-        match self.conventional_arrays().into_iter().find(|row| row.0 == array) {
-            Some((.., slot)) => self.arrays.bound.enable(slot, enabled),
-            None if array == gl::PRIMITIVE_RESTART_NV => self.arrays.client.restart = enabled,
-            None => return Err(invalid_enum!("array is {}, which names no vertex array", gl::name(array))),
-        }
-        Ok(())
-    }
-
-    pub(super) fn set_client_state<const ARRAY: u32>(&mut self, enabled: bool) -> Result<()> {
-        self.enable_array(ARRAY, enabled)
-    }
-
-    /// `glEnableClientState`
-    pub fn enable_client_state(&mut self, array: u32) -> Result<()> {
-        self.enable_array(array, true)
-    }
-
-    /// `glDisableClientState`
-    pub fn disable_client_state(&mut self, array: u32) -> Result<()> {
-        self.enable_array(array, false)
-    }
-
-    /// `glClientActiveTexture`
-    pub fn client_active_texture(&mut self, texture: u32) -> Result<()> {
-        let unit = texture.wrapping_sub(gl::TEXTURE0) as usize;
-        if unit >= MAX_TEXTURE_COORDS {
-            return Err(invalid_enum!("texture is {}, but must be GL_TEXTURE0 to GL_TEXTURE7", gl::name(texture)));
-        }
-        self.arrays.client.active_unit = unit;
-        Ok(())
-    }
-
-    /// `glPrimitiveRestartIndex{,NV}`
-    pub fn primitive_restart_index(&mut self, index: u32) {
-        self.arrays.client.restart_index = index;
-    }
-
-    /// `glLockArraysEXT`
-    pub fn lock_arrays(&mut self, first: i32, count: i32) -> Result<()> {
-        if first < 0 || count <= 0 {
-            return Err(invalid_value!("first is {first} and count {count}, but they must be at least 0 and 1"));
-        }
-        if self.arrays.client.locked.1 != 0 {
-            return Err(invalid_operation!("the arrays are locked already"));
-        }
-        self.arrays.client.locked = (first, count);
-        Ok(())
-    }
-
-    /// `glUnlockArraysEXT`
-    pub fn unlock_arrays(&mut self) -> Result<()> {
-        match std::mem::take(&mut self.arrays.client.locked) {
-            (_, 0) => Err(invalid_operation!("the arrays are not locked")),
-            _ => Ok(()),
-        }
     }
 }

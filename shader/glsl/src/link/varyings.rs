@@ -29,7 +29,7 @@ impl Unmatched {
     pub fn judge(&self, program: &Program, log: &mut Log) -> Result<()> {
         let mut inputs = program.stages[self.stage as usize].iter().flat_map(|stage| stage.shader.inputs());
         let is_read = inputs.any(|input| {
-matches!(input, Input::Varying { slot, .. } | Input::Vertex { slot, .. } if self.slots.contains(&slot.0.into()))
+matches!(input, Input::Varying { slot, .. } | Input::Vertex { slot, .. } if self.slots.contains(&slot.0))
 });
         if self.is_error && (is_read || self.slots.is_empty()) {
             refuse!("{}", self.problem);

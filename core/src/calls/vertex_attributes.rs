@@ -1,12 +1,13 @@
 //! The calls that give one vertex attribute its value.
 
-use super::format::unpack_attribute;
-use super::{Slot, padded};
-use crate::error::{Result, below};
+use crate::error::{Result, non_negative};
 use crate::get::{Value, state_rows};
-use crate::limits::{MAX_TEXTURE_COORDS, MAX_VERTEX_ATTRIBS};
+use crate::limits::MAX_TEXTURE_COORDS;
 use crate::scalar::Scalar;
-use crate::{Context, gl, invalid_enum};
+use crate::vertex::element::ClientMemory;
+use crate::vertex::format::unpack_attribute;
+use crate::vertex::{Slot, Words, generic_slot, padded};
+use crate::{Context, Feature, gl, invalid_enum, invalid_operation};
 
 #[inline(always)]
 fn unit_slot(target: u32) -> Result<Slot> {
@@ -16,12 +17,34 @@ fn unit_slot(target: u32) -> Result<Slot> {
     }
 }
 
-#[inline(always)]
-pub fn generic_slot(index: u32) -> Result<Slot> {
-    below("index", index, MAX_VERTEX_ATTRIBS).map(|index| Slot(index as u8))
-}
-
 impl Context {
+    /// `current` turns the bits of a current value into an answer.
+    pub fn vertex_attribute_parameter(&self, index: u32, name: u32, current: fn(Words) -> Value) -> Result<Value> {
+        match (generic_slot(index)?, name) {
+            (Slot::GENERIC0, gl::CURRENT_VERTEX_ATTRIB) if self.features.has(Feature::FIXED_FUNCTION) => {
+                Err(invalid_operation!("attribute 0 has no current value in the compatibility profile"))
+            }
+            (slot, gl::CURRENT_VERTEX_ATTRIB) => Ok(current(self.immediate.current(slot))),
+            (slot, _) => self.arrays.bound().parameter(slot, name),
+        }
+    }
+
+    pub fn array_element(&mut self, client: &dyn ClientMemory, index: i32) -> Result<()> {
+        if self.arrays.is_restart_element(index) {
+            return self.restart_primitive();
+        }
+        let index = non_negative("i", index)?;
+        for slot in Slot::each(self.arrays.arrays_beside_position()) {
+            let value = self.element_reader().read_element(client, slot, index)?;
+            self.set_attribute(slot, value);
+        }
+        if let Some(slot) = self.arrays.bound().position_slot() {
+            let position = self.element_reader().read_element(client, slot, index)?;
+            self.add_vertex(position);
+        }
+        Ok(())
+    }
+
     /// `glVertex{2,3,4}{s,i,f,d}{,v}`
     #[inline(always)]
     pub fn vertex<T: Scalar, const N: usize>(&mut self, position: [T; N]) {
@@ -136,7 +159,7 @@ impl Context {
         [word]: [u32; 1],
     ) -> Result<()> {
         let value = match kind {
-            gl::UNSIGNED_INT_10F_11F_11F_REV if N < 4 => super::format::unpack_small_floats(N, word),
+            gl::UNSIGNED_INT_10F_11F_11F_REV if N < 4 => crate::vertex::format::unpack_small_floats(N, word),
             _ => unpack_attribute(kind, N, normalized, word)?,
         };
         self.set_attribute(generic_slot(index)?, value);
@@ -144,16 +167,16 @@ impl Context {
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Context|
     values {
-        CURRENT_COLOR => Value::normalized(c.current_floats(Slot::COLOR));
-        CURRENT_SECONDARY_COLOR => Value::normalized(c.current_floats(Slot::SECONDARY_COLOR));
-        CURRENT_NORMAL => Value::normalized(c.current_floats(Slot::NORMAL).into_iter().take(3));
-        CURRENT_FOG_COORD => c.current_floats(Slot::FOG_COORD)[0];
-        CURRENT_INDEX => c.current_floats(Slot::COLOR_INDEX)[0];
-        EDGE_FLAG => c.current_floats(Slot::EDGE_FLAG)[0];
+        CURRENT_COLOR => Value::normalized(c.immediate.current_floats(Slot::COLOR));
+        CURRENT_SECONDARY_COLOR => Value::normalized(c.immediate.current_floats(Slot::SECONDARY_COLOR));
+        CURRENT_NORMAL => Value::normalized(c.immediate.current_floats(Slot::NORMAL).into_iter().take(3));
+        CURRENT_FOG_COORD => c.immediate.current_floats(Slot::FOG_COORD)[0];
+        CURRENT_INDEX => c.immediate.current_floats(Slot::COLOR_INDEX)[0];
+        EDGE_FLAG => c.immediate.current_floats(Slot::EDGE_FLAG)[0];
     }
     fallible {
-        CURRENT_TEXTURE_COORDS => c.current_floats(Slot::tex_coord(c.active_coordinate_unit()?));
+        CURRENT_TEXTURE_COORDS => c.immediate.current_floats(Slot::tex_coord(c.active_coordinate_unit()?));
     }
 }

@@ -1,158 +1,22 @@
-//! What the last draw worked out from GL state. The dirty flags say which parts the next one must work out again.
+//! Brings the snapshot up to date with what the parts have changed.
 
-use std::hash::Hash;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-use tepui_backend::{BufferRange, Resources};
-use tepui_fixed::{FixedShader, FragmentKey, PixelSource, VertexKey, fragment_shader, vertex_shader};
+use tepui_backend::BufferRange;
+use tepui_fixed::{FixedShader, fragment_shader, vertex_shader};
 use tepui_glsl as glsl;
-use tepui_ir::{Input, Output, Primitive, Shader, Slot, Stage, StateUniform};
-use tepui_raster::{Attributes, Draw, DrawState, Framebuffer, StageInputs};
-use tepui_sampler::BoundTexture;
+use tepui_ir::{Input, MatrixKind, Output, Slot, Stage};
+use tepui_raster::DrawState;
+use tepui_sampler::{BoundTexture, Target};
 
-use super::DrawCall;
 use crate::error::Result;
 use crate::fixed::keys::Needs;
 use crate::limits::{MAX_DRAW_BUFFERS, MAX_DUAL_SOURCE_DRAW_BUFFERS, MAX_TEXTURE_UNITS};
-use crate::program::{self, SamplerBinding, StageBinding};
-use crate::texture::{Expectation, SampleKind, incomplete_texture};
+use crate::program::SamplerBinding;
+use crate::snapshot::{FRAGMENT, GEOMETRY, STAGES, VERTEX};
+use crate::texture::{Expectation, SampleKind, Sampled, incomplete_texture};
 use crate::transform::matrix::Vector;
 use crate::{Context, Dirty, Feature, gl, invalid_operation};
-
-const STAGES: [glsl::Stage; 3] = [glsl::Stage::Vertex, glsl::Stage::Geometry, glsl::Stage::Fragment];
-const VERTEX: usize = 0;
-const GEOMETRY: usize = 1;
-pub(super) const FRAGMENT: usize = 2;
-
-/// Shaders by key, with the last one at hand. It starts afresh when full, so endless variants take bounded memory.
-pub(super) struct ShaderCache<K, S> {
-    shaders: FxHashMap<K, S>,
-    last: Option<(K, S)>,
-}
-
-impl<K, S> Default for ShaderCache<K, S> {
-    fn default() -> Self {
-        Self { shaders: FxHashMap::default(), last: None }
-    }
-}
-
-impl<K: Copy + Eq + Hash, S: Clone> ShaderCache<K, S> {
-    const CAPACITY: usize = 1024;
-
-    pub fn get(&mut self, key: &K, build: impl FnOnce(&K) -> S) -> &S {
-        self.last.take_if(|(last, _)| last != key);
-        let (_, shader) = self.last.get_or_insert_with(|| {
-            if self.shaders.len() == Self::CAPACITY {
-                self.shaders.clear();
-            }
-            (*key, self.shaders.entry(*key).or_insert_with(|| build(key)).clone())
-        });
-        shader
-    }
-}
-
-#[derive(Default)]
-pub(super) struct StageData {
-    pub shader: Option<FixedShader>,
-    is_program: bool,
-    reads_matrices: bool,
-    state: Vec<Vector>,
-    buffers: Vec<BufferRange>,
-    pub textures: Vec<Arc<BoundTexture>>,
-}
-
-impl StageData {
-    fn inputs<'a>(&'a self, program: Option<&'a StageBinding>) -> StageInputs<'a> {
-        let default = program.map_or(&[][..], |program| &program.uniforms);
-        let uniforms = Resources { default, state: bytemuck::cast_slice(&self.state), buffers: &self.buffers };
-        StageInputs { uniforms, textures: &self.textures }
-    }
-
-    /// Says whether that is a change.
-    fn set_shader(&mut self, shader: Option<&FixedShader>) -> bool {
-        let changed = self.shader.as_ref().map(|old| old.shader.id()) != shader.map(|new| new.shader.id());
-        if changed {
-            let is_matrix = |uniform: &StateUniform| {
-                matches!(
-                    uniform,
-                    StateUniform::Matrix { .. } | StateUniform::NormalMatrix(_) | StateUniform::NormalScale
-                )
-            };
-            self.reads_matrices = shader.is_some_and(|shader| shader.state.iter().any(is_matrix));
-            self.shader = shader.cloned();
-        }
-        changed
-    }
-}
-
-#[derive(Default)]
-pub struct Snapshot {
-    pub(super) state: Option<Arc<DrawState>>,
-    pub(super) stages: [StageData; 3],
-    pub(super) framebuffer: Arc<Framebuffer>,
-    /// The geometry shader's input, as a GL enum, and its output.
-    pub(super) geometry: Option<(u32, Primitive)>,
-    /// By unit, as [`StateUniform::TexEnvFormat`] has them.
-    pub(crate) texture_formats: [Vector; MAX_TEXTURE_UNITS],
-    pub(crate) draws_to_floats: bool,
-    fragment_key: FragmentKey,
-    fragment_needs: Needs,
-    reads_identifiers: bool,
-    /// The user clip planes are in clip space, so they follow the projection.
-    projects_clip_planes: bool,
-    varying_materials: u16,
-    traces: bool,
-    vertex_shaders: ShaderCache<VertexKey, FixedShader>,
-    fragment_shaders: ShaderCache<FragmentKey, FixedShader>,
-    pub(super) last_rectangle: Option<super::rectangle::LastRectangle>,
-    pub(super) rectangle_shaders: ShaderCache<(u64, PixelSource, u32), Arc<Shader>>,
-}
-
-impl Snapshot {
-    /// Whether a shader could tell merged primitives from separate ones.
-    pub fn tells_primitives_apart(&self) -> bool {
-        self.reads_identifiers
-    }
-
-    pub(crate) fn draw<'a>(
-        &'a self,
-        programs: &'a program::State,
-        call: &DrawCall<'a>,
-        attributes: Attributes<'a>,
-    ) -> Option<Draw<'a>> {
-        let DrawCall { topology, first, count, indices, instances, base_instance } = *call;
-        let [vertex, geometry, fragment] =
-            std::array::from_fn(|index| self.stages[index].inputs(programs.executable(STAGES[index])));
-        let state = self.state.as_ref()?;
-        Some(Draw {
-            state,
-            vertex,
-            geometry,
-            fragment,
-            attributes,
-            topology,
-            first,
-            count,
-            indices,
-            instances,
-            base_instance,
-        })
-    }
-
-    /// Whether fixed function leaves a fragment's colour as it is.
-    pub(super) fn passes_colors(&self) -> bool {
-        let key = &self.fragment_key;
-        !self.stages[FRAGMENT].is_program
-            && key.units.iter().all(Option::is_none)
-            && !key.color_sum
-            && key.fog.is_none()
-    }
-
-    pub fn has_vertex_program(&self) -> bool {
-        self.stages[VERTEX].is_program
-    }
-}
 
 /// The parts of a colour that a texture of this base format gives.
 fn environment_format(base: u32) -> Vector {
@@ -167,31 +31,56 @@ fn environment_format(base: u32) -> Vector {
 impl Context {
     /// Brings the snapshot up to date. After an error the flags stay set, so the next draw meets it again.
     pub(super) fn prepare(&mut self, varying_materials: u16, traces: bool) -> Result<()> {
-        self.notice_shared_images();
-        self.dirty.assign(&mut self.snapshot.varying_materials, varying_materials, Dirty::FIXED_FUNCTION);
-        self.dirty.assign(&mut self.snapshot.traces, traces, Dirty::FIXED_FUNCTION);
-        if self.dirty.any(Dirty::FRAMEBUFFER) {
-            self.snapshot.framebuffer = self.draw_framebuffer()?;
-            self.snapshot.draws_to_floats = self.draws_to_floats();
-            self.dirty.clear(Dirty::FRAMEBUFFER);
-            self.dirty.set(Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::BUILT_INS);
+        self.collect_changes();
+        self.snapshot.stale.assign(&mut self.snapshot.varying_materials, varying_materials, Dirty::FIXED_FUNCTION);
+        self.snapshot.stale.assign(&mut self.snapshot.traces, traces, Dirty::FIXED_FUNCTION);
+        if self.snapshot.stale.any(Dirty::FRAMEBUFFER) {
+            if self.messages.is_listening() {
+                // Have the textures looked at again: one of them may now be drawn to.
+                self.snapshot.stale.set(Dirty::TEXTURES);
+            }
+            self.snapshot.framebuffer = self.framebuffers.bound_for_drawing(self.fragments.converts_srgb())?;
+            // It may just have found that the window has another size, which is now taken in.
+            self.snapshot.stale.set(self.framebuffers.take_changes());
+            self.snapshot.draws_to_floats = self.framebuffers.draws_to_floats();
+            self.snapshot.stale.clear(Dirty::FRAMEBUFFER);
+            self.snapshot.stale.set(Dirty::PIPELINE | Dirty::FIXED_FUNCTION | Dirty::BUILT_INS);
         }
-        if self.dirty.any(Dirty::PROGRAM | Dirty::UNIFORMS) {
-            self.prepare_programs()?;
+        if self.snapshot.stale.any(Dirty::PROGRAM | Dirty::UNIFORMS) {
+            self.programs.prepare_programs()?;
             self.update_programs();
         }
-        if self.dirty.any(Dirty::PROGRAM | Dirty::FIXED_FUNCTION) {
+        if self.snapshot.stale.any(Dirty::PROGRAM | Dirty::FIXED_FUNCTION) {
             self.update_fixed_shaders();
         }
-        if self.dirty.any(Dirty::TEXTURES) {
+        if self.snapshot.stale.any(Dirty::TEXTURES) {
             self.update_textures();
         }
-        if self.dirty.any(Dirty::PIPELINE) || (self.snapshot.projects_clip_planes && self.dirty.any(Dirty::MATRICES)) {
+        if self.snapshot.stale.any(Dirty::PIPELINE)
+            || (self.snapshot.projects_clip_planes && self.snapshot.stale.any(Dirty::MATRICES))
+        {
             self.update_pipeline()?;
         }
         self.update_uniforms();
-        self.dirty = Dirty::NONE;
+        self.snapshot.stale = Dirty::NONE;
         Ok(())
+    }
+
+    #[inline]
+    fn collect_changes(&mut self) {
+        self.textures.notice_shared_images();
+        self.snapshot.stale.set(
+            self.transform.take_changes()
+                | self.rasterization.take_changes()
+                | self.fragments.take_changes()
+                | self.buffers.take_changes()
+                | self.textures.take_changes()
+                | self.framebuffers.take_changes()
+                | self.programs.take_changes()
+                | self.immediate.take_changes()
+                | self.fixed_function.take_changes()
+                | self.queries.take_changes(),
+        );
     }
 
     fn update_programs(&mut self) {
@@ -231,7 +120,7 @@ impl Context {
                 snapshot.fragment_needs = shaders[FRAGMENT].map(|shader| Needs::of_shader(shader)).unwrap_or_default();
             }
         }
-        self.dirty.set(Dirty::FIXED_FUNCTION | Dirty::PIPELINE | Dirty::TEXTURES | Dirty::BUILT_INS);
+        self.snapshot.stale.set(Dirty::FIXED_FUNCTION | Dirty::PIPELINE | Dirty::TEXTURES | Dirty::BUILT_INS);
     }
 
     fn update_fixed_shaders(&mut self) {
@@ -239,20 +128,20 @@ impl Context {
             self.snapshot.stages.each_ref().map(|stage| !stage.is_program);
         let mut needs = self.snapshot.fragment_needs;
         if fixed_fragment {
-            let key = self.fragment_key(fixed_vertex && no_geometry);
+            let key = self.built_ins(self.snapshot.draws_to_floats).fragment_key(fixed_vertex && no_geometry);
             needs = Needs::of_key(&key);
             let snapshot = &mut self.snapshot;
             snapshot.fragment_key = key;
             if snapshot.stages[FRAGMENT].set_shader(Some(snapshot.fragment_shaders.get(&key, fragment_shader))) {
-                self.dirty.set(Dirty::PIPELINE | Dirty::TEXTURES | Dirty::BUILT_INS);
+                self.snapshot.stale.set(Dirty::PIPELINE | Dirty::TEXTURES | Dirty::BUILT_INS);
             }
         }
         if fixed_vertex {
             let needs = if self.snapshot.traces || !no_geometry { Needs::ALL } else { needs };
-            let key = self.vertex_key(needs, self.snapshot.varying_materials);
+            let key = self.built_ins(self.snapshot.draws_to_floats).vertex_key(needs, self.snapshot.varying_materials);
             let snapshot = &mut self.snapshot;
             if snapshot.stages[VERTEX].set_shader(Some(snapshot.vertex_shaders.get(&key, vertex_shader))) {
-                self.dirty.set(Dirty::PIPELINE | Dirty::BUILT_INS);
+                self.snapshot.stale.set(Dirty::PIPELINE | Dirty::BUILT_INS);
             }
         }
     }
@@ -272,12 +161,12 @@ impl Context {
             } else if index == FRAGMENT {
                 for unit in 0..MAX_TEXTURE_UNITS {
                     let Some(target) = self.snapshot.fragment_key.units[unit].map(|key| key.target) else { continue };
-                    let (texture, format) = match self.texture_for_fixed_function(unit, target) {
-                        Some((texture, base)) => (texture, environment_format(base)),
+                    let (texture, format) = match self.sampled(unit, target, None) {
+                        Some((texture, base)) => (texture, environment_format(base as u32)),
                         None => (incomplete_texture(), [0.0; 4]),
                     };
                     textures.push(texture);
-                    self.dirty.assign(&mut self.snapshot.texture_formats[unit], format, Dirty::BUILT_INS);
+                    self.snapshot.stale.assign(&mut self.snapshot.texture_formats[unit], format, Dirty::BUILT_INS);
                 }
             }
             self.snapshot.stages[index].textures = textures;
@@ -293,17 +182,25 @@ impl Context {
             glsl::Scalar::Uint => SampleKind::Unsigned,
             _ => SampleKind::Float,
         };
-        self.texture_for_shader(
-            unit,
-            sampler.target,
-            Some(Expectation { shadow: sampler.shadow, kind, scalar_comparison }),
-        )
+        let expects = Expectation { shadow: sampler.shadow, kind, scalar_comparison };
+        self.sampled(unit, sampler.target, Some(expects)).map_or_else(incomplete_texture, |(texture, _)| texture)
+    }
+
+    /// None if the texture is incomplete: a shader then reads (0, 0, 0, 1), and for fixed function the unit is off.
+    fn sampled(&mut self, unit: usize, target: Target, expects: Option<Expectation>) -> Option<Sampled> {
+        let result = self.textures.sampled(unit, target, self.fixed_function.unit_lod_bias(unit), expects);
+        if self.messages.is_listening() {
+            let drawn = self.framebuffers.attached_images();
+            let told = self.textures.explain_sampling(unit, target, result.as_ref().err(), expects, &drawn);
+            told.inspect(|(id, text)| self.messages.explain(*id, text));
+        }
+        result.ok()
     }
 
     fn update_pipeline(&mut self) -> Result<()> {
         let extra_targets = MAX_DUAL_SOURCE_DRAW_BUFFERS..MAX_DRAW_BUFFERS;
         if self.snapshot.framebuffer.colors.iter().any(|target| extra_targets.contains(&target.buffer.into()))
-            && (0..MAX_DRAW_BUFFERS).any(|buffer| self.color.reads_second_source(buffer))
+            && self.fragments.blends_second_source()
         {
             return Err(invalid_operation!(
                 "dual-source blending works with only {MAX_DUAL_SOURCE_DRAW_BUFFERS} draw buffer"
@@ -320,31 +217,34 @@ impl Context {
             && !geometry.as_ref().unwrap_or(&vertex).writes(Output::Slot(Slot::CLIP_VERTEX));
         let mut state = DrawState { geometry, ..self.draw_state(vertex, fragment) };
         if projects {
-            state.clip.planes = state.clip.planes.map(|plane| self.matrices.projection.inverse().transform_row(plane));
+            let unprojection = self.transform.matrices().inverse(MatrixKind::Projection);
+            state.clip.planes = state.clip.planes.map(|plane| unprojection.transform_row(plane));
         }
         (self.snapshot.state, self.snapshot.projects_clip_planes) = (Some(Arc::new(state)), projects);
         Ok(())
     }
 
     fn update_uniforms(&mut self) {
+        let changed = self.snapshot.stale;
         for (index, binding) in STAGES.map(|stage| self.programs.executable(stage)).into_iter().enumerate() {
             let stage = &mut self.snapshot.stages[index];
             // A buffer's memory can be replaced at any time, from any context.
             stage.buffers.clear();
             stage.buffers.extend(binding.iter().flat_map(|binding| &binding.blocks).map(|&point| {
-                let Some(bound) = self.buffers.uniform.get(point as usize) else { return BufferRange::default() };
+                let Some(bound) = self.buffers.uniform_binding(point as usize) else { return BufferRange::default() };
                 let memory = bound.buffer.as_ref().map(|buffer| buffer.memory());
                 BufferRange { bytes: bound.range_within(memory.as_ref().map_or(0, |memory| memory.len())), memory }
             }));
             // `glColor` sets no flag, though a program sees it through the materials that follow it.
-            let stale = self.dirty.any(Dirty::BUILT_INS)
-                || (stage.reads_matrices && self.dirty.any(Dirty::MATRICES))
-                || (stage.is_program && self.lighting.tracked_properties() != 0);
+            let stale = changed.any(Dirty::BUILT_INS)
+                || (stage.reads_matrices && changed.any(Dirty::MATRICES))
+                || (stage.is_program && self.fixed_function.tracked_properties() != 0);
             if stale {
                 let mut values = std::mem::take(&mut stage.state);
                 let uniforms = self.snapshot.stages[index].shader.as_ref().map_or(&[][..], |shader| &shader.state);
                 values.clear();
-                values.extend(uniforms.iter().map(|&uniform| self.state_uniform(uniform)));
+                let built_ins = self.built_ins(self.snapshot.draws_to_floats);
+                values.extend(uniforms.iter().map(|&uniform| built_ins.state_uniform(uniform)));
                 self.snapshot.stages[index].state = values;
             }
         }

@@ -1,9 +1,5 @@
 //! What a context says about itself: strings, version, flags and limits.
 
-use std::ffi::{CStr, CString};
-
-use once_cell::sync::OnceCell;
-
 use crate::error::{Result, below};
 use crate::get::state_rows;
 use crate::limits::{
@@ -11,6 +7,8 @@ use crate::limits::{
     MAX_LABEL_LENGTH, MAX_TEXTURE_COORDS, MAX_TEXTURE_IMAGE_UNITS, SUBPIXEL_BITS,
 };
 use crate::{Api, Context, Feature, Features, gl, invalid_enum};
+use once_cell::sync::OnceCell;
+use std::ffi::{CStr, CString};
 
 const RELEASE: &str = concat!("Tepui ", env!("CARGO_PKG_VERSION"));
 const NAMES: [u32; 5] = [gl::VENDOR, gl::RENDERER, gl::VERSION, gl::SHADING_LANGUAGE_VERSION, gl::EXTENSIONS];
@@ -65,7 +63,7 @@ impl Context {
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Context|
     values {
         MAJOR_VERSION => c.features.version().0;
         MINOR_VERSION => c.features.version().1;

@@ -1,14 +1,13 @@
 //! `glBlitFramebuffer` (OpenGL 4.6 compatibility, section 18.3.2).
 
 use tepui_device::Stretch;
-use tepui_raster::Rect;
 use tepui_sampler::convert::Packing;
 use tepui_sampler::{Channel, Encoding, Size};
 
-use super::{Resolved, Role, Which};
 use crate::error::Result;
+use crate::format::Component;
+use crate::framebuffer::{Resolved, Role, Which};
 use crate::pixel::{Destination, Device, Fields, Surface, new_image};
-use crate::texture::Component;
 use crate::texture::es::nominal_bits;
 use crate::{Context, Feature, gl, invalid_operation, invalid_value};
 
@@ -132,11 +131,6 @@ fn check_es_rules(read: &Resolved, draw: &Resolved, mask: u32, is_moved: bool) -
 }
 
 impl Context {
-    /// The part of a framebuffer that the scissor test lets through.
-    pub(crate) fn writable_area(&self, framebuffer: &Resolved) -> Rect {
-        self.scissor.rect().map_or(framebuffer.bounds(), |scissor| scissor.intersection(framebuffer.bounds()))
-    }
-
     /// `glBlitFramebuffer`
     pub fn blit_framebuffer(&mut self, from: [i32; 4], to: [i32; 4], mask: u32, filter: u32) -> Result<()> {
         self.blit_named_framebuffer(
@@ -157,9 +151,14 @@ impl Context {
         mask: u32,
         filter: u32,
     ) -> Result<()> {
-        let (read_name, draw_name) =
-            (self.framebuffer_name(Which::Name(names[0]))?, self.framebuffer_name(Which::Name(names[1]))?);
-        let (read, draw) = (self.resolve_named(read_name, Role::Read)?, self.resolve_named(draw_name, Role::Draw)?);
+        let (read_name, draw_name) = (
+            self.framebuffers.framebuffer_name(Which::Name(names[0]))?,
+            self.framebuffers.framebuffer_name(Which::Name(names[1]))?,
+        );
+        let (read, draw) = (
+            self.framebuffers.resolve_named(read_name, Role::Read)?,
+            self.framebuffers.resolve_named(draw_name, Role::Draw)?,
+        );
         let is_linear = gl::one_of("filter", filter, &[gl::NEAREST, gl::LINEAR])? == 1;
         let [depth, stencil] = [gl::DEPTH_BUFFER_BIT, gl::STENCIL_BUFFER_BIT].map(|bit| mask & bit != 0);
         if mask & !(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT) != 0 {
@@ -168,7 +167,7 @@ impl Context {
         if is_linear && (depth || stencil) {
             return Err(invalid_operation!("filter is GL_LINEAR, but depth and stencil need GL_NEAREST"));
         }
-        let stretch = Stretch::new(from, to, read.size, self.writable_area(&draw));
+        let stretch = Stretch::new(from, to, read.size, self.fragments.writable_area(draw.bounds()));
         if read.samples.max(draw.samples) > 0 && stretch.is_scaled() {
             return Err(invalid_operation!("the two rectangles must have one size when a framebuffer is multisampled"));
         }
@@ -176,11 +175,11 @@ impl Context {
         if !self.features.has(Feature::FREE_BLITS) {
             check_es_rules(&read, &draw, mask, from != to)?;
         }
-        if stretch.is_empty() || !self.passes_render_condition() {
+        if stretch.is_empty() || !self.queries.passes_render_condition() {
             return Ok(());
         }
 
-        let blit = Blit { stretch, is_linear, converts_srgb: self.converts_srgb() };
+        let blit = Blit { stretch, is_linear, converts_srgb: self.fragments.converts_srgb() };
         let mut copy =
             |source: Option<&Surface>, destination: Option<&Surface>, aspect: &dyn Fn(&Surface) -> Fields| {
                 let Some((source, destination)) = source.zip(destination) else { return Ok(()) };

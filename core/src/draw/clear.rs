@@ -6,7 +6,7 @@ use tepui_raster::{Clear, Framebuffer};
 
 use crate::error::Result;
 use crate::limits::MAX_DRAW_BUFFERS;
-use crate::transform::unit_range;
+use crate::scalar::unit_range;
 use crate::{Context, Feature, gl, invalid_value};
 
 impl Context {
@@ -16,16 +16,12 @@ impl Context {
         if mask & !(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT | accumulation) != 0 {
             return Err(invalid_value!("mask is {mask:#x}, which has bits that name no buffer"));
         }
-        let clear = Clear {
-            colors: [(mask & gl::COLOR_BUFFER_BIT != 0).then_some((self.color.clear, [true; 4])); MAX_DRAW_BUFFERS],
-            depth: (mask & gl::DEPTH_BUFFER_BIT != 0).then_some(self.depth.clear as f32),
-            stencil: (mask & gl::STENCIL_BUFFER_BIT != 0).then_some((self.stencil.clear as u8, u8::MAX)),
-            scissor: None,
-        };
-        let covers_colors =
-            mask & gl::COLOR_BUFFER_BIT != 0 && !self.scissor.enabled && self.color_write_mask(0) == [true; 4];
+        let clear = self.fragments.clear_of(mask);
+        let covers_colors = mask & gl::COLOR_BUFFER_BIT != 0
+            && self.fragments.scissor_box().is_none()
+            && self.fragments.color_write_mask(0) == [true; 4];
         if covers_colors && self.produces_fragments() {
-            self.discard_colors();
+            self.framebuffers.discard_colors();
         }
         if self.clear_masked(None, clear)? && mask & accumulation != 0 {
             self.clear_accumulation()?;
@@ -75,22 +71,18 @@ impl Context {
         self.clear_buffer(Some(name), &[gl::DEPTH_STENCIL], buffer, index, [depth.to_bits(), stencil as u32, 0, 0])
     }
 
-    /// Applies the scissor box and the write masks, and says whether clears have any effect at present.
+    /// Says whether clears have any effect at present.
     fn clear_masked(&mut self, named: Option<u32>, mut clear: Clear) -> Result<bool> {
-        self.notice_shared_images();
+        self.textures.notice_shared_images();
+        let converts_srgb = self.fragments.converts_srgb();
         let framebuffer: Arc<Framebuffer> = match named {
-            Some(name) => self.named_draw_framebuffer(name)?,
-            None => self.draw_framebuffer()?,
+            Some(name) => self.framebuffers.for_drawing(name, converts_srgb)?,
+            None => self.framebuffers.bound_for_drawing(converts_srgb)?,
         };
         if !self.produces_fragments() {
             return Ok(false);
         }
-        for (color, target) in clear.colors.iter_mut().zip(&self.color.targets) {
-            *color = color.map(|(value, _)| (value, target.write_mask));
-        }
-        clear.depth = clear.depth.filter(|_| self.depth.write);
-        clear.stencil = clear.stencil.map(|(value, _)| (value, self.stencil_write_mask()));
-        clear.scissor = self.scissor.rect();
+        self.fragments.mask_clear(&mut clear);
         self.device.clear(&framebuffer, &clear);
         Ok(true)
     }

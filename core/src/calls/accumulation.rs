@@ -1,11 +1,10 @@
 //! The accumulation buffer. It holds floats, so it is at least as exact as the 16 bits that are reported.
 
-use tepui_sampler::convert::Texel;
-
-use super::{Class, Destination, Device, Extent, Pixels, Surface};
 use crate::error::Result;
 use crate::framebuffer::Role;
+use crate::pixel::{Class, Destination, Device, Extent, Pixels, Surface};
 use crate::{Context, gl, invalid_operation};
+use tepui_sampler::convert::Texel;
 
 const OPERATIONS: [u32; 5] = [gl::ACCUM, gl::LOAD, gl::ADD, gl::MULT, gl::RETURN];
 
@@ -75,25 +74,20 @@ impl Area {
 
 impl Context {
     fn accumulation_area(&mut self) -> Result<Option<Area>> {
-        let framebuffer = self.resolve_framebuffer(Role::Draw)?;
-        let area = self.writable_area(&framebuffer);
-        let (origin, extent) = match area.is_empty() || !self.passes_render_condition() {
+        let framebuffer = self.framebuffers.resolve_framebuffer(Role::Draw)?;
+        let area = self.fragments.writable_area(framebuffer.bounds());
+        let (origin, extent) = match area.is_empty() || !self.queries.passes_render_condition() {
             true => ([0; 3], [0; 3]),
             false => (
                 [area.left as u32, area.bottom as u32, 0],
                 [area.right.abs_diff(area.left), area.top.abs_diff(area.bottom), 1],
             ),
         };
-        Ok(self.accumulation_buffer()?.map(|surface| Area { surface, origin, extent }))
-    }
-
-    /// `glClearAccum`
-    pub fn set_clear_accumulation(&mut self, color: [f32; 4]) {
-        self.pixels.clear_accumulation = color.map(|value| value.clamp(-1.0, 1.0));
+        Ok(self.framebuffers.accumulation_buffer()?.map(|surface| Area { surface, origin, extent }))
     }
 
     pub fn clear_accumulation(&mut self) -> Result<()> {
-        let color = self.pixels.clear_accumulation;
+        let color = self.pixel_modes.accumulation_clear_color();
         self.accumulation_area()?
             .map_or(Ok(()), |area| area.edit(&mut self.device, None, move |_, sums| sums.fill(color)))
     }
@@ -111,10 +105,12 @@ impl Context {
             gl::MULT => area.edit(&mut self.device, None, move |_, sums| {
                 sums.as_flattened_mut().iter_mut().for_each(|sum| *sum *= value)
             }),
-            gl::RETURN => self.resolve_framebuffer(Role::Draw)?.colors.iter().try_for_each(|(buffer, target)| {
-                let mask = self.color_write_mask((*buffer).into());
-                area.write_to(&mut self.device, target, value, mask)
-            }),
+            gl::RETURN => {
+                self.framebuffers.resolve_framebuffer(Role::Draw)?.colors.iter().try_for_each(|(buffer, target)| {
+                    let mask = self.fragments.color_write_mask((*buffer).into());
+                    area.write_to(&mut self.device, target, value, mask)
+                })
+            }
             _ => {
                 let corner = [area.origin[0] as i32, area.origin[1] as i32];
                 let readout = self.read_rectangle(Class::Color, corner, [area.extent[0], area.extent[1]])?;

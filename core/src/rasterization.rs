@@ -1,15 +1,18 @@
 //! How points, lines and polygons are rasterized.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
-use tepui_raster::PolygonMode;
+use tepui_raster::{DepthOffset, Face, LineState, LineStipple, PointState, PolygonMode, PolygonState};
 
+use crate::attribute_stack::{Group, group};
+use crate::dirty::notes_changes;
 use crate::error::Result;
 use crate::get::state_rows;
 use crate::limits::{MAX_LINE_WIDTH, MAX_POINT_SIZE, MAX_TEXTURE_COORDS};
 use crate::parameters::{Parameter, unknown_name};
 use crate::scalar::Scalar;
-use crate::{Context, Dirty, Feature, gl, invalid_enum, invalid_value};
+use crate::{Dirty, Feature, Features, gl, invalid_enum, invalid_value};
 
 /// The faces that a `face` argument names: front, back.
 pub const FACES: &[(u32, [bool; 2])] =
@@ -20,16 +23,16 @@ const WIDTH_GRANULARITY: f32 = 0.125;
 
 /// What `GL_POINT_BIT` saves.
 #[derive(Clone)]
-pub struct Point {
-    pub size: f32,
-    pub min_size: f32,
-    pub max_size: f32,
-    pub fade_threshold: f32,
-    pub attenuation: [f32; 3],
-    pub smooth: bool,
-    pub sprite: bool,
-    pub coord_replace: [bool; MAX_TEXTURE_COORDS],
-    pub sprite_origin: u32,
+struct Point {
+    size: f32,
+    min_size: f32,
+    max_size: f32,
+    fade_threshold: f32,
+    attenuation: [f32; 3],
+    smooth: bool,
+    sprite: bool,
+    coord_replace: [bool; MAX_TEXTURE_COORDS],
+    sprite_origin: u32,
 }
 
 impl Default for Point {
@@ -48,20 +51,14 @@ impl Default for Point {
     }
 }
 
-impl Point {
-    pub fn is_attenuated(&self) -> bool {
-        self.attenuation != [1.0, 0.0, 0.0]
-    }
-}
-
 /// What `GL_LINE_BIT` saves.
 #[derive(Clone)]
-pub struct Line {
-    pub width: f32,
-    pub smooth: bool,
-    pub stippled: bool,
-    pub stipple_pattern: u16,
-    pub stipple_factor: u16,
+struct Line {
+    width: f32,
+    smooth: bool,
+    stippled: bool,
+    stipple_pattern: u16,
+    stipple_factor: u16,
 }
 
 impl Default for Line {
@@ -70,21 +67,20 @@ impl Default for Line {
     }
 }
 
-/// What `GL_POLYGON_BIT` saves, and the stipple pattern.
+/// What `GL_POLYGON_BIT` saves.
 #[derive(Clone)]
-pub struct Polygon {
-    pub cull: bool,
-    pub culled_faces: [bool; 2],
-    pub front_face: u32,
-    pub modes: [PolygonMode; 2],
-    pub smooth: bool,
-    pub stippled: bool,
-    /// Rows from the bottom; bit x of a row is the pixel at x.
-    pub stipple: Arc<[u32; 32]>,
+struct Polygon {
+    cull: bool,
+    culled_faces: [bool; 2],
+    front_face: u32,
+    modes: [PolygonMode; 2],
+    smooth: bool,
+    stippled: bool,
+
     /// By [`PolygonMode`].
-    pub offset_enabled: [bool; 3],
-    pub offset_factor: f32,
-    pub offset_units: f32,
+    offset_enabled: [bool; 3],
+    offset_factor: f32,
+    offset_units: f32,
 }
 
 impl Default for Polygon {
@@ -96,7 +92,7 @@ impl Default for Polygon {
             modes: [PolygonMode::Fill; 2],
             smooth: false,
             stippled: false,
-            stipple: Arc::new([u32::MAX; 32]),
+
             offset_enabled: [false; 3],
             offset_factor: 0.0,
             offset_units: 0.0,
@@ -105,21 +101,130 @@ impl Default for Polygon {
 }
 
 /// Switches that only `GL_ENABLE_BIT` saves, if anything does.
-#[derive(Clone, Default)]
-pub struct Switches {
-    pub program_point_size: bool,
-    pub program_two_side: bool,
-    pub rasterizer_discard: bool,
+#[derive(Default)]
+struct Switches {
+    program_point_size: bool,
+    program_two_side: bool,
+    rasterizer_discard: bool,
+}
+
+pub struct Rasterization {
+    features: Features,
+    forward_compatible: bool,
+    point: Point,
+    line: Line,
+    polygon: Polygon,
+    /// Rows from the bottom; bit x of a row is the pixel at x.
+    stipple: Arc<[u32; 32]>,
+    switches: Switches,
+    changes: Dirty,
+}
+
+notes_changes!(Rasterization);
+
+pub const ATTRIBUTE_GROUPS: &[Group<Rasterization>] = &[
+    group!(POINT_BIT => point, PIPELINE | FIXED_FUNCTION | BUILT_INS),
+    group!(LINE_BIT => line, PIPELINE),
+    group!(POLYGON_BIT => polygon, PIPELINE),
+    group!(POLYGON_STIPPLE_BIT => stipple, PIPELINE),
+];
+
+impl Rasterization {
+    pub fn new(features: Features, forward_compatible: bool) -> Self {
+        let (point, line, polygon, switches, changes) = Default::default();
+        let stipple = Arc::new([u32::MAX; 32]);
+        Self { features, forward_compatible, point, line, polygon, stipple, switches, changes }
+    }
+
+    /// `is_shaded` says that a shader of the program gives the vertices.
+    pub fn point_state(&self, is_shaded: bool) -> PointState {
+        let point = &self.point;
+        let size_from_shader = match is_shaded {
+            true => self.switches.program_point_size || !self.features.has_enum::<{ gl::PROGRAM_POINT_SIZE }>(),
+            false => self.attenuates_points(),
+        };
+        let sprite = point.sprite || !self.features.has_enum::<{ gl::POINT_SPRITE }>();
+        let replaced = point.coord_replace.iter().rev().fold(0, |mask, &replace| mask << 1 | u8::from(replace));
+        PointState {
+            size: point.size,
+            size_from_shader,
+            size_range: [point.min_size, point.max_size].map(|size| size.min(MAX_POINT_SIZE)),
+            fade_threshold: point.fade_threshold,
+            smooth: point.smooth && !sprite,
+            sprite,
+            replace_coordinates: if sprite { replaced } else { 0 },
+            lower_left_origin: point.sprite_origin == gl::LOWER_LEFT,
+        }
+    }
+
+    pub fn line_state(&self) -> LineState {
+        let line = &self.line;
+        let stipple = LineStipple { pattern: line.stipple_pattern, factor: line.stipple_factor };
+        LineState {
+            width: line.width.min(MAX_LINE_WIDTH),
+            smooth: line.smooth,
+            stipple: line.stippled.then_some(stipple),
+        }
+    }
+
+    pub fn polygon_state(&self) -> PolygonState {
+        let polygon = &self.polygon;
+        let offset = DepthOffset { factor: polygon.offset_factor, units: polygon.offset_units };
+        PolygonState {
+            clockwise_is_front: polygon.front_face == gl::CW,
+            faces: from_fn(|side| Face {
+                culled: polygon.cull && polygon.culled_faces[side],
+                mode: polygon.modes[side],
+                offset: if polygon.offset_enabled[polygon.modes[side] as usize] {
+                    offset
+                } else {
+                    DepthOffset::default()
+                },
+            }),
+            smooth: polygon.smooth,
+            stipple: polygon.stippled.then(|| Arc::clone(&self.stipple)),
+        }
+    }
+
+    pub fn attenuates_points(&self) -> bool {
+        self.point.attenuation != [1.0, 0.0, 0.0]
+    }
+
+    pub fn point_attenuation(&self) -> [f32; 3] {
+        self.point.attenuation
+    }
+
+    /// As `gl_Point` begins.
+    pub fn point_sizes(&self) -> [f32; 4] {
+        [self.point.size, self.point.min_size, self.point.max_size, self.point.fade_threshold]
+    }
+
+    pub fn replaces_coordinates(&self, unit: usize) -> bool {
+        self.point.coord_replace[unit]
+    }
+
+    pub fn stipple_rows(&self) -> [u32; 32] {
+        *self.stipple
+    }
+
+    pub fn has_two_sided_programs(&self) -> bool {
+        self.switches.program_two_side
+    }
+
+    #[inline]
+    pub fn discards_primitives(&self) -> bool {
+        self.switches.rasterizer_discard
+    }
 }
 
 fn positive(argument: &str, value: f32) -> Result<f32> {
     if value > 0.0 { Ok(value) } else { Err(invalid_value!("{argument} is {value}, but must be positive")) }
 }
 
-impl Context {
+impl Rasterization {
     /// `glPointSize`
     pub fn point_size(&mut self, size: f32) -> Result<()> {
-        self.dirty.assign(&mut self.point.size, positive("size", size)?, Dirty::PIPELINE | Dirty::BUILT_INS);
+        self.changes.assign(&mut self.point.size, positive("size", size)?, Dirty::PIPELINE | Dirty::BUILT_INS);
         Ok(())
     }
 
@@ -142,35 +247,39 @@ impl Context {
             }
             name => return Err(unknown_name(name, "points")),
         }
-        self.dirty.set(Dirty::PIPELINE | Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
+        self.changes.set(Dirty::PIPELINE | Dirty::BUILT_INS | Dirty::FIXED_FUNCTION);
         Ok(())
+    }
+
+    pub fn replace_coordinates(&mut self, unit: usize, replaces: bool) {
+        self.changes.assign(&mut self.point.coord_replace[unit], replaces, Dirty::PIPELINE);
     }
 
     /// `glLineWidth`
     pub fn line_width(&mut self, width: f32) -> Result<()> {
-        if width > 1.0 && self.features.has(Feature::WIDE_LINES_DEPRECATED) && self.config.forward_compatible {
+        if width > 1.0 && self.features.has(Feature::WIDE_LINES_DEPRECATED) && self.forward_compatible {
             return Err(invalid_value!("width is {width}, but a forward-compatible context has no wide lines"));
         }
-        self.dirty.assign(&mut self.line.width, positive("width", width)?, Dirty::PIPELINE);
+        self.changes.assign(&mut self.line.width, positive("width", width)?, Dirty::PIPELINE);
         Ok(())
     }
 
     /// `glLineStipple`
     pub fn line_stipple(&mut self, factor: i32, pattern: u16) {
-        self.dirty.assign(&mut self.line.stipple_factor, factor.clamp(1, 256) as u16, Dirty::PIPELINE);
-        self.dirty.assign(&mut self.line.stipple_pattern, pattern, Dirty::PIPELINE);
+        self.changes.assign(&mut self.line.stipple_factor, factor.clamp(1, 256) as u16, Dirty::PIPELINE);
+        self.changes.assign(&mut self.line.stipple_pattern, pattern, Dirty::PIPELINE);
     }
 
     /// `glCullFace`
     pub fn cull_face(&mut self, mode: u32) -> Result<()> {
-        self.dirty.assign(&mut self.polygon.culled_faces, gl::parse("mode", mode, FACES)?, Dirty::PIPELINE);
+        self.changes.assign(&mut self.polygon.culled_faces, gl::parse("mode", mode, FACES)?, Dirty::PIPELINE);
         Ok(())
     }
 
     /// `glFrontFace`
     pub fn front_face(&mut self, mode: u32) -> Result<()> {
         gl::one_of("mode", mode, &[gl::CW, gl::CCW])?;
-        self.dirty.assign(&mut self.polygon.front_face, mode, Dirty::PIPELINE);
+        self.changes.assign(&mut self.polygon.front_face, mode, Dirty::PIPELINE);
         Ok(())
     }
 
@@ -181,23 +290,23 @@ impl Context {
         }
         let (faces, mode) = (gl::parse("face", face, FACES)?, gl::parse("mode", mode, MODES)?);
         for side in (0..2).filter(|&side| faces[side]) {
-            self.dirty.assign(&mut self.polygon.modes[side], mode, Dirty::PIPELINE);
+            self.changes.assign(&mut self.polygon.modes[side], mode, Dirty::PIPELINE);
         }
         Ok(())
     }
 
     /// `glPolygonOffset`
     pub fn polygon_offset(&mut self, factor: f32, units: f32) {
-        self.dirty.assign(&mut self.polygon.offset_factor, factor, Dirty::PIPELINE);
-        self.dirty.assign(&mut self.polygon.offset_units, units, Dirty::PIPELINE);
+        self.changes.assign(&mut self.polygon.offset_factor, factor, Dirty::PIPELINE);
+        self.changes.assign(&mut self.polygon.offset_units, units, Dirty::PIPELINE);
     }
 
     pub fn set_polygon_stipple(&mut self, rows: [u32; 32]) {
-        self.dirty.assign(&mut self.polygon.stipple, Arc::new(rows), Dirty::PIPELINE);
+        self.changes.assign(&mut self.stipple, Arc::new(rows), Dirty::PIPELINE);
     }
 }
 
-state_rows! { |c|
+state_rows! { |c: Rasterization|
     values {
         POINT_SIZE => c.point.size;
         POINT_SIZE_MIN => c.point.min_size;
@@ -233,6 +342,8 @@ state_rows! { |c|
         POLYGON_OFFSET_POINT => c.polygon.offset_enabled[PolygonMode::Point as usize], PIPELINE;
         PROGRAM_POINT_SIZE => c.switches.program_point_size, PIPELINE;
         VERTEX_PROGRAM_TWO_SIDE => c.switches.program_two_side, PIPELINE;
-        RASTERIZER_DISCARD => c.switches.rasterizer_discard, NONE;
+    }
+    flags {
+        RASTERIZER_DISCARD => c.switches.rasterizer_discard;
     }
 }

@@ -1,16 +1,15 @@
 //! `glDrawPixels` and `glCopyPixels`. Colours and depths become a texture on a rectangle, which is drawn like any other.
 
-use std::sync::Arc;
-
 use tepui_sampler::convert::Packing;
-use tepui_sampler::{BoundTexture, Encoding, Format, Image, SamplerState, Size, Swizzle, Target, TextureView};
+use tepui_sampler::{Encoding, Format, Size, Swizzle};
 
-use super::{
-    Class, ClientFormat, Destination, Device, Fields, Pixels, Readable, Shape, Source, Surface, extent, new_image,
-};
 use crate::draw::{PixelRectangle, PixelSource};
 use crate::error::Result;
 use crate::framebuffer::{Resolved, Role};
+use crate::pixel::{
+    Bytes, Class, ClientFormat, Destination, Device, Fields, Pixels, Readable, Shape, Source, Surface, extent,
+    nearest_texture, new_image,
+};
 use crate::{Context, gl, invalid_operation};
 
 const COPY_CLASSES: [(u32, Class); 4] = [
@@ -19,17 +18,6 @@ const COPY_CLASSES: [(u32, Class); 4] = [
     (gl::STENCIL, Class::Stencil),
     (gl::DEPTH_STENCIL, Class::DepthStencil),
 ];
-
-pub(super) fn nearest_texture(image: Image, swizzle: [Swizzle; 4]) -> Arc<BoundTexture> {
-    let view = TextureView {
-        target: Target::Texture2D,
-        levels: vec![image],
-        has_border_texels: false,
-        stencil: false,
-        swizzle,
-    };
-    Arc::new(BoundTexture::new(view, SamplerState::default()))
-}
 
 fn check_destination(framebuffer: &Resolved, class: Class) -> Result<()> {
     let lacks_depth = matches!(class, Class::Depth | Class::DepthStencil) && framebuffer.depth.is_none();
@@ -45,14 +33,15 @@ fn check_destination(framebuffer: &Resolved, class: Class) -> Result<()> {
 
 /// Storing ends the open pass. A small rectangle from the program's memory had better join it.
 fn is_worth_storing(pixels: &Pixels) -> bool {
-    matches!(pixels.bytes, super::Bytes::Shared(_)) || pixels.extent[0] * pixels.extent[1] >= 128 * 128
+    matches!(pixels.bytes, Bytes::Shared(_)) || pixels.extent[0] * pixels.extent[1] >= 128 * 128
 }
 
 impl Context {
     /// The window coordinates of pixels that begin `skipped` into their rectangle.
     fn zoomed_corners(&self, skipped: [u32; 2], extent: [u32; 3]) -> [f32; 4] {
         let at = |axis: usize, pixels: u32| {
-            self.raster_position.window[axis] + self.pixels.zoom[axis] * (skipped[axis] + pixels) as f32
+            self.raster_position.vertex().position[axis]
+                + self.pixel_modes.zoom()[axis] * (skipped[axis] + pixels) as f32
         };
         [at(0, 0), at(1, 0), at(0, extent[0]), at(1, extent[1])]
     }
@@ -64,11 +53,13 @@ impl Context {
         pixels: &Pixels<'_>,
         skipped: [u32; 2],
     ) -> Result<()> {
-        let (corners, steps) = (self.zoomed_corners(skipped, pixels.extent), self.pixels.steps());
+        let (corners, steps) = (self.zoomed_corners(skipped, pixels.extent), self.pixel_modes.steps());
         let (format, source) = match class {
             Class::Stencil | Class::DepthStencil => return self.write_directly(framebuffer, class, pixels, corners),
             Class::Color
-                if self.pixels.zoom == [1.0; 2] && is_worth_storing(pixels) && self.stores_colors_plainly()? =>
+                if self.pixel_modes.zoom() == [1.0; 2]
+                    && is_worth_storing(pixels)
+                    && self.stores_colors_plainly()? =>
             {
                 return self.store_colors(framebuffer, pixels, corners);
             }
@@ -78,7 +69,7 @@ impl Context {
                     c.encoding == Encoding::Unorm && c.channels.iter().all(|c| c.bits % 8 == 0 && c.bits <= 8)
                 });
                 (
-                    if is_bytes && !self.pixels.transfer.changes_color() { Format::Rgba8 } else { Format::Rgba32Float },
+                    if is_bytes && !self.pixel_modes.changes_color() { Format::Rgba8 } else { Format::Rgba32Float },
                     PixelSource::Color,
                 )
             }
@@ -106,14 +97,14 @@ impl Context {
     fn store_colors(&mut self, framebuffer: &Resolved, pixels: &Pixels<'_>, corners: [f32; 4]) -> Result<()> {
         let [x, y] = [corners[0], corners[1]].map(|edge| libm::ceilf(edge - 0.5) as i32);
         let area = tepui_raster::Rect::new(x, y, pixels.extent[0] as i32, pixels.extent[1] as i32)
-            .intersection(self.writable_area(framebuffer));
+            .intersection(self.fragments.writable_area(framebuffer.bounds()));
         let Some((_, target)) = framebuffer.colors.first().filter(|_| !area.is_empty()) else { return Ok(()) };
         let (extent, pixel_bytes) = (
             [area.right.abs_diff(area.left), area.top.abs_diff(area.bottom), 1],
             pixels.rows.row_bytes / pixels.extent[0] as usize,
         );
         let rows = pixels.rows.part(pixel_bytes, [area.left.abs_diff(x), area.bottom.abs_diff(y)], extent[0]);
-        let (origin, steps) = ([area.left as u32, area.bottom as u32, 0], self.pixels.steps());
+        let (origin, steps) = ([area.left as u32, area.bottom as u32, 0], self.pixel_modes.steps());
         target.store(&mut self.device, origin, &Pixels { rows, extent, ..pixels.clone() }, &steps)
     }
 
@@ -125,10 +116,10 @@ impl Context {
         pixels: &Pixels<'_>,
         corners: [f32; 4],
     ) -> Result<()> {
-        let area = self.writable_area(framebuffer);
+        let area = self.fragments.writable_area(framebuffer.bounds());
         // For each pixel that is covered, the source pixel that its centre lies in.
         let axis = |axis: usize, allowed: std::ops::Range<i32>| -> Vec<(u32, usize)> {
-            let (start, zoom) = (corners[axis], self.pixels.zoom[axis]);
+            let (start, zoom) = (corners[axis], self.pixel_modes.zoom()[axis]);
             let sources = allowed.map(|pixel| (pixel as u32, (pixel as f32 + 0.5 - start) / zoom));
             sources
                 .filter(|(_, at)| (0.0..pixels.extent[axis] as f32).contains(at))
@@ -140,7 +131,7 @@ impl Context {
         let depth = framebuffer
             .depth
             .as_ref()
-            .filter(|_| class == Class::DepthStencil && self.writes_depth())
+            .filter(|_| class == Class::DepthStencil && self.fragments.writes_depth())
             .map(|surface| (surface, true));
         for (surface, is_depth) in depth.into_iter().chain(framebuffer.stencil.as_ref().map(|surface| (surface, false)))
         {
@@ -153,10 +144,10 @@ impl Context {
             let (texel_bytes, layout) = (image.format().bytes(), image.format().layout());
             let mask = match is_depth {
                 true => u64::from(layout.channels[0].max()),
-                false => u64::from(self.stencil_write_mask()) << layout.stencil.offset,
+                false => u64::from(self.fragments.stencil_write_mask()) << layout.stencil.offset,
             };
             let (converted, target) = Device::scratch(texel_bytes * pixels.extent[0] as usize, fields, pixels.extent)?;
-            self.device.convert(pixels, target, &self.pixels.steps())?;
+            self.device.convert(pixels, target, &self.pixel_modes.steps())?;
             for sample in 0..image.size().samples {
                 let target = Destination::raw(image, [x, y, 0], sample, [columns.len() as u32, rows.len() as u32, 1]);
                 let (columns, rows) = (columns.clone(), rows.clone());
@@ -195,10 +186,10 @@ impl Context {
             |context| parse(context).map(shape),
             move |context, source: Source<'_>| {
                 let (extent, format) = parse(context)?;
-                let framebuffer = context.resolve_framebuffer(Role::Draw)?;
+                let framebuffer = context.framebuffers.resolve_framebuffer(Role::Draw)?;
                 check_destination(&framebuffer, format.class)?;
                 match (
-                    context.unpack(source, shape((extent, format)))?,
+                    context.pixel_transfer().unpack(source, shape((extent, format)))?,
                     context.begin_pixel_command(gl::DRAW_PIXEL_TOKEN),
                 ) {
                     (Some(pixels), true) => context.draw_block(&framebuffer, format.class, &pixels, [0; 2]),
@@ -211,7 +202,7 @@ impl Context {
     /// `glCopyPixels`
     pub fn copy_pixels(&mut self, corner: [i32; 2], size: [i32; 2], kind: u32) -> Result<()> {
         let ([width, height, _], class) = (extent([size[0], size[1], 1])?, gl::parse("type", kind, &COPY_CLASSES)?);
-        let framebuffer = self.resolve_framebuffer(Role::Draw)?;
+        let framebuffer = self.framebuffers.resolve_framebuffer(Role::Draw)?;
         let readout = self.read_rectangle(class, corner, [width, height])?;
         check_destination(&framebuffer, class)?;
         match (&readout.pixels, self.begin_pixel_command(gl::COPY_PIXEL_TOKEN)) {

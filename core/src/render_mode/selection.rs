@@ -1,34 +1,22 @@
 //! Selection: the name stack and its hit records.
 
+use super::{RenderModes, Results};
 use crate::error::Result;
-use crate::feedback::Results;
-use crate::get::state_rows;
 use crate::limits::MAX_NAME_STACK_DEPTH;
-use crate::transform::unit_range;
-use crate::{Context, invalid_operation, stack_overflow, stack_underflow};
+use crate::scalar::unit_range;
+use crate::{invalid_operation, stack_overflow, stack_underflow};
 
 #[derive(Default)]
-pub struct State {
-    pub(crate) is_active: bool,
-    pub(crate) results: Results,
-    names: Vec<u32>,
+pub(super) struct Selection {
+    pub(super) is_active: bool,
+    pub(super) results: Results,
+    pub(super) names: Vec<u32>,
     /// The least and greatest depth that has been hit since the names last changed.
     depths: Option<[f32; 2]>,
     records: usize,
 }
 
-impl State {
-    pub fn address(&self) -> usize {
-        self.results.address
-    }
-
-    pub fn hit(&mut self, depth: f32) {
-        if self.is_active {
-            self.depths =
-                Some(self.depths.map_or([depth; 2], |[least, greatest]| [least.min(depth), greatest.max(depth)]));
-        }
-    }
-
+impl Selection {
     fn write_record(&mut self) {
         let Some(depths) = self.depths.take() else { return };
         let [least, greatest] = depths.map(|depth| libm::round(unit_range(depth.into()) * f64::from(u32::MAX)) as u32);
@@ -37,7 +25,7 @@ impl State {
     }
 
     /// The number of hit records.
-    pub(crate) fn finish(&mut self) -> usize {
+    pub(super) fn finish(&mut self) -> usize {
         self.write_record();
         self.names.clear();
         std::mem::take(&mut self.records)
@@ -53,7 +41,13 @@ impl State {
     }
 }
 
-impl Context {
+impl RenderModes {
+    /// Notes a depth, if this is selection mode.
+    pub fn hit(&mut self, depth: f32) {
+        let Selection { is_active: true, depths, .. } = &mut self.selection else { return };
+        *depths = Some(depths.map_or([depth; 2], |[least, greatest]| [least.min(depth), greatest.max(depth)]));
+    }
+
     pub fn select_buffer(&mut self, size: i32, address: usize) -> Result<()> {
         if self.selection.is_active {
             return Err(invalid_operation!("the buffer cannot change in GL_SELECT mode"));
@@ -92,13 +86,5 @@ impl Context {
     pub fn pop_name(&mut self) -> Result<()> {
         self.selection
             .change_names(|names| names.pop().map(drop).ok_or_else(|| stack_underflow!("the name stack is empty")))
-    }
-}
-
-state_rows! { |c|
-    values {
-        SELECTION_BUFFER_SIZE => c.selection.results.capacity;
-        NAME_STACK_DEPTH => c.selection.names.len();
-        MAX_NAME_STACK_DEPTH => MAX_NAME_STACK_DEPTH;
     }
 }

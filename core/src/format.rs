@@ -1,11 +1,10 @@
 //! The internal formats: one row for each.
 
+use crate::{Feature, Features, gl};
 use once_cell::sync::Lazy;
 use rustc_hash::FxHashMap;
 use tepui_sampler::compressed::Codec;
 use tepui_sampler::{Encoding, Format, Swizzle};
-
-use crate::{Feature, Features, gl};
 
 /// Which components an image has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
