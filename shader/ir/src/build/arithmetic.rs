@@ -171,12 +171,15 @@ impl Builder {
         self.fma(high, scale, low)
     }
 
-    /// A negative value wraps, as it does through `int`.
+    /// A negative value wraps, as it does through `int`. A large one saturates: 4294967295.0 is 2^32 as a float.
     pub fn float_to_uint(&mut self, a: Value) -> Value {
         let top_bit = self.float(2_147_483_648.0);
         let (is_small, rest) = (self.less(a, top_bit), self.sub(a, top_bit));
         let (small, rest) = (self.op1(Op::FloatToInt, a), self.op1(Op::FloatToInt, rest));
         let large = self.with_bits(Op::Or, rest, 1 << 31);
+        let (limit, greatest) = (self.float(4_294_967_296.0), self.constant(u32::MAX));
+        let fits = self.less(a, limit);
+        let large = self.select(fits, large, greatest);
         self.select(is_small, small, large)
     }
 }
