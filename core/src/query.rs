@@ -15,20 +15,20 @@ use crate::{Dirty, Feature, Features, gl, invalid_operation, invalid_value};
 
 /// What a query counts. One of each can be active.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Counter {
+enum Counted {
     Samples,
     Generated,
     Written,
     Time,
 }
 
-static TARGETS: gl::Table<Counter, 6> = gl::Table::new([
-    (gl::SAMPLES_PASSED, Counter::Samples),
-    (gl::ANY_SAMPLES_PASSED, Counter::Samples),
-    (gl::ANY_SAMPLES_PASSED_CONSERVATIVE, Counter::Samples),
-    (gl::PRIMITIVES_GENERATED, Counter::Generated),
-    (gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, Counter::Written),
-    (gl::TIME_ELAPSED, Counter::Time),
+static TARGETS: gl::Table<Counted, 6> = gl::Table::new([
+    (gl::SAMPLES_PASSED, Counted::Samples),
+    (gl::ANY_SAMPLES_PASSED, Counted::Samples),
+    (gl::ANY_SAMPLES_PASSED_CONSERVATIVE, Counted::Samples),
+    (gl::PRIMITIVES_GENERATED, Counted::Generated),
+    (gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, Counted::Written),
+    (gl::TIME_ELAPSED, Counted::Time),
 ]);
 
 fn is_boolean(target: u32) -> bool {
@@ -81,13 +81,13 @@ impl Queries {
     }
 
     pub fn occlusion_counters(&self) -> Vec<Arc<AtomicU64>> {
-        self.active[Counter::Samples as usize].iter().map(|active| Arc::clone(&active.count)).collect()
+        self.active[Counted::Samples as usize].iter().map(|active| Arc::clone(&active.count)).collect()
     }
 
     /// Of those that are generated, and written.
     #[inline]
     pub fn primitive_counters(&self) -> [Option<&Arc<AtomicU64>>; 2] {
-        [Counter::Generated, Counter::Written]
+        [Counted::Generated, Counted::Written]
             .map(|counter| self.active[counter as usize].as_ref().map(|active| &active.count))
     }
 
@@ -105,7 +105,7 @@ fn no_result(name: u32) -> GlError {
 }
 
 impl Queries {
-    fn counter(&self, target: u32) -> Result<Counter> {
+    fn counter(&self, target: u32) -> Result<Counted> {
         TARGETS.parse(self.features, "target", target)
     }
 
@@ -186,7 +186,7 @@ impl QueryAccess<'_> {
             return Err(invalid_operation!("query {} is active for {}", active.name, gl::name(active.target)));
         }
         let count = self.queries.restart_query(name, target)?;
-        if counter == Counter::Time {
+        if counter == Counted::Time {
             self.device.measure_time(&count);
         }
         self.queries.active[counter as usize] = Some(Active { name, target, count });
@@ -200,7 +200,7 @@ impl QueryAccess<'_> {
         let active = self.queries.active[counter as usize].take_if(|active| active.target == target);
         let Active { name, count, .. } =
             active.ok_or_else(|| invalid_operation!("no query is active for {}", gl::name(target)))?;
-        if counter == Counter::Time {
+        if counter == Counted::Time {
             self.device.measure_time(&count);
         }
         self.note_end(name);
@@ -252,7 +252,7 @@ impl QueryAccess<'_> {
             mode,
             &[gl::QUERY_WAIT, gl::QUERY_NO_WAIT, gl::QUERY_BY_REGION_WAIT, gl::QUERY_BY_REGION_NO_WAIT],
         )?;
-        if self.queries.counter(query.target) != Ok(Counter::Samples) {
+        if self.queries.counter(query.target) != Ok(Counted::Samples) {
             return Err(invalid_operation!(
                 "query {name} belongs to {}, and does not count samples",
                 gl::name(query.target)

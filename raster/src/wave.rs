@@ -119,6 +119,12 @@ impl Plan {
                 end.primitive += taken as u32;
                 break;
             }
+            if taken == primitives && instances > 1 {
+                // As many more whole instances as there is room for.
+                let each = START_COST + taken * each;
+                let more = (self.chunk_cost.saturating_sub(cost) / each).min(instances - 1 - u64::from(end.instance));
+                (end.instance, cost) = (end.instance + more as u32, cost + more * each);
+            }
             *end = match u64::from(end.instance) + 1 < instances {
                 true => Cursor { instance: end.instance + 1, primitive: 0, ..*end },
                 false => Cursor { command: end.command + 1, ..Cursor::default() },

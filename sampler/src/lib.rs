@@ -21,7 +21,7 @@ pub use codec::Codec;
 pub use format::{Channel, Encoding, Format, Layout};
 pub use image::{Image, Size};
 pub use lookup::{Lookup, Operands, Operation};
-pub use memory::{Bytes, BytesMut, ExternalMemory, Memory, OutOfMemory, View};
+pub use memory::{ExternalMemory, Memory, OutOfMemory, RawBytes, ReadGuard, WriteGuard};
 pub use pending::{Hold, Pending};
 pub use room::{HEADROOM, has_headroom};
 pub use rows::{Extent, Rows};

@@ -144,24 +144,24 @@ impl Memory {
     }
 
     #[inline]
-    pub fn read(&self) -> Bytes<'_> {
+    pub fn read(&self) -> ReadGuard<'_> {
         self.read_part(0..self.len)
     }
 
     #[inline]
-    pub fn read_part(&self, bytes: Range<usize>) -> Bytes<'_> {
-        Bytes { bytes: self.part(bytes), _guard: self.lock.read_recursive() }
+    pub fn read_part(&self, bytes: Range<usize>) -> ReadGuard<'_> {
+        ReadGuard { bytes: self.part(bytes), _guard: self.lock.read_recursive() }
     }
 
     #[inline]
-    pub fn write(&self) -> BytesMut<'_> {
+    pub fn write(&self) -> WriteGuard<'_> {
         self.write_part(0..self.len)
     }
 
     #[inline]
-    pub fn write_part(&self, bytes: Range<usize>) -> BytesMut<'_> {
+    pub fn write_part(&self, bytes: Range<usize>) -> WriteGuard<'_> {
         self.pending.changes.fetch_add(1, Ordering::Relaxed);
-        BytesMut { bytes: self.part(bytes), _guard: self.lock.write() }
+        WriteGuard { bytes: self.part(bytes), _guard: self.lock.write() }
     }
 
     /// Where some bytes are, which must all exist.
@@ -172,8 +172,8 @@ impl Memory {
     }
 
     #[inline]
-    pub fn view(&self, bytes: Range<usize>) -> View<'_> {
-        View { bytes: self.part(bytes), _owner: PhantomData }
+    pub fn raw_bytes(&self, bytes: Range<usize>) -> RawBytes<'_> {
+        RawBytes { bytes: self.part(bytes), _owner: PhantomData }
     }
 
     pub fn get_mut(&mut self) -> &mut [u8] {
@@ -208,12 +208,12 @@ impl std::fmt::Debug for Memory {
     }
 }
 
-pub struct Bytes<'a> {
+pub struct ReadGuard<'a> {
     bytes: *const [u8],
     _guard: RwLockReadGuard<'a, ()>,
 }
 
-impl Deref for Bytes<'_> {
+impl Deref for ReadGuard<'_> {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
@@ -222,12 +222,12 @@ impl Deref for Bytes<'_> {
     }
 }
 
-pub struct BytesMut<'a> {
+pub struct WriteGuard<'a> {
     bytes: *mut [u8],
     _guard: RwLockWriteGuard<'a, ()>,
 }
 
-impl Deref for BytesMut<'_> {
+impl Deref for WriteGuard<'_> {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
@@ -236,7 +236,7 @@ impl Deref for BytesMut<'_> {
     }
 }
 
-impl DerefMut for BytesMut<'_> {
+impl DerefMut for WriteGuard<'_> {
     fn deref_mut(&mut self) -> &mut [u8] {
         // SAFETY: the range is the memory's own, and the guard is exclusive.
         unsafe { &mut *self.bytes }
@@ -245,12 +245,12 @@ impl DerefMut for BytesMut<'_> {
 
 /// Bytes of which only some are read. It is no reference, so a program may write the others through a mapping.
 #[derive(Clone, Copy)]
-pub struct View<'a> {
+pub struct RawBytes<'a> {
     bytes: *const [u8],
     _owner: PhantomData<&'a [u8]>,
 }
 
-impl<'a> View<'a> {
+impl<'a> RawBytes<'a> {
     #[inline]
     pub fn of(bytes: &'a [u8]) -> Self {
         Self { bytes, _owner: PhantomData }

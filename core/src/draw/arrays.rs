@@ -45,10 +45,10 @@ impl ArrayDraw {
 /// An enabled array on its way into a draw.
 struct Fetched {
     slot: Slot,
-    storage: Storage,
+    bytes: ArrayBytes,
 }
 
-enum Storage {
+enum ArrayBytes {
     /// An index into the draw's memories.
     Buffer(usize),
     /// The addresses that the draw reads.
@@ -97,7 +97,7 @@ fn used_vertices(call: &DrawCall) -> Range<usize> {
 fn join_overlapping(fetched: &mut [Fetched]) {
     let mut ranges: SmallVec<[&mut Range<usize>; 8]> = fetched
         .iter_mut()
-        .filter_map(|each| if let Storage::Client(range) = &mut each.storage { Some(range) } else { None })
+        .filter_map(|each| if let ArrayBytes::Client(range) = &mut each.bytes { Some(range) } else { None })
         .collect();
     ranges.sort_unstable_by_key(|range| range.start);
     for index in 1..ranges.len() {
@@ -201,11 +201,11 @@ impl Context {
         let (mut vertices, mut last_buffer) = (None, None);
         for slot in slots {
             let (attribute, binding) = (&object.attributes[slot.index()], object.binding_of(slot));
-            let storage = if let Some(buffer) = &binding.buffer {
+            let bytes = if let Some(buffer) = &binding.buffer {
                 if last_buffer.replace(Arc::as_ptr(buffer)) != Some(Arc::as_ptr(buffer)) {
                     memories.push(buffer.memory_for_draw()?);
                 }
-                Storage::Buffer(memories.len() - 1)
+                ArrayBytes::Buffer(memories.len() - 1)
             } else {
                 if binding.offset == 0 || call.count == 0 || call.instances == 0 {
                     continue;
@@ -220,20 +220,20 @@ impl Context {
                 }
                 let start = binding.offset.saturating_add(attribute.relative_offset as usize);
                 let address = |element: usize| start.saturating_add(element * binding.stride as usize);
-                Storage::Client(
+                ArrayBytes::Client(
                     address(elements.start)..address(elements.end - 1).saturating_add(attribute.format.layout.bytes()),
                 )
             };
-            fetched.push(Fetched { slot, storage });
+            fetched.push(Fetched { slot, bytes });
         }
         join_overlapping(&mut fetched);
 
         let mut arrays = SmallVec::<[_; 8]>::new();
-        for Fetched { slot, storage } in fetched {
+        for Fetched { slot, bytes } in fetched {
             let (attribute, binding) = (&object.attributes[slot.index()], object.binding_of(slot));
-            let (source, origin) = match storage {
-                Storage::Buffer(index) => (Source::Buffer(&memories[index]), 0),
-                Storage::Client(range) => (Source::Client(client.bytes(range.start, range.len())?), range.start),
+            let (source, origin) = match bytes {
+                ArrayBytes::Buffer(index) => (Source::Buffer(&memories[index]), 0),
+                ArrayBytes::Client(range) => (Source::Client(client.bytes(range.start, range.len())?), range.start),
             };
             let offset = (binding.offset.wrapping_sub(origin) as i64).saturating_add(attribute.relative_offset.into());
             let array = VertexArray {

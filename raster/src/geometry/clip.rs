@@ -52,8 +52,8 @@ pub(super) fn primitive(pipeline: &Pipeline, batch: &Batch, index: usize, shapes
     if all != 0 || any & NOT_FINITE != 0 {
         return;
     }
-    let corners =
-        [0, 1, 2].map(|corner| batch.first_record + places[corner.min(places.len() - 1)] as usize * record.words);
+    let start_of = |corner: usize| batch.first_record + places[corner.min(places.len() - 1)] as usize * record.words;
+    let corners = [start_of(0), start_of(1), start_of(2)];
     let provoking = batch.vertices[index * batch.corners + flags.provoking()];
     let (provoking, records) = (batch.first_record + provoking as usize * record.words, shapes.records());
     let id = record.primitive_id.map_or(batch.ids[index], |word| records[provoking + word]);
@@ -162,7 +162,11 @@ impl Clipper<'_> {
 
 /// Twice the area in square subpixels, positive when counter-clockwise.
 pub(super) fn signed_area(records: &[u32], triangle: [u32; 3]) -> i64 {
-    let [a, b, c] = triangle.map(|start| [0, 1].map(|axis| i64::from(records[start as usize + axis] as i32)));
+    let place = |corner: usize| {
+        let words = &records[triangle[corner] as usize..][..2];
+        [i64::from(words[0] as i32), i64::from(words[1] as i32)]
+    };
+    let (a, b, c) = (place(0), place(1), place(2));
     (b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])
 }
 

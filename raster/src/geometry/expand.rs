@@ -37,7 +37,8 @@ impl Setup<'_> {
     }
 
     pub(super) fn position(&self, vertex: usize) -> [f64; 2] {
-        [0, 1].map(|axis| f64::from(self.chunk.records[vertex + axis] as i32) / f64::from(SUBPIXELS))
+        let place = |axis: usize| f64::from(self.chunk.records[vertex + axis] as i32) / f64::from(SUBPIXELS);
+        [place(0), place(1)]
     }
 
     /// A copy of a vertex at another place.
@@ -86,7 +87,7 @@ impl Setup<'_> {
         }
         if !(state.sprite || state.smooth || programs.shapes.multisampled) {
             size = whole_width(size);
-            centre = centre.map(|axis| if size % 2.0 == 1.0 { floor(axis) + 0.5 } else { floor(axis + 0.5) });
+            centre = centre.map(|axis| if size as u32 % 2 == 1 { floor(axis) + 0.5 } else { floor(axis + 0.5) });
         } else if !programs.shapes.multisampled && !programs.shapes.round_points {
             size = size.max(1.0);
         }
@@ -144,7 +145,8 @@ impl Setup<'_> {
 
     pub fn expand_line(&mut self, ends: [usize; 2], origin: Origin) {
         let (line, shapes) = (&self.pipeline.state.line, self.pipeline.programs.shapes);
-        let ([from, to], width) = (ends.map(|end| self.position(end)), f64::from(line.width.min(MAX_WIDTH)));
+        let ([from, to], width) =
+            ([self.position(ends[0]), self.position(ends[1])], f64::from(line.width.min(MAX_WIDTH)));
         let delta = [to[0] - from[0], to[1] - from[1]];
         let outline = if shapes.smooth_lines || shapes.multisampled {
             Outline::rectangle(delta, width, if shapes.smooth_lines { 0.5 } else { 0.0 })
@@ -154,14 +156,14 @@ impl Setup<'_> {
         let Some(outline) = outline else { return };
         let factor = line.stipple.map_or(1.0, |stipple| f64::from(stipple.factor.max(1)));
         // A whole pattern ahead, so that the margin before a smooth line is not negative.
-        let stipple = *self.stipple % (16.0 * factor) + 16.0 * factor;
+        let stipple = if shapes.line_stipple { *self.stipple % (16.0 * factor) + 16.0 * factor } else { 16.0 };
         *self.stipple += outline.stipple[1] - outline.margin;
         let mut corners = [0; 4];
         for (end, share) in outline.shares.into_iter().enumerate() {
             let vertex = self.along(ends, share.clamp(-1.0, 2.0));
             for (side, sign) in [-1.0, 1.0].into_iter().enumerate() {
-                let place = [0, 1].map(|axis| from[axis] + delta[axis] * share + outline.across[axis] * sign);
-                corners[2 * end + side] = self.corner(vertex, place, origin.depth_offset, || {
+                let place = |axis: usize| from[axis] + delta[axis] * share + outline.across[axis] * sign;
+                corners[2 * end + side] = self.corner(vertex, [place(0), place(1)], origin.depth_offset, || {
                     let (breadth, span) = (width + 1.0, outline.stipple[1] - outline.stipple[0]);
                     let [side, end] = [side, end].map(|index| index as f64);
                     let edges = [breadth * side, breadth * (1.0 - side), span * end, span * (1.0 - end)];
@@ -202,17 +204,18 @@ impl Outline {
     fn diamond_exit([from, to]: [[f64; 2]; 2], width: f64) -> Option<Self> {
         let major = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
         let length = to[major] - from[major];
-        let [start, end] = [from, to].map(|mut point| {
+        let edge_at = |mut point: [f64; 2]| {
             // The specification moves a wide line to its lower side. A diamond's outline is outside it.
             point[1 - major] -= (width - 1.0) / 2.0;
-            let pixel = point.map(|axis| -floor(-axis) - 1.0);
+            let pixel = [-floor(-point[0]) - 1.0, -floor(-point[1]) - 1.0];
             let off_centre = [point[0] - pixel[0] - 0.5, point[1] - pixel[1] - 0.5];
             let is_past = off_centre[0].abs() + off_centre[1].abs() >= 0.5 && off_centre[major] * length > 0.0;
             pixel[major] + if is_past == (length > 0.0) { 1.0 } else { 0.0 }
-        });
+        };
+        let (start, end) = (edge_at(from), edge_at(to));
         let mut across = [0.0; 2];
         across[1 - major] = width / 2.0;
-        let shares = [start, end].map(|edge| (edge - from[major]) / length);
+        let shares = [(start - from[major]) / length, (end - from[major]) / length];
         ((end - start) * length > 0.0).then_some(Self {
             shares,
             across,

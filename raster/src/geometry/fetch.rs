@@ -4,11 +4,11 @@ use crate::scene::QueuedArray;
 use crate::{ComponentType, Conversion, VertexFormat};
 use std::array::from_fn;
 use tepui_lanes::{F32, I32, Plane, Simd, Staging, Vectors};
-use tepui_sampler::{Channel, Codec, Encoding, View};
+use tepui_sampler::{Channel, Codec, Encoding, RawBytes};
 
 pub(super) struct Array<'a> {
     pub queued: &'a QueuedArray,
-    pub bytes: View<'a>,
+    pub bytes: RawBytes<'a>,
 }
 
 impl Array<'_> {

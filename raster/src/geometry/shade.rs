@@ -92,7 +92,7 @@ impl Scratch {
             }
             let vertices = if queued.is_gathered { numbers } else { vertices };
             let element = [instance.number.checked_div(queued.divisor).unwrap_or(0).wrapping_add(draw.base_instance)];
-            Array { queued, bytes: scene.view(queued.data) }.fetch::<S>(
+            Array { queued, bytes: scene.raw_bytes(queued.data) }.fetch::<S>(
                 if queued.divisor == 0 { vertices } else { &element },
                 planes,
                 &mut self.staging,

@@ -272,7 +272,8 @@ impl Scene {
     fn push_textures(&mut self, textures: &[Arc<BoundTexture>], role: Role) -> Range<u32> {
         self.recent(textures, role).unwrap_or_else(|place| {
             for level in textures.iter().flat_map(|texture| texture.levels()) {
-                self.uses.add(level.memory(), level.bytes(), role);
+                // A kernel may load more than the last texel.
+                self.uses.add(level.memory(), level.bytes().start..level.bytes().end + Memory::SLACK, role);
             }
             let start = self.textures.len() as u32;
             self.textures.extend_from_slice(textures);

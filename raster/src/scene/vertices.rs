@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use tepui_sampler::{Memory, View};
+use tepui_sampler::{Memory, RawBytes};
 
 use super::{IndexList, Role, Scene};
 use crate::{Draw, IndexType, Source, VertexArray, VertexFormat};
@@ -239,8 +239,8 @@ impl Scene {
         self.copied.try_reserve(len).ok()?;
         self.copied.resize(start + len, 0);
         let source = match array.source {
-            Source::Buffer(memory) => memory.view(0..memory.written()),
-            Source::Client(bytes) => View::of(bytes),
+            Source::Buffer(memory) => memory.raw_bytes(0..memory.written()),
+            Source::Client(bytes) => RawBytes::of(bytes),
         };
         for (target, &element) in self.copied[start..].chunks_exact_mut(size).zip(elements) {
             source.copy_to(
@@ -252,10 +252,10 @@ impl Scene {
     }
 
     #[inline]
-    pub(crate) fn view(&self, Data { held, start, len }: Data) -> View<'_> {
+    pub(crate) fn raw_bytes(&self, Data { held, start, len }: Data) -> RawBytes<'_> {
         match held {
-            Some(number) => self.uses.memory(number).view(start..start + len),
-            None => View::of(&self.copied[start..start + len]),
+            Some(number) => self.uses.memory(number).raw_bytes(start..start + len),
+            None => RawBytes::of(&self.copied[start..start + len]),
         }
     }
 

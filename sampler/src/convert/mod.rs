@@ -10,15 +10,15 @@ mod transfer;
 
 pub use depth::DepthConverter;
 pub use packing::{Packing, Texel};
-pub(crate) use planes::{Plane, Run};
-pub use steps::{Conversion, Fields, Steps};
+pub(crate) use planes::{PixelRun, Plane};
+pub use steps::{Fields, RowConversion, Steps};
 pub use transfer::Transfer;
 
 use crate::{Channel, Encoding};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 use shuffle::Shuffle;
-use tepui_lanes::Isa;
+use tepui_lanes::{F32, I32, Isa, Simd, dispatch};
 
 /// Pixels are staged in runs of this many, which stay in the first-level cache.
 pub const RUN: usize = 128;
@@ -116,7 +116,7 @@ fn convert_through(
     destination: &mut [u8],
     edit: &dyn Fn(&mut [Plane; 4], usize),
 ) {
-    let (from_bytes, to_bytes, mut run) = (usize::from(from.bytes), usize::from(to.bytes), Run::default());
+    let (from_bytes, to_bytes, mut run) = (usize::from(from.bytes), usize::from(to.bytes), PixelRun::default());
     for (source, destination) in source.chunks(RUN * from_bytes).zip(destination.chunks_mut(RUN * to_bytes)) {
         let count = source.len() / from_bytes;
         run.decode(&from, &source[..count * from_bytes]);
@@ -187,38 +187,35 @@ pub fn average_rows(packing: Packing, rows: [&[u8]; 4], destination: &mut [u8]) 
             destination.copy_from_slice(parts[0]);
             continue;
         }
-        let [mean, half, other] = runs.get_or_insert_with(<[Run; 3]>::default);
+        let [mean, half, other] = runs.get_or_insert_with(<[PixelRun; 3]>::default);
         for (run, pair) in [&mut *mean, half].into_iter().zip(parts.as_chunks::<2>().0) {
             run.decode(&packing, pair[0]);
             other.decode(&packing, pair[1]);
-            mix(&packing, &mut run.channels, &other.channels, &[0.5; RUN]);
+            halve_gap(&packing, &mut run.channels, &other.channels);
         }
-        mix(&packing, &mut mean.channels, &half.channels, &[0.5; RUN]);
+        halve_gap(&packing, &mut mean.channels, &half.channels);
         mean.encode(&packing, false, destination);
     }
 }
 
-/// A float that is `weight` of the way from one to another. Equal values stay exact, infinite ones too.
+/// Floats that are `weight` of the way from one to another. Equal values stay exact, infinite ones too.
 #[inline(always)]
-fn between(value: u32, other: u32, weight: f32) -> u32 {
-    let mixed = f32::from_bits(value) * (1.0 - weight) + f32::from_bits(other) * weight;
-    if (value == other) | (weight == 0.0) { value } else { mixed.to_bits() }
+pub(crate) fn between<S: Simd>(value: F32<S>, other: F32<S>, weight: F32<S>) -> F32<S> {
+    let stays = value.bits().equal(other.bits()) | weight.equal(F32::splat(0.0));
+    stays.select_floats(value, value * (F32::splat(1.0) - weight) + other * weight)
 }
 
-/// Moves the float channels that a packing has towards `other`, each pixel by its weight.
-pub(crate) fn mix(packing: &Packing, channels: &mut [Plane; 4], other: &[Plane; 4], weights: &[f32; RUN]) {
-    Isa::current().run(
-        #[inline(always)]
-        || {
-            for ((values, other), channel) in channels.iter_mut().zip(other).zip(packing.channels) {
-                if channel.is_present() {
-                    for ((value, &other), &weight) in values.iter_mut().zip(other).zip(weights) {
-                        *value = between(*value, other, weight);
-                    }
-                }
+/// Moves the float channels that a packing has half way to `other`.
+fn halve_gap(packing: &Packing, channels: &mut [Plane; 4], other: &[Plane; 4]) {
+    for ((values, other), _) in
+        channels.iter_mut().zip(other).zip(packing.channels).filter(|(_, channel)| channel.is_present())
+    {
+        dispatch!(Isa::current(), S => {
+            for (values, other) in values.chunks_exact_mut(S::LANES).zip(other.chunks_exact(S::LANES)) {
+                between::<S>(I32::load(values).as_floats(), I32::load(other).as_floats(), F32::splat(0.5)).bits().store(values);
             }
-        },
-    );
+        });
+    }
 }
 
 #[cfg(test)]

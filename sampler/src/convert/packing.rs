@@ -1,6 +1,6 @@
 //! Any layout of a pixel, a program's or ours, and the general way into and out of it.
 
-use super::{RUN, Run};
+use super::{PixelRun, RUN};
 use crate::{Channel, Encoding, Format};
 
 /// Red, green, blue and alpha, as the bits of floats or of integers.
@@ -52,7 +52,7 @@ impl Packing {
 
     /// Fills `texels` from the start of `source`.
     pub fn decode(&self, source: &[u8], texels: &mut [Texel]) {
-        let (mut run, bytes) = (Run::default(), usize::from(self.bytes));
+        let (mut run, bytes) = (PixelRun::default(), usize::from(self.bytes));
         for (source, texels) in source.chunks(RUN * bytes).zip(texels.chunks_mut(RUN)) {
             let count = texels.len().min(source.len() / bytes);
             run.decode(self, &source[..count * bytes]);
@@ -62,7 +62,7 @@ impl Packing {
 
     /// Stores `texels` at the start of `destination`. Integers saturate; `signed` says how to read them.
     pub fn encode(&self, texels: &[Texel], signed: bool, destination: &mut [u8]) {
-        let mut run = Run::default();
+        let mut run = PixelRun::default();
         let destination = &mut destination[..texels.len() * usize::from(self.bytes)];
         for (texels, destination) in texels.chunks(RUN).zip(destination.chunks_mut(RUN * usize::from(self.bytes))) {
             run.set_texels(texels);

@@ -12,14 +12,14 @@ const ALPHA: usize = 3;
 pub type Plane = [u32; RUN];
 
 /// Up to [`RUN`] pixels on their way.
-pub struct Run {
+pub struct PixelRun {
     /// The bits of floats or integers.
     pub channels: [Plane; 4],
     words: [Plane; 4],
     staging: Staging,
 }
 
-impl Default for Run {
+impl Default for PixelRun {
     fn default() -> Self {
         Self { channels: [[0; RUN]; 4], words: [[0; RUN]; 4], staging: Staging::default() }
     }
@@ -177,7 +177,7 @@ fn encoding_of(packing: &Packing, channel: usize) -> Encoding {
     if packing.encoding == Encoding::Srgb && channel == ALPHA { Encoding::Unorm } else { packing.encoding }
 }
 
-impl Run {
+impl PixelRun {
     /// `pixels` are at most a run. Channels that they lack get their defaults.
     pub fn decode(&mut self, packing: &Packing, pixels: &[u8]) {
         dispatch!(Isa::current(), S => self.decode_with::<S>(packing, pixels));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Converter, DepthConverter, Packing, Texel, Transfer, convert_through};
+use super::{Converter, DepthConverter, Packing, Plane, Texel, Transfer, convert_through};
 use crate::{Channel, Encoding};
 
 /// What a pixel holds, and where. Both a program's pixels and our images are described so.
@@ -33,13 +33,13 @@ pub struct Steps {
 type Pass = Box<dyn Fn(&[u8], &mut [u8]) + Send + Sync>;
 
 /// Fills those fields of the destination that the source has too.
-pub struct Conversion {
+pub struct RowConversion {
     passes: Vec<Pass>,
     /// Some pixels go one at a time.
     pub is_slow: bool,
 }
 
-impl Conversion {
+impl RowConversion {
     #[inline]
     pub fn row(&self, source: &[u8], destination: &mut [u8]) {
         self.passes.iter().for_each(|pass| pass(source, destination));
@@ -51,16 +51,23 @@ impl Conversion {
         self.passes.push(Box::new(move |source, row| converter.row(source, row)));
     }
 
-    fn edited(&mut self, from: Packing, to: Packing, edit: impl Fn(Texel) -> Texel + Send + Sync + 'static) {
+    /// `edit` gets the channels of each run, and its length.
+    fn edited_in_runs(
+        &mut self,
+        from: Packing,
+        to: Packing,
+        edit: impl Fn(&mut [Plane; 4], usize) + Send + Sync + 'static,
+    ) {
         self.is_slow = true;
-        self.passes.push(Box::new(move |source, row| {
-            convert_through(from, to, source, row, &|[red, green, blue, alpha], count| {
-                for index in 0..count {
-                    [red[index], green[index], blue[index], alpha[index]] =
-                        edit([red[index], green[index], blue[index], alpha[index]]);
-                }
-            });
-        }));
+        self.passes.push(Box::new(move |source, row| convert_through(from, to, source, row, &edit)));
+    }
+
+    fn edited(&mut self, from: Packing, to: Packing, edit: impl Fn(Texel) -> Texel + Send + Sync + 'static) {
+        self.edited_in_runs(from, to, move |[red, green, blue, alpha], count| {
+            for (((red, green), blue), alpha) in red[..count].iter_mut().zip(green).zip(blue).zip(alpha) {
+                [*red, *green, *blue, *alpha] = edit([*red, *green, *blue, *alpha]);
+            }
+        });
     }
 }
 
@@ -73,8 +80,8 @@ fn to_index(bits: u32, from: Packing) -> i64 {
 }
 
 impl Steps {
-    pub fn between(&self, from: Fields, to: Fields) -> Conversion {
-        let mut conversion = Conversion { passes: Vec::new(), is_slow: false };
+    pub fn between(&self, from: Fields, to: Fields) -> RowConversion {
+        let mut conversion = RowConversion { passes: Vec::new(), is_slow: false };
         let is_plain = self.depth_factors().is_none() && self.stencil_transfer().is_none();
         if let Some((from, to)) =
             depth_shift_beside_stencil(from).zip(depth_shift_beside_stencil(to)).filter(|_| is_plain)
@@ -113,7 +120,7 @@ impl Steps {
             .filter(|transfer| transfer.maps_stencil || (transfer.index_shift, transfer.index_offset) != (0, 0))
     }
 
-    fn add_color(&self, from: Packing, to: Packing, conversion: &mut Conversion) {
+    fn add_color(&self, from: Packing, to: Packing, conversion: &mut RowConversion) {
         let Self { sums_luminance, clamps_color, .. } = *self;
         if from.is_integer() {
             return if sums_luminance {
@@ -127,17 +134,22 @@ impl Steps {
         if !(transfer.is_some() || sums_luminance || clamps_color && may_exceed) {
             return conversion.plain(from, to);
         }
-        conversion.edited(from, to, move |texel| {
-            let color = texel.map(f32::from_bits);
-            let mut color = transfer.as_ref().map_or(color, |transfer| transfer.color(color));
+        conversion.edited_in_runs(from, to, move |channels, count| {
+            let float = f32::from_bits;
+            transfer.as_ref().inspect(|transfer| transfer.change_colors(channels, count));
             if sums_luminance {
-                color[0] += color[1] + color[2];
+                let [red, green, blue, _] = channels;
+                for ((red, &green), &blue) in red[..count].iter_mut().zip(&*green).zip(&*blue) {
+                    *red = (float(*red) + (float(green) + float(blue))).to_bits();
+                }
             }
-            if clamps_color { color.map(|value| value.clamp(0.0, 1.0)) } else { color }.map(f32::to_bits)
+            for plane in channels.iter_mut().filter(|_| clamps_color) {
+                plane[..count].iter_mut().for_each(|value| *value = float(*value).clamp(0.0, 1.0).to_bits());
+            }
         });
     }
 
-    fn add_depth(&self, from: Packing, to: Packing, conversion: &mut Conversion) {
+    fn add_depth(&self, from: Packing, to: Packing, conversion: &mut RowConversion) {
         let factors = self.depth_factors();
         if let Some(converter) = DepthConverter::new(from, to).filter(|_| factors.is_none()) {
             return conversion.passes.push(Box::new(move |source, row| converter.row(source, row)));
@@ -150,7 +162,7 @@ impl Steps {
             .edited(from, to, move |[depth, ..]| [(f32::from_bits(depth) * scale + bias).clamp(0.0, 1.0).to_bits(); 4]);
     }
 
-    fn add_stencil(&self, from: Packing, to: Packing, conversion: &mut Conversion) {
+    fn add_stencil(&self, from: Packing, to: Packing, conversion: &mut RowConversion) {
         let (transfer, mask) =
             (self.stencil_transfer().cloned(), to.channels[0].max() >> u32::from(to.encoding == Encoding::Sint));
         if transfer.is_none() && [from.encoding, to.encoding] == [Encoding::Uint; 2] && from.channels[0].max() <= mask {

@@ -39,12 +39,15 @@ impl Transfer {
         self.maps_color || self.scale != [1.0; 4] || self.bias != [0.0; 4]
     }
 
-    pub fn color(&self, color: [f32; 4]) -> [f32; 4] {
-        std::array::from_fn(|channel| {
-            let value = color[channel] * self.scale[channel] + self.bias[channel];
-            let map = &self.maps[COLOR_TO_COLOR + channel];
-            if self.maps_color { map[(value.clamp(0.0, 1.0) * (map.len() - 1) as f32 + 0.5) as usize] } else { value }
-        })
+    pub(super) fn change_colors(&self, channels: &mut [super::Plane; 4], count: usize) {
+        for (channel, plane) in channels.iter_mut().enumerate() {
+            let (scale, bias, map) = (self.scale[channel], self.bias[channel], &self.maps[COLOR_TO_COLOR + channel]);
+            plane[..count].iter_mut().for_each(|value| *value = (f32::from_bits(*value) * scale + bias).to_bits());
+            for value in plane[..count].iter_mut().filter(|_| self.maps_color) {
+                *value =
+                    map[(f32::from_bits(*value).clamp(0.0, 1.0) * (map.len() - 1) as f32 + 0.5) as usize].to_bits();
+            }
+        }
     }
 
     fn shifted(&self, index: i64) -> i64 {
