@@ -18,9 +18,9 @@ use std::cell::Cell;
 use std::ops::Range;
 
 pub use run::{Emitter, Invocation};
-use tepui_ir::{Effect, Input, Instruction, Output, Shader};
+use tepui_ir::{Effect, Input, Output, Shader};
 use tepui_lanes::{Isa, Plane};
-use tepui_sampler::{Operation, OutOfMemory};
+use tepui_sampler::OutOfMemory;
 pub use uniforms::{BufferRange, Resources};
 
 use self::lives::Lives;
@@ -87,6 +87,11 @@ struct Kernel {
 }
 
 impl Kernel {
+    /// Whether it can also run single vectors, so that a loop with few lanes does not pay for a whole gang.
+    fn can_disband(&self) -> bool {
+        self.gang != Gang(1) && self.sites.len() > 1
+    }
+
     fn all_of(routine: &Routine) -> Fallible<Vec<Self>> {
         let mut kernels: Vec<Self> = Vec::new();
         for (number, site) in routine.sites.iter().enumerate() {
@@ -108,13 +113,9 @@ impl Kernel {
 fn movable_unit(shader: &Shader) -> Unit {
     let mut unit = Unit::Lane;
     for (_, instruction) in shader.live_instructions() {
-        // Anisotropic lookups share their number of taps within a quad.
-        let has_gradients =
-            matches!(instruction, Instruction::Texture(access) if access.lookup.operation == Operation::SampleGradient);
         match instruction.effect() {
             Effect::Emits => return Unit::Nothing,
             Effect::ReadsQuad => unit = Unit::Quad,
-            Effect::None if has_gradients => unit = Unit::Quad,
             Effect::None | Effect::Reads(_) | Effect::Writes(_) => {}
         }
     }

@@ -2,15 +2,15 @@
 
 #![forbid(unsafe_code)]
 
-mod analysis;
 mod build;
 mod ir;
+mod passes;
 mod state;
 
-pub use analysis::Uniformity;
 pub use build::{Builder, Label, Linkage, Variable};
 pub use ir::{
     Array, Block, Effect, Exit, ExitId, GeometryLayout, Index, Input, Instruction, Interpolation, Node, Op, Output,
     Primitive, Region, RegionId, RegionKind, Shader, Slot, Stage, Table, TextureAccess, Type, Value, attribute,
 };
+pub use passes::Uniformity;
 pub use state::{LightColor, MatrixKind, Side, StateBlock, StateUniform};

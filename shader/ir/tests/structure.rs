@@ -154,3 +154,19 @@ fn the_verifier_names_the_broken_rule() {
         assert!(verdict.as_ref().is_err_and(|text| text.contains(message)), "{verdict:?} lacks {message:?}");
     }
 }
+
+#[test]
+fn what_every_turn_computes_alike_stands_before_the_loop() {
+    let mut builder = Builder::new(Stage::Fragment);
+    let x = varying(&mut builder, Interpolation::Smooth);
+    let (sum, label) = (builder.variable(x), builder.begin_loop());
+    let (before, root) = (builder.get(sum), builder.sqrt(x));
+    let after = builder.add(before, root);
+    builder.set(sum, after);
+    let is_done = builder.less(Builder::ONE, after);
+    builder.exit_if(label, is_done);
+    builder.end_loop();
+    let sum = builder.get(sum);
+    let body = finish(builder, sum).body;
+    assert!(matches!(body[..], [Node::Instruction(first), Node::Begin(_), ..] if first == root), "{body:?}");
+}

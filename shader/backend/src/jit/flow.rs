@@ -32,25 +32,24 @@ struct Walker<'a, M> {
     fuel_plane: u32,
 }
 
-/// Returns each site's entry, and how many planes the code needs from `planes` on.
-pub(super) fn compile<M: Machine>(
+/// Compiles some kernels, each for a gang. Returns each site's entry, and how many planes the code needs from `planes`
+/// on.
+pub(super) fn compile<'a, M: Machine>(
     machine: &mut M,
-    routine: &Routine,
-    lives: &Lives,
-    kernels: &[Kernel],
+    (routine, lives): (&Routine, &Lives),
+    kernels: impl Iterator<Item = (&'a Kernel, Gang)> + Clone,
     planes: u32,
 ) -> Fallible<(Vec<usize>, usize)> {
-    let (largest, fuel_planes) =
-        (kernels.iter().map(|kernel| kernel.gang.0).max(), usize::from(!routine.loops.is_empty()));
+    let Some(largest) = kernels.clone().map(|(_, gang)| gang.0).max() else { return Ok((Vec::new(), 0)) };
+    let fuel_planes = usize::from(!routine.loops.is_empty());
     let spill_start = (planes as usize + fuel_planes) * size_of::<Plane>();
-    let mut registers = Registers::new(machine, routine, lives, Gang(largest.unwrap_or(1)), spill_start)?;
+    let mut registers = Registers::new(machine, routine, lives, Gang(largest), spill_start)?;
     let next_reads = find_next_reads(routine, &mut registers.next_reads)?;
     let mut walker = Walker { registers, targets: FxHashMap::default(), falls_through: true, fuel_plane: planes };
     let mut entries = filled(0, routine.sites.len())?;
-    for kernel in kernels {
-        walker.registers.gang = kernel.gang;
-        entries[kernel.sites.start] = walker.registers.machine.offset();
-        for site in kernel.sites.clone().filter(|_| kernel.has_lines) {
+    for (kernel, gang) in kernels {
+        walker.registers.gang = gang;
+        for site in kernel.sites.clone() {
             entries[site] = walker.registers.machine.enter();
             let [start, end] = [site, site + 1].map(|site| routine.sites[site].position);
             (walker.registers.next_pause, walker.falls_through) = (end, true);
@@ -150,7 +149,9 @@ impl<M: Machine> Walker<'_, M> {
         let (routine, lives) = (registers.routine, registers.lives);
         let is_tight = turn.sites.len() == 1 && turn.turn_end - turn.head < LONGEST_TIGHT_LOOP;
         let lines = if is_tight { &routine.lines[turn.head as usize..turn.turn_end as usize] } else { &[] };
-        let is_written = |cell: Cell| lines.iter().any(|line| line.result() == Some(cell));
+        let written: Vec<_> =
+            lines.iter().filter_map(Line::result).filter(|&cell| lives[cell].birth < turn.head).collect();
+        let is_written = |cell: Cell| written.contains(&cell);
         let mut kept: Vec<Cell> = Vec::new();
         for &cell in lines.iter().flat_map(Line::reads).filter(|&&cell| lives[cell].birth < turn.head) {
             if !kept.contains(&cell) {

@@ -73,7 +73,6 @@ fn for_loops(routine: &Routine, lives: &Lives, shape: Shape, loops: &[Loop]) -> 
 
 /// Two, if the lines would wait for results and not for room to issue. Twice the values mean more spills.
 fn for_straight_code(routine: &Routine, shape: Shape, lines: std::ops::Range<Position>, ready: &mut [u32]) -> u8 {
-    const SHORTEST: usize = 16;
     const LINES_A_CYCLE: usize = 6;
     let (lines, mut longest) = (&routine.lines[lines.start as usize..lines.end as usize], 0);
     for line in lines {
@@ -82,6 +81,8 @@ fn for_straight_code(routine: &Routine, shape: Shape, lines: std::ops::Range<Pos
         longest = longest.max(done as usize);
     }
     lines.iter().filter_map(Line::result).for_each(|cell| ready[cell as usize] = 0);
-    let waits = lines.len() >= SHORTEST && longest * LINES_A_CYCLE > lines.len();
-    if waits && shape.vector_bytes < 64 { 2 } else { 1 }
+    // Processors with wider vectors look further ahead by themselves.
+    let shortest = if shape.vector_bytes < 64 { 16 } else { 96 };
+    let waits = lines.len() >= shortest && longest * LINES_A_CYCLE > lines.len();
+    if waits { 2 } else { 1 }
 }

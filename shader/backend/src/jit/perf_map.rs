@@ -17,7 +17,7 @@ pub(super) fn announce(shader: &Shader, address: usize, starts: impl Iterator<It
         Stage::Geometry(_) => "geometry",
         Stage::Fragment => "fragment",
     };
-    let spans = starts.clone().zip(starts.skip(1).chain([len])).filter(|(start, end)| start < end);
+    let spans = starts.clone().zip(starts.skip(1).chain([len]));
     let line = |(number, (start, end)): (usize, (usize, usize))| {
         format!("{:x} {:x} tepui_{stage}_{}_kernel_{number}\n", address + start, end - start, shader.id())
     };

@@ -6,14 +6,14 @@ use tepui_ir::Op;
 use tepui_lanes::{BATCH, Simd, Vectors, kernel};
 use tepui_sampler::Batch;
 
-use super::{Gang, Run};
+use super::Run;
 use crate::PlaneIndex;
 use crate::routine::Call;
 
 impl Run<'_, '_> {
     #[inline(always)]
-    pub(super) fn make_calls<S: Simd>(&mut self, site: usize, gang: Gang, leaders: Vectors) {
-        let (program, workspace, members) = (self.program, self.workspace, gang.members(leaders));
+    pub(super) fn make_calls<S: Simd>(&mut self, site: usize, members: Vectors) {
+        let (program, workspace) = (self.program, self.workspace);
         let present = Vectors(members.0 & self.vectors.0);
         for call in &program.sites[site].calls {
             match call {
@@ -52,8 +52,8 @@ impl Run<'_, '_> {
                     }
                 }
                 Call::Checkpoint(checkpoint) => kernel!(S, {
-                    self.watch_turns::<S>(checkpoint, gang, present);
-                    self.regroup::<S>(&program.sites[site], checkpoint, gang, present);
+                    self.watch_turns::<S>(checkpoint, present);
+                    self.regroup::<S>(&program.sites[site], checkpoint, present);
                 }),
                 Call::CheckTurns(turns) => kernel!(S, self.check_turns::<S>(*turns)),
             }

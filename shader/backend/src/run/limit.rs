@@ -2,51 +2,53 @@
 
 use std::sync::atomic::Ordering;
 
-use tepui_lanes::{I32, Simd, Vectors};
+use tepui_lanes::{BATCH, I32, Simd, Vectors};
 
-use super::{Gang, Run};
+use super::Run;
+use super::regroup::whole_quads;
 use crate::routine::Checkpoint;
 use crate::{LOOP_LIMIT, PlaneIndex};
 
 /// The turns after which a loop is suspected of being endless.
 const LONG: u32 = 1 << 16;
 
-/// The gangs that may run. One with a long loop goes ahead alone, so that an endless one meets the limit soon.
-pub(super) struct Focus {
-    pub leaders: u64,
+pub(super) struct Watch {
+    /// The vectors that may run. A gang with a long loop goes ahead alone, so that an endless one meets the limit soon.
+    pub focus: u64,
     /// The turns at which the next gang will.
     threshold: u32,
+    /// A bit for each lane that is covered, once that has been asked and while no lane has moved.
+    pub covered: Option<[u64; BATCH / 64]>,
 }
 
-impl Default for Focus {
+impl Default for Watch {
     #[inline(always)]
     fn default() -> Self {
-        Self { leaders: u64::MAX, threshold: LONG }
+        Self { focus: u64::MAX, threshold: LONG, covered: None }
     }
 }
 
-impl Focus {
-    /// Whether some gangs had been held back.
+impl Watch {
+    /// Whether some vectors had been held back.
     #[inline(always)]
     pub fn widen(&mut self) -> bool {
-        std::mem::replace(&mut self.leaders, u64::MAX) != u64::MAX
+        std::mem::replace(&mut self.focus, u64::MAX) != u64::MAX
     }
 }
 
 impl Run<'_, '_> {
-    /// Those of `vectors` in which a lane has made more than `most` turns.
+    /// A bit for each lane of a vector that has made more than `most` turns.
     #[inline(always)]
-    fn beyond<S: Simd>(&self, turns: PlaneIndex, most: u32, vectors: Vectors) -> Vectors {
-        let mut found = Vectors::default();
-        for vector in vectors {
-            let left = I32::<S>::splat(most as i32) - self.plane(turns).ints::<S>(vector);
-            found.insert_if(vector, left.is_negative().any());
-        }
-        found
+    fn beyond<S: Simd>(&self, turns: PlaneIndex, most: u32, vector: usize) -> u64 {
+        (I32::<S>::splat(most as i32) - self.plane(turns).ints::<S>(vector)).is_negative().bits().into()
     }
 
-    fn is_covered(&self, lane: usize) -> bool {
-        self.invocation.covered.is_none_or(|covered| covered(self.moves.origin(lane)))
+    /// The low bits are those of the lanes from `first` on.
+    #[inline(never)]
+    fn covered_from(&mut self, first: usize) -> u64 {
+        let is_covered = |lane| self.invocation.covered.is_none_or(|covered| covered(self.moves.origin(lane)));
+        let word = |word: usize| (0..64).map(|bit| u64::from(is_covered(word * 64 + bit)) << bit).sum();
+        self.watch.covered.get_or_insert_with(|| std::array::from_fn(word))[first / 64] >> (first % 64)
     }
 
     fn drop_draw(&self) {
@@ -55,37 +57,37 @@ impl Run<'_, '_> {
     }
 
     #[inline(always)]
-    pub(super) fn watch_turns<S: Simd>(&mut self, checkpoint: &Checkpoint, gang: Gang, vectors: Vectors) {
-        let workspace = self.workspace;
-        let (running, turns) = (workspace.plane(checkpoint.running), workspace.plane(checkpoint.turns));
-        let long = self.beyond::<S>(checkpoint.turns, LONG, vectors);
-        // Where all lanes take the same way, the shared values of a gang of helpers must stay right too.
-        let helpers_limit = if checkpoint.is_divergent { LONG } else { LOOP_LIMIT };
-        for quad in long.lanes::<S>().step_by(4).filter(|&first| running.quad(first / 4) != [0; 4]) {
-            let is_real = |&lane: &usize| {
-                running.lane(lane) != 0
-                    && checkpoint.alive.is_none_or(|alive| workspace.plane(alive).lane(lane) != 0)
-                    && self.is_covered(lane)
-            };
-            match (quad..quad + 4).filter(is_real).map(|lane| turns.lane(lane)).max() {
-                Some(most) if most > LOOP_LIMIT => return self.drop_draw(),
-                Some(most) if most > self.focus.threshold && self.focus.leaders == u64::MAX => {
-                    let leaders = gang.leaders(Vectors(1 << (quad / S::LANES))).0;
-                    self.focus = Focus { leaders, threshold: most.saturating_mul(2).min(LOOP_LIMIT / 16) };
-                }
-                Some(_) => {}
-                None => (quad..quad + 4)
-                    .filter(|&lane| turns.lane(lane) > helpers_limit)
-                    .for_each(|lane| running.set_lane(lane, 0)),
+    pub(super) fn watch_turns<S: Simd>(&mut self, checkpoint: &Checkpoint, vectors: Vectors) {
+        let Checkpoint { turns, alive, is_divergent, .. } = *checkpoint;
+        for vector in vectors {
+            if self.beyond::<S>(turns, LONG, vector) == 0 {
+                continue;
+            }
+            let running = self.lanes_in::<S>(checkpoint.running, vector);
+            let alive = alive.map_or(u64::MAX, |alive| self.lanes_in::<S>(alive, vector));
+            let real = running & alive & self.covered_from(vector * S::LANES);
+            if real & self.beyond::<S>(turns, LOOP_LIMIT, vector) != 0 {
+                return self.drop_draw();
+            }
+            if self.watch.focus == u64::MAX && real & self.beyond::<S>(turns, self.watch.threshold, vector) != 0 {
+                self.watch.focus = self.gang.members(self.gang.leaders(Vectors(1 << vector))).0;
+                self.watch.threshold = (2 * self.watch.threshold).min(LOOP_LIMIT / 16);
+            }
+            // Where all lanes take the same way, the shared values of a gang of helpers must stay right too.
+            let spent = self.beyond::<S>(turns, if is_divergent { LONG } else { LOOP_LIMIT }, vector);
+            for lane in Vectors(running & spent & !whole_quads(real)) {
+                self.plane(checkpoint.running).set_lane(vector * S::LANES + lane, 0);
             }
         }
     }
 
     #[inline(always)]
-    pub(super) fn check_turns<S: Simd>(&self, turns: PlaneIndex) {
-        let mut lanes = self.beyond::<S>(turns, LOOP_LIMIT, self.vectors).lanes::<S>();
-        if lanes.any(|lane| self.plane(turns).lane(lane) > LOOP_LIMIT && self.is_covered(lane)) {
-            self.drop_draw();
+    pub(super) fn check_turns<S: Simd>(&mut self, turns: PlaneIndex) {
+        for vector in self.vectors {
+            let over = self.beyond::<S>(turns, LOOP_LIMIT, vector);
+            if over != 0 && over & self.covered_from(vector * S::LANES) != 0 {
+                return self.drop_draw();
+            }
         }
     }
 }

@@ -41,7 +41,7 @@ pub struct Invocation<'a> {
 pub(crate) struct Memory<'a> {
     pub planes: &'a [Plane],
     pub uniforms: &'a [u32],
-    /// For each site, a bit for the first vector of each gang that waits there.
+    /// For each site, a bit for each single vector that waits there, and for the first of each gang.
     pub waiting: &'a [Cell<u64>],
 }
 
@@ -65,6 +65,13 @@ impl Gang {
     fn members(self, leaders: Vectors) -> Vectors {
         Vectors(leaders.0 * ((1 << self.0) - 1))
     }
+
+    /// Those of `vectors` that have no other in their gang.
+    #[inline(always)]
+    fn loners(self, vectors: Vectors) -> Vectors {
+        let gangs = self.leaders(vectors).map(|leader| self.members(Vectors(1 << leader)).0 & vectors.0);
+        Vectors(gangs.filter(|present| present.is_power_of_two()).sum())
+    }
 }
 
 struct Run<'a, 'b> {
@@ -73,7 +80,10 @@ struct Run<'a, 'b> {
     invocation: Invocation<'b>,
     /// Those that the run was asked for. A gang's other vectors run too, on whatever their planes hold.
     vectors: Vectors,
-    focus: limit::Focus,
+    /// In the current kernel: its gang, and the vectors that run singly instead.
+    gang: Gang,
+    singles: Vectors,
+    watch: limit::Watch,
     moves: regroup::Moves,
 }
 
@@ -90,8 +100,9 @@ impl Program {
         assert!(workspace.planes.len() >= self.plane_count && workspace.waiting.len() >= self.sites.len());
         assert!(invocation.uniforms.len() >= self.uniforms.len());
         dispatch!(self.isa, S => {
-            let (vectors, (focus, moves)) = (vectors.within_batch::<S>(), Default::default());
-            let mut run = Run { program: self, workspace, invocation, vectors, focus, moves };
+            let (vectors, gang, singles) = (vectors.within_batch::<S>(), Gang(1), Vectors(0));
+            let (watch, moves) = (limit::Watch::default(), regroup::Moves::default());
+            let mut run = Run { program: self, workspace, invocation, vectors, gang, singles, watch, moves };
             vectors.is_empty() || run.kernels::<S>()
         })
     }
@@ -116,16 +127,18 @@ impl Run<'_, '_> {
             if self.is_dropped() {
                 break;
             }
-            let leaders = gang.leaders(self.vectors);
-            self.make_calls::<S>(first, gang, leaders);
+            (self.gang, self.singles) =
+                (gang, if kernel.can_disband() { gang.loners(self.vectors) } else { Vectors(0) });
+            let members = Vectors(gang.members(gang.leaders(self.vectors.without(self.singles))).0 | self.singles.0);
+            self.make_calls::<S>(first, members);
             if kernel.has_lines {
-                self.share_with_absent::<S>(first, gang.members(leaders).without(self.vectors));
+                self.share_with_absent::<S>(first, members.without(self.vectors));
                 // A run that was dropped, or that failed, has left its marks.
                 self.workspace.waiting[first + 1..kernel.sites.end].iter().for_each(|vectors| vectors.set(0));
-                self.resume(first, leaders);
+                self.resume(first, members);
             }
             if kernel.sites.len() > 1 {
-                kernel!(S, self.inner_sites::<S>(first + 1..kernel.sites.end, gang));
+                kernel!(S, self.inner_sites::<S>(first + 1..kernel.sites.end));
             }
         }
         if self.is_dropped() {
@@ -148,41 +161,50 @@ impl Run<'_, '_> {
     }
 
     #[inline(always)]
-    fn resume(&self, site: usize, leaders: Vectors) {
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables, reason = "only x86-64 has a JIT"))]
+    fn resume(&self, site: usize, members: Vectors) {
         let Workspace { planes, waiting, .. } = self.workspace;
         let memory = Memory { planes, uniforms: self.invocation.uniforms, waiting };
-        match &self.program.code {
-            Code::Interpreted(interpreter) => interpreter.resume(self.program.sites[site].position, memory, leaders),
-            // SAFETY: `run_vectors` has checked the lengths and kept the vectors within the batch. There is at least
-            // one leader, of the gang that this site's kernel was made for.
-            #[cfg(target_arch = "x86_64")]
-            Code::Native(native) => unsafe { native.resume(site, memory, leaders) },
+        let (leaders, singles) =
+            (self.gang.leaders(members.without(self.singles)), Vectors(members.0 & self.singles.0));
+        for (vectors, singly) in [(leaders, false), (singles, true)] {
+            match &self.program.code {
+                _ if vectors.is_empty() => {}
+                Code::Interpreted(interpreter) => {
+                    interpreter.resume(self.program.sites[site].position, memory, vectors)
+                }
+                // SAFETY: `run_vectors` has checked the lengths and kept the vectors within the batch. There is at
+                // least one, and leaders are of the gang that this site's kernel was made for.
+                #[cfg(target_arch = "x86_64")]
+                Code::Native(native) => unsafe { native.resume((site, singly), memory, vectors) },
+            }
         }
     }
 
     /// Goes on until every vector has got to the end of the kernel.
     #[inline(always)]
-    fn inner_sites<S: Simd>(&mut self, sites: std::ops::Range<usize>, gang: Gang) {
+    fn inner_sites<S: Simd>(&mut self, sites: std::ops::Range<usize>) {
         let (waiting, mut last) = (&self.workspace.waiting, sites.start - 1);
         while !self.is_dropped() {
             let Some(site) = self.next_site(last, sites.end) else {
                 last = sites.start - 1;
-                if self.focus.widen() {
+                if self.watch.widen() {
                     continue;
                 }
                 break;
             };
-            let leaders = Vectors(waiting[site].get() & self.focus.leaders);
-            waiting[site].update(|all| all & !leaders.0);
-            self.make_calls::<S>(site, gang, leaders);
-            self.resume(site, leaders);
+            let arrived = Vectors(waiting[site].get() & self.watch.focus);
+            waiting[site].update(|all| all & !arrived.0);
+            let members = Vectors(self.gang.members(arrived.without(self.singles)).0 | arrived.0);
+            self.make_calls::<S>(site, members);
+            self.resume(site, members);
             last = site;
         }
     }
 
     #[inline(always)]
     fn next_site(&self, last: usize, end: usize) -> Option<usize> {
-        let is_awaited = |&site: &usize| self.workspace.waiting[site].get() & self.focus.leaders != 0;
+        let is_awaited = |&site: &usize| self.workspace.waiting[site].get() & self.watch.focus != 0;
         let mut within = self.program.sites[last].within;
         while let Some(around) = within.map(|number| &self.program.loops[number as usize]) {
             let (first, end) = (around.sites.start as usize, around.sites.end as usize);

@@ -1,4 +1,5 @@
-//! Gathers the lanes that are still in a loop into fewer gangs, so that the others can leave it.
+//! Gathers the lanes that are still in a loop into fewer gangs, so that the others can leave it, and disbands the
+//! gangs that have too few.
 //!
 //! At a checkpoint all of a lane's state is in planes, its masks too, so two lanes can simply change places.
 
@@ -60,24 +61,60 @@ fn lanes_of(first_lane: usize, bits: u64) -> impl Iterator<Item = usize> {
     Vectors(bits).map(move |bit| first_lane + bit)
 }
 
+/// The lanes of a vector's quads that have one of `lanes`.
+#[inline(always)]
+pub(super) fn whole_quads(lanes: u64) -> u64 {
+    ((lanes | lanes >> 1 | lanes >> 2 | lanes >> 3) & 0x1111) * 15
+}
+
 impl Run<'_, '_> {
     /// Swapping one word costs about as much as running this many lines for a vector.
     const SWAP_COST: u64 = 3;
 
+    /// A bit for each lane of a vector in which a mask is set.
     #[inline(always)]
-    pub(super) fn regroup<S: Simd>(&mut self, site: &Site, checkpoint: &Checkpoint, gang: Gang, vectors: Vectors) {
-        let (leaders, unit) = (gang.leaders(vectors), self.program.unit);
-        let Some(shared) = site.shared.as_ref().filter(|_| unit != Unit::Nothing && leaders.0.count_ones() > 1) else {
+    pub(super) fn lanes_in<S: Simd>(&self, mask: PlaneIndex, vector: usize) -> u64 {
+        self.plane(mask).ints::<S>(vector).is_negative().bits().into()
+    }
+
+    /// Those that must move together if the running lanes do.
+    #[inline(always)]
+    fn busy_lanes<S: Simd>(&self, checkpoint: &Checkpoint, vector: usize) -> u64 {
+        let running = self.lanes_in::<S>(checkpoint.running, vector);
+        if self.program.unit == Unit::Lane { running } else { whole_quads(running) }
+    }
+
+    #[inline(always)]
+    pub(super) fn regroup<S: Simd>(&mut self, site: &Site, checkpoint: &Checkpoint, vectors: Vectors) {
+        let (gang, ganged) = (self.gang, vectors.without(self.singles));
+        self.gather::<S>(site, checkpoint, gang, ganged);
+        // In an inner loop, the lanes that wait will be back with the outer one's next turn.
+        let is_outermost = site.within.is_some_and(|number| self.program.loops[number as usize].within.is_none());
+        for leader in gang.leaders(if is_outermost && gang != Gang(1) { ganged } else { Vectors(0) }) {
+            let (members, mut busy) = (gang.members(Vectors(1 << leader)), 0);
+            for vector in Vectors(members.0 & ganged.0) {
+                busy += self.busy_lanes::<S>(checkpoint, vector).count_ones() as usize;
+            }
+            if (1..=S::LANES).contains(&busy) {
+                self.singles.0 |= members.0;
+            }
+        }
+        self.gather::<S>(site, checkpoint, Gang(1), Vectors(vectors.0 & self.singles.0));
+    }
+
+    #[inline(always)]
+    fn gather<S: Simd>(&mut self, site: &Site, checkpoint: &Checkpoint, gang: Gang, vectors: Vectors) {
+        let leaders = gang.leaders(vectors);
+        let Some(shared) =
+            site.shared.as_ref().filter(|_| self.program.unit != Unit::Nothing && leaders.0.count_ones() > 1)
+        else {
             return;
         };
         let (mut all, mut count) = ([Census::default(); BATCH / 4], 0);
         for leader in leaders {
             let mut census = Census { first_lane: leader * S::LANES, ..Census::default() };
             for vector in Vectors(gang.members(Vectors(1 << leader)).0 & vectors.0) {
-                let mut busy = u64::from(self.plane(checkpoint.running).ints::<S>(vector).is_negative().bits());
-                if unit == Unit::Quad {
-                    busy = ((busy | busy >> 1 | busy >> 2 | busy >> 3) & 0x1111) * 15;
-                }
+                let busy = self.busy_lanes::<S>(checkpoint, vector);
                 census.busy |= busy << ((vector - leader) * S::LANES);
                 census.idle |= (busy ^ ((1 << S::LANES) - 1)) << ((vector - leader) * S::LANES);
             }
@@ -114,6 +151,7 @@ impl Run<'_, '_> {
         for (from, to) in busy.zip(idle) {
             (0..planes).for_each(|plane| swap(self.workspace, plane, [from, to]));
             self.moves.0.get_or_insert_with(|| std::array::from_fn(|lane| lane as u8)).swap(from, to);
+            self.watch.covered = None;
         }
     }
 }

@@ -233,6 +233,7 @@ impl Builder {
         }
         self.shader.body = self.body.into_iter().flatten().collect();
         self.shader.remove_dead_code();
+        self.shader.hoist_invariants();
         self.shader.analyse_uniformity();
         debug_assert_eq!(self.shader.verify(), Ok(()));
         self.shader

@@ -1,0 +1,7 @@
+//! What is done once to a finished shader, for every back end.
+
+mod invariants;
+mod liveness;
+mod uniformity;
+
+pub use uniformity::Uniformity;
