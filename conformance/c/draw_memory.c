@@ -63,6 +63,25 @@ CHILD_TEST(a_draw_without_memory_is_an_error_and_the_context_goes_on) {
     return CHECK_PIXEL(33, 33, 255, 255, 255, 255) && CHECK_ERROR(GL_NO_ERROR);
 }
 
+CHILD_TEST(no_memory_to_generate_code_is_an_error_and_a_later_draw_works) {
+    enum { STATEMENTS = 20000 };
+    static char source[STATEMENTS * 48];
+    setenv("TEPUI_THREADS", "1", 1);
+    open_context(EGL_NO_CONTEXT, WINDOW);
+    char *end = stpcpy(source, "#version 330\nin vec2 uv; out vec4 color; void main() { float y = uv.x;");
+    for (int i = 0; i < STATEMENTS; i++) end += sprintf(end, "y = min(y * .5 + %d., uv.y + y);", i);
+    strcpy(end, "color = vec4(y != -1.); }");
+    use_program(covering, source);
+    glClear(GL_COLOR_BUFFER_BIT), glFinish();
+    int refusals = 0;
+    for (long room = 1; room < 1000; room *= 2, refusals++) {
+        leave_room(room), glDrawArrays(GL_TRIANGLES, 0, 3), glFinish(), leave_room(1000);
+        GLenum error = glGetError();
+        if (!error || !CHECK(error == GL_OUT_OF_MEMORY)) break;
+    }
+    return CHECK(refusals > 0) && CHECK_PIXEL(33, 33, 255, 255, 255, 255);
+}
+
 CHILD_TEST(triangles_that_each_cover_many_tiles_take_little_memory_and_keep_their_order) {
     enum { SIDE = 2048, TRIANGLES = 6000 };
     open_context(EGL_NO_CONTEXT, SIDE);

@@ -29,6 +29,8 @@ static const struct shape SHAPES[] = {
     {"statements", MAIN, "y = min(y * 0.5 + #.0, x + y);", "", "", 20000, 200000, "limit of"},
     {"parentheses", MAIN "y = ", "(", "y", ")", 1000, 100000, "limit of 1024"},
     {"branches", MAIN, "if (y > #.0) { y = sin(y); ", "", "}", 500, 100000, "limit of 1024"},
+    {"returns", MAIN, "if (y == -#.0) return; y = y * x + 1.0;", "", "", 10000, 400000, "limit of"},
+    {"loops in a row", MAIN, "while (y < x + #.0) y += 1.0;", "", "", 2000, 200000, "limit of"},
     {"operations", MAIN "y = y", " * x + y", "", "", 2000, 100000, "limit of 4096"},
     {"loops", MAIN, "while (y++ < x) ", "", "", 64, 65, "limit of 64"},
     {"macro calls", "\n%define F(a) a\n" MAIN "y = ", "F(", "y", ")", 1000, 100000, "limit of"},

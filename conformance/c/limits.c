@@ -127,6 +127,7 @@ CONFINED_TEST(endless_loops_drop_their_draw_and_say_so) {
     const char *bodies[] = {
         "color = vec4(0); while (uv.x > -1.0) color += uv.y;",
         "color = vec4(0); while (uv.x > -1.0) color += texture(map, color.xy);",
+        "color = vec4(0); for (;;) color += uv.y;",
         "color = vec4(0); while (uv.x > -1.0) for (int i = 0; i < 1000; i++) color += uv.y;",
     };
     for (int i = 0; i < COUNT(bodies); i++) {
@@ -147,6 +148,13 @@ CONFINED_TEST(endless_loops_drop_their_draw_and_say_so) {
 CONFINED_TEST(an_endless_loop_outside_the_triangle_drops_nothing) {
     glViewport(3, 3, 2, 2);
     draw_shader("", "float sum = 0.0; while (sum < 1.0) sum += uv.x; color = vec4(0, sum, 0, 1);");
+    CHECK_EQUAL(green_at_the_long_loop(), 255);
+    CHECK(!last_message[0]);
+}
+
+CONFINED_TEST(an_endless_loop_after_a_discard_drops_nothing) {
+    draw_shader("", "float step = uv.x - 0.4, sum = 0.0; if (step <= 0.0) discard;"
+                    "while (sum < 1.0) sum += step; color = vec4(0, sum, 0, 1);");
     CHECK_EQUAL(green_at_the_long_loop(), 255);
     CHECK(!last_message[0]);
 }

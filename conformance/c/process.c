@@ -235,3 +235,20 @@ CHILD_TEST(it_draws_without_threads) {
     open_large_context();
     return draws_right();
 }
+
+CHILD_TEST(generated_code_is_named_for_perf_on_request) {
+    char path[64], line[128] = "";
+    snprintf(path, sizeof path, "/tmp/perf-%d.map", getpid());
+    remove(path);
+    setenv("TEPUI_PERF_MAP", "1", 1);
+    open_context(EGL_NO_CONTEXT, WINDOW);
+    draw_shader("", "color = sin(uv.xyxy);");
+    glFinish();
+    const char *renderer = (const char *)glGetString(GL_RENDERER);
+    FILE *map = fopen(path, "r");
+    remove(path);
+    if (strstr(renderer, "portable") || strstr(renderer, "interpreted")) return CHECK(!map);
+    unsigned long address = 0, size = 0;
+    return CHECK(map && fscanf(map, "%lx %lx %127s", &address, &size, line) == 3) && CHECK(address && size) &&
+           CHECK(!strncmp(line, "tepui_fragment_", 15));
+}
