@@ -1,4 +1,6 @@
 /* Pixels in and out: layouts, pixel store and transfer state, rectangles, compression and blits. */
+#include <math.h>
+
 #include "texture_drawing.h"
 
 TEST(packed_types_put_the_first_component_in_the_stated_bits) {
@@ -145,6 +147,21 @@ CORE_TEST(a_view_shares_the_texels_of_its_layer) {
     glTextureSubImage3D(array, 0, 0, 0, 2, 1, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, (GLubyte[]){1, 2, 3, 4});
     glGetTextureImage(view, 0, GL_RED_INTEGER, GL_UNSIGNED_INT, sizeof word, &word);
     CHECK_EQUAL(word, 0x04030201);
+}
+
+CORE_TEST(signed_and_unsigned_views_see_each_other_s_blocks) {
+    const GLubyte blocks[2][8] = {{0x40, 0x40}, {0x7f, 0x7f}};
+    GLuint array, view;
+    GLfloat found[16];
+    glCreateTextures(GL_TEXTURE_2D_ARRAY, 1, &array), glGenTextures(1, &view);
+    glTextureStorage3D(array, 1, GL_COMPRESSED_RED_RGTC1, 4, 4, 3);
+    glTextureView(view, GL_TEXTURE_2D, array, GL_COMPRESSED_SIGNED_RED_RGTC1, 0, 1, 2, 1);
+    glCompressedTextureSubImage3D(array, 0, 0, 0, 2, 4, 4, 1, GL_COMPRESSED_RED_RGTC1, 8, blocks[0]);
+    glGetTextureImage(view, 0, GL_RED, GL_FLOAT, sizeof found, found);
+    CHECK_EQUAL(lroundf(found[5] * 127), 0x40);
+    glCompressedTextureSubImage2D(view, 0, 0, 0, 4, 4, GL_COMPRESSED_SIGNED_RED_RGTC1, 8, blocks[1]);
+    glGetTextureSubImage(array, 0, 0, 0, 2, 4, 4, 1, GL_RED, GL_FLOAT, sizeof found, found);
+    CHECK_EQUAL(lroundf(found[5] * 255), 0x7f);
 }
 
 ES_TEST(es_converts_no_formats_on_upload) {

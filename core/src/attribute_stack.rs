@@ -8,7 +8,7 @@ use crate::{stack_overflow, stack_underflow};
 pub type Restore<P> = Box<dyn FnOnce(&mut P) + Send>;
 
 /// A bit of the mask, and how to save what it names of a part `P`.
-pub type Group<P> = (u32, fn(&mut P) -> Restore<P>);
+pub type AttributeGroup<P> = (u32, fn(&mut P) -> Restore<P>);
 
 /// A group that is a copy of one field, with what putting it back dirties.
 macro_rules! group {

@@ -2,7 +2,10 @@
 
 use std::fmt;
 
-use crate::gl;
+use tepui_features::gl;
+
+#[doc(hidden)]
+pub use tepui_features::gl as codes;
 
 /// Boxed, so that `Result<()>` fits a register.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,39 +54,39 @@ pub fn below(argument: &str, index: u32, limit: usize) -> Result<usize> {
 
 #[macro_export]
 macro_rules! invalid_enum {
-    ($($message:tt)*) => { $crate::error::GlError::new($crate::gl::INVALID_ENUM, format_args!($($message)*)) };
+    ($($message:tt)*) => { $crate::error::GlError::new($crate::error::codes::INVALID_ENUM, format_args!($($message)*)) };
 }
 
 #[macro_export]
 macro_rules! invalid_value {
-    ($($message:tt)*) => { $crate::error::GlError::new($crate::gl::INVALID_VALUE, format_args!($($message)*)) };
+    ($($message:tt)*) => { $crate::error::GlError::new($crate::error::codes::INVALID_VALUE, format_args!($($message)*)) };
 }
 
 #[macro_export]
 macro_rules! invalid_operation {
-    ($($message:tt)*) => { $crate::error::GlError::new($crate::gl::INVALID_OPERATION, format_args!($($message)*)) };
+    ($($message:tt)*) => { $crate::error::GlError::new($crate::error::codes::INVALID_OPERATION, format_args!($($message)*)) };
 }
 
 #[macro_export]
 macro_rules! invalid_framebuffer_operation {
     ($($message:tt)*) => {
-        $crate::error::GlError::new($crate::gl::INVALID_FRAMEBUFFER_OPERATION, format_args!($($message)*))
+        $crate::error::GlError::new($crate::error::codes::INVALID_FRAMEBUFFER_OPERATION, format_args!($($message)*))
     };
 }
 
 #[macro_export]
 macro_rules! out_of_memory {
-    ($($message:tt)*) => { $crate::error::GlError::new($crate::gl::OUT_OF_MEMORY, format_args!($($message)*)) };
+    ($($message:tt)*) => { $crate::error::GlError::new($crate::error::codes::OUT_OF_MEMORY, format_args!($($message)*)) };
 }
 
 #[macro_export]
 macro_rules! stack_overflow {
-    ($($message:tt)*) => { $crate::error::GlError::new($crate::gl::STACK_OVERFLOW, format_args!($($message)*)) };
+    ($($message:tt)*) => { $crate::error::GlError::new($crate::error::codes::STACK_OVERFLOW, format_args!($($message)*)) };
 }
 
 #[macro_export]
 macro_rules! stack_underflow {
-    ($($message:tt)*) => { $crate::error::GlError::new($crate::gl::STACK_UNDERFLOW, format_args!($($message)*)) };
+    ($($message:tt)*) => { $crate::error::GlError::new($crate::error::codes::STACK_UNDERFLOW, format_args!($($message)*)) };
 }
 
 impl From<tepui_sampler::OutOfMemory> for GlError {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tepui_raster::{DepthOffset, Face, LineState, LineStipple, PointState, PolygonMode, PolygonState};
 
-use crate::attribute_stack::{Group, group};
+use crate::attribute_stack::{AttributeGroup, group};
 use crate::dirty::notes_changes;
 use crate::error::Result;
 use crate::get::state_rows;
@@ -122,7 +122,7 @@ pub struct Rasterization {
 
 notes_changes!(Rasterization);
 
-pub const ATTRIBUTE_GROUPS: &[Group<Rasterization>] = &[
+pub const ATTRIBUTE_GROUPS: &[AttributeGroup<Rasterization>] = &[
     group!(POINT_BIT => point, PIPELINE | FIXED_FUNCTION | BUILT_INS),
     group!(LINE_BIT => line, PIPELINE),
     group!(POLYGON_BIT => polygon, PIPELINE),

@@ -1,12 +1,14 @@
 //! The library that a launcher from `cargo install` carries, and its copy on disk.
 
-use crate::library::FILE;
 use anyhow::{Result, anyhow};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libtepui.so"));
+/// The real file. Its folder also has it under each of the names that programs ask for.
+pub const FILE: &str = "libtepui.so";
+
 pub const EXISTS: bool = !LIBRARY.is_empty();
 const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "-", env!("LIBRARY_HASH"));
 

@@ -1,7 +1,8 @@
 //! The variables that put a program on Tepui, and `tepui env`, which prints them.
 
+use crate::bundle::FILE;
 use crate::command_line::{Drawing, Format, Settings};
-use crate::library::{FILE, Library};
+use crate::library::Library;
 use anyhow::{Result, bail};
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;

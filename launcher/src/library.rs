@@ -1,11 +1,11 @@
 //! Finds the library's folder.
 
-use anyhow::{Context, Result, anyhow, bail};
 use std::ffi::{CStr, c_char};
 use std::path::{Path, PathBuf};
 
-/// The real file. Its folder also has it under each of the names that programs ask for.
-pub const FILE: &str = "libtepui.so";
+use crate::bundle::FILE;
+use anyhow::{Context, Result, anyhow, bail};
+
 const VARIABLE: &str = "TEPUI_LIBRARY_DIR";
 /// From the prefix whose `bin` holds the launcher: once installed, and in `target` or the Python package.
 const PLACES: [&str; 2] = ["lib/tepui", "lib"];

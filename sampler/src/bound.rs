@@ -1,6 +1,5 @@
 //! A complete texture with its sampler state, as a draw holds it.
 
-use crate::sample::ByteSwizzle;
 use crate::{Codec, Encoding, Format, Image, Reduction, SamplerState, Swizzle, Target, Wrap};
 use std::num::NonZeroUsize;
 
@@ -156,4 +155,13 @@ fn clamp_to_format(bits: u32, codec: Codec) -> u32 {
         Encoding::Sint => (bits as i32).clamp(!(largest / 2) as i32, (largest / 2) as i32) as u32,
         Encoding::Float | Encoding::SharedExponent => bits,
     }
+}
+
+/// For each byte of a result, the byte of the texel that it shows, or a constant.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ByteSwizzle {
+    /// 0x80 for a constant.
+    pub sources: u32,
+    /// 0xff for the constant one.
+    pub ones: u32,
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Buffer, BufferAccess, Buffers, name_of};
-use crate::attribute_stack::{Group, Restore};
+use crate::attribute_stack::{AttributeGroup, Restore};
 use crate::error::Result;
 use crate::get::state_rows;
 use crate::limits::{
@@ -77,7 +77,7 @@ impl IndexedBinding {
     }
 }
 
-pub const CLIENT_GROUPS: &[Group<Buffers>] = &[
+pub const CLIENT_GROUPS: &[AttributeGroup<Buffers>] = &[
     (gl::CLIENT_VERTEX_ARRAY_BIT, |buffers| buffers.save_binding(Target::Array)),
     (gl::CLIENT_PIXEL_STORE_BIT, |buffers| buffers.save_binding(Target::PixelPack)),
     (gl::CLIENT_PIXEL_STORE_BIT, |buffers| buffers.save_binding(Target::PixelUnpack)),

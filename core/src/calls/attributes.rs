@@ -2,14 +2,14 @@
 
 use tepui_fixed::MaterialProperty;
 
-use crate::attribute_stack::{Group, Restore, Stack, group};
+use crate::attribute_stack::{AttributeGroup, Restore, Stack, group};
 use crate::error::Result;
 use crate::get::state_rows;
 use crate::limits::{MAX_ATTRIB_STACK_DEPTH, MAX_CLIENT_ATTRIB_STACK_DEPTH};
 use crate::vertex::{self, Slot};
 use crate::{Context, buffer, fixed, fragment, framebuffer, gl, pixel, rasterization, texture, transform};
 
-const SERVER_GROUPS: &[Group<Context>] = &[
+const SERVER_GROUPS: &[AttributeGroup<Context>] = &[
     (gl::CURRENT_BIT, |context| save_current(context, Slot::material(0).bit() - 1 + Slot::COLOR_INDEX.bit())),
     group!(CURRENT_BIT => raster_position),
     group!(HINT_BIT => hints),
@@ -48,7 +48,7 @@ fn is_saved_by_name(capability: u32) -> bool {
 }
 
 impl Context {
-    fn save_groups<P: 'static>(&mut self, groups: &[Group<P>], mask: u32) -> Restore<Self>
+    fn save_groups<P: 'static>(&mut self, groups: &[AttributeGroup<P>], mask: u32) -> Restore<Self>
     where
         Self: AsMut<P>,
     {

@@ -8,7 +8,7 @@ pub mod texenv;
 pub mod texgen;
 mod uniforms;
 
-use crate::attribute_stack::{Group, group};
+use crate::attribute_stack::{AttributeGroup, group};
 use crate::dirty::notes_changes;
 use crate::limits::{MAX_COMBINED_TEXTURE_IMAGE_UNITS, MAX_TEXTURE_COORDS, MAX_TEXTURE_UNITS};
 use crate::rasterization::Rasterization;
@@ -36,7 +36,7 @@ impl Default for FixedFunction {
     }
 }
 
-pub const ATTRIBUTE_GROUPS: &[Group<FixedFunction>] = &[
+pub const ATTRIBUTE_GROUPS: &[AttributeGroup<FixedFunction>] = &[
     group!(LIGHTING_BIT => lighting, PIPELINE | FIXED_FUNCTION | BUILT_INS),
     group!(FOG_BIT => fog, FIXED_FUNCTION | BUILT_INS),
     group!(TEXTURE_BIT => generators, FIXED_FUNCTION | BUILT_INS),

@@ -7,7 +7,7 @@ pub mod depth_stencil;
 use tepui_raster::Clear;
 use tepui_sampler::Comparison;
 
-use crate::attribute_stack::{Group, group};
+use crate::attribute_stack::{AttributeGroup, group};
 use crate::dirty::notes_changes;
 use crate::limits::MAX_DRAW_BUFFERS;
 use crate::{Dirty, Features, gl};
@@ -34,7 +34,7 @@ pub struct Fragments {
 
 notes_changes!(Fragments);
 
-pub const ATTRIBUTE_GROUPS: &[Group<Fragments>] = &[
+pub const ATTRIBUTE_GROUPS: &[AttributeGroup<Fragments>] = &[
     group!(SCISSOR_BIT => scissor, PIPELINE),
     group!(MULTISAMPLE_BIT => multisample, PIPELINE),
     group!(STENCIL_BUFFER_BIT => stencil, PIPELINE),

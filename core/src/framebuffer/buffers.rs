@@ -3,7 +3,7 @@
 use super::drawable::Side;
 use super::object::color_index;
 use super::{Framebuffers, Role, Which};
-use crate::attribute_stack::Group;
+use crate::attribute_stack::AttributeGroup;
 use crate::error::Result;
 use crate::limits::{MAX_COLOR_ATTACHMENTS, MAX_DRAW_BUFFERS};
 use crate::{Dirty, Feature, gl, invalid_enum, invalid_operation, invalid_value};
@@ -36,7 +36,7 @@ pub fn check_draw_buffer_count(count: i32) -> Result<usize> {
 }
 
 /// The buffers go to the framebuffer that is bound by then, if it is of the kind that has such buffers.
-pub const ATTRIBUTE_GROUPS: &[Group<Framebuffers>] = &[
+pub const ATTRIBUTE_GROUPS: &[AttributeGroup<Framebuffers>] = &[
     (gl::COLOR_BUFFER_BIT, |framebuffers| {
         let (was_window, buffers) =
             (framebuffers.draws_to_window(), framebuffers.framebuffer(framebuffers.bound(Role::Draw)).draw_buffers);

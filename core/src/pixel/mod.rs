@@ -27,7 +27,7 @@ pub use tepui_sampler::{Extent, Rows};
 pub use transfer::TRANSFER_ROWS;
 pub use unpack::{Readable, Shape, Source, extent};
 
-use crate::attribute_stack::{Group, group};
+use crate::attribute_stack::{AttributeGroup, group};
 use crate::buffer::Buffers;
 use crate::get::{Row, Value};
 use crate::{Features, gl, limits};
@@ -93,7 +93,7 @@ impl PixelModes {
     }
 }
 
-pub const ATTRIBUTE_GROUPS: &[Group<PixelModes>] = &[
+pub const ATTRIBUTE_GROUPS: &[AttributeGroup<PixelModes>] = &[
     group!(ACCUM_BUFFER_BIT => clear_accumulation),
     group!(PIXEL_MODE_BIT => zoom),
     (gl::PIXEL_MODE_BIT, |modes| {
@@ -106,7 +106,7 @@ pub const ATTRIBUTE_GROUPS: &[Group<PixelModes>] = &[
     }),
 ];
 
-pub const CLIENT_GROUPS: &[Group<PixelModes>] =
+pub const CLIENT_GROUPS: &[AttributeGroup<PixelModes>] =
     &[group!(CLIENT_PIXEL_STORE_BIT => pack), group!(CLIENT_PIXEL_STORE_BIT => unpack)];
 
 /// What packing and unpacking work with.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::parameter::Parameters;
 use super::{Texture, Textures, Unit};
-use crate::attribute_stack::Group;
+use crate::attribute_stack::AttributeGroup;
 use crate::gl;
 
 struct Saved {
@@ -13,7 +13,7 @@ struct Saved {
     parameters: Vec<(Arc<Texture>, Parameters)>,
 }
 
-pub const ATTRIBUTE_GROUPS: &[Group<Textures>] = &[(gl::TEXTURE_BIT, |textures| {
+pub const ATTRIBUTE_GROUPS: &[AttributeGroup<Textures>] = &[(gl::TEXTURE_BIT, |textures| {
     let saved = textures.save_textures();
     Box::new(|textures| textures.restore_textures(saved))
 })];

@@ -16,10 +16,13 @@ pub(super) fn block_origin([x, y, z]: [u32; 3]) -> [u32; 3] {
 }
 
 impl Level {
-    /// Decodes the blocks under a block-aligned part of the image.
+    /// Decodes the blocks under a block-aligned part of the image, for its views too.
     pub(super) fn decode_blocks(&self, device: &mut Device, origin: [u32; 3], extent: Extent) -> Result<()> {
         let (Some(codec), Some(blocks)) = (self.description.format.codec(), &self.blocks) else { return Ok(()) };
         let blocks = Pixels::raw(blocks, block_origin(origin), 0, in_blocks(extent));
+        for (codec, twin) in self.twins.iter().flat_map(|twins| twins.beside(codec, self.image.size().layers)) {
+            device.decode_blocks(codec, &blocks, Destination::raw(&twin, origin, 0, extent))?;
+        }
         Ok(device.decode_blocks(codec, &blocks, Destination::raw(&self.image, origin, 0, extent))?)
     }
 

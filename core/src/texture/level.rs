@@ -4,6 +4,7 @@ use tepui_sampler::compressed::{BLOCK_SIDE, Codec};
 use tepui_sampler::{Format, Image, Size, Target};
 
 use super::target::{max_size, stored_size};
+use super::twins::Twins;
 use crate::error::Result;
 use crate::format::{InternalFormat, Kind};
 use crate::invalid_value;
@@ -118,6 +119,8 @@ pub struct Level {
     pub image: Image,
     /// The compressed blocks, one to a texel.
     pub blocks: Option<Image>,
+    /// Likewise only if the format is compressed.
+    pub(super) twins: Option<Twins>,
 }
 
 impl Level {
@@ -128,7 +131,7 @@ impl Level {
             let format = if codec.block_bytes() == 8 { Format::Rg32Uint } else { Format::Rgba32Uint };
             new_image(format, stored_size(target, in_blocks(description.size), false))
         });
-        Ok(Self { description, image, blocks: blocks.transpose()? })
+        Ok(Self { description, image, twins: blocks.as_ref().map(|_| Twins::default()), blocks: blocks.transpose()? })
     }
 
     pub fn surface(&self) -> Surface {
@@ -138,6 +141,7 @@ impl Level {
     /// Some layers. The description is left for the caller to mend.
     pub fn layers(&self, layers: std::ops::Range<u32>) -> Self {
         let blocks = self.blocks.as_ref().map(|blocks| blocks.layers(layers.clone()));
-        Self { description: self.description, image: self.image.layers(layers), blocks }
+        let twins = self.twins.as_ref().map(|twins| twins.skipping(layers.start));
+        Self { description: self.description, image: self.image.layers(layers), blocks, twins }
     }
 }

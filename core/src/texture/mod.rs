@@ -23,6 +23,7 @@ mod sampling;
 mod shared_image;
 mod storage;
 mod target;
+mod twins;
 mod view;
 
 use std::sync::Arc;

@@ -64,7 +64,7 @@ fn level_over(Surface { image, format }: Surface, has_alpha: bool) -> Level {
     };
     let (format, size) = (InternalFormat::named(name).unwrap_or(format), image.size());
     let description = Description::new(format, [size.width, size.height, 1]);
-    Level { description, image: image.reinterpreted(format.storage).unwrap_or(image), blocks: None }
+    Level { description, image: image.reinterpreted(format.storage).unwrap_or(image), blocks: None, twins: None }
 }
 
 impl TextureImages<'_> {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use tepui_sampler::Target;
+use tepui_sampler::{Image, Target};
 
+use super::level::in_blocks;
 use super::object::Immutable;
 use super::target::{parse_target, target_name};
 use super::{Description, Level, Texture, TextureImages};
 use crate::error::Result;
 use crate::format::InternalFormat;
-use crate::pixel::{Device, new_image};
+use crate::pixel::{Destination, Device, Pixels};
 use crate::{gl, invalid_operation, invalid_value};
 
 /// Table 8.21 of OpenGL 4.6.
@@ -44,14 +45,18 @@ fn view_level(
         _ => [stored.width, stored.height, stored.layers],
     };
     level.description = Description { format, requested: format.name, size, ..original.description };
-    match level.image.reinterpreted(format.storage).filter(|_| format.codec() == original.description.format.codec()) {
-        Some(image) => level.image = image,
-        // Signed and unsigned blocks decode differently, so such a view has texels of its own.
-        None => {
-            level.image = new_image(format.storage, stored)?;
-            level.decode_blocks(device, [0; 3], level.surface().extent())?;
-        }
+    if let (Some(own), Some(codec), Some(blocks), Some(twins)) =
+        (original.description.format.codec(), format.codec(), &original.blocks, &level.twins)
+    {
+        twins.note_view_of(own, &original.image, blocks);
+        let decode = |blocks: &Image, texels: &Image| {
+            let extent = [stored.width, stored.height, texels.size().layers];
+            let blocks = Pixels::raw(blocks, [0; 3], 0, in_blocks(extent));
+            Ok(device.decode_blocks(codec, &blocks, Destination::raw(texels, [0; 3], 0, extent))?)
+        };
+        level.image = twins.decoded_as(codec, format.storage, stored.layers, decode)?.unwrap_or(level.image);
     }
+    level.image = level.image.reinterpreted(format.storage).unwrap_or(level.image);
     Ok(level)
 }
 

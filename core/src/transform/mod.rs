@@ -6,7 +6,7 @@ pub mod stacks;
 use tepui_fixed::NormalScaling;
 use tepui_raster::ClipState;
 
-use crate::attribute_stack::{Group, group};
+use crate::attribute_stack::{AttributeGroup, group};
 use crate::dirty::notes_changes;
 use crate::error::{Result, non_negative};
 use crate::get::{Value, state_rows};
@@ -26,7 +26,7 @@ pub struct Transform {
 
 notes_changes!(Transform);
 
-pub const ATTRIBUTE_GROUPS: &[Group<Transform>] = &[
+pub const ATTRIBUTE_GROUPS: &[AttributeGroup<Transform>] = &[
     group!(TRANSFORM_BIT => settings, PIPELINE | FIXED_FUNCTION | BUILT_INS),
     group!(VIEWPORT_BIT => viewport, PIPELINE | BUILT_INS),
 ];

@@ -7,7 +7,7 @@ use tepui_raster::{ComponentType, Conversion, IndexType};
 
 use super::format::Format;
 use super::{Slot, generic_slot};
-use crate::attribute_stack::{Group, group};
+use crate::attribute_stack::{AttributeGroup, group};
 use crate::buffer::{Buffer, name_of};
 use crate::debug::Label;
 use crate::error::Result;
@@ -142,7 +142,7 @@ pub struct Arrays {
     pub(super) client: ClientState,
 }
 
-pub const CLIENT_GROUPS: &[Group<Arrays>] = &[
+pub const CLIENT_GROUPS: &[AttributeGroup<Arrays>] = &[
     group!(CLIENT_VERTEX_ARRAY_BIT => client),
     (gl::CLIENT_VERTEX_ARRAY_BIT, |arrays| {
         let saved = arrays.bound.clone();

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::Slot;
-use crate::attribute_stack::{Group, group};
+use crate::attribute_stack::{AttributeGroup, group};
 use crate::error::Result;
 use crate::get::{Value, state_rows};
 use crate::limits::MAX_EVAL_ORDER;
@@ -175,7 +175,7 @@ impl Definition {
     }
 }
 
-pub const ATTRIBUTE_GROUPS: &[Group<Evaluators>] = &[group!(EVAL_BIT => settings)];
+pub const ATTRIBUTE_GROUPS: &[AttributeGroup<Evaluators>] = &[group!(EVAL_BIT => settings)];
 
 /// A position, and the other attributes that the enabled maps give.
 pub type Evaluated = (Vector, smallvec::SmallVec<[(Slot, Vector); 8]>);

@@ -3,8 +3,9 @@
 mod doors;
 mod test_frame;
 
+use crate::bundle::FILE;
 use crate::command_line::Drawing;
-use crate::library::{FILE, Library};
+use crate::library::Library;
 use crate::{environment, run};
 use anyhow::{Context, Result};
 use serde_json::json;

@@ -3,12 +3,14 @@
 //! The shuffle that sets a row's two texels side by side also applies the swizzle. A result is within 0.6/255 of the
 //! exact one, and exact where the texels agree.
 
+use tepui_lanes::{F32, I32, Plane, Simd, Vectors, kernel};
+
 use super::address::Footprint;
 use super::axis::WHOLE;
 use super::fetch::Fetcher;
 use super::sink::{Mix, Sink};
 use super::{Channels, Job};
-use tepui_lanes::{F32, I32, Plane, Simd, Vectors, kernel};
+use crate::bound::ByteSwizzle;
 
 /// Four 16-bit components for each lane, in the order of [`I32::interleave_quads`]. A byte `b` is `255 (b - 128)`.
 type Wide<S> = [I32<S>; 2];
@@ -45,15 +47,6 @@ fn mix<S: Simd>(a: Wide<S>, b: Wide<S>, negated: Wide<S>) -> Wide<S> {
             a[part].add_u16(a[part].mul_round_i16(negated[part])).sub_u16(b[part].mul_round_i16(negated[part]));
     }
     mixed
-}
-
-/// For each byte of a result, the byte of the texel that it shows, or a constant.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ByteSwizzle {
-    /// 0x80 for a constant.
-    pub sources: u32,
-    /// 0xff for the constant one.
-    pub ones: u32,
 }
 
 impl ByteSwizzle {

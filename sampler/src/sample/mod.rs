@@ -18,12 +18,12 @@ mod query;
 mod sink;
 mod texel;
 
-pub(crate) use filter_bytes::ByteSwizzle;
+use tepui_lanes::{BATCH, Isa, Plane, Simd, Vectors, dispatch};
 
+use crate::bound::ByteSwizzle;
 use crate::{BoundTexture, Lookup, Operands, Operation, Swizzle};
 use packed::Packer;
 use sink::Sink;
-use tepui_lanes::{BATCH, Isa, Plane, Simd, Vectors, dispatch};
 
 /// A lookup, with its operands and results as numbers of planes. No result may share a plane with an operand.
 #[derive(Clone, Debug)]

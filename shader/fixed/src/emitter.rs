@@ -104,3 +104,9 @@ impl DerefMut for Emitter {
         &mut self.builder
     }
 }
+
+/// The builder shares equal expressions, so this is computed once however often it is asked for.
+pub(super) fn eye_position(e: &mut Emitter) -> Vec4 {
+    let object = e.attribute(tepui_ir::attribute::POSITION);
+    e.transform(MatrixKind::ModelView, object)
+}

@@ -2,9 +2,8 @@
 
 use tepui_ir::{Builder, LightColor, Side, Slot, StateUniform, Value, attribute};
 
-use super::emitter::{Emitter, Vec3, Vec4, xyz};
+use super::emitter::{Emitter, Vec3, Vec4, eye_position, xyz};
 use super::key::{LightKey, LightingKey, MaterialProperty};
-use super::vertex::eye_position;
 
 /// What one light does at the vertex, whichever side faces it.
 struct Incidence {

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use tepui_ir::{Builder, MatrixKind, Op, Slot, Stage, StateUniform, attribute};
 
-use super::emitter::{Emitter, FixedShader, Vec3, Vec4, xyz};
+use super::emitter::{Emitter, FixedShader, Vec3, Vec4, eye_position, xyz};
 use super::key::{CoordinateKey, FogSource, Generation, NormalScaling, VertexKey};
 use crate::lighting;
 
@@ -51,12 +51,6 @@ pub fn vertex_shader(key: &VertexKey) -> FixedShader {
         attenuate_point(e);
     }
     emitter.finish()
-}
-
-/// The builder shares equal expressions, so this is computed once however often it is asked for.
-pub(super) fn eye_position(e: &mut Emitter) -> Vec4 {
-    let object = e.attribute(attribute::POSITION);
-    e.transform(MatrixKind::ModelView, object)
 }
 
 fn eye_normal(e: &mut Emitter, scaling: NormalScaling) -> Vec3 {

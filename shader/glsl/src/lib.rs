@@ -56,5 +56,5 @@ pub fn compile(source: &[u8], stage: Stage, features: Features) -> Outcome<Unit>
 }
 
 pub fn link(units: &[&Unit], options: &LinkOptions, features: Features) -> Outcome<Program> {
-    run(|log| link::link(units, options, features, log))
+    run(|log| link::link(units, options, features, log, |stage| lower::lower(stage, options)))
 }

@@ -1,22 +1,8 @@
 //! The built-in functions, other than texture lookups.
 
-use self::Operation as O;
 use crate::language::{Extensions, Language, NEVER, Since, Stage, since, with};
+use crate::tree::{Operation, Operation as O};
 use crate::types::{Basic, Scalar, Type};
-
-#[rustfmt::skip]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Operation {
-    Radians, Degrees, Sin, Cos, Tan, Asin, Acos, Atan, Atan2, Sinh, Cosh, Tanh, Asinh, Acosh, Atanh,
-    Pow, Exp, Log, Exp2, Log2, Sqrt, InverseSqrt,
-    Abs, Sign, Floor, Trunc, RoundEven, Ceil, Fract, Mod, Modf, Min, Max, Clamp, Fma, Mix, Select, Step, Smoothstep,
-    IsNan, IsInf, Reinterpret,
-    PackSnorm, PackUnorm, PackHalf, UnpackSnorm, UnpackUnorm, UnpackHalf,
-    Length, Distance, Dot, Cross, Normalize, FaceForward, Reflect, Refract, Transform,
-    Multiply, OuterProduct, Transpose, Determinant, Inverse,
-    Less, LessEqual, Greater, GreaterEqual, Equal, NotEqual, Any, All, Not,
-    DerivativeX, DerivativeY, Width, Noise, EmitVertex, EndPrimitive,
-}
 
 impl Operation {
     /// Whether constant arguments give a constant expression.
@@ -152,7 +138,7 @@ const FUNCTIONS: &[(&str, &str, Operation, Since)] = &[
 #[derive(Clone, Copy)]
 pub(crate) enum Action {
     Compute(Operation),
-    Texture(super::textures::Lookup),
+    Texture(crate::tree::Lookup),
 }
 
 pub(crate) struct Overload {

@@ -4,32 +4,8 @@ use tepui_sampler::Target;
 
 use super::functions::{Action, Overload};
 use crate::language::{Extensions, Language, NEVER, Since, Stage, since, with};
+use crate::tree::{Lookup, Method};
 use crate::types::{Sampler, Scalar, Type};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Method {
-    /// The level of detail comes from derivatives.
-    Implicit,
-    Bias,
-    Lod,
-    Gradient,
-    Fetch,
-    Gather,
-    Size,
-    Levels,
-    QueryLod,
-}
-
-/// One form of lookup. Its arguments come in this order: sampler, coordinates, separate reference value, level or
-/// sample or gradients, offset, bias.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Lookup {
-    pub method: Method,
-    pub projective: bool,
-    pub offset: bool,
-    /// A function from before GLSL 1.30: no integer samplers, and a comparison gives four components.
-    pub classic: bool,
-}
 
 impl Lookup {
     /// Which argument is the offset, among `count`.

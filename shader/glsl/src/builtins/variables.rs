@@ -4,44 +4,12 @@ use std::sync::Arc;
 
 use tepui_ir::{Slot, attribute};
 
-use self::Builtin as B;
 use crate::language::Stage::{Fragment, Geometry, Vertex};
 use crate::language::{Extensions, Language, NEVER, Since, Stage, since, with};
 use crate::limits;
 use crate::tree::Storage::{Input, Output};
-use crate::tree::{Storage, Variable};
+use crate::tree::{Builtin, Builtin as B, Storage, Variable};
 use crate::types::{Field, Precision, Struct, Type, UNSIZED};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Builtin {
-    /// A conventional vertex attribute, by its number in the IR.
-    Attribute(u8),
-    VertexId,
-    InstanceId,
-    Position,
-    PointSize,
-    ClipVertex,
-    ClipDistance,
-    FrontColor,
-    BackColor,
-    FrontSecondaryColor,
-    BackSecondaryColor,
-    TexCoord,
-    FogFragCoord,
-    PrimitiveId,
-    Layer,
-    FragCoord,
-    FrontFacing,
-    PointCoord,
-    FragColor,
-    FragData,
-    SecondaryFragColor,
-    SecondaryFragData,
-    FragDepth,
-    /// A uniform that shows GL state.
-    State,
-    Constant,
-}
 
 impl Builtin {
     /// The greatest length of an array that a shader sizes itself, and the limit's name.

@@ -1,12 +1,11 @@
 //! Function calls: choosing an overload and checking its arguments.
 
 use super::{Checker, Identifier, Symbol};
-use crate::builtins::functions::{self, Action, Operation, Overload};
-use crate::builtins::textures::Lookup;
+use crate::builtins::functions::{self, Action, Overload};
 use crate::language::{NEVER, since};
 use crate::limits;
 use crate::log::{Location, Result, fail, require};
-use crate::tree::{Direction, ExpressionId, FunctionId, Kind};
+use crate::tree::{Direction, ExpressionId, FunctionId, Kind, Lookup, Operation};
 use crate::types::Type;
 
 #[derive(Clone, Copy)]

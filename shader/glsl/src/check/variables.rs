@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::qualifiers::{Layout, Qualifiers, StorageWord, agree};
 use super::{Checker, Identifier, Symbol};
-use crate::builtins::variables::Builtin;
 use crate::language::{Extensions, NEVER, Since, Stage, since};
 use crate::limits;
 use crate::log::{Location, Result, fail, require};
-use crate::tree::{Decorations, ExpressionId, Interpolation, Statement, StatementId, Storage, Variable, VariableId};
+use crate::tree::{
+    Builtin, Decorations, ExpressionId, Interpolation, Statement, StatementId, Storage, Variable, VariableId,
+};
 use crate::types::{Field, Scalar, Struct, Type, UNSIZED};
 
 /// One name in a declaration, with its whole type.

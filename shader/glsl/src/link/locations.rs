@@ -5,12 +5,11 @@ use std::collections::BTreeMap;
 use tepui_ir::attribute;
 
 use super::stage::{Binding, Global, LinkedStage};
-use crate::builtins::variables::Builtin;
 use crate::language::{Extensions, Since};
 use crate::limits;
 use crate::log::{Result, refuse};
 use crate::program::{InterfaceVariable, LinkOptions};
-use crate::tree::{Storage, Variable};
+use crate::tree::{Builtin, Storage, Variable};
 
 /// The locations that are taken, out of `count`.
 struct Locations {

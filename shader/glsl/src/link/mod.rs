@@ -11,18 +11,24 @@ mod varyings;
 use tepui_features::{Feature, Features};
 
 pub(crate) use self::stage::{Binding, BufferMember, Callee, Global, LinkedStage, conflicting_outputs, find_cycle};
-use crate::builtins::variables::Builtin;
+
 use crate::language::Stage;
 use crate::log::{Log, Result, refuse};
-use crate::lower;
-use crate::program::{LinkOptions, Program};
+use crate::program::{Executable, LinkOptions, Program};
 use crate::room::Room;
-use crate::tree::Unit;
+use crate::tree::{Builtin, Unit};
 
 /// What the linker keeps for one variable, at most.
 const VARIABLE_BYTES: usize = 1024;
 
-pub(crate) fn link(units: &[&Unit], options: &LinkOptions, features: Features, log: &mut Log) -> Result<Program> {
+/// `lower` turns a linked stage into code.
+pub(crate) fn link(
+    units: &[&Unit],
+    options: &LinkOptions,
+    features: Features,
+    log: &mut Log,
+    lower: impl Fn(&LinkedStage<'_>) -> Result<Executable>,
+) -> Result<Program> {
     check_objects(units, features)?;
     let (variables, expressions) =
         units.iter().fold((0, 0), |sum, unit| (sum.0 + unit.variables.len(), sum.1 + unit.expressions.len()));
@@ -49,7 +55,7 @@ pub(crate) fn link(units: &[&Unit], options: &LinkOptions, features: Features, l
             Stage::Geometry => program.geometry = stage.geometry,
             Stage::Fragment => program.outputs = locations::assign_outputs(stage, options)?,
         }
-        program.stages[stage.language.stage as usize] = Some(lower::lower(stage, options)?);
+        program.stages[stage.language.stage as usize] = Some(lower(stage)?);
     }
     unmatched.iter().try_for_each(|input| input.judge(&program, log))?;
     Ok(program)

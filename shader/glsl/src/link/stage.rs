@@ -5,12 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use tepui_ir::Slot;
 
-use crate::builtins::variables::{Builtin, is_per_vertex};
+use crate::builtins::variables::is_per_vertex;
 use crate::language::{Language, Stage};
 use crate::limits;
 use crate::log::{Result, refuse};
 use crate::program::Geometry;
-use crate::tree::{Block, Definition, FragCoordLayout, FunctionId, Storage, Unit, Uses, Variable, VariableId};
+use crate::tree::{Block, Builtin, Definition, FragCoordLayout, FunctionId, Storage, Unit, Uses, Variable, VariableId};
 use crate::types::{Type, UNSIZED};
 
 /// Where a global variable's value comes from or goes to.

@@ -7,12 +7,12 @@ use tepui_ir::{Input, Slot};
 
 use super::blocks::same_members;
 use super::stage::{Binding, Global, LinkedStage, is_implicit};
-use crate::builtins::variables::{Builtin, is_per_vertex};
+use crate::builtins::variables::is_per_vertex;
 use crate::language::Stage;
 use crate::limits;
 use crate::log::{Log, Result, refuse};
 use crate::program::Program;
-use crate::tree::{Interpolation, Storage, Variable};
+use crate::tree::{Builtin, Interpolation, Storage, Variable};
 use crate::types::Name;
 
 /// An input that gets no value. Whether the shader needs one is known once its dead code is gone.

@@ -5,8 +5,8 @@ use tepui_ir::{Builder, Op, Value};
 
 use super::operators::spread;
 use super::{Lowerer, Values, matrices, packing};
-use crate::builtins::functions::Operation as O;
 use crate::log::Result;
+use crate::tree::Operation as O;
 use crate::tree::{Binary, ExpressionId};
 use crate::types::{Basic, Scalar, Type};
 

@@ -4,11 +4,10 @@ use tepui_ir::{self as ir, Builder, GeometryLayout, Input, Op, Output, Slot, Val
 
 use super::places::{Place, Store};
 use super::{Lowerer, Values, state};
-use crate::builtins::variables::Builtin;
 use crate::language::Stage;
 use crate::link::{Binding, Global, LinkedStage};
 use crate::log::Result;
-use crate::tree::{Interpolation, Primitive, Storage, Variable};
+use crate::tree::{Builtin, Interpolation, Primitive, Storage, Variable};
 
 pub(super) fn ir_stage(stage: &LinkedStage<'_>) -> ir::Stage {
     let Some(geometry) = stage.geometry else {

@@ -3,7 +3,7 @@
 use tepui_ir::{Builder, Op, Value};
 
 use super::Values;
-use crate::builtins::functions::Operation;
+use crate::tree::Operation;
 
 /// The code that stands for 1.0 in a field of `bits` bits.
 fn scale(bits: u32, signed: bool) -> f32 {

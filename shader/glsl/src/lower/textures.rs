@@ -5,12 +5,11 @@ use tepui_ir::{Op, Value};
 use tepui_sampler::{Operands, Operation};
 
 use super::{Lowerer, Values};
-use crate::builtins::textures::{Lookup, Method};
 use crate::limits;
 use crate::link::{Binding, LinkedStage};
 use crate::log::{Result, refuse};
 use crate::program::TextureSlot;
-use crate::tree::ExpressionId;
+use crate::tree::{ExpressionId, Lookup, Method};
 use crate::types::{Sampler, Scalar, Type};
 
 fn first_three(values: &[Value]) -> [Option<Value>; 3] {

@@ -2,12 +2,12 @@
 //!
 //! Nodes live in arenas, so that neither dropping nor copying a deep tree recurses.
 
+mod builtin;
+
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use crate::builtins::functions::Operation;
-use crate::builtins::textures::Lookup;
-use crate::builtins::variables::Builtin;
+pub(crate) use self::builtin::{Builtin, Lookup, Method, Operation};
 use crate::language::Language;
 use crate::types::{Name, Precision, Type, UNSIZED};
 
