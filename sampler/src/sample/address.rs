@@ -182,11 +182,13 @@ impl<'a> Job<'a> {
             addresses.offsets[0].set_ints(vector, offset);
             addresses.weights[0].set_ints(vector, columns.weight);
             addresses.weights[1].set_ints(vector, rows.weight);
-            addresses.prefetch::<S>(uncached, pitch[1] as usize, vector);
             if room.is_negative().any() {
                 let is_border = finds_border && (x.is_beyond(columns) | y.is_beyond(rows)).all();
                 all_border.insert_if(vector, is_border);
                 edges.insert_if(vector, !is_border);
+            } else {
+                // Other offsets may be anything, and a page that is not there costs a walk of the page tables.
+                addresses.prefetch::<S>(uncached, pitch[1] as usize, vector);
             }
         }
         let bytes = |axis: usize| level.pitch[axis] as u32 as usize;
