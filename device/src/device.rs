@@ -110,6 +110,9 @@ impl Device {
     }
 
     pub fn clear(&mut self, framebuffer: &Arc<Framebuffer>, clear: &Clear) {
+        if !clear.changes(framebuffer) {
+            return;
+        }
         let mut open = self.pass_for(framebuffer);
         open.scene.push_clear(clear);
         self.keep(open);

@@ -283,10 +283,17 @@ impl Device {
     }
 
     pub fn fill(&mut self, target: Destination, texel: &[u8]) -> Result {
-        let pattern = texel.repeat(target.rows.row_bytes.min(4096).div_ceil(texel.len()));
+        /// Whole texels of every size, and whole vectors.
+        const PATTERN: usize = 192;
+        let pattern: [u8; PATTERN] = std::array::from_fn(|place| texel[place % texel.len()]);
         self.transfer(None, target, 1, move |_, band| {
             band.each_row(|_, _, row| {
-                row.chunks_mut(pattern.len()).for_each(|part| part.copy_from_slice(&pattern[..part.len()]))
+                let (whole, rest) = row.as_chunks_mut();
+                tepui_lanes::Isa::current().run(
+                    #[inline(always)]
+                    || whole.iter_mut().for_each(|part| *part = pattern),
+                );
+                rest.copy_from_slice(&pattern[..rest.len()]);
             });
         })
     }

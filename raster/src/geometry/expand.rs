@@ -134,11 +134,18 @@ impl Setup<'_> {
             return if share < 0.5 { from } else { to };
         }
         let in_space = share * self.float(to + 3) / inverse_w;
-        let varyings =
-            record.varying_words().map(|(word, group, _)| (word, if group.is_linear() { share } else { in_space }));
-        for (word, share) in (2..Record::POSITION).map(|word| (word, share)).chain(varyings) {
-            let value = self.float(from + word) + (self.float(to + word) - self.float(from + word)) * share;
-            self.chunk.records[start + word] = (value as f32).to_bits();
+        let (earlier, own) = self.chunk.records.split_at_mut(start);
+        let mut move_along = |word: usize, share: f64| {
+            let (from, to) = (f64::from(f32::from_bits(own[word])), f64::from(f32::from_bits(earlier[to + word])));
+            own[word] = ((from + (to - from) * share) as f32).to_bits();
+        };
+        (2..Record::POSITION).for_each(|word| move_along(word, share));
+        for (word, (group, _)) in (Record::VARYINGS..).zip(&record.varyings) {
+            let share = if group.is_linear() { share } else { in_space };
+            move_along(word, share);
+            if record.back_offset != 0 {
+                move_along(word + record.back_offset, share);
+            }
         }
         start
     }
@@ -202,20 +209,22 @@ impl Outline {
     /// A line draws a pixel when it leaves the diamond around its centre: so the one that it starts in, but not the one
     /// that it ends in. The outline runs between the edges of those pixels, along the major axis.
     fn diamond_exit([from, to]: [[f64; 2]; 2], width: f64) -> Option<Self> {
-        let major = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
-        let length = to[major] - from[major];
-        let edge_at = |mut point: [f64; 2]| {
+        const PIXEL: i32 = SUBPIXELS as i32;
+        let is_steep = (to[1] - from[1]).abs() > (to[0] - from[0]).abs();
+        let major_first = |[x, y]: [f64; 2]| if is_steep { [y, x] } else { [x, y] };
+        let (from, to) = (major_first(from), major_first(to));
+        let length = to[0] - from[0];
+        let edge_at = |[major, minor]: [f64; 2]| {
             // The specification moves a wide line to its lower side. A diamond's outline is outside it.
-            point[1 - major] -= (width - 1.0) / 2.0;
-            let pixel = [-floor(-point[0]) - 1.0, -floor(-point[1]) - 1.0];
-            let off_centre = [point[0] - pixel[0] - 0.5, point[1] - pixel[1] - 0.5];
-            let is_past = off_centre[0].abs() + off_centre[1].abs() >= 0.5 && off_centre[major] * length > 0.0;
-            pixel[major] + if is_past == (length > 0.0) { 1.0 } else { 0.0 }
+            let subpixels = |pixels: f64| (pixels * f64::from(SUBPIXELS)) as i32;
+            let (major, minor) = (subpixels(major), subpixels(minor - (width - 1.0) / 2.0));
+            let off_centre = |place: i32| (place - 1).rem_euclid(PIXEL) + 1 - PIXEL / 2;
+            let (along, across) = (off_centre(major), off_centre(minor));
+            let is_past = (along.abs() + across.abs() >= PIXEL / 2) & (f64::from(along) * length > 0.0);
+            f64::from((major - 1).div_euclid(PIXEL) + i32::from(is_past == (length > 0.0)))
         };
-        let (start, end) = (edge_at(from), edge_at(to));
-        let mut across = [0.0; 2];
-        across[1 - major] = width / 2.0;
-        let shares = [(start - from[major]) / length, (end - from[major]) / length];
+        let (start, end, across) = (edge_at(from), edge_at(to), major_first([0.0, width / 2.0]));
+        let shares = [(start - from[0]) / length, (end - from[0]) / length];
         ((end - start) * length > 0.0).then_some(Self {
             shares,
             across,

@@ -88,3 +88,11 @@ pub struct Clear {
     /// The value and the write mask.
     pub stencil: Option<(u8, u8)>,
 }
+
+impl Clear {
+    pub fn changes(&self, framebuffer: &Framebuffer) -> bool {
+        framebuffer.colors.iter().any(|target| matches!(self.colors.get(usize::from(target.buffer)), Some(Some(_))))
+            || self.depth.is_some() && framebuffer.depth.is_some()
+            || self.stencil.is_some() && framebuffer.stencil.is_some()
+    }
+}

@@ -26,6 +26,7 @@ pub const RUN: usize = 128;
 /// A change of number type that treats every component alike.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Cast {
+    ByteToShort,
     ByteToFloat,
     FloatToByte,
     HalfToFloat,
@@ -67,6 +68,7 @@ impl Converter {
             _ if (from.encoding, from_bits) == (to.encoding, to_bits) => {
                 return Shuffle::new(from, to).map(Kernel::Shuffle);
             }
+            (Encoding::Unorm, 8, Encoding::Unorm, 16) => Cast::ByteToShort,
             (Encoding::Unorm, 8, Encoding::Float, 32) => Cast::ByteToFloat,
             (Encoding::Float, 32, Encoding::Unorm, 8) => Cast::FloatToByte,
             (Encoding::Float, 16, Encoding::Float, 32) => Cast::HalfToFloat,
@@ -130,6 +132,11 @@ impl Cast {
         Isa::current().run(
             #[inline(always)]
             || match self {
+                Self::ByteToShort => {
+                    for (&byte, short) in source.iter().zip(destination.as_chunks_mut().0) {
+                        *short = (u16::from(byte) * 257).to_ne_bytes();
+                    }
+                }
                 Self::ByteToFloat => {
                     for (&byte, float) in source.iter().zip(destination.as_chunks_mut().0) {
                         *float = (f32::from(byte) / 255.0).to_ne_bytes();
@@ -228,7 +235,7 @@ mod tests {
         let rgb = Packing::array(Encoding::Unorm, 8, &[0, 1, 2]);
         let formats =
             [Format::Rgba8, Format::Bgra8, Format::Rg8, Format::Rgba16Float, Format::Rgb32Float, Format::Rgba32Float];
-        let packings: Vec<_> = formats.into_iter().map(Packing::of).chain([rgb]).collect();
+        let packings: Vec<_> = formats.into_iter().map(Packing::of).chain([rgb, Packing::of(Format::Rgba16)]).collect();
         let texels: Vec<_> = (0..301_u32)
             .map(|n| [n * 7, n * 13, n * 29, n * 3].map(|v| ((v % 311) as f32 / 256.0 - 0.1).to_bits()))
             .collect();

@@ -1,7 +1,7 @@
 //! The general way into and out of a packing. A run of pixels is split into a plane for each word and for each channel,
 //! so that every step is a plain loop that vectorises.
 
-use tepui_lanes::{I32, Isa, Simd, Staging, dispatch};
+use tepui_lanes::{F32, I32, Isa, Simd, Staging, dispatch};
 
 use super::number::{self, SRGB};
 use super::{Packing, RUN, Texel};
@@ -109,6 +109,17 @@ fn from_halves<S: Simd>(values: &mut [u32]) {
     }
 }
 
+/// One correction makes a product the exactly rounded quotient, in a third of a division's time.
+#[inline(always)]
+fn divide<S: Simd>(values: &mut [u32], divisor: f32) {
+    let (inverse, divisor) = (F32::<S>::splat(1.0 / divisor), F32::splat(-divisor));
+    for vector in values.chunks_exact_mut(S::LANES) {
+        let value = I32::<S>::load(vector).to_float();
+        let estimate = value * inverse;
+        estimate.fma(divisor, value).fma(inverse, estimate).bits().store(vector);
+    }
+}
+
 #[inline(always)]
 fn to_halves<S: Simd>(values: &mut [u32]) {
     for vector in values.chunks_exact_mut(S::LANES) {
@@ -126,7 +137,7 @@ fn decode_fields<S: Simd>(encoding: Encoding, channel: Channel, values: &mut [u3
             let tables = &*SRGB;
             map(values, |raw| tables.decode(raw).to_bits());
         }
-        (Encoding::Unorm, ..=16) => map(values, |raw| (raw as i32 as f32 / max as f32).to_bits()),
+        (Encoding::Unorm, ..=16) => divide::<S>(values, max as f32),
         (Encoding::Unorm, _) => map(values, |raw| number::from_wide_unorm(raw, max).to_bits()),
         (Encoding::Snorm, _) => {
             map(values, |raw| ((f64::from(signed(raw)) / f64::from(max / 2)) as f32).max(-1.0).to_bits())
@@ -242,5 +253,23 @@ impl PixelRun {
             }
         }
         join::<S>(packing.bytes, &self.words, &mut self.staging, pixels);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tepui_lanes::{Isa, dispatch};
+
+    #[test]
+    fn every_normalised_field_gives_its_exact_quotient() {
+        for (isa, bits) in Isa::available().flat_map(|isa| (1..=16).map(move |bits| (isa, bits))) {
+            let max = (1_u32 << bits) - 1;
+            let mut values: Vec<u32> = (0..=max.max(15)).collect();
+            dispatch!(isa, S => super::divide::<S>(&mut values, max as f32));
+            assert!(
+                (0..=max).zip(values).all(|(field, value)| value == (field as f32 / max as f32).to_bits()),
+                "{bits}"
+            );
+        }
     }
 }
