@@ -47,7 +47,8 @@ def serial_share(scene: str, tepui: Env) -> float:
 
 
 def threads(tepui: Env, _: Env) -> None:
-    for scene in ("tex-bilinear", "tex-trilinear", "shader-pbr", "geometry-mesh", "geometry-objects"):
+    drawn = ("tex-bilinear", "tex-trilinear", "shader-pbr", "geometry-mesh", "geometry-objects")
+    for scene in (*drawn, "pixel-msaa", "pixel-video"):
         rounds = [[scene_rate(scene, tepui | {"TEPUI_THREADS": count}) for count in "12"] for _ in range(9)]
         one, two = (max(rates) for rates in zip(*rounds, strict=True))
         print(f"{two / one:9.2f}x  {scene}, two threads over one; {serial_share(scene, tepui):.1%} serial", flush=True)
