@@ -104,10 +104,13 @@ static int green_at_the_long_loop(void) {
     return pixel[1];
 }
 
-static void loop_to_the_limit_and_past_it(void) {
+static void loop_past_the_limit(void) {
     draw_turns((1 << 24) + 1);
     CHECK_EQUAL(green_at_the_long_loop(), 0);
     CHECK_REFUSED(GL_NO_ERROR, "limit of 16777216 turns");
+}
+
+static void loop_to_the_limit(void) {
     draw_turns(1 << 24);
     CHECK_EQUAL(green_at_the_long_loop(), 255);
     CHECK(!last_message[0]);
@@ -118,12 +121,21 @@ BARE_TEST(the_limit_on_loops_is_the_same_turn_on_every_code_path) {
     for (int i = 0; i < COUNT(paths); i++) {
         note("%s", paths[i]);
         setenv("TEPUI_CPU", paths[i], 1);
-        confine(loop_to_the_limit_and_past_it);
+        confine(loop_to_the_limit);
+        confine(loop_past_the_limit);
     }
     unsetenv("TEPUI_CPU");
 }
 
-CONFINED_TEST(endless_loops_drop_their_draw_and_say_so) {
+static const char *endless_body;
+
+static void draw_endless_body(void) {
+    draw_shader("uniform sampler2D map;", endless_body);
+    glFinish();
+    CHECK_REFUSED(GL_NO_ERROR, "limit of 16777216 turns");
+}
+
+BARE_TEST(endless_loops_drop_their_draw_and_say_so) {
     const char *bodies[] = {
         "color = vec4(0); while (uv.x > -1.0) color += uv.y;",
         "color = vec4(0); while (uv.x > -1.0) color += texture(map, color.xy);",
@@ -132,11 +144,12 @@ CONFINED_TEST(endless_loops_drop_their_draw_and_say_so) {
     };
     for (int i = 0; i < COUNT(bodies); i++) {
         note("%s", bodies[i]);
-        draw_shader("uniform sampler2D map;", bodies[i]);
-        glFinish();
-        CHECK_REFUSED(GL_NO_ERROR, "limit of 16777216 turns");
+        endless_body = bodies[i];
+        confine(draw_endless_body);
     }
-    note("in a vertex shader");
+}
+
+CONFINED_TEST(an_endless_loop_in_a_vertex_shader_drops_its_draw_too) {
     use_program("#version 330\nin vec4 position;"
                 "void main() { gl_Position = position; while (position.w > 0.0) gl_Position.x *= -1.0; }",
                 "#version 330\nout vec4 color; void main() { color = vec4(1); }");

@@ -68,6 +68,7 @@ impl Interpreter {
 }
 
 impl<'a> Pass<'a> {
+    #[inline(always)]
     fn source(&self, cell: Cell) -> Result<&'a Plane, u32> {
         match self.interpreter.homes[cell as usize] {
             Home::Plane(plane) => Ok(&self.memory.planes[plane as usize]),
@@ -84,6 +85,23 @@ impl<'a> Pass<'a> {
         vectors.flat_map(move |vector| vector * lanes..(vector + 1) * lanes)
     }
 
+    /// A bit for each quad.
+    #[inline(always)]
+    fn quads_of(&self, vectors: Vectors) -> Vectors {
+        match self.interpreter.lanes / 4 {
+            1 => vectors,
+            count => Vectors(vectors.map(|vector| ((1 << count) - 1) << (vector * count)).sum()),
+        }
+    }
+
+    #[inline(always)]
+    fn has_lane(&self, mask: Cell, vector: usize) -> bool {
+        match self.source(mask) {
+            Ok(plane) => self.quads_of(Vectors(1 << vector)).any(|quad| plane.quad(quad) != [0; 4]),
+            Err(word) => word != 0,
+        }
+    }
+
     fn write_lanes(&self, result: Cell, value: impl Fn(usize) -> u32) {
         if let Ok(plane) = self.source(result) {
             self.lanes_of(self.active).for_each(|lane| plane.set_lane(lane, value(lane)));
@@ -91,6 +109,7 @@ impl<'a> Pass<'a> {
     }
 
     /// Returns the position of the next.
+    #[inline(always)]
     fn line(&mut self, position: Position) -> Position {
         let Memory { planes, uniforms, waiting } = self.memory;
         match self.interpreter.lines[position as usize] {
@@ -117,10 +136,11 @@ impl<'a> Pass<'a> {
         position + 1
     }
 
+    #[inline(always)]
     fn operation(&self, op: Op, result: Cell, operands: [Cell; 3]) {
-        let (Ok(result), sources) = (self.source(result), operands.map(|cell| self.source(cell))) else { return };
-        let in_a_vector = self.interpreter.lanes / 4;
-        let quads = self.active.flat_map(|vector| vector * in_a_vector..(vector + 1) * in_a_vector);
+        let (Ok(result), [a, b, c]) = (self.source(result), operands) else { return };
+        let sources = [self.source(a), self.source(b), self.source(c)];
+        let quads = self.quads_of(self.active);
         let read =
             |operand: usize, quad: usize| sources[operand].map_or_else(|word| [word; 4], |plane| plane.quad(quad));
         let neighbour = match op {
@@ -134,21 +154,22 @@ impl<'a> Pass<'a> {
         }
     }
 
+    #[inline(always)]
     fn set_fuel(&self, vector: usize, tank: u8, change: impl FnOnce(u32) -> u32) {
         let plane = &self.memory.planes[self.interpreter.fuel as usize];
         let lane = (vector * self.interpreter.lanes + usize::from(tank)) % BATCH;
         plane.set_lane(lane, change(plane.lane(lane)));
     }
 
+    #[inline(always)]
     fn jump(&mut self, position: Position, target: Position, condition: Condition) -> Position {
         let mut taken = Vectors::default();
         for vector in self.active {
-            let any = |cell| self.lanes_of(Vectors(1 << vector)).any(|lane| self.read(cell, lane) != 0);
             let mut holds = true;
             match condition {
                 Condition::Always => {}
-                Condition::NoLane(cell) => holds = !any(cell),
-                Condition::AnyLane(cell) => holds = any(cell),
+                Condition::NoLane(cell) => holds = !self.has_lane(cell, vector),
+                Condition::AnyLane(cell) => holds = self.has_lane(cell, vector),
                 Condition::Fuel(tank) => self.set_fuel(vector, tank, |fuel| {
                     holds = fuel > 1;
                     fuel.saturating_sub(1)

@@ -16,6 +16,7 @@ macro_rules! operations {
                 match self { $(Self::$name => $text),* }
             }
 
+            #[inline]
             pub fn operand_types(self) -> &'static [Type] {
                 match self { $(Self::$name => &[$(<$type>::TYPE),*]),* }
             }
@@ -36,6 +37,7 @@ macro_rules! operations {
             }
 
             /// [`Op::evaluate`] for each lane of some quads, with the choice of operation outside the loop.
+            #[inline(always)]
             pub fn evaluate_quads(
                 self,
                 quads: impl Iterator<Item = usize>,
@@ -43,7 +45,7 @@ macro_rules! operations {
                 write: impl Fn(usize, [u32; 4]),
             ) {
                 match self {$(Self::$name => for quad in quads {
-                    let [a, b, c] = [0, 1, 2].map(|operand| read(operand, quad));
+                    let (a, b, c) = (read(0, quad), read(1, quad), read(2, quad));
                     write(quad, std::array::from_fn(|lane| Self::$name.evaluate([a[lane], b[lane], c[lane]])));
                 })*}
             }
@@ -126,6 +128,7 @@ operations! {
 }
 
 impl Op {
+    #[inline]
     pub fn arity(self) -> usize {
         self.operand_types().len()
     }
