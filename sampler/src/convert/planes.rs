@@ -209,6 +209,10 @@ impl PixelRun {
 
     #[inline(always)]
     fn decode_with<S: Simd>(&mut self, packing: &Packing, pixels: &[u8]) {
+        // Loads come in bursts, which the processor does not fetch ahead of by itself.
+        for line in (0..pixels.len()).step_by(64) {
+            S::prefetch(pixels.as_ptr().wrapping_add(2 * pixels.len() + line));
+        }
         split::<S>(packing.bytes, pixels, &mut self.staging, &mut self.words);
         let padded = (pixels.len() / usize::from(packing.bytes)).next_multiple_of(S::LANES);
         for (index, (plane, channel)) in self.channels.iter_mut().zip(packing.channels).enumerate() {
