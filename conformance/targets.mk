@@ -87,3 +87,10 @@ test-throw: lib target/c/harness.o
 	$(CXX) -Wall -Wextra -Werror -Iinclude $(CFLAGS) conformance/throwing_callback.cpp target/c/harness.o \
 		-L$(LIB) -lGL -o target/c/throwing_callback
 	$(RUN) target/c/throwing_callback -auto
+
+.PHONY: test-layers
+
+test: test-layers
+
+test-layers:
+	conformance/layers.py

@@ -111,6 +111,8 @@ CORE_TEST(transform_feedback_appends_whole_primitives_while_they_fit) {
 }
 
 CORE_TEST(the_core_profile_refuses_legacy_calls_and_draws_without_an_array_object) {
+    glGetIntegerv(GL_QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION, &(GLint){0});
+    CHECK_ERROR(GL_INVALID_ENUM);
     glBegin(GL_POINTS);
     CHECK_ERROR(GL_INVALID_OPERATION);
     glEnable(GL_LIGHTING);

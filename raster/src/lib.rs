@@ -3,9 +3,11 @@
 mod draw;
 mod geometry;
 mod link;
+mod pipeline;
 mod room;
 mod scene;
 mod state;
+mod target;
 mod tile;
 mod tiling;
 mod wave;
@@ -15,7 +17,8 @@ pub use draw::{
     Source, StageInputs, Topology, TracedPrimitive, TracedVertex, VertexArray, VertexFormat,
 };
 pub use geometry::Chunk;
-pub use link::{Key, Pipeline, Programs, Purpose, Variant};
+pub use link::{Key, Programs, Purpose, Variant};
+pub use pipeline::Pipeline;
 pub use scene::{Notebook, Role, Scene};
 pub use state::{
     AlphaTest, Blend, BlendEquation, BlendFactor, BlendFunction, Clear, ClipState, ColorState, ColorTarget,

@@ -3,8 +3,10 @@
 //! A small one gets lower tiles, so that it has work for many cores. Gradients are rounded relative to a tile, so
 //! only the framebuffer's size may decide this, and never the number of threads.
 
-use crate::tile::TILE;
 use crate::{Framebuffer, Rect};
+
+/// Pixels along each side.
+pub(crate) const TILE: usize = 64;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tiling {

@@ -298,7 +298,7 @@ state_rows! { |c: FixedFunction|
         SHADE_MODEL => c.lighting.shade_model;
         CLAMP_VERTEX_COLOR => c.lighting.clamp_vertex_color;
         PROVOKING_VERTEX => c.lighting.provoking_vertex;
-        QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION => true;
+        QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION if QUADS_AND_POLYGONS => true;
         MAX_LIGHTS => MAX_LIGHTS;
     }
     capabilities {

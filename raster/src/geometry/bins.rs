@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use crate::Rect;
 use crate::room::Room;
-use crate::tile::TILE;
-use crate::tiling::{Tile, Tiling};
+use crate::tiling::{TILE, Tile, Tiling};
 
 /// A counter-clockwise triangle.
 #[derive(Clone, Copy, Debug, Default)]

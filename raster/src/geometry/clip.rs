@@ -1,11 +1,13 @@
 //! Clips one primitive, culls it and applies the polygon mode (OpenGL 4.6, sections 13.7 and 14.6).
 
+use tepui_lanes::{F32, Isa, Mask, dispatch};
+
 use super::assemble::Batch;
-use super::view::{AT_EYE, NOT_FINITE, VIEW_PLANES, snap};
-use crate::link::{Pipeline, Record};
+use crate::link::Record;
+use crate::pipeline::Pipeline;
+use crate::pipeline::view::{self, AT_EYE, NOT_FINITE, VIEW_PLANES, snap};
 use crate::room::Room;
 use crate::{MAX_CLIP_PLANES, PolygonMode};
-use tepui_lanes::{F32, Isa, Mask, dispatch};
 
 /// Each plane adds at most one vertex to a convex polygon; rounding can make one a little concave.
 const MOST_VERTICES: usize = 2 * (3 + VIEW_PLANES + MAX_CLIP_PLANES);
@@ -211,7 +213,7 @@ fn depth_offset(pipeline: &Pipeline, records: &[u32], triangle: [u32; 3], is_bac
         [words[0] as i32 as f32, words[1] as i32 as f32, f32::from_bits(words[2])]
     });
     let slope = |axis: usize| {
-        ((b[2] - a[2]) * (c[axis] - a[axis]) - (c[2] - a[2]) * (b[axis] - a[axis])) / area * super::view::SUBPIXELS
+        ((b[2] - a[2]) * (c[axis] - a[axis]) - (c[2] - a[2]) * (b[axis] - a[axis])) / area * view::SUBPIXELS
     };
     let slopes = if area == 0.0 { [0.0; 2] } else { [slope(1), slope(0)] };
     let offset = dispatch!(Isa::PORTABLE, S => {

@@ -5,9 +5,9 @@ use tepui_lanes::scalar;
 
 use super::clip::Origin;
 use super::setup::Setup;
-use super::view::{SUBPIXELS, snap};
 use crate::MAX_WIDTH;
 use crate::link::{Record, generated};
+use crate::pipeline::view::{SUBPIXELS, snap};
 use crate::room::Room;
 
 /// A value for each generated varying.

@@ -15,23 +15,22 @@ mod setup;
 mod shade;
 mod smooth;
 mod trace;
-mod view;
 
 use std::ops::Range;
 
-use assemble::Batch;
-pub use bins::Chunk;
-pub(crate) use bins::{Binned, Entry, Triangle, Visit};
-use capture::Recorded;
 use tepui_backend::Workspace;
 use tepui_lanes::dispatch;
-pub(crate) use trace::trace;
-pub(crate) use view::View;
 
-use crate::link::Pipeline;
+pub use bins::Chunk;
+pub(crate) use bins::{Binned, Entry, Triangle, Visit};
+pub(crate) use trace::trace;
+
+use crate::pipeline::Pipeline;
 use crate::room::Room;
 use crate::scene::{Command, QueuedDraw, Scene};
 use crate::tiling::Tiling;
+use assemble::Batch;
+use capture::Recorded;
 
 /// Primitives in a batch. Vertices that two batches share are shaded twice.
 const BATCH_PRIMITIVES: u32 = 4096;

@@ -6,8 +6,8 @@ use tepui_lanes::scalar;
 use super::assemble::Batch;
 use super::clip::Origin;
 use super::setup::Setup;
-use super::view::SUBPIXELS;
 use crate::link::Group;
+use crate::pipeline::view::SUBPIXELS;
 use crate::room::Room;
 use crate::{MAX_WIDTH, SUBPIXEL_BITS};
 

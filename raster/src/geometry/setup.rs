@@ -1,12 +1,13 @@
 //! Culls a vector of triangles at once, by facing and by bounds that hold no sample, and bins the rest.
 
+use tepui_lanes::{F32, I32, Mask, Simd, Vectors};
+
 use super::assemble::Batch;
 use super::bins::{Chunk, Sorter, Triangle};
 use super::clip::{self, Origin};
-use super::view::NEEDS_CLIPPING;
-use crate::link::Pipeline;
+use crate::pipeline::Pipeline;
+use crate::pipeline::view::NEEDS_CLIPPING;
 use crate::{Rect, SUBPIXEL_BITS};
-use tepui_lanes::{F32, I32, Mask, Simd, Vectors};
 
 const HALF_PIXEL: i32 = 1 << (SUBPIXEL_BITS - 1);
 /// How far from the pixel's centre a sample may lie.

@@ -4,11 +4,12 @@ use tepui_backend::{PlaneIndex, Workspace};
 use tepui_ir::Input;
 use tepui_lanes::{BATCH, I32, Simd, Staging, Vectors};
 
+use super::Instance;
 use super::assemble::Batch;
 use super::fetch::Array;
-use super::{Instance, view};
 use crate::IndexType;
 use crate::link::Record;
+use crate::pipeline::view;
 use crate::room::Room;
 
 /// Entries in the table that finds repeated vertices. A collision only shades one again.

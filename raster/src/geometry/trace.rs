@@ -6,7 +6,8 @@ use tepui_backend::Workspace;
 
 use super::clip::{self, Origin, Shapes};
 use super::{Scratch, for_each_batch};
-use crate::link::{Group, Pipeline, Record};
+use crate::link::{Group, Record};
+use crate::pipeline::Pipeline;
 use crate::scene::Scene;
 use crate::{TracedPrimitive, TracedVertex};
 

@@ -10,7 +10,7 @@ use super::covered_area::covered_area;
 use super::key::Key;
 use super::record::{Group, generated, unwritten};
 use super::word;
-use crate::tile::TargetKind;
+use crate::target::TargetKind;
 use crate::{DrawState, MAX_DRAW_BUFFERS, MAX_SAMPLES, SAMPLE_POSITIONS};
 
 const COVERAGE: u16 = 0;

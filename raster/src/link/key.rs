@@ -5,7 +5,7 @@ use std::sync::Arc;
 use tepui_ir::{Primitive, Slot, Stage};
 use tepui_sampler::Comparison;
 
-use crate::tile::{self, TargetKind};
+use crate::target::{TargetKind, blend_of, target_kind};
 use crate::{Capture, ColorTarget, Conversion, Draw, DrawState, MAX_DRAW_BUFFERS, PolygonMode, VertexArray};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -84,7 +84,7 @@ impl Shapes {
         let lines = primitive == Primitive::Line || has_mode(PolygonMode::Line);
         let (point, multisampled) = (&state.point, state.framebuffer.samples > 1 && state.multisample.enabled);
         // Programs turn smoothing on idly. Without blending it could only fatten polygons and leave seams in alpha.
-        let is_blended = |target: &ColorTarget| tile::blend_of(target, &state.color).is_some();
+        let is_blended = |target: &ColorTarget| blend_of(target, &state.color).is_some();
         let smooths = state.polygon.smooth && !multisampled && state.framebuffer.colors.iter().any(is_blended);
         Self {
             points,
@@ -105,9 +105,9 @@ impl Shapes {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
     shaders: [u64; 3],
-    pub(super) purpose: Purpose,
+    pub(crate) purpose: Purpose,
     pub(super) captured: Vec<Slot>,
-    pub(super) primitive: Primitive,
+    pub(crate) primitive: Primitive,
     pub(super) attributes: AttributeShapes,
     pub(super) shapes: Shapes,
     pub(super) clip_planes: u8,
@@ -137,7 +137,7 @@ impl Key {
             !framebuffer.colors.iter().any(|target| target.buffer == 0 && target.image.format().layout().is_integer());
         let target = |index: usize| {
             let target = framebuffer.colors.get(index)?;
-            Some((target.buffer, tile::target_kind(target, &state.color)?))
+            Some((target.buffer, target_kind(target, &state.color)?))
         };
         Self {
             shaders: [state.vertex.id(), state.geometry.as_ref().map_or(0, |shader| shader.id()), state.fragment.id()],

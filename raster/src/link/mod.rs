@@ -1,4 +1,4 @@
-//! Joins a draw's shaders and state into what the geometry stage and the tiles run.
+//! Specialises a draw's shaders for each other and for its state, and compiles them.
 
 mod covered_area;
 mod fragment;
@@ -8,22 +8,21 @@ mod vertex;
 
 use std::sync::Arc;
 
-pub(crate) use fragment::{Colors, FragmentStage};
-pub(crate) use key::Shapes;
-pub use key::{Key, Purpose, Variant};
-pub(crate) use record::{Group, Record, generated};
 use tepui_backend::{Backend, PlaneIndex, Program};
 use tepui_ir::{Input, Interpolation, Shader};
 use tepui_report::{Stage, Timer};
 use tepui_sampler::OutOfMemory;
+
+pub(crate) use fragment::{Colors, FragmentStage};
+pub(crate) use key::Shapes;
+pub use key::{Key, Purpose, Variant};
+pub(crate) use record::{Group, Record, generated};
 pub(crate) use vertex::GeometryStage;
 
 use crate::DrawState;
-use crate::geometry::View;
-use crate::tile::Operations;
 
 /// Where things are in [`tepui_ir::Block::PIPELINE`].
-mod word {
+pub(crate) mod word {
     pub const ALPHA_REFERENCE: u32 = 0;
     pub const FRAMEBUFFER_HEIGHT: u32 = 1;
     pub const LINE_PATTERN: u32 = 2;
@@ -83,42 +82,5 @@ impl Programs {
     /// About how many primitives one may turn into.
     pub(crate) fn amplification(&self) -> u32 {
         self.geometry.as_ref().map_or(1, |stage| stage.layout.max_vertices.max(1))
-    }
-}
-
-/// A state, worked out for one kind of primitive and one set of arrays.
-pub struct Pipeline {
-    pub state: Arc<DrawState>,
-    pub(crate) programs: Arc<Programs>,
-    pub(crate) words: [u32; word::COUNT],
-    pub(crate) view: View,
-    pub(crate) operations: Operations,
-}
-
-fn pipeline_words(state: &DrawState) -> [u32; word::COUNT] {
-    let mut words = [0; word::COUNT];
-    let reference = state.alpha_test.map_or(0.0, |test| test.reference);
-    words[word::ALPHA_REFERENCE as usize] = reference.to_bits();
-    words[word::FRAMEBUFFER_HEIGHT as usize] = (state.framebuffer.height as f32).to_bits();
-    words[word::LINE_PATTERN as usize] = state.line.stipple.map_or(0, |stipple| stipple.pattern.into());
-    for (word, coefficient) in words[word::CLIP_PLANES as usize..].iter_mut().zip(state.clip.planes.as_flattened()) {
-        *word = coefficient.to_bits();
-    }
-    if let Some(pattern) = &state.polygon.stipple {
-        words[word::POLYGON_PATTERN as usize..].copy_from_slice(&**pattern);
-    }
-    words
-}
-
-impl Pipeline {
-    /// `programs` are those of `key`.
-    pub fn new(state: &Arc<DrawState>, key: &Key, programs: Arc<Programs>) -> Self {
-        Self {
-            state: Arc::clone(state),
-            words: pipeline_words(state),
-            view: View::new(state, key.primitive, key.purpose == Purpose::Trace),
-            operations: Operations::new(state, programs.fragment.as_ref()),
-            programs,
-        }
     }
 }

@@ -9,20 +9,21 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-pub(crate) use blank_tiles::BlankTiles;
-pub use blank_tiles::Notebook;
-pub(crate) use indices::IndexList;
-use indices::Strip;
 use tepui_backend::{Invocation, Program};
 use tepui_lanes::Isa;
 use tepui_sampler::{BoundTexture, Image, Memory};
-pub use uses::Role;
-use uses::Uses;
-pub(crate) use vertices::QueuedArray;
-use vertices::Vertices;
 
-use crate::link::Pipeline;
+pub(crate) use blank_tiles::BlankTiles;
+pub use blank_tiles::Notebook;
+pub(crate) use indices::IndexList;
+pub use uses::Role;
+pub(crate) use vertices::QueuedArray;
+
+use crate::pipeline::Pipeline;
 use crate::{Capture, Clear, Draw, Framebuffer, Recording, Source, StageInputs, Topology};
+use indices::Strip;
+use uses::Uses;
+use vertices::Vertices;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct StageData {

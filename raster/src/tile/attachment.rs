@@ -1,14 +1,16 @@
 //! Moves a tile's pixels between the framebuffer's images and tile memory, and only when it must: a clear is just
 //! noted, a band that no draw needs is never loaded, and one that none changes is never stored.
 
-use super::rows;
-use super::sheet::{BAND_ROWS, Bands, LANE_X, Sheet, TILE};
-use crate::scene::BlankTiles;
-use crate::tiling::Tile;
-use crate::{Framebuffer, MAX_DRAW_BUFFERS, Rect};
 use std::cell::Cell;
+
 use tepui_lanes::{Simd, kernel};
 use tepui_sampler::{Channel, Image};
+
+use super::rows;
+use super::sheet::{BAND_ROWS, Bands, LANE_X, Sheet};
+use crate::scene::BlankTiles;
+use crate::tiling::{TILE, Tile};
+use crate::{Framebuffer, MAX_DRAW_BUFFERS, Rect};
 
 /// Where the pixels of the bands that are not loaded are.
 #[derive(Clone, Copy)]

@@ -9,11 +9,12 @@ use super::attachment::Lines;
 use super::early_tests::{Coverage, Needs, by_tests};
 use super::interpolate::{Places, Vector};
 use super::merge::{Patches, Seen};
-use super::operations::Timing;
 use super::painter::Painter;
 use super::quads::Patch;
-use super::sheet::{BAND_ROWS, Bands, LANE_X, LANE_Y, TILE};
+use super::sheet::{BAND_ROWS, Bands, LANE_X, LANE_Y};
 use crate::MAX_SAMPLES;
+use crate::pipeline::operations::Timing;
+use crate::tiling::TILE;
 
 #[derive(Clone, Copy)]
 pub(super) struct Band {

@@ -1,12 +1,13 @@
 //! Blends any target as floats (OpenGL 4.6, section 17.3.6), in a pass over the lanes for each component.
 
-use super::quads::vector_starts;
-use super::texels::{Texels, fill};
-use crate::state::Operand;
-use crate::{Blend, BlendEquation, BlendFactor};
 use std::ops::Range;
+
 use tepui_lanes::{F32, Plane, Simd};
 use tepui_sampler::Encoding;
+
+use crate::state::Operand;
+use crate::target::texels::{Texels, fill, vector_starts};
+use crate::{Blend, BlendEquation, BlendFactor};
 
 /// Working memory.
 #[derive(Default)]

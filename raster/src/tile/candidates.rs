@@ -4,14 +4,15 @@
 //! Testing and packing are separate loops: each is then a short chain of dependent instructions, and many turns of it
 //! overlap in the processor.
 
+use tepui_lanes::{F32, I32, Mask, Simd, kernel};
+
 use super::early_tests::{AnyTests, Coverage, Needs, by_tests};
-use super::operations::Timing;
 use super::painter::Painter;
 use super::quads::{PIXELS, Patch};
 use super::setup::Triangles;
 use super::sheet::{offset_of, patch};
 use crate::MAX_SAMPLES;
-use tepui_lanes::{F32, I32, Mask, Simd, kernel};
+use crate::pipeline::operations::Timing;
 
 /// Two patches each way for each of a vector of triangles.
 const MOST: usize = 16 * 4;

@@ -1,11 +1,12 @@
 //! Clears. One that replaces a whole attachment only leaves a note.
 
-use super::attachment::{Attachment, Attachments};
-use super::operations::DepthFormat;
-use super::sheet::{Bands, LANE_X, LANE_Y, offset_of, patch};
-use super::texels::Texels;
-use crate::{Clear, Framebuffer, Rect};
 use tepui_lanes::{F32, I32, Simd};
+
+use super::attachment::{Attachment, Attachments};
+use super::sheet::{Bands, LANE_X, LANE_Y, offset_of, patch};
+use crate::pipeline::operations::DepthFormat;
+use crate::target::texels::Texels;
+use crate::{Clear, Framebuffer, Rect};
 
 #[inline(always)]
 pub(super) fn apply<S: Simd>(attachments: &Attachments, framebuffer: &Framebuffer, clear: &Clear, rect: Rect) {

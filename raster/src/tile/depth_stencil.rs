@@ -1,12 +1,13 @@
 //! The stencil and depth tests, on one sample of one patch.
 
-use super::operations::DepthFormat;
+use tepui_lanes::{I32, Mask, Simd};
+use tepui_sampler::Comparison;
+
 use super::painter::Painter;
 use super::sheet::Sheet;
 use crate::link::FragmentStage;
+use crate::pipeline::operations::DepthFormat;
 use crate::{StencilFace, StencilOp};
-use tepui_lanes::{I32, Mask, Simd};
-use tepui_sampler::Comparison;
 
 /// Any comparison of numbers below 2^30, as one test of their difference: `a - b + bias < limit`, wrapping.
 #[derive(Clone, Copy)]

@@ -2,11 +2,12 @@
 
 use std::marker::PhantomData;
 
+use tepui_lanes::{F32, I32, Mask, Simd};
+
 use super::depth_stencil::Tests;
-use super::operations::Timing;
 use super::painter::Painter;
 use super::setup::{evaluate, sample_offset};
-use tepui_lanes::{F32, I32, Mask, Simd};
+use crate::pipeline::operations::Timing;
 
 /// What a state needs of this stage. A loop over patches is compiled once for each.
 pub(super) trait Needs {

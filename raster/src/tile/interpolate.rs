@@ -10,10 +10,10 @@ use tepui_ir::Input;
 use tepui_lanes::{F32, I32, Mask, Plane, Simd, kernel};
 
 use super::painter::Painter;
-use super::quads::vector_starts;
 use super::setup::{Column, evaluate, sample_offset};
 use crate::MAX_SAMPLES;
 use crate::link::{FragmentStage, Group};
+use crate::target::texels::vector_starts;
 
 /// One vector of the batch.
 pub(super) struct Vector<S: Simd> {

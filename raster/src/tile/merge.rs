@@ -7,13 +7,14 @@ use tepui_backend::PlaneIndex;
 use tepui_lanes::{BATCH, I32, Mask, Plane, Simd, kernel};
 
 use super::attachment::Attachment;
-use super::blend_bytes::{ByteBlend, crossfade};
 use super::blend_floats::{BlendPlanes, FloatBlend};
-use super::operations::{Mode, Target};
 use super::painter::Painter;
 use super::quads::Patch;
-use super::sheet::{Bands, Sheet, TILE};
+use super::sheet::{Bands, Sheet};
 use crate::link::FragmentStage;
+use crate::pipeline::operations::{Mode, Target};
+use crate::target::blend_bytes::{ByteBlend, crossfade};
+use crate::tiling::TILE;
 use crate::{Blend, LogicOp, MAX_SAMPLES};
 
 /// Where shaded lanes belong in the tile.

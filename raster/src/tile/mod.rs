@@ -15,7 +15,6 @@
 mod attachment;
 mod backlog;
 mod bands;
-mod blend_bytes;
 mod blend_floats;
 mod candidates;
 mod clear;
@@ -24,14 +23,12 @@ mod early_tests;
 mod hidden;
 mod interpolate;
 mod merge;
-mod operations;
 mod painter;
 mod quads;
 mod rows;
 mod setup;
 mod sheet;
 mod spans;
-mod texels;
 mod varyings;
 
 use std::sync::atomic::Ordering;
@@ -39,10 +36,8 @@ use std::sync::atomic::Ordering;
 use attachment::Attachments;
 use backlog::Backlog;
 use hidden::Overdraw;
-pub(crate) use operations::{Operations, TargetKind, blend_of, target_kind};
 use painter::{Aim, Easel, PainterMemory};
 use sheet::Sheet;
-pub(crate) use sheet::TILE;
 use tepui_backend::Workspace;
 use tepui_lanes::{Simd, dispatch, kernel};
 

@@ -10,13 +10,14 @@ use super::candidates::Candidates;
 use super::hidden;
 use super::interpolate::Lanes;
 use super::merge::{Listed, MergeMemory, Patches};
-use super::operations::Timing;
 use super::quads::{QuadMemory, Quads};
 use super::setup::Triangles;
 use super::spans::Spans;
 use super::varyings::Varyings;
 use crate::Rect;
-use crate::link::{FragmentStage, Pipeline};
+use crate::link::FragmentStage;
+use crate::pipeline::Pipeline;
+use crate::pipeline::operations::Timing;
 use crate::scene::{QueuedDraw, Scene};
 
 /// One draw, in one tile.

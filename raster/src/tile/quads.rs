@@ -1,9 +1,9 @@
 //! The batch: quads that wait to be shaded, packed together, and where each came from.
 
+use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd};
+
 use super::sheet::{LANE_X, LANE_Y};
 use crate::MAX_SAMPLES;
-use std::ops::Range;
-use tepui_lanes::{BATCH, F32, I32, Mask, Plane, Simd};
 
 /// Every patch has at least a quad.
 const MOST: usize = BATCH / 4;
@@ -98,17 +98,6 @@ const fn table(kind: Table) -> [[i32; 16]; 16] {
 fn quads_of(pixels: u32) -> u32 {
     let pairs = pixels | pixels >> 1;
     ((pairs | pairs >> 2) & 0x1111).wrapping_mul(0x1248) >> 12 & 0xf
-}
-
-/// The first lane of each vector that it takes to go over some lanes. The last may spill over into later ones.
-#[inline(always)]
-pub(super) fn vector_starts<S: Simd>(lanes: Range<usize>) -> impl Iterator<Item = usize> {
-    let (mut next, end) = (lanes.start, lanes.end.min(BATCH));
-    std::iter::from_fn(move || {
-        let lane = next;
-        next += S::LANES;
-        (lane < end).then_some(lane)
-    })
 }
 
 impl Patch {

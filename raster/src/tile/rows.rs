@@ -1,7 +1,8 @@
 //! Between a row of an image's texels and a row for each of their words.
 
-use super::sheet::TILE;
 use tepui_sampler::Channel;
+
+use crate::tiling::TILE;
 
 /// One word of each pixel of a row.
 pub(super) type Row = [u32; TILE];

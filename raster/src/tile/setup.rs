@@ -3,12 +3,14 @@
 //! An edge's function is positive inside. Samples are whole pixels apart, so its 8 low bits never change a sign and can
 //! go; what is left fits 32 bits wherever the edge comes near the tile.
 
-use super::early_tests::Facet;
-use super::sheet::{Bands, TILE};
-use crate::geometry::Triangle;
-use crate::link::Pipeline;
-use crate::{MAX_SAMPLES, Rect, SAMPLE_POSITIONS, SUBPIXEL_BITS};
 use tepui_lanes::{F32, I32, Simd, Staging};
+
+use super::early_tests::Facet;
+use super::sheet::Bands;
+use crate::geometry::Triangle;
+use crate::pipeline::Pipeline;
+use crate::tiling::TILE;
+use crate::{MAX_SAMPLES, Rect, SAMPLE_POSITIONS, SUBPIXEL_BITS};
 
 const BITS: i32 = SUBPIXEL_BITS as i32;
 const PIXEL: i32 = 1 << BITS;

@@ -1,10 +1,11 @@
 //! Tile memory: one word for each pixel, in 4x4 blocks of four quads, so that a vector of pixels is one load.
 
 use std::cell::Cell;
+
 use tepui_lanes::{BATCH, I32, Simd, Vectors};
 
-/// Pixels along each side.
-pub(crate) const TILE: usize = 64;
+use crate::tiling::TILE;
+
 /// A row of blocks is a band, and as large as a batch.
 pub(super) const BAND_ROWS: usize = 4;
 const _: () = assert!(BAND_ROWS * TILE == BATCH);

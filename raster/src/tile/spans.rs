@@ -4,15 +4,18 @@
 //! is then two comparisons, and no patch outside the triangle is visited. The patches of a broad triangle join the
 //! batch unpacked, which wastes lanes only at the two ends of a row.
 
+use std::ops::Range;
+
+use tepui_lanes::{F32, I32, Mask, Simd, kernel};
+
 use super::candidates::{x_of, y_of};
 use super::early_tests::{Coverage, Needs, by_tests};
 use super::painter::Painter;
 use super::quads::Patch;
 use super::setup::Triangles;
-use super::sheet::{BAND_ROWS, LANE_X, LANE_Y, TILE, next_offset, offset_of, patch};
+use super::sheet::{BAND_ROWS, LANE_X, LANE_Y, next_offset, offset_of, patch};
 use crate::MAX_SAMPLES;
-use std::ops::Range;
-use tepui_lanes::{F32, I32, Mask, Simd, kernel};
+use crate::tiling::TILE;
 
 /// A word for each row of the tile, and room for a vector that starts at the last.
 type Rows = [u32; TILE + 16];

@@ -10,7 +10,7 @@ mod state;
 pub use build::{Builder, Label, Linkage, Variable};
 pub use ir::{
     Array, Block, Effect, Exit, ExitId, GeometryLayout, Index, Input, Instruction, Interpolation, Node, Op, Output,
-    Primitive, Region, RegionId, RegionKind, Shader, Slot, Stage, Table, TextureAccess, Type, Value, attribute,
+    Primitive, Region, RegionId, RegionKind, Shader, Slot, Stage, Table, TextureAccess, Type, Uniformity, Value,
+    attribute,
 };
-pub use passes::Uniformity;
 pub use state::{LightColor, MatrixKind, Side, StateBlock, StateUniform};

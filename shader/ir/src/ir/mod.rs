@@ -12,9 +12,7 @@ mod verify;
 pub use instruction::{Array, Effect, Index, Instruction, Table, TextureAccess};
 pub use interface::{Block, GeometryLayout, Input, Interpolation, Output, Primitive, Slot, Stage, attribute};
 pub use op::Op;
-pub use types::Type;
-
-use crate::Uniformity;
+pub use types::{Type, Uniformity};
 
 macro_rules! handles {
     ($($name:ident in $list:ident: $item:ty;)*) => {$(

@@ -68,3 +68,15 @@ impl Shader {
         }
     }
 }
+
+/// Among which invocations a value is the same. Each implies those after it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Uniformity {
+    /// All of a draw, always: it can be computed once, before any of them runs.
+    Draw,
+    /// All of a draw that are in the same turn of each loop around it, as with a loop's counter.
+    Turn,
+    /// Those of one primitive, and so of one quad.
+    Primitive,
+    Varying,
+}

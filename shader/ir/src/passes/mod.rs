@@ -3,5 +3,3 @@
 mod invariants;
 mod liveness;
 mod uniformity;
-
-pub use uniformity::Uniformity;

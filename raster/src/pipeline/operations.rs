@@ -2,56 +2,26 @@
 
 use tepui_backend::PlaneIndex;
 use tepui_lanes::{F32, I32, Mask, Simd};
-use tepui_sampler::{Comparison, Encoding, Image, Swizzle};
+use tepui_sampler::{Comparison, Encoding, Image};
 
-use super::blend_bytes::ByteBlend;
-use super::texels::Texels;
 use crate::link::{Colors, FragmentStage};
+use crate::target::blend_bytes::ByteBlend;
+use crate::target::blend_of;
+use crate::target::texels::Texels;
 use crate::{Blend, ColorState, ColorTarget, DepthOffset, DepthState, DrawState, LogicOp, MAX_SAMPLES, StencilFace};
-
-/// What a target wants from the shader.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum TargetKind {
-    /// Four bytes in one word, with red lowest.
-    Bytes,
-    Floats,
-    Integers,
-}
-
-pub(crate) fn blend_of(target: &ColorTarget, color: &ColorState) -> Option<Blend> {
-    let is_blended = color.logic_op.is_none() && !target.image.format().layout().is_integer();
-    color.targets.get(usize::from(target.buffer))?.blend.filter(|_| is_blended)
-}
-
-/// `None` if nothing is written to it.
-pub(crate) fn target_kind(target: &ColorTarget, color: &ColorState) -> Option<TargetKind> {
-    let layout = target.image.format().layout();
-    if color.targets.get(usize::from(target.buffer))?.write_mask == [false; 4] {
-        return None;
-    }
-    let has_bytes = layout.encoding == Encoding::Unorm && layout.bytes == 4 && layout.channels[0].bits == 8;
-    let is_rgb = target.swizzle[..3] == Swizzle::IDENTITY[..3];
-    Some(if layout.is_integer() {
-        TargetKind::Integers
-    } else if has_bytes && is_rgb && blend_of(target, color).is_none_or(ByteBlend::suits) {
-        TargetKind::Bytes
-    } else {
-        TargetKind::Floats
-    })
-}
 
 #[derive(Debug)]
 #[expect(
     clippy::large_enum_variant,
     reason = "the large one is the usual one, and a box would cost each state an allocation"
 )]
-pub(super) enum Mode {
+pub(crate) enum Mode {
     Bytes { color: PlaneIndex, blend: Option<ByteBlend> },
     Separate { color: [PlaneIndex; 4], blend: Option<Blend> },
 }
 
 #[derive(Debug)]
-pub(super) struct Target {
+pub(crate) struct Target {
     pub index: usize,
     pub texels: Texels,
     pub mode: Mode,
@@ -60,7 +30,7 @@ pub(super) struct Target {
 
 /// From window depth to what the buffer holds. Floats that are not negative compare like their bits.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct DepthFormat {
+pub(crate) struct DepthFormat {
     range: [f32; 2],
     /// `None` for floats.
     unit: Option<f32>,
@@ -93,7 +63,7 @@ impl DepthFormat {
 
 /// When the depth and stencil tests run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Timing {
+pub(crate) enum Timing {
     Early,
     /// The shader may discard, but what fails the depth test now will fail it later too.
     RejectEarly,
@@ -102,16 +72,16 @@ pub(super) enum Timing {
 
 #[derive(Debug)]
 pub(crate) struct Operations {
-    pub(super) depth: Option<DepthState>,
-    pub(super) depth_format: DepthFormat,
-    pub(super) stencil: Option<[StencilFace; 2]>,
-    pub(super) timing: Timing,
-    pub(super) sample_mask: u32,
-    pub(super) targets: Vec<Target>,
+    pub(crate) depth: Option<DepthState>,
+    pub(crate) depth_format: DepthFormat,
+    pub(crate) stencil: Option<[StencilFace; 2]>,
+    pub(crate) timing: Timing,
+    pub(crate) sample_mask: u32,
+    pub(crate) targets: Vec<Target>,
     /// For an opaque draw, the step of depth that leads away from the eye; see `hidden`.
-    pub(super) hiding_nudge: Option<i32>,
-    pub(super) has_centroids: bool,
-    pub(super) has_offset: bool,
+    pub(crate) hiding_nudge: Option<i32>,
+    pub(crate) has_centroids: bool,
+    pub(crate) has_offset: bool,
     offsets: [DepthOffset; 2],
 }
 
@@ -168,7 +138,7 @@ impl Operations {
     }
 
     /// No stencil test or sample mask, and the depth test before the shader: most draws.
-    pub(super) fn is_plain(&self) -> bool {
+    pub(crate) fn is_plain(&self) -> bool {
         self.stencil.is_none() && self.timing == Timing::Early && self.sample_mask & 0xf == 0xf
     }
 

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use tepui_lanes::{F32, I32, Plane, Simd};
+use tepui_lanes::{BATCH, F32, I32, Plane, Simd};
 use tepui_sampler::{Codec, Encoding, Swizzle};
 
-use super::quads::vector_starts;
 use crate::ColorTarget;
 
 /// Gives each of the common encodings a copy of a loop, in which the compiler knows it.
@@ -25,7 +24,7 @@ macro_rules! by_encoding {
 
 /// How a target's texels hold the four components.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Texels {
+pub(crate) struct Texels {
     pub codecs: [Codec; 4],
     pub swizzle: [Swizzle; 4],
     /// The component that each stored channel takes.
@@ -101,8 +100,19 @@ impl Texels {
 }
 
 #[inline(always)]
-pub(super) fn fill<S: Simd>(plane: &Plane, value: f32, lanes: Range<usize>) {
+pub(crate) fn fill<S: Simd>(plane: &Plane, value: f32, lanes: Range<usize>) {
     for lane in vector_starts::<S>(lanes) {
         plane.set_ints_from(lane, I32::<S>::splat(value.to_bits() as i32));
     }
+}
+
+/// The first lane of each vector that it takes to go over some lanes. The last may spill over into later ones.
+#[inline(always)]
+pub(crate) fn vector_starts<S: Simd>(lanes: Range<usize>) -> impl Iterator<Item = usize> {
+    let (mut next, end) = (lanes.start, lanes.end.min(BATCH));
+    std::iter::from_fn(move || {
+        let lane = next;
+        next += S::LANES;
+        (lane < end).then_some(lane)
+    })
 }

@@ -1,27 +1,28 @@
 //! Blends 8-bit targets in 16-bit fixed point, correctly rounded, without a branch on the factors.
 
-use super::texels::Texels;
-use crate::state::Operand;
-use crate::{Blend, BlendEquation, BlendFactor, BlendFunction};
 use tepui_lanes::{I32, Simd};
 use tepui_sampler::Swizzle;
 
+use crate::state::Operand;
+use crate::target::texels::Texels;
+use crate::{Blend, BlendEquation, BlendFactor, BlendFunction};
+
 /// Each byte of a factor is a byte of the source, of the destination or of a constant, perhaps inverted.
 #[derive(Debug)]
-pub(super) struct Factor {
+pub(crate) struct Factor {
     from_source: [i32; 16],
     from_destination: [i32; 16],
     flipped: i32,
 }
 
 #[derive(Debug)]
-pub(super) struct Factors {
+pub(crate) struct Factors {
     source: Factor,
     destination: Factor,
 }
 
 #[derive(Debug)]
-pub(super) enum ByteBlend {
+pub(crate) enum ByteBlend {
     Crossfade,
     Sum(Factors),
     /// The whole source, and the destination by this factor: premultiplied alpha, and light that adds up.
@@ -102,7 +103,7 @@ impl Factors {
 /// The usual blend, by the source's alpha and one minus it, in half the instructions: its factors add up to one, so a
 /// single product of bytes cannot overflow.
 #[inline(always)]
-pub(super) fn crossfade<S: Simd>(source: I32<S>, destination: I32<S>) -> I32<S> {
+pub(crate) fn crossfade<S: Simd>(source: I32<S>, destination: I32<S>) -> I32<S> {
     let side_by_side = I32::each_quad([0x0501_0400, 0x0703_0602, 0x0d09_0c08, 0x0f0b_0e0a]);
     let alphas = I32::each_quad([0x0303_0303, 0x0303_0303, 0x0b0b_0b0b, 0x0b0b_0b0b]);
     let (signs, mut parts) = (I32::splat(0x8080_8080_u32 as i32), source.interleave_quads(destination));

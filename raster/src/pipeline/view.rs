@@ -9,28 +9,28 @@ use crate::link::Record;
 use crate::{DrawState, Rect, SUBPIXEL_BITS};
 
 /// In pixels. Edges no longer than this keep their functions within 32 bits across a tile.
-pub(super) const GUARD_BAND: [f32; 2] = [-7936.0, 24320.0];
-pub(super) const SUBPIXELS: f32 = (1 << SUBPIXEL_BITS) as f32;
+pub(crate) const GUARD_BAND: [f32; 2] = [-7936.0, 24320.0];
+pub(crate) const SUBPIXELS: f32 = (1 << SUBPIXEL_BITS) as f32;
 /// The screen x of a vertex that is outside some plane.
-pub(super) const NEEDS_CLIPPING: i32 = i32::MIN;
+pub(crate) const NEEDS_CLIPPING: i32 = i32::MIN;
 
 /// Outcodes have a bit for each of the view volume's planes, then for each user plane that is on, then this one.
-pub(super) const VIEW_PLANES: usize = 6;
-pub(super) const NOT_FINITE: u32 = 1 << 30;
+pub(crate) const VIEW_PLANES: usize = 6;
+pub(crate) const NOT_FINITE: u32 = 1 << 30;
 /// At the eye itself: inside every plane, but nowhere on the screen.
-pub(super) const AT_EYE: u32 = 1 << 29;
+pub(crate) const AT_EYE: u32 = 1 << 29;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
     scale: [f32; 3],
     offset: [f32; 3],
     /// The lowest and highest x/w, y/w and z/w that need no clipping.
-    pub(super) limits: [[f32; 2]; 3],
+    pub(crate) limits: [[f32; 2]; 3],
     clips_depth: bool,
-    pub(super) counter_clockwise_is_front: bool,
+    pub(crate) counter_clockwise_is_front: bool,
     /// Where triangles may draw, and where points and lines may.
-    pub(super) polygon_bounds: Rect,
-    pub(super) other_bounds: Rect,
+    pub(crate) polygon_bounds: Rect,
+    pub(crate) other_bounds: Rect,
 }
 
 impl View {
@@ -77,7 +77,7 @@ impl View {
     }
 
     #[inline(always)]
-    pub(super) fn outcode<S: Simd>(&self, [x, y, z, w]: [F32<S>; 4]) -> I32<S> {
+    pub(crate) fn outcode<S: Simd>(&self, [x, y, z, w]: [F32<S>; 4]) -> I32<S> {
         let none = I32::splat(0);
         let is_finite =
             (x.abs().max(y.abs()) + z.abs().max(w.abs())).less(F32::splat(f32::INFINITY)) & x.equal(x) & z.equal(z);
@@ -95,7 +95,7 @@ impl View {
 
     /// The first four words of a record.
     #[inline(always)]
-    pub(super) fn project<S: Simd>(&self, [x, y, z, w]: [F32<S>; 4], outcode: I32<S>) -> [I32<S>; 4] {
+    pub(crate) fn project<S: Simd>(&self, [x, y, z, w]: [F32<S>; 4], outcode: I32<S>) -> [I32<S>; 4] {
         let inverse_w = F32::splat(1.0) / w;
         let mut screen = [x, y, z];
         for (axis, value) in screen.iter_mut().enumerate() {
@@ -110,7 +110,7 @@ impl View {
     }
 
     /// Fills in one record's place on the screen, and returns its outcode.
-    pub(super) fn place(&self, isa: Isa, vertex: &mut [u32], record: &Record) -> u32 {
+    pub(crate) fn place(&self, isa: Isa, vertex: &mut [u32], record: &Record) -> u32 {
         dispatch!(isa, S => {
             let position = splat_position::<S>(vertex);
             let mut outcode = self.outcode(position);
@@ -125,7 +125,7 @@ impl View {
     }
 
     /// For a vertex that clipping has made. The position is exact enough that rounding it once is all the error.
-    pub(super) fn window(&self, [x, y, z, w]: [f64; 4]) -> [f64; 3] {
+    pub(crate) fn window(&self, [x, y, z, w]: [f64; 4]) -> [f64; 3] {
         let position = [x, y, z];
         [0, 1, 2].map(|axis| position[axis] / w * f64::from(self.scale[axis]) + f64::from(self.offset[axis]))
     }
@@ -141,13 +141,13 @@ fn splat_position<S: Simd>(vertex: &[u32]) -> [F32<S>; 4] {
 }
 
 #[inline(always)]
-pub(super) fn user_outcode<S: Simd>(plane: usize, distance: F32<S>) -> I32<S> {
+pub(crate) fn user_outcode<S: Simd>(plane: usize, distance: F32<S>) -> I32<S> {
     let outside = distance.less(F32::splat(0.0)).select(I32::splat(1 << (VIEW_PLANES + plane)), I32::splat(0));
     distance.equal(distance).select(outside, I32::splat(NOT_FINITE as i32))
 }
 
 /// Pixels to fixed point, with room for a wide point at the edge of the guard band.
-pub(super) fn snap(pixels: f64) -> i32 {
+pub(crate) fn snap(pixels: f64) -> i32 {
     let [low, high] = GUARD_BAND.map(f64::from);
     let subpixels = pixels.clamp(low - 255.0, high + 255.0) * f64::from(SUBPIXELS);
     (subpixels + 0.5_f64.copysign(subpixels)) as i32
