@@ -64,13 +64,13 @@ impl Lives {
             };
             line.reads().iter().for_each(|&cell| touch(cell, false));
             line.result().inspect(|&cell| touch(cell, true));
-            match *line {
-                Line::Pause(site) => {
-                    sites[site as usize].calls.iter_mut().for_each(|call| call.visit(|cell| touch(*cell, false)));
-                }
-                Line::Head(_, number) => open.push([position, loops[number as usize].end]),
-                _ => drop(open.pop_if(|around| around[1] == position)),
+            if let Line::Pause(site) = *line {
+                sites[site as usize].calls.iter_mut().for_each(|call| call.visit(|cell| touch(*cell, false)));
             }
+            if let Line::Head(_, number) = *line {
+                open.push([position, loops[number as usize].end]);
+            }
+            open.pop_if(|around| around[1] == position);
         }
         outputs.iter().for_each(|output| lives.0[output.1 as usize].death = lines.len() as Position);
         Ok(lives)

@@ -80,7 +80,9 @@ impl Layout {
                 }
                 Instruction::Uniform(block, word) => push(&mut loads, (block, word as usize, value))?,
                 Instruction::TableLoad(table, _) => table_is_live[table as usize] = true,
-                _ => {}
+                Instruction::Input(_) | Instruction::Op(..) | Instruction::Phi { .. } | Instruction::Result { .. } => {}
+                Instruction::ArrayLoad(..) | Instruction::ArrayStore { .. } | Instruction::Texture(_) => {}
+                Instruction::Component(..) | Instruction::EmitVertex(_) | Instruction::EndPrimitive => {}
             }
         }
         let live_tables = || shader.tables.iter().enumerate().filter(|&(number, _)| table_is_live[number]);
@@ -120,7 +122,11 @@ impl Layout {
                     let table = places.tables[table as usize].clone();
                     (Derived::TableLoad { table, index: word(index.value), offset: index.offset }, 1)
                 }
-                _ => continue,
+                Instruction::Constant(_) | Instruction::WideConstant(_) | Instruction::Uniform(..) => continue,
+                // These are never the same throughout a draw.
+                Instruction::Input(_) | Instruction::Phi { .. } | Instruction::Result { .. } => continue,
+                Instruction::ArrayLoad(..) | Instruction::ArrayStore { .. } | Instruction::Texture(_) => continue,
+                Instruction::Component(..) | Instruction::EmitVertex(_) | Instruction::EndPrimitive => continue,
             };
             push(&mut self.derived, derived)?;
             places.words[value.index()] = self.grow(words).start;

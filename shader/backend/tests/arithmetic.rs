@@ -62,6 +62,23 @@ fn every_operation_has_one_meaning_on_all_back_ends() {
 }
 
 #[test]
+fn quotients_by_constants_round_towards_zero() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let dividends: [u32; BATCH] = from_fn(|_| awkward_word(&mut random));
+    for divisor in [1, 2, 3, 16, 1 << 30, 1 << 31, u32::MAX] {
+        let mut builder = Builder::new(Stage::Fragment);
+        let dividend = input(&mut builder, 0);
+        for (word, op) in (0..).zip([Op::IntDiv, Op::UintDiv]) {
+            let quotient = builder.with_bits(op, dividend, divisor);
+            builder.output(Output::Word(word), quotient);
+        }
+        let signed =
+            dividends.map(|dividend| dividend.cast_signed().wrapping_div(divisor.cast_signed()).cast_unsigned());
+        assert_eq!(run(&builder.finish(), &[], &[dividends]), [signed, dividends.map(|dividend| dividend / divisor)]);
+    }
+}
+
+#[test]
 fn derivatives_are_differences_within_a_quad() {
     let mut builder = Builder::new(Stage::Fragment);
     let value = input(&mut builder, 0);

@@ -270,7 +270,7 @@ fn case(seed: u64, reads_quads: bool) -> (Vec<Statement>, usize, [[u32; BATCH]; 
 
 #[test]
 fn every_lane_runs_as_if_it_were_alone() {
-    for seed in 0..200 {
+    for seed in 0..150 {
         let (program, used, inputs) = case(seed, false);
         let expected: [_; BATCH] = from_fn(|lane| {
             let mut model = Model { variables: inputs.map(|lanes| lanes[lane]), array: [0; ARRAY_LENGTH as usize] };

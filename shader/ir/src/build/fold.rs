@@ -78,8 +78,23 @@ impl Builder {
             (Op::IntAdd | Op::Xor | Op::IntMul, _) if let Some(bits) = self.constant_of(b) => {
                 return self.integer_identity(op, a, bits);
             }
+            (Op::IntDiv | Op::UintDiv, _) if let Some(bits) = self.constant_of(b) => {
+                return self.quotient_by_shift(op, a, bits);
+            }
             _ => return None,
         })
+    }
+
+    fn quotient_by_shift(&mut self, op: Op, dividend: Value, divisor: u32) -> Option<Value> {
+        let count = (divisor.is_power_of_two() && divisor.cast_signed() > 0).then(|| divisor.ilog2())?;
+        if op == Op::UintDiv {
+            return Some(self.with_bits(Op::ShiftRight, dividend, count));
+        }
+        // A shift rounds down, and a quotient towards zero.
+        let sign = self.with_bits(Op::ShiftRightSigned, dividend, 31);
+        let bias = self.with_bits(Op::And, sign, divisor - 1);
+        let biased = self.op2(Op::IntAdd, dividend, bias);
+        Some(self.with_bits(Op::ShiftRightSigned, biased, count))
     }
 
     fn select_identity(&mut self, mask: Value, set: Value, clear: Value) -> Option<Value> {

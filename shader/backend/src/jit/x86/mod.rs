@@ -45,14 +45,14 @@ impl Machine for X86 {
     }
 
     fn form(&self, op: Op) -> Form {
-        match (encoding(op), op) {
-            (Encoding::Unary(..), _) => Form::Unary,
-            (Encoding::Binary(_), _) => Form::Binary,
-            (Encoding::Shift(..), _) => Form::Shift,
-            (Encoding::Compare { reversed, .. }, _) => Form::Compare { is_reversed: reversed },
-            (Encoding::Special, Op::Select) if !self.0.is_wide => Form::Blend,
-            (Encoding::Special, Op::Select | Op::Fma) => Form::Ternary,
-            (Encoding::Special, _) => Form::Sequence { temporaries: sequences::temporaries(op) },
+        match encoding(op) {
+            Encoding::Unary(..) => Form::Unary,
+            Encoding::Binary(_) => Form::Binary,
+            Encoding::Shift(..) => Form::Shift,
+            Encoding::Compare { reversed, .. } => Form::Compare { is_reversed: reversed },
+            Encoding::Select if !self.0.is_wide => Form::Blend,
+            Encoding::Select | Encoding::Fma => Form::Ternary,
+            Encoding::Sequence(sequence) => Form::Sequence { temporaries: sequence.temporaries() },
         }
     }
 
@@ -201,7 +201,8 @@ impl Machine for X86 {
     }
 
     fn sequence(&mut self, op: Op, target: Register, operands: [Register; 2], temporaries: &[Register]) {
-        sequences::emit(&mut self.0, op, target, operands, temporaries);
+        let Encoding::Sequence(sequence) = encoding(op) else { return };
+        sequence.emit(&mut self.0, target, operands, temporaries);
     }
 
     fn table_load(&mut self, target: Register, first_word: u32, index: Indices) {

@@ -1,34 +1,37 @@
 //! The operations that take several instructions.
 
 use iced_x86::Code as C;
-use tepui_ir::Op;
 
 use super::encode::Argument::{Half, Immediate, Vector};
 use super::encode::{Assembler, Forms};
 use super::table::{SHIFT_LEFT, SHIFT_RIGHT, SUBTRACT};
 use crate::jit::machine::Register;
 
-pub(super) fn temporaries(op: Op) -> usize {
-    match op {
-        Op::IntDiv => 2,
-        Op::DerivativeX | Op::DerivativeY => 1,
-        _ => 0,
-    }
+#[derive(Clone, Copy)]
+pub(super) enum Sequence {
+    Divide,
+    /// With the shuffles that pick the lane ahead and the lane behind.
+    Derivative([u8; 2]),
+    WidenHalf,
+    NarrowToHalf,
 }
 
-pub(super) fn emit(
-    assembler: &mut Assembler,
-    op: Op,
-    target: Register,
-    operands: [Register; 2],
-    temporaries: &[Register],
-) {
-    match (op, temporaries) {
-        (Op::IntDiv, &[first, second]) => divide(assembler, target, operands, [first, second]),
-        (Op::DerivativeX, &[other]) => derivative(assembler, [target, other], operands[0], [0xf5, 0xa0]),
-        (Op::DerivativeY, &[other]) => derivative(assembler, [target, other], operands[0], [0xee, 0x44]),
-        (Op::HalfToFloat, _) => widen_half(assembler, target, operands[0]),
-        _ => narrow_to_half(assembler, target, operands[0]),
+impl Sequence {
+    pub fn temporaries(self) -> usize {
+        match self {
+            Self::Divide => 2,
+            Self::Derivative(_) => 1,
+            Self::WidenHalf | Self::NarrowToHalf => 0,
+        }
+    }
+
+    pub fn emit(self, assembler: &mut Assembler, target: Register, operands: [Register; 2], temporaries: &[Register]) {
+        match self {
+            Self::Divide => divide(assembler, target, operands, [temporaries[0], temporaries[1]]),
+            Self::Derivative(shuffles) => derivative(assembler, [target, temporaries[0]], operands[0], shuffles),
+            Self::WidenHalf => widen_half(assembler, target, operands[0]),
+            Self::NarrowToHalf => narrow_to_half(assembler, target, operands[0]),
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use iced_x86::Code as C;
 use tepui_ir::Op;
 
 use super::encode::Forms;
+use super::sequences::Sequence;
 
 pub(super) enum Encoding {
     Unary(Forms, Option<u8>),
@@ -15,7 +16,9 @@ pub(super) enum Encoding {
         predicate: Option<u8>,
         reversed: bool,
     },
-    Special,
+    Fma,
+    Select,
+    Sequence(Sequence),
 }
 
 pub(super) fn encoding(op: Op) -> Encoding {
@@ -59,8 +62,13 @@ pub(super) fn encoding(op: Op) -> Encoding {
         Op::Equal => Compare { forms: COMPARE, predicate: Some(0), reversed: false },
         Op::IntLess => Compare { forms: GREATER, predicate: None, reversed: true },
         Op::IntEqual => Compare { forms: EQUAL, predicate: None, reversed: false },
-        Op::Fma | Op::Select | Op::DerivativeX | Op::DerivativeY => Encoding::Special,
-        Op::HalfToFloat | Op::FloatToHalf | Op::IntDiv => Encoding::Special,
+        Op::Fma => Encoding::Fma,
+        Op::Select => Encoding::Select,
+        Op::DerivativeX => Encoding::Sequence(Sequence::Derivative([0xf5, 0xa0])),
+        Op::DerivativeY => Encoding::Sequence(Sequence::Derivative([0xee, 0x44])),
+        Op::HalfToFloat => Encoding::Sequence(Sequence::WidenHalf),
+        Op::FloatToHalf => Encoding::Sequence(Sequence::NarrowToHalf),
+        Op::IntDiv => Encoding::Sequence(Sequence::Divide),
         // Lowering leaves none of these in a line.
         Op::UintDiv | Op::Join | Op::LowHalf | Op::HighHalf => NONE,
         Op::LongAdd | Op::LongSub | Op::LongMul | Op::LongLess | Op::LongEqual => NONE,
