@@ -198,7 +198,7 @@ fn write_export(code: &mut String, name: &str, command: &Command, registry: &Reg
     let call = match class {
         Class::PerVertex => "dispatch_vertex",
         _ if rules.is_frequent(name) => "dispatch_frequent",
-        _ => "dispatch",
+        Class::InsideBegin | Class::SelfRecording | Class::NeverListed | Class::Listed => "dispatch",
     };
     let (result, cast) = match returns(command) {
         true => (format!("-> {}", c_type(&command.result)), " as _"),

@@ -94,7 +94,7 @@ pub unsafe fn dispatch_frequent(entry: &'static Entry, words: &[Word]) -> Done {
                     // SAFETY: the caller's promise.
                     return unsafe { record(context, entry, captures, words) };
                 }
-                _ => context.leave_immediate_mode()?,
+                Kind::SelfRecording | Kind::NeverListed | Kind::Listed(_) => context.leave_immediate_mode()?,
             }
             // SAFETY: the caller's promise.
             unsafe { (entry.body)(context, words) }

@@ -61,7 +61,7 @@ impl Base {
             Self::Rg => &[0, 1],
             Self::Rgb => &[0, 1, 2],
             Self::Rgba => &[0, 1, 2, 3],
-            _ => &[0],
+            Self::Luminance | Self::Intensity | Self::Red | Self::Depth | Self::Stencil | Self::DepthStencil => &[0],
         }
     }
 
@@ -371,7 +371,7 @@ impl InternalFormat {
                 let bits: u32 = self.storage.layout().channels.iter().map(|channel| u32::from(channel.bits)).sum();
                 Some(ViewClass::Bits(bits.next_multiple_of(8)))
             }
-            _ => None,
+            Kind::Unsized | Kind::GenericCompressed | Kind::Widened | Kind::Exact => None,
         }
     }
 

@@ -113,7 +113,7 @@ impl Block {
     fn read_back(&self, format: u32, kind: u32, pixels: i64) {
         match self.call {
             Call::DrawPixels | Call::Bitmap => c!(glReadPixels(0, 0, self.size[0], self.size[1], format, kind, pixels)),
-            _ => c!(glGetTexImage(self.target(), 0, format, kind, pixels)),
+            Call::Image2d | Call::Image3d | Call::SubImage => c!(glGetTexImage(self.target(), 0, format, kind, pixels)),
         };
     }
 
@@ -146,7 +146,9 @@ pub fn unpack(input: &[u8]) {
     let call = choices.pick(&[Call::Image2d, Call::Image3d, Call::SubImage, Call::DrawPixels, Call::Bitmap]);
     let ((format, components), (kind, element_bits, elements)) = match call {
         Call::Bitmap => ((gl::COLOR_INDEX, 1), (gl::BITMAP, 1, 1)),
-        _ => (choices.pick(FORMATS), choices.pick(TYPES)),
+        Call::Image2d | Call::Image3d | Call::SubImage | Call::DrawPixels => {
+            (choices.pick(FORMATS), choices.pick(TYPES))
+        }
     };
     let size = [40, 8, if call == Call::Image3d { 3 } else { 1 }].map(|most| 1 + choices.below(most));
     let pixel_bits = element_bits * if elements == 0 { components } else { elements };

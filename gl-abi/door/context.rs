@@ -66,7 +66,7 @@ impl Request {
             // Profiles begin with 3.2; before, only a forward-compatible context drops the old functions.
             Profile::Core if self.version >= (3, 2) => Ok(Api::Core),
             _ if self.forward_compatible && self.version >= (3, 1) => Ok(Api::Core),
-            _ => Ok(Api::Compatibility),
+            Profile::Compatibility | Profile::Core => Ok(Api::Compatibility),
         }
     }
 }

@@ -134,7 +134,7 @@ fn create_native(dpy: Handle, config: Handle, kind: Kind, native: c_ulong, pairs
     let buffers = DrawableConfig { double_buffered: kind == Kind::Window, ..buffers(config, &settings) };
     let drawable = match kind {
         Kind::Window => Drawable::new(buffers, size, Some(backing)),
-        _ => Drawable::with_one_buffer(buffers, size, Some(backing)),
+        Kind::Pixmap | Kind::Pbuffer => Drawable::with_one_buffer(buffers, size, Some(backing)),
     };
     Ok(display.surfaces.insert(Surface::new(kind, native, config, drawable, settings)))
 }

@@ -22,7 +22,7 @@ impl Surface {
         let geometry = display.geometry(native).ok_or(match kind {
             Kind::Window => Failure::Window,
             Kind::Pixmap => Failure::Pixmap,
-            _ => Failure::GlxDrawable,
+            Kind::Plain | Kind::Pbuffer => Failure::GlxDrawable,
         })?;
         let backing = Shown::in_window(
             display.window(native, geometry).filter(|_| !config.has_deep_color()).ok_or(Failure::Match)?,
@@ -31,7 +31,7 @@ impl Surface {
         let buffers = DrawableConfig { double_buffered, ..config.buffers };
         let drawable = match kind {
             Kind::Pixmap => Drawable::with_one_buffer(buffers, geometry.size, Some(backing)),
-            _ => Drawable::new(buffers, geometry.size, Some(backing)),
+            Kind::Plain | Kind::Window | Kind::Pbuffer => Drawable::new(buffers, geometry.size, Some(backing)),
         };
         Ok(Self::new(kind, native, config, drawable))
     }

@@ -22,7 +22,9 @@ fn values<T: Scalar>(name: u32, values: In<T>) -> Result<[T; 4]> {
 fn write<T: Scalar + Pod>(context: &Context, answer: Answer, exact: bool, out: Out<T>) {
     match answer {
         Answer::Integer(value) if !T::IS_FLOAT => out.write(bytemuck::cast(value)),
-        _ => write_converted(context, answer, exact, out),
+        Answer::Integer(_) | Answer::Integers(_) | Answer::Float(_) | Answer::Fraction(_) | Answer::Color(_) => {
+            write_converted(context, answer, exact, out)
+        }
     }
 }
 

@@ -24,7 +24,13 @@ impl Target {
         match self {
             Self::Texture1D | Self::Array1D | Self::Buffer => 1,
             Self::Texture3D => 3,
-            _ => 2,
+            Self::Texture2D
+            | Self::Cube
+            | Self::Rectangle
+            | Self::Array2D
+            | Self::CubeArray
+            | Self::Multisample
+            | Self::MultisampleArray => 2,
         }
     }
 

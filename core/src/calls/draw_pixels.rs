@@ -64,7 +64,7 @@ impl Context {
                 return self.store_colors(framebuffer, pixels, corners);
             }
             Class::Depth => (Format::R32Float, PixelSource::Depth),
-            _ => {
+            Class::Color | Class::Integer | Class::Index => {
                 let is_bytes = pixels.fields.color.is_some_and(|c| {
                     c.encoding == Encoding::Unorm && c.channels.iter().all(|c| c.bits % 8 == 0 && c.bits <= 8)
                 });

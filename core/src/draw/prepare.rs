@@ -180,7 +180,7 @@ impl Context {
         let kind = match sampler.result {
             glsl::Scalar::Int => SampleKind::Signed,
             glsl::Scalar::Uint => SampleKind::Unsigned,
-            _ => SampleKind::Float,
+            glsl::Scalar::Float | glsl::Scalar::Bool => SampleKind::Float,
         };
         let expects = Expectation { shadow: sampler.shadow, kind, scalar_comparison };
         self.sampled(unit, sampler.target, Some(expects)).map_or_else(incomplete_texture, |(texture, _)| texture)

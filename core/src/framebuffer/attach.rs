@@ -82,7 +82,9 @@ impl Framebuffers {
             }
             let texture: Arc<Texture> = context.textures.texture_named(name).ok_or_else(|| match layers {
                 Layers::All => invalid_value!("texture is {name}, which names no texture object"),
-                _ => invalid_operation!("texture is {name}, which names no texture object"),
+                Layers::One(_) | Layers::OfTarget(..) => {
+                    invalid_operation!("texture is {name}, which names no texture object")
+                }
             })?;
             let layer = attached_layer(&texture, layers)?;
             let count = texture.lock().immutable_levels().unwrap_or(max_levels(texture.target));

@@ -111,7 +111,7 @@ impl Framebuffer {
                 Attachment::Texture { texture, layer: None, .. } if index < DEPTH => {
                     *layered_color_target.get_or_insert(texture.target) != texture.target
                 }
-                _ => false,
+                Attachment::Renderbuffer(_) | Attachment::Texture { .. } => false,
             };
             if attachment.is_layered() != is_layered || other_target {
                 return Err(differ(gl::FRAMEBUFFER_INCOMPLETE_LAYER_TARGETS, "how they are layered"));

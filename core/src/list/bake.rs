@@ -54,7 +54,12 @@ fn whole_primitive<C>(commands: &[Command<C>]) -> Option<&[Command<C>]> {
     // Between primitives, attribute 0 is no vertex, and a material is better left a uniform.
     let may_lead = |command: &Command<C>| match command {
         Command::Attribute(slot, _) => *slot != Slot::GENERIC0 && !slot.is_material(),
-        _ => false,
+        Command::Vertex(_)
+        | Command::Begin(_)
+        | Command::End
+        | Command::Baked(_)
+        | Command::Call(_)
+        | Command::CallAnywhere(_) => false,
     };
     let begin = commands.iter().take(Slot::COUNT).position(|command| !may_lead(command))?;
     let Command::Begin(_) = commands[begin] else { return None };
@@ -73,7 +78,7 @@ impl Baker {
                 Command::Vertex(_) | Command::Attribute(Slot::GENERIC0, _) => has_vertices = true,
                 Command::Attribute(slot, _) if has_vertices && known & slot.bit() == 0 => return false,
                 Command::Attribute(slot, _) => known |= slot.bit(),
-                _ => {}
+                Command::Begin(_) | Command::End | Command::Baked(_) | Command::Call(_) | Command::CallAnywhere(_) => {}
             }
         }
         true
@@ -91,7 +96,7 @@ impl Baker {
                     self.batch.set(slot, value);
                 }
                 Command::Begin(topology) => self.batch.begin(topology),
-                _ => self.batch.end()?,
+                Command::End | Command::Baked(_) | Command::Call(_) | Command::CallAnywhere(_) => self.batch.end()?,
             }
         }
         Ok(())

@@ -195,7 +195,7 @@ impl ClientFormat {
         match self.kind {
             Type::Element(..) => self.element_bytes() * self.order.len(),
             Type::Depth32Stencil8 => 8,
-            _ => self.element_bytes(),
+            Type::Packed { .. } | Type::Depth24Stencil8 | Type::Bitmap => self.element_bytes(),
         }
     }
 
@@ -216,7 +216,9 @@ impl ClientFormat {
             Type::Depth24Stencil8 | Type::Depth32Stencil8 => {
                 let (bytes, encoding, depth, stencil) = match self.kind {
                     Type::Depth24Stencil8 => (4, Encoding::Unorm, field(8, 24), field(0, 8)),
-                    _ => (8, Encoding::Float, field(0, 32), field(32, 8)),
+                    Type::Element(..) | Type::Packed { .. } | Type::Depth32Stencil8 | Type::Bitmap => {
+                        (8, Encoding::Float, field(0, 32), field(32, 8))
+                    }
                 };
                 // Depth is written first, and clears the rest.
                 let depth = Some(Packing::single(bytes, encoding, depth, false));

@@ -71,7 +71,7 @@ fn type_enum(ty: &Type) -> u32 {
         Type::Sampler(Sampler { target, result, .. }) if result != Scalar::Bool => {
             sampler_types(target)[result as usize]
         }
-        _ => gl::NONE,
+        Type::Void | Type::Sampler(_) | Type::Struct(_) | Type::Array(..) => gl::NONE,
     }
 }
 

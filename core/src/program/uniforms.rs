@@ -101,7 +101,9 @@ impl Programs {
             Type::Basic(basic) if basic == given => (false, false),
             Type::Basic(basic) if basic == given.of(Scalar::Bool) => (true, false),
             Type::Sampler(_) if given == Basic::vector(Scalar::Int, 1) => (false, true),
-            _ => return Err(mismatch(uniform, given)),
+            Type::Void | Type::Basic(_) | Type::Sampler(_) | Type::Struct(_) | Type::Array(..) => {
+                return Err(mismatch(uniform, given));
+            }
         };
         if count > 1 && uniform.length.is_none() {
             return Err(invalid_operation!("count is {count}, but the uniform `{}` is not an array", uniform.name));

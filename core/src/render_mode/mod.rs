@@ -108,7 +108,7 @@ impl RenderModes {
             RenderMode::Select if !self.selection.results.is_given => {
                 return Err(invalid_operation!("call glSelectBuffer first"));
             }
-            _ => {}
+            RenderMode::Render | RenderMode::Feedback | RenderMode::Select => {}
         }
         let gathered = match std::mem::replace(&mut self.mode, mode) {
             RenderMode::Render => (Results::default(), 0),

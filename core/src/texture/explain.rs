@@ -110,7 +110,9 @@ fn mismatch(
         _ if format.base.has_stencil() => SampleKind::Unsigned,
         Encoding::Uint => SampleKind::Unsigned,
         Encoding::Sint => SampleKind::Signed,
-        _ => SampleKind::Float,
+        Encoding::Unorm | Encoding::Srgb | Encoding::Snorm | Encoding::Float | Encoding::SharedExponent => {
+            SampleKind::Float
+        }
     };
     let name = gl::name(format.name);
     Some(match (expects.shadow, is_depth, compares) {

@@ -270,7 +270,7 @@ impl Textures {
             {
                 self.bound(self.active, target)
             }
-            _ => {
+            Select::Target(_) | Select::Name(_) => {
                 let has_parameters =
                     |target, form| target != Target::Buffer && matches!(form, Form::Whole | Form::Named);
                 selected = self.select(select, &has_parameters)?.texture;

@@ -33,7 +33,9 @@ impl Textures {
             _ if target == Target::Buffer => {
                 buffer.image().map(|image| Description::new(buffer.format, [image.size().width, 1, 1]))
             }
-            _ => contents.level(level, selected.face().unwrap_or(0) as usize).map(|level| level.description),
+            Form::Whole | Form::Face(_) | Form::Named => {
+                contents.level(level, selected.face().unwrap_or(0) as usize).map(|level| level.description)
+            }
         };
         let read = |read: &dyn Fn(Description) -> u32| description.map_or(0, read);
         let codec = description.and_then(|description| description.format.codec());

@@ -62,7 +62,13 @@ pub fn max_size(target: Target) -> Extent {
         Target::Texture3D => limits::MAX_3D_TEXTURE_SIZE,
         Target::Cube | Target::CubeArray => limits::MAX_CUBE_MAP_TEXTURE_SIZE,
         Target::Rectangle => limits::MAX_RECTANGLE_TEXTURE_SIZE,
-        _ => limits::MAX_TEXTURE_SIZE,
+        Target::Texture1D
+        | Target::Texture2D
+        | Target::Array1D
+        | Target::Array2D
+        | Target::Buffer
+        | Target::Multisample
+        | Target::MultisampleArray => limits::MAX_TEXTURE_SIZE,
     };
     std::array::from_fn(|axis| match axis {
         _ if axis < target.axes() => side as u32,
@@ -74,7 +80,13 @@ pub fn max_size(target: Target) -> Extent {
 pub fn max_levels(target: Target) -> usize {
     match target {
         Target::Rectangle | Target::Buffer | Target::Multisample | Target::MultisampleArray => 1,
-        _ => max_size(target)[0].ilog2() as usize + 1,
+        Target::Texture1D
+        | Target::Texture2D
+        | Target::Texture3D
+        | Target::Cube
+        | Target::Array1D
+        | Target::Array2D
+        | Target::CubeArray => max_size(target)[0].ilog2() as usize + 1,
     }
 }
 

@@ -85,14 +85,18 @@ impl Matrices {
     pub fn get(&self, kind: MatrixKind) -> &Matrix {
         match kind {
             MatrixKind::ModelViewProjection => self.combined.get_or_init(|| &self.projection.top * &self.modelview.top),
-            _ => &self.stack(kind).top,
+            MatrixKind::ModelView | MatrixKind::Projection | MatrixKind::Texture(_) | MatrixKind::Program(_) => {
+                &self.stack(kind).top
+            }
         }
     }
 
     pub fn inverse(&self, kind: MatrixKind) -> Matrix {
         match kind {
             MatrixKind::ModelViewProjection => self.get(kind).inverse(),
-            _ => *self.stack(kind).inverse(),
+            MatrixKind::ModelView | MatrixKind::Projection | MatrixKind::Texture(_) | MatrixKind::Program(_) => {
+                *self.stack(kind).inverse()
+            }
         }
     }
 }

@@ -120,7 +120,7 @@ pub fn decode(format: VertexFormat, bytes: &[u8]) -> Words {
         Conversion::NormalizedWithoutZero if matches!(format.component, I8 | I16 | I32 | I2_10_10_10) => {
             ((2 * value + 1) as f32 / (2 * most + 1) as f32).to_bits()
         }
-        _ => (value as f32 / most as f32).max(-1.0).to_bits(),
+        Conversion::Normalized | Conversion::NormalizedWithoutZero => (value as f32 / most as f32).max(-1.0).to_bits(),
     };
     macro_rules! read {
         ($type:ty, $index:expr) => {

@@ -109,7 +109,13 @@ impl Linkage for FixedSteps<'_> {
                 generated_input(builder, generated::POINT_COORD.plus(axis.into()))
             }
             Input::PointCoord(_) => Builder::ZERO,
-            _ => builder.input(input),
+            Input::Attribute { .. }
+            | Input::VertexId
+            | Input::InstanceId
+            | Input::PrimitiveId
+            | Input::Vertex { .. }
+            | Input::FragCoord(_)
+            | Input::FrontFacing => builder.input(input),
         }
     }
 
@@ -172,7 +178,7 @@ impl Linkage for FixedSteps<'_> {
                 TargetKind::Bytes => {
                     words.push((Output::Word(first), packed.unwrap_or_else(|| builder.pack_color(color))))
                 }
-                _ => words.extend((first..).map(Output::Word).zip(color)),
+                TargetKind::Floats | TargetKind::Integers => words.extend((first..).map(Output::Word).zip(color)),
             }
         }
         words

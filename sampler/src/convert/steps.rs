@@ -75,7 +75,7 @@ fn to_index(bits: u32, from: Packing) -> i64 {
     match from.encoding {
         Encoding::Float => f32::from_bits(bits) as i64,
         Encoding::Sint => (bits as i32).into(),
-        _ => bits.into(),
+        Encoding::Unorm | Encoding::Srgb | Encoding::Snorm | Encoding::Uint | Encoding::SharedExponent => bits.into(),
     }
 }
 

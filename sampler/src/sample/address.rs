@@ -83,7 +83,12 @@ impl<'a> Job<'a> {
             Target::Texture2D | Target::Rectangle => Some(Depth::Flat),
             Target::Array2D | Target::Cube | Target::CubeArray => Some(Depth::Layers),
             Target::Texture3D if s == r => Some(Depth::Volume),
-            _ => None,
+            Target::Texture1D
+            | Target::Texture3D
+            | Target::Array1D
+            | Target::Buffer
+            | Target::Multisample
+            | Target::MultisampleArray => None,
         };
         let is_plain = s == t && level.border[0] == 0 && self.request.operands.offset == [None; 3];
         Site { level, position, shape: depth.filter(|_| is_plain).map(|depth| Plain { wrap: s, depth }) }

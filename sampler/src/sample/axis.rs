@@ -95,7 +95,9 @@ impl Axis<'_> {
                 return (index.max(I32::splat(0)) + self.border, none);
             }
             Wrap::MirroredRepeat => ((coordinate - (coordinate * 0.5).floor() * 2.0) * size).clamp(0.0, 2.0 * size),
-            _ => (coordinate * self.scale).clamp(-size - 2.0, size + 2.0),
+            Wrap::ClampToBorder | Wrap::MirrorClampToEdge | Wrap::MirrorClampToBorder | Wrap::MirrorClamp => {
+                (coordinate * self.scale).clamp(-size - 2.0, size + 2.0)
+            }
         };
         let index = position.floor().truncate_to_int();
         let index = if self.is_mirrored() { self.mirror(index) } else { index };
@@ -110,7 +112,12 @@ impl Axis<'_> {
         let reduced = match self.wrap {
             Wrap::Repeat => coordinate - coordinate.floor(),
             Wrap::MirroredRepeat => (coordinate * 0.5).round_even().fma(F32::splat(-2.0), coordinate),
-            _ => coordinate,
+            Wrap::ClampToEdge
+            | Wrap::ClampToBorder
+            | Wrap::Clamp
+            | Wrap::MirrorClampToEdge
+            | Wrap::MirrorClampToBorder
+            | Wrap::MirrorClamp => coordinate,
         };
         let reduced = if folds && self.is_mirrored() { reduced.abs() } else { reduced };
         reduced.fma(F32::splat(self.scale * WHOLE as f32), F32::splat(-0.5 * WHOLE as f32))
@@ -143,7 +150,12 @@ impl Axis<'_> {
         let [low, high] = match self.wrap {
             Wrap::Clamp => [-0.5, size - 0.5],
             Wrap::MirrorClamp => [-size - 0.5, size - 0.5],
-            _ => [-size - 2.0, size + 2.0],
+            Wrap::Repeat
+            | Wrap::MirroredRepeat
+            | Wrap::ClampToEdge
+            | Wrap::ClampToBorder
+            | Wrap::MirrorClampToEdge
+            | Wrap::MirrorClampToBorder => [-size - 2.0, size + 2.0],
         };
         if self.wrap != Wrap::Repeat {
             position = position.clamp(low * WHOLE as f32, high * WHOLE as f32);

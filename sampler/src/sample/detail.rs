@@ -58,7 +58,7 @@ impl Unit {
     fn at_work<S: Simd>(self, values: I32<S>, vectors: Vectors) -> I32<S> {
         let at_work = match self {
             Self::Quads(first) if vectors.0 >> first & 0xf != 0xf => (vectors.0 >> first & 0xf) as u32,
-            _ => return values,
+            Self::Lanes(_) | Self::Quads(_) => return values,
         };
         let stand_in = I32::splat(at_work.trailing_zeros() as i32);
         values.permute(Mask::<S>::from_bits(at_work * 0x1111).select(I32::lane_numbers(), stand_in))
@@ -241,7 +241,7 @@ impl<'a> Measure<'a> {
                     let value = self.coordinates[axis].floats::<S>(vector);
                     [value.derivative_x(), value.derivative_y()]
                 }
-                _ => unit.gradients(self.coordinates[axis]),
+                Unit::Lanes(_) | Unit::Quads(_) => unit.gradients(self.coordinates[axis]),
             };
         }
         match unit {
@@ -249,7 +249,7 @@ impl<'a> Measure<'a> {
                 let [x, y, z] = self.coordinates;
                 cube::gradients_on_face([x.floats(vector), y.floats(vector), z.floats(vector)], gradients)
             }
-            _ => gradients,
+            Unit::Lanes(_) | Unit::Quads(_) => gradients,
         }
     }
 

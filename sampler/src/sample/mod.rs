@@ -213,7 +213,7 @@ impl<'a> Job<'a> {
             }
             Operation::QueryLod => return self.query_lod::<S>(vectors),
             Operation::Gather(component) => return self.gather::<S>(usize::from(component & 3), vectors),
-            _ => {}
+            Operation::Sample | Operation::SampleLod | Operation::SampleGradient | Operation::Fetch => {}
         }
         let is_fetch = self.request.lookup.operation == Operation::Fetch;
         let position = if is_fetch { None } else { Some(self.position::<S>(vectors)) };

@@ -60,7 +60,7 @@ impl<'a> Job<'a> {
             Sink::Blend(old, mix) if self.texture.border_bytes.is_none() => {
                 self.blend_floats::<S>([old, channels], mix, vectors);
             }
-            _ => self.pour_kept_bytes::<S>(channels, sink, vectors),
+            Sink::Blend(..) | Sink::Results => self.pour_kept_bytes::<S>(channels, sink, vectors),
         }
     }
 

@@ -77,7 +77,12 @@ impl Texture {
             match mode {
                 Wrap::Clamp => u = u.clamp(0.0, size.into()),
                 Wrap::MirrorClamp => u = u.clamp((-size).into(), size.into()),
-                _ => {}
+                Wrap::Repeat
+                | Wrap::MirroredRepeat
+                | Wrap::ClampToEdge
+                | Wrap::ClampToBorder
+                | Wrap::MirrorClampToEdge
+                | Wrap::MirrorClampToBorder => {}
             }
             let (low, share) = ((u - 0.5).floor() as i32, (u - 0.5).rem_euclid(1.0));
             let taps = if filter == Filter::Nearest {

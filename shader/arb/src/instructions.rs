@@ -136,12 +136,16 @@ impl Translator<'_> {
         self.usage.instructions += 1;
         match form {
             Form::Texture | Form::Kill => self.usage.texture_instructions += 1,
-            _ => self.usage.alu_instructions += 1,
+            Form::Each(..) | Form::Vectors(..) | Form::Scalars(..) | Form::Swizzle | Form::Address => {
+                self.usage.alu_instructions += 1
+            }
         }
         let destination = match form {
             Form::Address => return self.load_address(),
             Form::Kill => return self.kill(),
-            _ => self.destination()?,
+            Form::Each(..) | Form::Vectors(..) | Form::Scalars(..) | Form::Texture | Form::Swizzle => {
+                self.destination()?
+            }
         };
         let mut result = match form {
             Form::Each(count, apply) => {
@@ -157,7 +161,7 @@ impl Translator<'_> {
                 self.sources(count, true).map(|[a, b, _]| apply(&mut self.builder, a[0], b[0]))?
             }
             Form::Texture => self.sample(mnemonic)?,
-            _ => {
+            Form::Swizzle | Form::Address | Form::Kill => {
                 self.scanner.expect(",")?;
                 self.register().and_then(|(source, _)| self.extended_swizzle(source))?
             }

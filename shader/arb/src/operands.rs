@@ -53,7 +53,9 @@ impl Translator<'_> {
         let name = self.scanner.word()?;
         match self.symbol(name)? {
             Symbol::Address => self.scanner.member(&[("x", ())]),
-            _ => self.scanner.fail(format_args!("`{name}` is not an address register")),
+            Symbol::Attribute(_) | Symbol::Parameter(_) | Symbol::Array(_) | Symbol::Register(_) => {
+                self.scanner.fail(format_args!("`{name}` is not an address register"))
+            }
         }
     }
 
@@ -174,7 +176,9 @@ impl Translator<'_> {
             "result" => self.result()?,
             name => match self.symbol(name)? {
                 Symbol::Register(register) => register,
-                _ => return self.scanner.fail(format_args!("`{name}` cannot be written")),
+                Symbol::Attribute(_) | Symbol::Parameter(_) | Symbol::Array(_) | Symbol::Address => {
+                    return self.scanner.fail(format_args!("`{name}` cannot be written"));
+                }
             },
         };
         if register == Register::POSITION && self.options.position_invariant {

@@ -77,7 +77,7 @@ impl Translator<'_> {
                     Register::Color(buffer) if self.options.draw_buffers => Output::Color { buffer, component },
                     Register::Color(_) => Output::SharedColor(component),
                     Register::Depth if component == 2 => Output::Depth,
-                    _ => continue,
+                    Register::Temporary(_) | Register::Varying(..) | Register::Depth => continue,
                 };
                 self.builder.output(output, value);
             }

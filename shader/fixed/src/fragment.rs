@@ -74,7 +74,9 @@ fn packed_product(e: &mut Emitter, key: &FragmentKey, primary: Vec4, texels: &[O
         let tint = match unit.function {
             TextureFunction::Modulate => product,
             TextureFunction::Replace => e.or(product, present),
-            _ => return None,
+            TextureFunction::Decal | TextureFunction::Blend | TextureFunction::Add | TextureFunction::Combine(_) => {
+                return None;
+            }
         };
         let ignored = e.not(present);
         product = e.packed_lookup(texel.value, tint, ignored)?;

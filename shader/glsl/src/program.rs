@@ -178,7 +178,7 @@ impl Program {
         let (index, element) = self.find_uniform(name)?;
         match self.uniforms[index].storage {
             UniformStorage::Default { location, .. } => Some(location + element),
-            _ => None,
+            UniformStorage::Block(_) | UniformStorage::BuiltIn => None,
         }
     }
 

@@ -208,14 +208,14 @@ impl Type {
     pub fn basic(&self) -> Option<Basic> {
         match self {
             Type::Basic(basic) => Some(*basic),
-            _ => None,
+            Type::Void | Type::Sampler(_) | Type::Struct(_) | Type::Array(..) => None,
         }
     }
 
     pub(crate) fn length(&self) -> Option<u32> {
         match self {
             Type::Array(_, length) => Some(*length),
-            _ => None,
+            Type::Void | Type::Basic(_) | Type::Sampler(_) | Type::Struct(_) => None,
         }
     }
 
@@ -231,7 +231,7 @@ impl Type {
     pub(crate) fn element(&self) -> &Type {
         match self {
             Type::Array(element, _) => element,
-            _ => self,
+            Type::Void | Type::Basic(_) | Type::Sampler(_) | Type::Struct(_) => self,
         }
     }
 
@@ -241,7 +241,7 @@ impl Type {
             Type::Array(element, length) => Some((Type::clone(element), *length)),
             Type::Basic(b) if b.is_matrix() => Some((Type::vector(b.scalar, b.rows), b.columns.into())),
             Type::Basic(b) if b.rows > 1 => Some((Type::vector(b.scalar, 1), b.rows.into())),
-            _ => None,
+            Type::Void | Type::Basic(_) | Type::Sampler(_) | Type::Struct(_) => None,
         }
     }
 
@@ -258,7 +258,7 @@ impl Type {
     pub(crate) fn depth(&self) -> u32 {
         match self.element() {
             Type::Struct(structure) => structure.depth,
-            _ => 0,
+            Type::Void | Type::Basic(_) | Type::Sampler(_) | Type::Array(..) => 0,
         }
     }
 
@@ -268,7 +268,7 @@ impl Type {
             || match self {
                 Type::Struct(structure) => structure.fields.iter().any(|field| field.ty.contains(test)),
                 Type::Array(element, _) => element.contains(test),
-                _ => false,
+                Type::Void | Type::Basic(_) | Type::Sampler(_) => false,
             }
     }
 

@@ -170,7 +170,9 @@ fn add_signatures(lookup: Lookup, sampler: Sampler, language: &Language, found: 
         Method::Levels => Type::INT,
         Method::QueryLod => float(2),
         _ if sampler.shadow && (!lookup.classic || language.es) => Type::FLOAT,
-        _ => Type::vector(sampler.result, 4),
+        Method::Implicit | Method::Bias | Method::Lod | Method::Gradient | Method::Fetch | Method::Gather => {
+            Type::vector(sampler.result, 4)
+        }
     };
     // A reference value is never earlier than third.
     let size = if sampler.shadow { coordinates.max(2) + 1 } else { coordinates };
@@ -183,7 +185,7 @@ fn add_signatures(lookup: Lookup, sampler: Sampler, language: &Language, found: 
         _ if lookup.projective && size < 3 => vec![vec![float(size + 1)], vec![float(4)]],
         _ if lookup.projective => vec![vec![float(4)]],
         _ if size == 5 => vec![vec![float(4), Type::FLOAT]],
-        _ => vec![vec![float(size)]],
+        Method::Implicit | Method::Bias | Method::Lod | Method::Gradient | Method::Gather => vec![vec![float(size)]],
     };
     let takes_bias = lookup.method == Method::Implicit
         && language.stage == Stage::Fragment
@@ -194,7 +196,13 @@ fn add_signatures(lookup: Lookup, sampler: Sampler, language: &Language, found: 
         match lookup.method {
             Method::Lod => parameters.push(Type::FLOAT),
             Method::Gradient => parameters.extend([float(directions), float(directions)]),
-            _ => {}
+            Method::Implicit
+            | Method::Bias
+            | Method::Fetch
+            | Method::Gather
+            | Method::Size
+            | Method::Levels
+            | Method::QueryLod => {}
         }
         parameters.extend(lookup.offset.then(|| int(directions)));
         if takes_bias {

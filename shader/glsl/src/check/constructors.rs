@@ -14,7 +14,9 @@ impl Checker<'_> {
                 self.check_components(basic, &arguments, at)?;
                 self.node(Kind::Construct(arguments), ty, true, at)
             }
-            _ => self.construct_from_parts(ty, arguments, at),
+            Type::Void | Type::Sampler(_) | Type::Struct(_) | Type::Array(..) => {
+                self.construct_from_parts(ty, arguments, at)
+            }
         }
     }
 
@@ -45,7 +47,7 @@ impl Checker<'_> {
     pub fn part_type(&self, ty: &Type, index: usize, at: Location) -> Result<Type> {
         let part = match ty {
             Type::Struct(structure) => structure.fields.get(index).map(|field| field.ty.clone()),
-            _ => match ty.indexed() {
+            Type::Void | Type::Basic(_) | Type::Sampler(_) | Type::Array(..) => match ty.indexed() {
                 Some((element, length)) => (length == UNSIZED || index < length as usize).then_some(element),
                 None => fail!(at, "`{ty}` cannot be built from parts"),
             },

@@ -167,7 +167,7 @@ impl Checker<'_> {
         let kind = match variable.storage {
             Storage::Uniform => "a uniform",
             Storage::Input => "an input",
-            _ => "`const`",
+            Storage::Local | Storage::Global | Storage::Output => "`const`",
         };
         require!(!variable.read_only, at, "`{}` is {kind} and cannot be assigned to", variable.name);
         variable.writes += 1;

@@ -33,7 +33,7 @@ impl PrecisionClass {
             Type::Basic(basic) if basic.scalar == Scalar::Float => Some(Self::Float),
             Type::Basic(basic) if basic.scalar.is_integer() => Some(Self::Integer),
             Type::Sampler(sampler) => Some(Self::Sampler(*sampler)),
-            _ => None,
+            Type::Void | Type::Basic(_) | Type::Struct(_) | Type::Array(..) => None,
         }
     }
 }

@@ -73,7 +73,7 @@ impl<'a> Checker<'a> {
         match storage {
             Storage::Input => self.language.stage != Stage::Vertex,
             Storage::Output => self.language.stage != Stage::Fragment,
-            _ => false,
+            Storage::Local | Storage::Global | Storage::Uniform => false,
         }
     }
 
@@ -81,7 +81,7 @@ impl<'a> Checker<'a> {
         let allowed = match storage {
             Storage::Input => self.is_varying(storage) && !self.language.has(since(NEVER, 300)),
             Storage::Output => self.is_varying(storage) || self.language.has(since(130, 100)),
-            _ => false,
+            Storage::Local | Storage::Global | Storage::Uniform => false,
         };
         require!(allowed, name.at, "`{}` cannot be `invariant`: only what passes between stages can", name.text);
         Ok(())

@@ -28,7 +28,7 @@ fn collect(name: String, ty: &Type, offset: &mut u32, found: &mut Vec<Leaf>) {
         Type::Array(element, length) if matches!(**element, Type::Struct(_) | Type::Array(..)) => {
             (0..*length).for_each(|index| collect(format!("{name}[{index}]"), element, offset, found));
         }
-        _ => {
+        Type::Void | Type::Basic(_) | Type::Sampler(_) | Type::Array(..) => {
             found.push(Leaf { name, ty: ty.element().clone(), length: ty.length(), offset: *offset });
             *offset += ty.components();
         }

@@ -51,7 +51,7 @@ fn describe(global: &Global<'_>) -> InterfaceVariable {
     let (location, index) = match global.binding {
         Binding::Attribute(location) => (Some(location), 0),
         Binding::Color { location, index } => (Some(location), index),
-        _ => (None, 0),
+        Binding::None | Binding::Uniform(_) | Binding::Buffer(_) | Binding::Varying(_) => (None, 0),
     };
     let Variable { name, ty, .. } = &global.variable;
     InterfaceVariable { name: name.to_string(), ty: ty.element().clone(), length: ty.length(), location, index }

@@ -130,7 +130,9 @@ impl<'u> LinkedStage<'u> {
                 };
                 let same_instance = match block.storage {
                     Storage::Uniform => known.1.instance.is_some() == block.instance.is_some(),
-                    _ => known.1.instance == block.instance,
+                    Storage::Local | Storage::Global | Storage::Input | Storage::Output => {
+                        known.1.instance == block.instance
+                    }
                 };
                 let implicit = is_implicit(known) && is_implicit((unit, block));
                 let lengths_agree = lengths_agree(known.1.length, block.length);

@@ -118,7 +118,7 @@ impl Lowerer<'_> {
         let (min, max) = match scalar {
             Scalar::Int => (Op::IntMin, Op::IntMax),
             Scalar::Uint => (Op::UintMin, Op::UintMax),
-            _ => (Op::Min, Op::Max),
+            Scalar::Float | Scalar::Bool => (Op::Min, Op::Max),
         };
         let builder = &mut self.builder;
         match operation {

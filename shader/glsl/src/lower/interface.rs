@@ -16,7 +16,11 @@ pub(super) fn ir_stage(stage: &LinkedStage<'_>) -> ir::Stage {
     let output = match geometry.output {
         Primitive::LineStrip => ir::Primitive::Line,
         Primitive::TriangleStrip => ir::Primitive::Triangle,
-        _ => ir::Primitive::Point,
+        Primitive::Points
+        | Primitive::Lines
+        | Primitive::LinesAdjacency
+        | Primitive::Triangles
+        | Primitive::TrianglesAdjacency => ir::Primitive::Point,
     };
     ir::Stage::Geometry(GeometryLayout { output, max_vertices: geometry.max_vertices })
 }

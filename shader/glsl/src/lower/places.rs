@@ -252,7 +252,12 @@ impl Lowerer<'_> {
                     .zip(values)
                     .for_each(|(&at, &value)| self.builder.store(*array, at, value));
             }
-            _ => {}
+            Store::Values(_)
+            | Store::Constants(_)
+            | Store::Uniform { .. }
+            | Store::Buffer(_)
+            | Store::State(_)
+            | Store::Nowhere => {}
         }
         Ok(())
     }

@@ -90,7 +90,9 @@ impl Lowerer<'_> {
         let mut point = match lookup.method {
             Method::Size | Method::Levels => return Operands { lod: scalar(1), ..Operands::default() },
             Method::QueryLod => return Operands::at(&arguments[1]),
-            _ => arguments[1].clone(),
+            Method::Implicit | Method::Bias | Method::Lod | Method::Gradient | Method::Fetch | Method::Gather => {
+                arguments[1].clone()
+            }
         };
         if lookup.projective
             && let Some(divisor) = point.pop()
@@ -108,7 +110,7 @@ impl Lowerer<'_> {
             Method::Lod => operands.lod = scalar(2),
             Method::Fetch if sampler.has_levels() || sampler.is_multisample() => operands.lod = scalar(2),
             Method::Gradient => operands.gradients = [first_three(&arguments[2]), first_three(&arguments[3])],
-            _ => {}
+            Method::Implicit | Method::Fetch | Method::Gather | Method::Size | Method::Levels | Method::QueryLod => {}
         }
         if let Some(index) = lookup.offset_argument(arguments.len()) {
             operands.offset = first_three(&arguments[index]);

@@ -63,7 +63,9 @@ fn type_versions(word: &str, ty: &Type) -> (Since, Since) {
     let sampler = match ty {
         Type::Sampler(sampler) => sampler,
         Type::Basic(basic) if basic.scalar == Scalar::Uint => return everywhere(Since::V130),
-        _ => return everywhere(if word.contains('x') { Since::V120 } else { Since::ALWAYS }),
+        Type::Void | Type::Basic(_) | Type::Struct(_) | Type::Array(..) => {
+            return everywhere(if word.contains('x') { Since::V120 } else { Since::ALWAYS });
+        }
     };
     let multisample = since(150, NEVER).or(Extensions::ARB_texture_multisample);
     match (sampler.target, sampler.result == Scalar::Float, sampler.shadow) {
