@@ -78,7 +78,7 @@ growth-to-limits: lib target/c/harness.o
 
 cts: lib
 	@test -n "$(GLCTS)" || { echo "usage: make cts GLCTS=path/to/glcts"; exit 1; }
-	conformance/cts/run.py $(GLCTS) $(CTS_FLAGS)
+	conformance/cts/score.py $(GLCTS) $(CTS_FLAGS)
 
 test: test-throw
 
