@@ -47,7 +47,7 @@ fn on_mutations(run: fn(&[u8]), folders: &[&str], count: u64) {
 
 #[test]
 fn damaged_glsl_is_refused_or_runs() {
-    on_mutations(front_ends::glsl, &["seeds/glsl", "../glsl/tests/shaders"], 1000);
+    on_mutations(front_ends::glsl, &["seeds/glsl", "../shader/glsl/tests/shaders"], 1000);
 }
 
 #[test]

@@ -61,7 +61,13 @@ fn statistics_add_up_over_processes() {
     assert_eq!(ended.out, "Tepui (portable)\n".repeat(2));
     let lines: Vec<_> = ended.errors.lines().collect();
     assert!(lines[0].starts_with("tepui: 6 frames") && lines[0].ends_with("2 contexts, 3 threads"), "{lines:?}");
-    let endings = [("geometry", "threads"), ("tiles", "threads"), ("GLSL", " 4 calls"), ("code", " variants")];
+    let endings = [
+        ("geometry", "threads"),
+        ("tiles", "threads"),
+        ("transfers", "threads"),
+        ("GLSL", " 4 calls"),
+        ("code", " variants"),
+    ];
     for (index, (stage, ending)) in endings.into_iter().enumerate() {
         assert!(lines[index + 1].contains(stage) && lines[index + 1].ends_with(ending), "{lines:?}");
     }
