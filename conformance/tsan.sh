@@ -23,5 +23,5 @@ export LD_LIBRARY_PATH=$work TEPUI_THREADS=3 STRESS_ROUNDS=${STRESS_ROUNDS:-100}
 export TSAN_OPTIONS="halt_on_error=1 ${TSAN_OPTIONS:-}"
 "$work/contexts"
 "$work/streams"
-"$work/threads" shared_objects_are_replaced_and_deleted_under_other_contexts_draws \
-    copies_in_opposite_directions_never_wait_for_each_other
+# Its tests that race on the contents of objects on purpose are left out.
+"$work/threads" shared_objects_are_replaced_and_deleted_under_other_contexts_draws

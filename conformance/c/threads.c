@@ -137,6 +137,7 @@ CHILD_TEST(shared_objects_are_replaced_and_deleted_under_other_contexts_draws) {
 /* The pixels are undefined then, and ThreadSanitizer would rightly say so. */
 CHILD_TEST(a_program_that_races_on_contents_comes_to_no_harm) { return run_threads(stress, NULL); }
 
+/* This races on contents too. */
 static void *copy_to_and_fro(void *unused) {
     GLuint from = 1 + next_seed++ % 2, to = 3 - from;
     open_context(group, 1);
