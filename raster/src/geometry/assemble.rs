@@ -162,6 +162,14 @@ fn padded<const N: usize>(vertices: [u32; N]) -> [u32; 6] {
     std::array::from_fn(|corner| vertices[corner.min(N - 1)])
 }
 
+/// Some primitives of one run of vertices.
+struct StripPart {
+    primitives: Range<u32>,
+    places: Range<u32>,
+    first_id: u32,
+    first_provokes: bool,
+}
+
 /// Some primitives of one instance.
 #[derive(Default)]
 pub(super) struct Batch {
@@ -244,6 +252,15 @@ impl Batch {
             return self.copy_in_order(places, indices, draw.vertices.first);
         }
         let mut push_strip = |primitives: Range<u32>, places: Range<u32>, first_id: u32| {
+            // The usual kinds each get a loop that knows its topology.
+            let strip = StripPart { primitives: primitives.clone(), places: places.clone(), first_id, first_provokes };
+            if topology == Topology::TriangleStrip {
+                return self.push_triangles(Topology::TriangleStrip, strip);
+            } else if topology == Topology::QuadStrip {
+                return self.push_triangles(Topology::QuadStrip, strip);
+            } else if topology == Topology::Quads {
+                return self.push_triangles(Topology::Quads, strip);
+            }
             for n in primitives {
                 let Assembled { vertices, flags, id } = topology.assemble(n, places.end - places.start, first_provokes);
                 self.vertices.extend(picked.iter().map(|&corner| places.start + vertices[corner]));
@@ -262,6 +279,25 @@ impl Batch {
         }
         for vertex in &mut self.vertices {
             *vertex = indices.map_or(*vertex, |indices| indices.get(*vertex)).wrapping_add_signed(draw.vertices.first);
+        }
+    }
+
+    #[inline(always)]
+    fn push_triangles(
+        &mut self,
+        topology: Topology,
+        StripPart { primitives, places, first_id, first_provokes }: StripPart,
+    ) {
+        let (done, count) = (self.flags.len(), primitives.len());
+        self.vertices.resize(3 * (done + count), 0);
+        self.flags.resize(done + count, Flags::new(0, 0, false, false));
+        self.ids.resize(done + count, 0);
+        let triangles = self.vertices[3 * done..].as_chunks_mut::<3>().0.iter_mut();
+        let room = triangles.zip(&mut self.flags[done..]).zip(&mut self.ids[done..]);
+        for (((triangle, flags), id), n) in room.zip(primitives) {
+            let assembled = topology.assemble(n, places.end - places.start, first_provokes);
+            *triangle = std::array::from_fn(|corner| places.start + assembled.vertices[corner]);
+            (*flags, *id) = (assembled.flags, first_id + assembled.id);
         }
     }
 

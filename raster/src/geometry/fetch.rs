@@ -52,7 +52,10 @@ impl Array<'_> {
         let mut last = [0; 4];
         for (staged, &element) in staged.iter_mut().zip(elements) {
             let start = offset.wrapping_add((u64::from(element) * u64::from(stride)) as i64) as usize;
-            last = words_of(&self.bytes.load(start).unwrap_or_else(|| self.near_end(start)));
+            last = match self.bytes.load(start) {
+                Some(bytes) => words_of(&bytes),
+                None => words_of(&self.near_end(start)),
+            };
             *staged = last;
         }
         staged[elements.len()..].fill(last);

@@ -37,9 +37,9 @@ impl Scratch {
         self.distinct.clear();
         self.distinct.make_room(batch.vertices.len());
         let span = highest.wrapping_sub(lowest) as usize + 1;
-        if span <= batch.vertices.len()
-            && (instance.draw.vertices.indices.is_none() || self.uses_all(batch, lowest, span))
-        {
+        // Shading a few that are not used costs less than looking each one up.
+        let takes_any = instance.draw.vertices.indices.is_none() || instance.pipeline.programs.may_shade_unused;
+        if span <= batch.vertices.len() && (takes_any || self.uses_all(batch, lowest, span)) {
             self.distinct.extend((0..span as u32).map(|place| lowest + place));
             for vertex in &mut batch.vertices {
                 *vertex -= lowest;

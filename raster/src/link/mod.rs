@@ -9,7 +9,7 @@ mod vertex;
 use std::sync::Arc;
 
 use tepui_backend::{Backend, PlaneIndex, Program};
-use tepui_ir::{Input, Interpolation, Shader};
+use tepui_ir::{Input, Interpolation, RegionKind, Shader};
 use tepui_report::{Stage, Timer};
 use tepui_sampler::OutOfMemory;
 
@@ -45,6 +45,8 @@ pub struct Programs {
     pub(crate) shapes: Shapes,
     /// Flat values are captured, so each triangle must hold its own provoking vertex.
     pub(crate) captures_flat: bool,
+    /// Nothing can tell if the vertex shader also runs for a vertex that no primitive has. A loop could pass its limit.
+    pub(crate) may_shade_unused: bool,
 }
 
 /// Specialising copies the stages with allocations that cannot fail, so there must be room for those first.
@@ -76,7 +78,19 @@ impl Programs {
             Input::Attribute { index, .. } => bits | 1 << index,
             _ => bits,
         });
-        Ok(Self { vertex, vertex_outputs, attributes, geometry, fragment, record, shapes: key.shapes, captures_flat })
+        let may_shade_unused =
+            !state.vertex.regions.iter().any(|region| matches!(region.kind, RegionKind::Loop { .. }));
+        Ok(Self {
+            vertex,
+            vertex_outputs,
+            attributes,
+            geometry,
+            fragment,
+            record,
+            shapes: key.shapes,
+            captures_flat,
+            may_shade_unused,
+        })
     }
 
     /// About how many primitives one may turn into.
